@@ -1,0 +1,77 @@
+"""The no-idle permutation flow shop.
+
+The names in `__all__`, `noidle.modelling` and `noidle.testing` are public. All else is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from noidle.api import bench, plot, solve, write
+    from noidle.errors import InputError, Note
+    from noidle.instances.arrays import from_times
+    from noidle.instances.generator import generate
+    from noidle.instances.sources import read, read_all
+    from noidle.plugins.hooks import hookimpl
+    from noidle.plugins.methods import Algorithm, Answer, Formulation, Model, Options, lazy_builders
+    from noidle.plugins.registry import methods, register
+    from noidle.problem.instance import Instance
+    from noidle.problem.objective import Objective
+    from noidle.problem.result import Result, Status
+    from noidle.problem.schedule import Schedule
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Algorithm",
+    "Answer",
+    "Formulation",
+    "InputError",
+    "Instance",
+    "Model",
+    "Note",
+    "Objective",
+    "Options",
+    "Result",
+    "Schedule",
+    "Status",
+    "bench",
+    "from_times",
+    "generate",
+    "hookimpl",
+    "lazy_builders",
+    "methods",
+    "plot",
+    "read",
+    "read_all",
+    "register",
+    "solve",
+    "write",
+]
+
+# Each name loads on first use, which keeps `import noidle` and `noidle --help` instant.
+_HOMES = {
+    "api": "bench plot solve write",
+    "errors": "InputError Note",
+    "instances.arrays": "from_times",
+    "instances.generator": "generate",
+    "instances.sources": "read read_all",
+    "plugins.hooks": "hookimpl",
+    "plugins.methods": "Algorithm Answer Formulation Model Options lazy_builders",
+    "plugins.registry": "methods register",
+    "problem.instance": "Instance",
+    "problem.objective": "Objective",
+    "problem.result": "Result Status",
+    "problem.schedule": "Schedule",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"noidle.{home}"), name)
+        raise AttributeError(f"module 'noidle' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

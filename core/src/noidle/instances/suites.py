@@ -1,0 +1,111 @@
+"""The built-in instances and the suites that group them."""
+
+import fnmatch
+from dataclasses import dataclass
+
+from noidle.instances.generator import advance, generate
+from noidle.problem.instance import Instance
+
+# The seeds that Taillard (1993) published, by jobs and machines.
+# fmt: off
+_TAILLARD_SEEDS = {
+    (20, 5): (
+        873654221, 379008056, 1866992158, 216771124, 495070989,
+        402959317, 1369363414, 2021925980, 573109518, 88325120,
+    ),
+    (20, 10): (
+        587595453, 1401007982, 873136276, 268827376, 1634173168,
+        691823909, 73807235, 1273398721, 2065119309, 1672900551,
+    ),
+    (20, 20): (
+        479340445, 268827376, 1958948863, 918272953, 555010963,
+        2010851491, 1519833303, 1748670931, 1923497586, 1829909967,
+    ),
+    (50, 5): (
+        1328042058, 200382020, 496319842, 1203030903, 1730708564,
+        450926852, 1303135678, 1273398721, 587288402, 248421594,
+    ),
+    (50, 10): (
+        1958948863, 575633267, 655816003, 1977864101, 93805469,
+        1803345551, 49612559, 1899802599, 2013025619, 578962478,
+    ),
+    (50, 20): (
+        1539989115, 691823909, 655816003, 1315102446, 1949668355,
+        1923497586, 1805594913, 1861070898, 715643788, 464843328,
+    ),
+    (100, 5): (
+        896678084, 1179439976, 1122278347, 416756875, 267829958,
+        1835213917, 1328833962, 1418570761, 161033112, 304212574,
+    ),
+    (100, 10): (
+        1539989115, 655816003, 960914243, 1915696806, 2013025619,
+        1168140026, 1923497586, 167698528, 1528387973, 993794175,
+    ),
+    (100, 20): (
+        450926852, 1462772409, 1021685265, 83696007, 508154254,
+        1861070898, 26482542, 444956424, 2115448041, 118254244,
+    ),
+    (200, 10): (
+        471503978, 1215892992, 135346136, 1602504050, 160037322,
+        551454346, 519485142, 383947510, 1968171878, 540872513,
+    ),
+    (200, 20): (
+        2013025619, 475051709, 914834335, 810642687, 1019331795,
+        2056065863, 1342855162, 1325809384, 1988803007, 765656702,
+    ),
+    (500, 20): (
+        1368624604, 450181436, 1927888393, 1759567256, 606425239,
+        19268348, 1298201670, 2041736264, 379756761, 28837162,
+    ),
+}
+# fmt: on
+_STUDY_SEED = 20190701
+_QUICK_SEED = 20190702
+
+
+@dataclass(frozen=True)
+class Suite:
+    """Jobs, machines and seed by instance name, and the suite's own time limit."""
+
+    recipes: dict[str, tuple[int, int, int]]
+    time_limit: float
+
+
+def _taillard() -> dict[str, tuple[int, int, int]]:
+    recipes = [(*size, seed) for size, seeds in _TAILLARD_SEEDS.items() for seed in seeds]
+    return {f"ta{number:03}": recipe for number, recipe in enumerate(recipes, 1)}
+
+
+def _drawn(
+    prefix: str, sizes: list[tuple[int, int]], count: int, seed: int
+) -> dict[str, tuple[int, int, int]]:
+    """Consecutive stretches of one random stream, so that no two instances share numbers."""
+    recipes = {}
+    for jobs, machines in sizes:
+        for number in range(1, count + 1):
+            recipes[f"{prefix}_{jobs}_{machines}_{number}"] = (jobs, machines, seed)
+            seed = advance(seed, jobs * machines)
+    return recipes
+
+
+_STUDY_SIZES = [(jobs, machines) for jobs in (5, 10, 15, 20) for machines in (2, 3, 4, 5)]
+SUITES = {
+    "quick": Suite(_drawn("quick", [(5, 3), (6, 5), (8, 3), (10, 4)], 2, _QUICK_SEED), 3),
+    "study": Suite(_drawn("study", _STUDY_SIZES, 10, _STUDY_SEED), 200),
+    "taillard": Suite(_taillard(), 60),
+}
+_RECIPES = {name: recipe for suite in SUITES.values() for name, recipe in suite.recipes.items()}
+
+
+def built_in_names(wanted: str) -> list[str]:
+    """The instances that a suite, a name or a pattern such as `ta00[1-5]` stands for."""
+    wanted = wanted.lower()
+    if wanted in SUITES:
+        return list(SUITES[wanted].recipes)
+    # A bare `*` or `*.csv` is a file pattern that matched nothing, not a wish for every instance.
+    return fnmatch.filter(_RECIPES, wanted) if wanted.startswith(("ta", *SUITES)) else []
+
+
+def built_in(name: str) -> Instance:
+    jobs, machines, seed = _RECIPES[name]
+    return generate(jobs, machines, seed=seed, name=name)

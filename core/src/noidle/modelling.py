@@ -1,0 +1,101 @@
+"""Building blocks for formulations. Importing this module loads cvxpy.
+
+Arrays count from 0, as in NumPy; the names in exported files count from 1, as on paper.
+"""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import cvxpy as cp
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from noidle.plugins.methods import Model
+
+__all__ = ["Assignment", "Precedence", "equal_where", "on_machines", "variable"]
+
+_Label = int | tuple[int, ...]
+_Kind = Literal["continuous", "integer", "binary"]
+
+
+def variable(name: str, *axes: int | Iterable[_Label], kind: _Kind = "integer") -> cp.Variable:
+    """A non-negative variable. An axis is a length, or the indices that its entries stand for.
+
+    `variable("X", [1, 3], 2)` has shape (2, 2), and is exported as X_2_1, X_2_2, X_4_1, X_4_2.
+    """
+    labels = [list(range(axis) if isinstance(axis, int) else axis) for axis in axes]
+    created = cp.Variable(
+        tuple(map(len, labels)),
+        name=name,
+        boolean=kind == "binary",
+        integer=kind == "integer",
+        nonneg=kind != "binary",
+    )
+    created.noidle_axes = labels  # type: ignore[attr-defined]
+    return created
+
+
+def on_machines(
+    name: str, chosen: ArrayLike, *axes: int | Iterable[_Label], kind: _Kind = "integer"
+) -> cp.Expression:
+    """One row a machine: a variable on the machines where `chosen` is true, and zero elsewhere."""
+    mask = np.asarray(chosen, dtype=bool)
+    rows = variable(name, np.flatnonzero(mask).tolist(), *axes, kind=kind)
+    if rows.size == 0:
+        return cp.Constant(np.zeros((len(mask), *rows.shape[1:])))
+    spread: cp.Expression = np.eye(len(mask))[:, mask] @ rows
+    return spread
+
+
+def equal_where(rows: ArrayLike, left: cp.Expression, right: cp.Expression) -> list[cp.Constraint]:
+    """`left == right` on the rows where `rows` is true, and `left <= right` on the others."""
+    mask = np.asarray(rows, dtype=bool)
+    equal, free = np.flatnonzero(mask), np.flatnonzero(~mask)
+    return [left[equal] == right[equal], left[free] <= right[free]]
+
+
+class Assignment:
+    """Wagner's binaries: `Z[i, j]` is 1 if job i takes position j.
+
+    `T @ Z` is then the time at each position, by machine.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self.Z = variable("Z", jobs, jobs, kind="binary")
+
+    def model(self, objective: cp.Expression, constraints: Iterable[cp.Constraint]) -> Model:
+        """The model with these constraints, one position a job and one job a position."""
+        assignment = [cp.sum(self.Z, axis=1) == 1, cp.sum(self.Z, axis=0) == 1]
+        return Model(objective, [*assignment, *constraints], self._read, self._encode)
+
+    def _read(self) -> list[int]:
+        return [int(job) for job in np.argmax(np.asarray(self.Z.value), axis=0)]
+
+    def _encode(self, order: Sequence[int]) -> dict[cp.Variable, Any]:
+        return {self.Z: np.eye(len(order))[:, list(order)]}
+
+
+class Precedence:
+    """Manne's binaries: `D[p]` is 1 if job `i[p]` comes before job `k[p]`, for the pairs i < k."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+        self.pairs = list(itertools.combinations(range(jobs), 2))
+        self.i: NDArray[np.intp] = np.triu_indices(jobs, 1)[0]
+        self.k: NDArray[np.intp] = np.triu_indices(jobs, 1)[1]
+        self.D = variable("D", self.pairs, kind="binary")
+
+    def model(self, objective: cp.Expression, constraints: Iterable[cp.Constraint]) -> Model:
+        """The model with these constraints, which must themselves make `D` an order."""
+        return Model(objective, list(constraints), self._read, self._encode)
+
+    def _read(self) -> list[int]:
+        # Counting predecessors is right also where zero times make completion times tie.
+        first = np.asarray(self.D.value) > 0.5 if self.pairs else np.zeros(0, dtype=bool)
+        predecessors = np.bincount(np.where(first, self.k, self.i), minlength=self._jobs)
+        return [int(job) for job in np.argsort(predecessors, kind="stable")]
+
+    def _encode(self, order: Sequence[int]) -> dict[cp.Variable, Any]:
+        position = np.argsort(order)
+        return {self.D: position[self.i] < position[self.k]}

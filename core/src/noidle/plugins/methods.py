@@ -1,0 +1,158 @@
+"""The two kinds of method, and what passes between them and the core."""
+
+import functools
+import importlib
+import math
+import re
+import time
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective, parse_objective
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+
+@dataclass(frozen=True)
+class Model:
+    """A MILP whose optimum is the instance's, in ticks.
+
+    `read_order` is called once the variables have values, and gives the job indices from 0.
+    `encode_order`, if given, maps an order to values of the variables that decide it; a warm start
+    then becomes the solver's incumbent instead of a cutoff.
+    """
+
+    objective: "cp.Expression | cp.Minimize"
+    constraints: "Sequence[cp.Constraint]"
+    read_order: Callable[[], Sequence[int]]
+    encode_order: "Callable[[Sequence[int]], Mapping[cp.Variable, Any]] | None" = None
+
+
+def _positional_nonzeros(jobs: int, machines: int) -> int:
+    return 3 * machines * jobs**2
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Method:
+    name: str
+    summary: str = ""
+    family: str = ""
+    reference: str = ""
+    mixed_shops: bool = False
+    rank: int = 0
+
+    def __post_init__(self) -> None:
+        valid = isinstance(self.name, str) and re.fullmatch("[a-z0-9][a-z0-9_.-]*", self.name)
+        if not valid or self.name in ("auto", "all"):
+            raise ValueError(
+                f"{self.name!r} cannot name a method: use lower-case letters, digits, '-', '_' "
+                "and '.', and neither 'auto' nor 'all'"
+            )
+        for name, kind in (("summary", str), ("family", str), ("reference", str), ("rank", int)):
+            if not isinstance(getattr(self, name), kind):
+                raise TypeError(f"the {name} of {self.name} must be of type {kind.__name__}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formulation(_Method):
+    """A MILP model, with one builder for each objective that it supports.
+
+    `nonzeros(jobs, machines)` estimates the matrix, so that a model too large is never built.
+    """
+
+    builders: Mapping[Objective, Callable[[Instance], Model]]
+    nonzeros: Callable[[int, int], int] = _positional_nonzeros
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        builders = {parse_objective(key): build for key, build in self.builders.items()}
+        if not builders or not all(map(callable, [*builders.values(), self.nonzeros])):
+            raise TypeError(f"the builders of {self.name} must map objectives to functions")
+        object.__setattr__(self, "builders", builders)
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return tuple(self.builders)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What an algorithm found, in ticks. The core times `order` itself and checks the claims."""
+
+    order: Sequence[int] | None
+    bound: int | None = None
+    value: int | None = None
+    nodes: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The limits of one run of an algorithm, and its line to the user."""
+
+    time_limit: float = math.inf
+    work_limit: int | None = None
+    seed: int = 0
+    threads: int = 1
+    _interrupted: Callable[[], bool] = field(default=lambda: False, repr=False)
+    _progress: Callable[[int | None, int | None], None] | None = field(default=None, repr=False)
+    _started: float = field(default_factory=time.perf_counter, repr=False)
+
+    def remaining(self) -> float:
+        """Seconds left before the time limit."""
+        return self.time_limit - (time.perf_counter() - self._started)
+
+    def should_stop(self) -> bool:
+        """True after the time limit or Ctrl-C. Ask several times a second."""
+        return self._interrupted() or self.remaining() <= 0
+
+    def report(self, value: int | None, bound: int | None) -> None:
+        """Show the best value and bound so far, in ticks."""
+        if self._progress is not None:
+            self._progress(value, bound)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm(_Method):
+    """A method that finds an order by itself.
+
+    A `heuristic` does not set out to prove, and may warm-start formulations. `prepare` runs before
+    the clock starts, for imports and compilation.
+    """
+
+    run: Callable[[Instance, Objective, Options], Answer]
+    objectives: Collection[Objective] = tuple(Objective)
+    heuristic: bool = False
+    prepare: Callable[[Instance, Objective], None] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not callable(self.run) or not (self.prepare is None or callable(self.prepare)):
+            raise TypeError(f"run and prepare of {self.name} must be functions")
+        object.__setattr__(self, "objectives", tuple(map(parse_objective, self.objectives)))
+
+
+Method = Formulation | Algorithm
+
+
+def why_unsupported(method: Method, instance: Instance, objective: Objective) -> str | None:
+    if objective not in method.objectives:
+        return f"{method.name} does not minimise {objective}"
+    if instance.mixed and not method.mixed_shops:
+        return f"{method.name} needs every machine to be no-idle"
+    return None
+
+
+def lazy_builders(module: str) -> dict[Objective, Callable[[Instance], Model]]:
+    """Builders for both objectives from `build(instance, objective)` in the named module.
+
+    The module is imported on first use, so that listing plugins does not load cvxpy.
+    """
+    return {objective: functools.partial(_build, module, objective) for objective in Objective}
+
+
+def _build(module: str, objective: Objective, instance: Instance) -> Model:
+    model: Model = importlib.import_module(module).build(instance, objective)
+    return model

@@ -1,0 +1,1 @@
+"""The problem itself: shops, schedules and results, with timing and checking."""

@@ -1,0 +1,143 @@
+"""A flow shop."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, NonNegativeInt, model_validator
+
+from noidle.errors import InputError, counted, listing, quote
+from noidle.problem.limits import check_magnitude, check_size
+from noidle.problem.schema import Schema
+from noidle.problem.unit import Unit
+
+Ticks = NDArray[np.int64]
+MachineChoice = str | int | Iterable[str | int]
+
+# No terminal, XML file or workbook can hold these as text.
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+class Instance(Schema):
+    """Jobs that pass the same machines in the same order.
+
+    `times` has one row a job, in whole ticks; `unit` maps ticks to the user's own unit. Names
+    default to "1".."n" and "M1".."Mm", and every machine is no-idle unless `no_idle` says otherwise.
+    """
+
+    name: str = "shop"
+    times: tuple[tuple[NonNegativeInt, ...], ...]
+    job_names: tuple[str, ...] = ()
+    machine_names: tuple[str, ...] = ()
+    no_idle: tuple[bool, ...] = ()
+    unit: Unit = Field(default_factory=Unit)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        jobs, machines = self.jobs, self.machines if self.times else 0
+        check_size(jobs, machines)
+        for number, row in enumerate(self.times, 1):
+            if len(row) != machines:
+                raise InputError(f"job {number} has {len(row)} times, but job 1 has {machines}")
+        check_magnitude(jobs, sum(map(sum, self.times)), self.unit.decimals)
+        defaults: dict[str, tuple[Any, ...]] = {
+            "job_names": tuple(str(job + 1) for job in range(jobs)),
+            "machine_names": tuple(f"M{machine + 1}" for machine in range(machines)),
+            "no_idle": (True,) * machines,
+        }
+        for field, default in defaults.items():
+            given = getattr(self, field)
+            if not given:
+                object.__setattr__(self, field, default)
+            elif len(given) != len(default):
+                raise InputError(f"{field} has {len(given)} entries; {len(default)} are needed")
+        _check_names("instance", [self.name])
+        _check_names("job", self.job_names)
+        _check_names("machine", self.machine_names)
+        return self
+
+    @property
+    def jobs(self) -> int:
+        return len(self.times)
+
+    @property
+    def machines(self) -> int:
+        return len(self.times[0])
+
+    @property
+    def matrix(self) -> Ticks:
+        """A new array of the times, one row a machine: the literature's `T[r, i]`."""
+        return np.ascontiguousarray(np.array(self.times, dtype=np.int64).T)
+
+    @property
+    def mixed(self) -> bool:
+        """Whether any machine may idle."""
+        return not all(self.no_idle)
+
+    @property
+    def fingerprint(self) -> str:
+        """Identifies times, unit and no-idle machines; names play no part."""
+        flags = "".join("1" if flag else "0" for flag in self.no_idle)
+        head = f"{self.jobs} {flags} {self.unit.decimals} {self.unit.clock or ''}\n"
+        return hashlib.sha256(head.encode() + self.matrix.astype("<i8").tobytes()).hexdigest()[:16]
+
+    def with_no_idle(self, machines: MachineChoice) -> "Instance":
+        """A copy in which just these are no-idle: "all", "none", numbers from 1, or names."""
+        return self.model_copy(update={"no_idle": _choose(self.machine_names, machines)})
+
+    def __repr__(self) -> str:
+        size = f"{counted(self.jobs, 'job')}, {counted(self.machines, 'machine')}"
+        return f"<Instance {self.name}: {size}, no-idle: {describe_no_idle(self)}>"
+
+    __str__ = __repr__
+
+
+def describe_no_idle(instance: Instance) -> str:
+    if not instance.mixed:
+        return "all"
+    flagged = zip(instance.machine_names, instance.no_idle, strict=True)
+    return listing(name for name, flag in flagged if flag) or "none"
+
+
+def _check_names(kind: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if not name.strip():
+            raise InputError(f"one {kind} has an empty name; give it one")
+        if UNPRINTABLE.search(name):
+            raise InputError(f"the {kind} name {quote(name)} has a control character; remove it")
+        if count > 1:
+            raise InputError(f"duplicate {kind} name {quote(name)}; give each {kind} its own")
+
+
+def _choose(names: tuple[str, ...], choice: MachineChoice) -> tuple[bool, ...]:
+    if isinstance(choice, str):
+        if choice.strip().lower() in ("all", "none"):
+            return (choice.strip().lower() == "all",) * len(names)
+        choice = [choice] if choice in names else choice.split(",")
+    items = list(choice) if isinstance(choice, Iterable) else [choice]
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        if len(items) != len(names):
+            raise InputError(f"no-idle: {len(items)} flags for {len(names)} machines")
+        return tuple(bool(item) for item in items)
+    chosen = {_find_machine(names, str(item).strip()) for item in items}
+    return tuple(machine in chosen for machine in range(len(names)))
+
+
+def _find_machine(names: tuple[str, ...], wanted: str) -> int:
+    # An exact name wins over a number, so that machines called 10, 20, 30 can be chosen.
+    if wanted in names:
+        return names.index(wanted)
+    if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    alike = [machine for machine, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    machines = listing((f"{number} {name}" for number, name in enumerate(names, 1)), most=60)
+    raise InputError(
+        f"no-idle: there is no machine {quote(wanted)}. Give all, none, or numbers or names from: "
+        f"{machines}"
+    )

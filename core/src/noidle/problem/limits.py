@@ -1,0 +1,41 @@
+"""The sizes beyond which input is refused."""
+
+from noidle.errors import InputError
+
+MAX_FILE_BYTES = 50 * 1024 * 1024
+MAX_JOBS = 10_000
+MAX_MACHINES = 1_000
+MAX_OPERATIONS = 2_000_000
+MAX_DECIMALS = 15
+# Leaves room to add a few objective values in 64 bits.
+MAX_OBJECTIVE = 10**18
+# Decimal results are floats, which print up to 15 digits exactly.
+MAX_DECIMAL_OBJECTIVE = 10**15
+MAX_MODEL_NONZEROS = 5_000_000
+
+
+def check_size(jobs: int, machines: int) -> None:
+    for count, limit, what in (
+        (jobs, MAX_JOBS, "jobs"),
+        (machines, MAX_MACHINES, "machines"),
+        (jobs * machines, MAX_OPERATIONS, "operations"),
+    ):
+        if count > limit:
+            raise InputError(f"{count:,} {what} are over the limit of {limit:,} {what}")
+    if jobs < 1 or machines < 1:
+        raise InputError("a shop needs at least one job and one machine")
+
+
+def objective_limit(decimals: int) -> int:
+    return MAX_DECIMAL_OBJECTIVE if decimals else MAX_OBJECTIVE
+
+
+def check_magnitude(jobs: int, total_ticks: int, decimals: int) -> None:
+    """No job ends later than the sum of all times, so no objective exceeds `jobs` times that."""
+    limit = objective_limit(decimals)
+    if jobs * total_ticks > limit:
+        steps = f" steps of 1e-{decimals}; round the times" if decimals else "; use a larger unit"
+        raise InputError(
+            "the objective could overflow: the number of jobs times the sum of all times is over "
+            f"the limit of {limit:.0e}{steps}"
+        )

@@ -1,0 +1,123 @@
+"""What one run of one method gives, and the settings it ran under."""
+
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from noidle.errors import listing
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective
+from noidle.problem.schedule import Schedule
+from noidle.problem.schema import Schema
+from noidle.problem.unit import Unit
+
+OptionValue = bool | int | float | str
+# The smallest of the three solvers' ranges.
+MAX_SEED = 2_000_000_000
+
+
+class Status(StrEnum):
+    """How a run ended. `OPTIMAL` means that the bound equals the value."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    NO_SOLUTION = "no-solution"
+    UNSUPPORTED = "unsupported"
+    ERROR = "error"
+
+
+class Settings(Schema):
+    """What a run was asked to do, besides instance, objective and method."""
+
+    time_limit: float = Field(default=60, gt=0, le=1e9)
+    work_limit: int | None = Field(default=None, gt=0)
+    seed: int = Field(default=0, ge=0, le=MAX_SEED)
+    threads: int = Field(default=1, ge=1, le=256)
+    solver: str = "scip"
+    solver_options: dict[str, OptionValue] = Field(default_factory=dict)
+    warm_start: bool = False
+
+
+class ModelSize(Schema):
+    """A model as it is handed to the solver, before presolve."""
+
+    variables: int
+    binaries: int
+    integers: int
+    constraints: int
+    nonzeros: int
+
+
+class Result(Schema):
+    """One checked run. `value` and `bound` are in the input's unit."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    format_version: Literal[1] = 1
+    instance: str
+    jobs: int
+    machines: int
+    objective: Objective
+    method: str
+    status: Status
+    value: int | float | None = None
+    bound: int | float | None = None
+    sequence: tuple[str, ...] | None = None
+    seconds: float = 0
+    cpu_seconds: float = 0
+    build_seconds: float = 0
+    nodes: int | None = None
+    message: str | None = None
+    interrupted: bool = False
+    fingerprint: str
+    no_idle: tuple[bool, ...]
+    unit: Unit = Field(default_factory=Unit)
+    settings: Settings = Field(default_factory=Settings)
+    solver: str | None = None
+    solver_version: str | None = None
+    solver_parameters: dict[str, OptionValue] = Field(default_factory=dict)
+    size: ModelSize | None = None
+    lp_bound: float | None = None
+    host: str | None = None
+    schedule: Schedule | None = Field(default=None, exclude=True)
+
+    @property
+    def gap(self) -> float | None:
+        """`(value - bound) / value`: how much of the value a better schedule could still save."""
+        if self.value is None or self.bound is None:
+            return None
+        return (self.value - self.bound) / self.value if self.value else 0.0
+
+    def __repr__(self) -> str:
+        head = f"<Result {self.instance}, {self.objective} by {self.method}: {self.status}"
+        if self.sequence is None:
+            return f"{head} ({self.message})>" if self.message else f"{head}>"
+        bound = "" if self.bound in (None, self.value) else f", bound {self.bound}"
+        return f"{head} {self.value}{bound}; order {listing(self.sequence, most=10)}>"
+
+    __str__ = __repr__
+
+
+def empty_result(
+    instance: Instance,
+    objective: Objective,
+    method: str,
+    settings: Settings,
+    status: Status,
+    message: str | None = None,
+) -> Result:
+    """A result that says which run it is, and holds no schedule."""
+    return Result(
+        instance=instance.name,
+        jobs=instance.jobs,
+        machines=instance.machines,
+        fingerprint=instance.fingerprint,
+        no_idle=instance.no_idle,
+        unit=instance.unit,
+        objective=objective,
+        method=method,
+        settings=settings,
+        status=status,
+        message=message,
+    )

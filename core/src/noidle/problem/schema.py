@@ -1,0 +1,19 @@
+"""The base of every schema."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from noidle.errors import InputError, explain
+
+
+class Schema(BaseModel):
+    """A frozen model whose constructor raises `InputError`, like every other way in."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None

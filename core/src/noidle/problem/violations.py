@@ -1,0 +1,90 @@
+"""Checking a schedule against the rules. This shares no code with the timing, on purpose."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from noidle.problem.instance import Instance, Ticks
+
+
+@dataclass(frozen=True)
+class Violation:
+    kind: str
+    message: str
+
+
+def find_violations(instance: Instance, starts: Ticks, ends: Ticks) -> list[Violation]:
+    """Every broken rule. `starts` and `ends` are in ticks, by machine and job."""
+    rules = (_negative_starts, _wrong_durations, _precedence, _overlaps_and_gaps, _differing_order)
+    return [violation for rule in rules for violation in rule(instance, starts, ends)]
+
+
+def _operation(instance: Instance, machine: int, job: int) -> str:
+    return f"job {instance.job_names[job]} on {instance.machine_names[machine]}"
+
+
+def _negative_starts(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    for machine, job in np.argwhere(starts < 0):
+        start = instance.unit.text(starts[machine, job])
+        yield Violation("negative start", f"{_operation(instance, machine, job)} starts at {start}")
+
+
+def _wrong_durations(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    text, needed, taken = instance.unit.text, instance.matrix, ends - starts
+    for machine, job in np.argwhere(taken != needed):
+        yield Violation(
+            "wrong duration",
+            f"{_operation(instance, machine, job)} lasts {text(taken[machine, job])}, "
+            f"but needs {text(needed[machine, job])}",
+        )
+
+
+def _precedence(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    text = instance.unit.text
+    for machine, job in np.argwhere(starts[1:] < ends[:-1]):
+        yield Violation(
+            "precedence",
+            f"{_operation(instance, machine + 1, job)} starts at {text(starts[machine + 1, job])}, "
+            f"before it leaves {instance.machine_names[machine]} at {text(ends[machine, job])}",
+        )
+
+
+def _overlaps_and_gaps(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    text, jobs = instance.unit.text, instance.job_names
+    for machine, name in enumerate(instance.machine_names):
+        queue = np.lexsort((ends[machine], starts[machine]))
+        start, end = starts[machine, queue], ends[machine, queue]
+        busy_until = np.maximum.accumulate(end)
+        holder = np.maximum.accumulate(np.where(end == busy_until, np.arange(len(end)), 0))
+        for at in np.flatnonzero(start[1:] != busy_until[:-1]):
+            earlier, later = jobs[queue[holder[at]]], jobs[queue[at + 1]]
+            free, taken = text(busy_until[at]), text(start[at + 1])
+            if start[at + 1] < busy_until[at]:
+                yield Violation(
+                    "overlap",
+                    f"{name} starts job {later} at {taken}, before job {earlier} ends at {free}",
+                )
+            elif instance.no_idle[machine]:
+                yield Violation(
+                    "idle gap",
+                    f"{name} is idle from {free} to {taken}, between jobs {earlier} and {later}",
+                )
+
+
+def common_order(starts: Ticks, ends: Ticks) -> Ticks:
+    """The first machine's order; later machines break the ties that zero times leave."""
+    keys = [row for machine in range(len(starts)) for row in (starts[machine], ends[machine])]
+    return np.lexsort(keys[::-1]).astype(np.int64)
+
+
+def _differing_order(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    order = common_order(starts, ends)
+    start_step, end_step = np.diff(starts[:, order]), np.diff(ends[:, order])
+    for machine, at in np.argwhere((start_step < 0) | ((start_step == 0) & (end_step < 0))):
+        first, second = instance.job_names[order[at]], instance.job_names[order[at + 1]]
+        yield Violation(
+            "differing order",
+            f"{instance.machine_names[machine]} takes job {second} before job {first}, "
+            "unlike an earlier machine",
+        )

@@ -1,0 +1,1 @@
+"""Running one method on one instance, and checking what it says."""

@@ -1,0 +1,93 @@
+"""Which methods answer a request."""
+
+from dataclasses import dataclass
+
+from noidle.errors import InputError, TooLargeError, listing
+from noidle.plugins.methods import Algorithm, Formulation, Method, why_unsupported
+from noidle.plugins.registry import registry
+from noidle.problem.instance import Instance
+from noidle.problem.limits import MAX_MODEL_NONZEROS
+from noidle.problem.objective import Objective
+
+# Beyond this a MILP rarely proves anything, and the time is better left to the heuristic.
+_PROVABLE_JOBS = 20
+_PROVABLE_OPERATIONS = 240
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`method` runs, after `starter` has given it a first schedule."""
+
+    method: Method
+    starter: Algorithm | None = None
+    # `auto` has no use for a formulation once the heuristic has met its own bound.
+    starter_may_finish: bool = False
+
+
+def plan(method: str | Method, instance: Instance, objective: Objective, warm_start: bool) -> Plan:
+    if isinstance(method, str) and method.lower() == "auto":
+        chosen = _automatic(instance, objective)
+        if chosen.starter is not None:
+            return chosen
+        method = chosen.method
+    elif isinstance(method, str):
+        method = registry().get(method)
+    elif not isinstance(method, Formulation | Algorithm):
+        raise InputError(f"method must be a name, a Formulation or an Algorithm, not {method!r}")
+    if isinstance(method, Algorithm) or why_unsupported(method, instance, objective):
+        return Plan(method)
+    check_fits(method, instance, objective)
+    return Plan(method, best_heuristic(instance, objective) if warm_start else None)
+
+
+def check_fits(formulation: Formulation, instance: Instance, objective: Objective) -> None:
+    if not _fits(formulation, instance):
+        others = [method.name for method in _capable(instance, objective)]
+        advice = f"use one of: {listing(others)}" if others else "install a plugin with algorithms"
+        raise TooLargeError(
+            f"{formulation.name} is too large to build for {instance.jobs} jobs on "
+            f"{instance.machines} machines: about "
+            f"{formulation.nonzeros(instance.jobs, instance.machines):,} coefficients, over the "
+            f"limit of {MAX_MODEL_NONZEROS:,}; {advice}"
+        )
+
+
+def best_heuristic(instance: Instance, objective: Objective) -> Algorithm:
+    for method in _capable(instance, objective):
+        if isinstance(method, Algorithm) and method.heuristic:
+            return method
+    raise InputError(
+        f"a warm start needs a heuristic for {objective} on {instance.name}, and none is "
+        "installed; install a plugin with one, or leave out the warm start"
+    )
+
+
+def _automatic(instance: Instance, objective: Objective) -> Plan:
+    capable = _capable(instance, objective)
+    if not capable:
+        # The best-ranked method then says why it cannot: too large, or unsupported.
+        ranked = registry().by_rank()
+        willing = (method for method in ranked if not why_unsupported(method, instance, objective))
+        return Plan(next(willing, ranked[0]))
+    best = capable[0]
+    jobs = instance.jobs
+    small = jobs <= _PROVABLE_JOBS and jobs * instance.machines <= _PROVABLE_OPERATIONS
+    prover = next((method for method in capable if isinstance(method, Formulation)), None)
+    if isinstance(best, Algorithm) and best.heuristic and small and prover is not None:
+        return Plan(prover, best, starter_may_finish=True)
+    return Plan(best)
+
+
+def _capable(instance: Instance, objective: Objective) -> list[Method]:
+    ranked = registry().by_rank() if registry().installed else []
+    return [
+        method
+        for method in ranked
+        if not why_unsupported(method, instance, objective) and _fits(method, instance)
+    ]
+
+
+def _fits(method: Method, instance: Instance) -> bool:
+    if isinstance(method, Algorithm):
+        return True
+    return method.nonzeros(instance.jobs, instance.machines) <= MAX_MODEL_NONZEROS

@@ -1,0 +1,102 @@
+"""What every solver adapter does."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import ClassVar
+
+from noidle.errors import InputError, explain, quote, unknown
+from noidle.problem.result import OptionValue, Settings
+from noidle.solving.program import Program, Vector
+
+_POLL_SECONDS = 0.05
+_TRUTH = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The solver's own word. `bound` leaves out the objective's constant.
+
+    `failure` is the solver's status if that is neither optimality nor a limit.
+    """
+
+    point: Vector | None
+    bound: float | None
+    nodes: int
+    failure: str | None = None
+
+
+class Solver(ABC):
+    """One solve. The constructor sets and checks the parameters."""
+
+    name: ClassVar[str]
+    # Speed settings, the same for every model. The option tuning=off drops them.
+    tuning: ClassVar[Mapping[str, OptionValue]] = {}
+
+    @abstractmethod
+    def __init__(self, settings: Settings, verbose: bool = False) -> None: ...
+
+    def _configure(self, settings: Settings, required: Mapping[str, OptionValue]) -> None:
+        chosen = dict(settings.solver_options)
+        tuned = self._typed("tuning", chosen.pop("tuning", True), bool)
+        self.parameters: dict[str, OptionValue] = {}
+        for key, value in {**required, **(self.tuning if tuned else {}), **chosen}.items():
+            kind = self._kind_of(key)
+            if kind is None:
+                raise unknown(f"{self.name} option", key, self._nearby(key))
+            self.parameters[key] = self._typed(key, value, kind)
+            try:
+                self._set(key, self.parameters[key])
+            except Exception as error:
+                raise InputError(
+                    f"{self.name} does not take {key}={value} ({explain(error)})"
+                ) from None
+
+    def solve(self, seconds: float, should_stop: Callable[[], bool]) -> Solution:
+        """Solve on another thread, so that this one sees Ctrl-C and can ask for a clean stop."""
+        with ThreadPoolExecutor(1) as executor:
+            running = executor.submit(self._optimize, max(seconds, 0.0))
+            try:
+                while not wait([running], _POLL_SECONDS).done:
+                    if should_stop():
+                        self._interrupt()
+            except BaseException:
+                self._interrupt()
+                raise
+            return running.result()
+
+    def _typed(self, key: str, value: OptionValue, kind: type) -> OptionValue:
+        try:
+            typed: OptionValue = _TRUTH[str(value).lower()] if kind is bool else kind(str(value))
+        except (KeyError, ValueError):
+            wanted = {bool: "true or false", int: "a whole number"}.get(kind, "a number")
+            raise InputError(f"the option {key} takes {wanted}, not {quote(value)}") from None
+        return typed
+
+    def _nearby(self, key: str) -> list[str]:
+        """All option names, those that begin like `key` first."""
+        return sorted(self._option_names(), key=lambda name: not name.startswith(key[:4]))
+
+    @property
+    @abstractmethod
+    def version(self) -> str: ...
+
+    @abstractmethod
+    def load(self, program: Program, start: Vector | None, should_stop: Callable[[], bool]) -> bool:
+        """Hand over the program and a first solution; False if stopped before the end."""
+
+    @abstractmethod
+    def _option_names(self) -> Iterable[str]: ...
+
+    @abstractmethod
+    def _kind_of(self, key: str) -> type | None: ...
+
+    @abstractmethod
+    def _set(self, key: str, value: OptionValue) -> None: ...
+
+    @abstractmethod
+    def _optimize(self, seconds: float) -> Solution: ...
+
+    @abstractmethod
+    def _interrupt(self) -> None: ...

@@ -1,0 +1,88 @@
+"""Gurobi, through gurobipy."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import gurobipy
+import numpy as np
+from gurobipy import GRB
+
+from noidle.errors import InputError
+from noidle.problem.result import OptionValue, Settings
+from noidle.solving.program import Program, Vector
+from noidle.solving.solvers.base import Solution, Solver
+
+_FAILURES = {
+    GRB.INFEASIBLE: "infeasible",
+    GRB.INF_OR_UNBD: "infeasible or unbounded",
+    GRB.UNBOUNDED: "unbounded",
+    GRB.NUMERIC: "numerical trouble",
+    GRB.CUTOFF: "cut off",
+}
+
+
+@functools.cache
+def _environment() -> gurobipy.Env:
+    try:
+        # Quiet from the start, or the licence banner goes to stdout.
+        return gurobipy.Env(params={"OutputFlag": 0})
+    except gurobipy.GurobiError as error:
+        raise InputError(f"the solver gurobi does not start: {error}") from None
+
+
+class Gurobi(Solver):
+    name = "gurobi"
+
+    def __init__(self, settings: Settings, verbose: bool = False) -> None:
+        self._model: Any = gurobipy.Model(env=_environment())
+        self._model.Params.OutputFlag = int(verbose)
+        self._variables: Any = None
+        self._configure(settings, {"MIPGap": 0, "Threads": settings.threads, "Seed": settings.seed})
+
+    @property
+    def version(self) -> str:
+        return ".".join(map(str, gurobipy.gurobi.version()))
+
+    def load(self, program: Program, start: Vector | None, should_stop: Callable[[], bool]) -> bool:
+        self._variables = self._model.addMVar(
+            len(program.cost),
+            lb=program.lower,
+            ub=program.upper,
+            obj=program.cost,
+            vtype=np.where(program.binary, "B", np.where(program.integer, "I", "C")),
+        )
+        senses = np.where(np.arange(len(program.rhs)) < program.equalities, "=", "<")
+        if len(senses):
+            self._model.addMConstr(program.matrix, self._variables, senses, program.rhs)
+        if start is not None:
+            self._variables.Start = start
+        self._model.update()
+        return True
+
+    def _option_names(self) -> Iterable[str]:
+        return [name for name in dir(GRB.Param) if not name.startswith("_")]
+
+    def _kind_of(self, key: str) -> type | None:
+        if key.lower() not in map(str.lower, self._option_names()):
+            return None
+        kind: type = self._model.getParamInfo(key)[1]
+        return kind
+
+    def _set(self, key: str, value: OptionValue) -> None:
+        self._model.setParam(key, value)
+
+    def _optimize(self, seconds: float) -> Solution:
+        model = self._model
+        model.Params.TimeLimit = min(seconds, model.Params.TimeLimit)
+        model.optimize()
+        bound = getattr(model, "ObjBound", GRB.INFINITY)
+        return Solution(
+            point=np.array(self._variables.X) if model.SolCount else None,
+            bound=bound if abs(bound) < GRB.INFINITY else None,
+            nodes=int(model.NodeCount),
+            failure=_FAILURES.get(model.Status),
+        )
+
+    def _interrupt(self) -> None:
+        self._model.terminate()

@@ -1,0 +1,93 @@
+"""SCIP, through pyscipopt. It always runs on one thread."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from noidle.problem.result import OptionValue, Settings
+from noidle.solving.program import Program, Vector
+from noidle.solving.solvers.base import Solution, Solver
+
+
+class Scip(Solver):
+    name = "scip"
+    tuning: ClassVar[Mapping[str, OptionValue]] = {
+        "separating/maxrounds": 0,
+        "separating/maxroundsroot": 0,
+    }
+
+    def __init__(self, settings: Settings, verbose: bool = False) -> None:
+        self._model: Any = pyscipopt.Model()
+        self._model.hideOutput(not verbose)
+        self._variables: list[Any] = []
+        # SCIP's own handler would swallow Ctrl-C and print to stdout.
+        self._model.setParam("misc/catchctrlc", False)
+        self._configure(settings, {"limits/gap": 0, "randomization/randomseedshift": settings.seed})
+
+    @property
+    def version(self) -> str:
+        model = self._model
+        return f"{model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"
+
+    def load(self, program: Program, start: Vector | None, should_stop: Callable[[], bool]) -> bool:
+        model = self._model
+        kinds = np.where(program.binary, "B", np.where(program.integer, "I", "C"))
+        infinity = model.infinity()
+        self._variables = [
+            model.addVar(vtype=kind, lb=max(lower, -infinity), ub=min(upper, infinity), obj=cost)
+            for kind, lower, upper, cost in zip(
+                kinds.tolist(), program.lower, program.upper, program.cost, strict=True
+            )
+        ]
+        terms = np.empty(len(self._variables), dtype=object)
+        for column, variable in enumerate(self._variables):
+            terms[column] = Term(variable)
+        matrix = program.matrix
+        for row, rhs in enumerate(program.rhs.tolist()):
+            if should_stop():
+                return False
+            span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            entries = zip(terms[matrix.indices[span]], matrix.data[span].tolist(), strict=True)
+            lhs = rhs if row < program.equalities else None
+            model.addCons(ExprCons(Expr(dict(entries)), lhs=lhs, rhs=rhs))
+        if start is not None:
+            solution = model.createSol()
+            for variable, value in zip(self._variables, start.tolist(), strict=True):
+                model.setSolVal(solution, variable, value)
+            model.addSol(solution)
+        return True
+
+    def _option_names(self) -> Iterable[str]:
+        return list(self._model.getParams())
+
+    def _kind_of(self, key: str) -> type | None:
+        try:
+            return type(self._model.getParam(key))
+        except KeyError:
+            return None
+
+    def _set(self, key: str, value: OptionValue) -> None:
+        self._model.setParam(key, value)
+
+    def _optimize(self, seconds: float) -> Solution:
+        model = self._model
+        model.setParam("limits/time", min(seconds, model.getParam("limits/time")))
+        model.optimizeNogil()
+        point = None
+        if model.getNSols():
+            best = model.getBestSol()
+            point = np.array([model.getSolVal(best, variable) for variable in self._variables])
+        status, bound = model.getStatus(), model.getDualbound()
+        ended = status in ("optimal", "userinterrupt") or status.endswith("limit")
+        return Solution(
+            point=point,
+            bound=None if model.isInfinity(abs(bound)) else bound,
+            nodes=model.getNTotalNodes(),
+            failure=None if ended else status,
+        )
+
+    def _interrupt(self) -> None:
+        self._model.interruptSolve()

@@ -1,0 +1,69 @@
+"""Judging what a method claims."""
+
+import operator
+from dataclasses import dataclass
+
+from noidle.errors import InputError, quote
+from noidle.plugins.methods import Answer
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective
+from noidle.problem.schedule import Schedule, objective_ticks
+from noidle.problem.violations import find_violations
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A checked schedule with its true value, and a bound that does not contradict it, in ticks."""
+
+    schedule: Schedule | None = None
+    value: int | None = None
+    bound: int | None = None
+
+    @property
+    def proved(self) -> bool:
+        return self.value is not None and self.value == self.bound
+
+    def combined(self, other: "Verdict") -> "Verdict":
+        """The better schedule and the better bound of two runs."""
+        better = other.value is not None and (self.value is None or other.value < self.value)
+        best = other if better else self
+        bound = max((b for b in (self.bound, other.bound) if b is not None), default=None)
+        if best.schedule is not None and best.value is not None:
+            _check_bound(best.schedule.instance, best.value, bound)
+        return Verdict(best.schedule, best.value, bound)
+
+
+def judge(instance: Instance, objective: Objective, answer: Answer) -> Verdict:
+    """Time and check the answer's order; raise if any claim is untrue."""
+    if not isinstance(answer, Answer):
+        raise InputError(f"it returned {quote(answer)}, not an Answer")
+    bound = None if answer.bound is None else max(_whole("bound", answer.bound), 0)
+    if answer.order is None:
+        return Verdict(bound=bound)
+    schedule = Schedule(instance=instance, order=[_whole("job", job) for job in answer.order])
+    starts = schedule.starts
+    ends = starts + instance.matrix
+    if violations := find_violations(instance, starts, ends):
+        raise InputError(f"its schedule fails the check: {violations[0].message}")
+    value, text = objective_ticks(ends, objective), instance.unit.text
+    if answer.value is not None and _whole("value", answer.value) < value:
+        raise InputError(
+            f"it claims the value {text(answer.value)}, but its sequence gives {text(value)}"
+        )
+    _check_bound(instance, value, bound)
+    return Verdict(schedule, value, bound)
+
+
+def _check_bound(instance: Instance, value: int, bound: int | None) -> None:
+    if bound is not None and bound > value:
+        text = instance.unit.text
+        raise InputError(f"it claims the bound {text(bound)}, but a sequence gives {text(value)}")
+
+
+def _whole(what: str, number: int) -> int:
+    if isinstance(number, float) and number.is_integer():
+        return int(number)
+    try:
+        return operator.index(number)
+    except TypeError:
+        raise InputError(f"its {what} {quote(number)} is not a whole number") from None

@@ -1,0 +1,24 @@
+"""Makes the root project depend on the core and on every plugin in this repository."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from hatchling.metadata.plugin.interface import MetadataHookInterface
+
+
+class Members(MetadataHookInterface):
+    """Members by folder, so that pip needs no index; by name if NOIDLE_RELEASE is set."""
+
+    def update(self, metadata: dict[str, Any]) -> None:
+        root = Path(self.root).resolve()
+        files = [root / "core/pyproject.toml", *sorted(root.glob("plugins/*/pyproject.toml"))]
+        metadata["dependencies"] = [_requirement(file) for file in files]
+
+
+def _requirement(file: Path) -> str:
+    project = tomllib.loads(file.read_text(encoding="utf-8"))["project"]
+    if os.environ.get("NOIDLE_RELEASE"):
+        return f"{project['name']}>={project['version']}"
+    return f"{project['name']} @ {file.parent.as_uri()}"

@@ -1,0 +1,35 @@
+"""Wilson: Valencia Medina (2019), section 5.1.2; section 4.1.2 on machines that may idle.
+
+Z[i,j]  job i takes position j; (1) and (2) come with `Assignment`
+B[r,j]  start of position j on machine r
+"""
+
+import cvxpy as cp
+import numpy as np
+
+from noidle import Instance, Model, Objective
+from noidle.modelling import Assignment, equal_where, variable
+
+
+def build(instance: Instance, objective: Objective) -> Model:
+    T, N, M = instance.matrix, instance.jobs, instance.machines
+    no_idle = np.array(instance.no_idle)
+    jobs = Assignment(N)
+    B = variable("B", M, N)
+    end = B + T @ jobs.Z
+
+    constraints = [
+        # (3) the first machine never pauses
+        end[0, :-1] == B[0, 1:],
+        # (4) and starts at once
+        B[0, 0] == 0,
+        # (5) the first job moves on; it waits only for a no-idle machine
+        *equal_where(~no_idle[1:], end[:-1, 0], B[1:, 0]),
+        # (6) the other jobs leave a machine before they start on the next
+        end[:-1, 1:] <= B[1:, 1:],
+        # (7) a job starts after the one before it: at once on a no-idle machine
+        *equal_where(no_idle[1:], end[1:, :-1], B[1:, 1:]),
+    ]
+    if objective is Objective.MAKESPAN:
+        return jobs.model(end[-1, -1], constraints)
+    return jobs.model(cp.sum(end[-1]), constraints)
