@@ -9,7 +9,13 @@ _MULTIPLIER = 16807
 
 
 def generate(
-    jobs: int, machines: int, *, seed: int = 1, low: int = 1, high: int = 99, name: str | None = None
+    jobs: int,
+    machines: int,
+    *,
+    seed: int = 1,
+    low: int = 1,
+    high: int = 99,
+    name: str | None = None,
 ) -> Instance:
     """A shop with uniform times from `low` to `high`. Taillard's seeds give his instances."""
     check_size(jobs, machines)

@@ -109,3 +109,13 @@ def built_in_names(wanted: str) -> list[str]:
 def built_in(name: str) -> Instance:
     jobs, machines, seed = _RECIPES[name]
     return generate(jobs, machines, seed=seed, name=name)
+
+
+def with_built_in_name(instance: Instance) -> Instance:
+    """The instance under its usual name, if it is one of Taillard's."""
+    for name, (jobs, machines, seed) in SUITES["taillard"].recipes.items():
+        same_start = generate(1, 1, seed=seed).times[0][0] == instance.times[0][0]
+        same_size = (jobs, machines) == (instance.jobs, instance.machines)
+        if same_size and same_start and built_in(name).times == instance.times:
+            return instance.model_copy(update={"name": name})
+    return instance

@@ -29,6 +29,7 @@ class Installed:
     method: Method
     distribution: str | None = None
     version: str | None = None
+    plugin: str | None = None
 
     @property
     def origin(self) -> str:
@@ -38,11 +39,12 @@ class Installed:
 @dataclass(frozen=True)
 class Fault:
     plugin: str
+    distribution: str
     cause: str
     traceback: str = ""
 
     def __str__(self) -> str:
-        return f"plugin {self.plugin}: {self.cause}"
+        return f"plugin {self.plugin} ({self.distribution}): {self.cause}"
 
 
 class Registry:
@@ -70,20 +72,26 @@ class Registry:
     def _load(self, point: EntryPoint) -> None:
         distribution = point.dist.name if point.dist else point.name
         version = point.dist.version if point.dist else "?"
-        label = f"{point.name} ({distribution} {version})"
         try:
             # A plugin's prints must not end up in a JSON result.
             with contextlib.redirect_stdout(sys.stderr):
                 methods = _collect(point.load())
         except (Exception, SystemExit) as error:
-            self.faults.append(Fault(label, f"not loaded: {explain(error)}", traceback.format_exc()))
+            self.faults.append(
+                Fault(
+                    point.name,
+                    distribution,
+                    f"not loaded: {explain(error)}",
+                    traceback.format_exc(),
+                )
+            )
             return
         for method in methods:
             if holder := self.installed.get(method.name):
                 cause = f"{method.name} is left out: {holder.origin} already has that name"
-                self.faults.append(Fault(label, cause))
+                self.faults.append(Fault(point.name, distribution, cause))
             else:
-                self.installed[method.name] = Installed(method, distribution, version)
+                self.installed[method.name] = Installed(method, distribution, version, point.name)
 
 
 def _precedence(point: EntryPoint) -> tuple[bool, str]:

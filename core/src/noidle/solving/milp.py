@@ -34,9 +34,7 @@ class MilpRun:
     def solve(self, options: Options, incumbent: Verdict) -> Answer:
         started = time.perf_counter()
         solver = load_solver(self.settings.solver)(self.settings, self.verbose)
-        self.details.update(
-            solver=solver.name, solver_version=solver.version, solver_parameters=solver.parameters
-        )
+        self.details.update(solver_version=solver.version, solver_parameters=solver.parameters)
         factor, model, program = self._build()
         self.details["size"] = program.size
         start = None
@@ -50,7 +48,9 @@ class MilpRun:
             return Answer(None)
         solution = solver.solve(options.remaining(), options.should_stop)
         if solution.failure:
-            raise InputError(f"{solver.name} ends with '{solution.failure}', yet every shop has a schedule")
+            raise InputError(
+                f"{solver.name} ends with '{solution.failure}', yet every shop has a schedule"
+            )
         doubt = self._doubt(program)
         order = value = bound = None
         if solution.bound is not None:
@@ -95,11 +95,12 @@ class MilpRun:
         largest = float(np.abs(program.matrix.data).max(initial=0))
         if largest * _INTEGRALITY < 0.5:
             return 0
-        note(
+        self.details["message"] = caveat = (
             f"{self.formulation.name} has coefficients up to {largest:.1e} here, too large for a "
             "MILP solver to tell schedules one step apart, so its bound is lowered and proves "
             "nothing exactly; round the times, or use a method that needs no solver"
         )
+        note(caveat)
         jobs = self.instance.jobs
         weight = 1 if self.objective is Objective.MAKESPAN else jobs
         return largest * _INTEGRALITY * weight * jobs * self.instance.machines

@@ -97,7 +97,10 @@ def compile_model(model: Model) -> Program:
     # The HiGHS form is the one that keeps bounds out of the rows; it serves every solver.
     data, chain, inverse = problem.get_problem_data(cp.HIGHS)
     count = len(data["c"])
-    lower, upper = _bounds(data["lower_bounds"], count, -np.inf), _bounds(data["upper_bounds"], count, np.inf)
+    lower, upper = (
+        _bounds(data["lower_bounds"], count, -np.inf),
+        _bounds(data["upper_bounds"], count, np.inf),
+    )
     binaries = data["bool_vars_idx"]
     lower[binaries], upper[binaries] = lower[binaries].clip(min=0), upper[binaries].clip(max=1)
     integer = np.zeros(count, dtype=bool)
@@ -126,7 +129,9 @@ def _columns(problem: cp.Problem, chain: Any, first_column: dict[int, int]) -> d
     columns = {}
     for variable in problem.variables():
         if any(variable.attributes[name] for name in ("symmetric", "diag", "sparsity")):
-            raise InputError(f"variable {variable.name()} is symmetric, diagonal or sparse; use a plain one")
+            raise InputError(
+                f"variable {variable.name()} is symmetric, diagonal or sparse; use a plain one"
+            )
         identity = variable.id
         for reduction in chain.reductions:
             identity = reduction.var_id_map.get(identity, [identity])[0]

@@ -50,6 +50,8 @@ def run(
 ) -> Result:
     """A method's fault becomes a result with status `error`; only bad settings raise."""
     blank = empty_result(instance, objective, plan.method.name, settings, Status.UNSUPPORTED)
+    if isinstance(plan.method, Formulation):
+        blank = blank.model_copy(update={"solver": settings.solver})
     if reason := why_unsupported(plan.method, instance, objective):
         return blank.model_copy(update={"message": reason})
     if isinstance(plan.method, Formulation):
@@ -68,6 +70,7 @@ def run(
                 _interrupted=pressed.is_set,
                 _progress=progress,
             )
+            options.report(None, None)
             verdict = _carry_out(plan, instance, objective, settings, options, verbose, fields)
         fields.update(_outcome(instance, verdict), interrupted=pressed.is_set())
     except (Exception, SystemExit) as error:
@@ -93,6 +96,7 @@ def _carry_out(
         seconds = min(_STARTER_SHARE * options.time_limit, _STARTER_SECONDS)
         brief = dataclasses.replace(options, time_limit=seconds)
         first = judge(instance, objective, plan.starter.run(instance, objective, brief))
+        options.report(first.value, first.bound)
         if plan.starter_may_finish and (first.proved or options.should_stop()):
             fields["method"] = plan.starter.name
             return first

@@ -38,5 +38,5 @@ def no_idle_constraints(
     if (instance.matrix == 0).any():
         # Correction: zero times let more pairs touch than are neighbours, which defeats (1).
         S = variable("S", r.tolist())[:, None]
-        constraints += [S + T <= C_r, C_r <= S + T.sum(axis=1, keepdims=True)]
+        constraints += [C_r >= S + T, C_r <= S + T.sum(axis=1, keepdims=True)]
     return constraints

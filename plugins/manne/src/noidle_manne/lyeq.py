@@ -29,7 +29,7 @@ def build(instance: Instance, objective: Objective) -> Model:
         # (4) i follows k, unless D; over i < k
         P * D + C[:, i] - C[:, k] - T[:, i] == Q,
         # (5) k follows i, if D
-        Q <= P - T[:, i] - T[:, k],
+        P - T[:, i] - T[:, k] >= Q,
         # (1), (6), (7) neighbours touch on the no-idle machines
         *no_idle_constraints(instance, jobs, C, P),
     ]

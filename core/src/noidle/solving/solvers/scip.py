@@ -11,10 +11,14 @@ from noidle.problem.result import OptionValue, Settings
 from noidle.solving.program import Program, Vector
 from noidle.solving.solvers.base import Solution, Solver
 
+# A whole group of parameters, named as in SCIP's shell: default, fast, aggressive or off.
+_HEURISTICS = "heuristics/emphasis"
+
 
 class Scip(Solver):
     name = "scip"
     tuning: ClassVar[Mapping[str, OptionValue]] = {
+        _HEURISTICS: "fast",
         "separating/maxrounds": 0,
         "separating/maxroundsroot": 0,
     }
@@ -23,6 +27,7 @@ class Scip(Solver):
         self._model: Any = pyscipopt.Model()
         self._model.hideOutput(not verbose)
         self._variables: list[Any] = []
+        self._names: list[str] = []
         # SCIP's own handler would swallow Ctrl-C and print to stdout.
         self._model.setParam("misc/catchctrlc", False)
         self._configure(settings, {"limits/gap": 0, "randomization/randomseedshift": settings.seed})
@@ -36,12 +41,10 @@ class Scip(Solver):
         model = self._model
         kinds = np.where(program.binary, "B", np.where(program.integer, "I", "C"))
         infinity = model.infinity()
-        self._variables = [
-            model.addVar(vtype=kind, lb=max(lower, -infinity), ub=min(upper, infinity), obj=cost)
-            for kind, lower, upper, cost in zip(
-                kinds.tolist(), program.lower, program.upper, program.cost, strict=True
-            )
-        ]
+        lower, upper = program.lower.clip(min=-infinity), program.upper.clip(max=infinity)
+        names = self._names or [""] * len(kinds)
+        columns = zip(names, kinds.tolist(), lower, upper, program.cost, strict=True)
+        self._variables = [model.addVar(*column) for column in columns]
         terms = np.empty(len(self._variables), dtype=object)
         for column, variable in enumerate(self._variables):
             terms[column] = Term(variable)
@@ -60,17 +63,28 @@ class Scip(Solver):
             model.addSol(solution)
         return True
 
+    def write(self, program: Program, names: list[str], title: str, path: str) -> None:
+        """Write the program with its constant, in the format of the path's extension."""
+        self._names = names
+        self._model.setProbName(title)
+        self.load(program, None, lambda: False)
+        self._model.addObjoffset(program.constant)
+        self._model.writeProblem(path, verbose=False)
+
     def _option_names(self) -> Iterable[str]:
-        return list(self._model.getParams())
+        return [*self._model.getParams(), _HEURISTICS]
 
     def _kind_of(self, key: str) -> type | None:
         try:
-            return type(self._model.getParam(key))
+            return str if key == _HEURISTICS else type(self._model.getParam(key))
         except KeyError:
             return None
 
     def _set(self, key: str, value: OptionValue) -> None:
-        self._model.setParam(key, value)
+        if key == _HEURISTICS:
+            self._model.setHeuristics(getattr(pyscipopt.SCIP_PARAMSETTING, str(value).upper()))
+        else:
+            self._model.setParam(key, value)
 
     def _optimize(self, seconds: float) -> Solution:
         model = self._model

@@ -1,0 +1,54 @@
+"""Instances from lists, NumPy arrays and DataFrames."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from noidle.errors import InputError
+from noidle.instances.formats import read_rows
+from noidle.instances.grid import Source, make_rows
+from noidle.instances.hints import Hints, Rows
+from noidle.instances.matrix import as_cell, from_matrix
+from noidle.problem.instance import Instance, MachineChoice
+
+
+def from_times(
+    times: Any,
+    *,
+    rows: Rows | None = None,
+    name: str = "shop",
+    job_names: Sequence[str] = (),
+    machine_names: Sequence[str] = (),
+    no_idle: MachineChoice = "all",
+) -> Instance:
+    """A shop from nested lists, an array or a DataFrame: one job a row, unless `rows` says not.
+
+    A DataFrame is read like a spreadsheet, so its labels become names.
+    """
+    source = Source(name, name, Hints(rows=rows, decimal="."))
+    if hasattr(times, "columns") and hasattr(times, "itertuples"):
+        instance = _from_frame(times, source)
+    else:
+        instance = from_matrix(times, source)
+    renamed = {
+        "job_names": [str(job) for job in job_names] or instance.job_names,
+        "machine_names": [str(machine) for machine in machine_names] or instance.machine_names,
+    }
+    return Instance(**{**dict(instance), **renamed}).with_no_idle(no_idle)
+
+
+def _from_frame(frame: Any, source: Source) -> Instance:
+    labelled = list(frame.index) != list(range(len(frame))) or frame.index.name is not None
+    headed = list(frame.columns) != list(range(len(frame.columns)))
+    lines = [list(map(as_cell, line)) for line in frame.itertuples(index=labelled, name=None)]
+    if not labelled and not headed:
+        return from_matrix(frame.itertuples(index=False, name=None), source)
+    corner = [as_cell(frame.index.name)] if labelled else []
+    if headed:
+        lines.insert(0, corner + [as_cell(column) for column in frame.columns])
+    hints = source.hints.model_copy(update={"header": headed, "ids": labelled or None})
+    source = Source(source.label, source.name, hints)
+    # Rows count from 1 under the header, as in a list.
+    rows = list(make_rows(enumerate(lines, 1 - headed)))
+    if len(rows) < len(lines):
+        raise InputError(f"{source.label}: a row has no times at all; drop it or fill it in")
+    return read_rows(iter(rows), source)[0]

@@ -1,0 +1,56 @@
+"""A bare matrix of Python or NumPy values."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from noidle.errors import InputError, counted, quote
+from noidle.instances.grid import Row, Source, build_instance
+from noidle.instances.numbers import stored
+from noidle.instances.workbook import cell_text
+from noidle.problem.instance import Instance
+
+
+def from_matrix(times: Any, source: Source) -> Instance:
+    """Every entry is a time: nothing is taken for a header, an id or a total."""
+    lines = list(times) if _is_list(times) else []
+    if not lines or not all(map(_is_list, lines)):
+        raise InputError(
+            f"{source.label}: the times must be a table, one list of numbers a job, "
+            f"not {quote(times)}"
+        )
+    rows = [Row(number, list(map(as_cell, line))) for number, line in enumerate(lines, 1)]
+    width = len(rows[0].cells)
+    for row in rows:
+        if len(row.cells) != width:
+            raise InputError(
+                f"{source.at(row)}: {counted(len(row.cells), 'time')}, but row 1 has {width}"
+            )
+    return build_instance(source, rows, range(width), rows_are_jobs=source.hints.rows != "machines")
+
+
+def _is_list(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
+
+
+def as_cell(value: object) -> str:
+    if isinstance(value, np.timedelta64):
+        value = value.astype("timedelta64[us]").item()
+    elif isinstance(value, np.floating):
+        # The shortest spelling, so that a float32's 4.2 does not become 4.19999980926514.
+        value = float(str(value))
+    elif isinstance(value, np.generic):
+        value = value.item()
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, Decimal):
+        return stored(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, int | float):
+        value = float(value)
+    return cell_text(value).strip()

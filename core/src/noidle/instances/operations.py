@@ -1,0 +1,171 @@
+"""Long tables: one operation a row, with its job, its machine and its time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from noidle.errors import InputError, note, quote
+from noidle.instances.grid import Row, Source, check_shape, located_instance
+from noidle.instances.numbers import is_number, parse_amounts, plain, whole
+from noidle.instances.words import Meaning, all_numbered, is_total, mentions, stem
+from noidle.problem.instance import Instance
+
+_HEADER_WITHIN = 30
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Where the parts of an operation stand, and how many rows lie above the first one."""
+
+    skip: int
+    job: int
+    machine: int
+    time: int
+    step: int | None = None
+    assumed: bool = False
+
+
+def find_columns(rows: Sequence[Row]) -> Columns | None:
+    """The columns if this is a long table, told by its header or else by its repeating labels."""
+    for at, row in enumerate(rows[:_HEADER_WITHIN]):
+        if not row.numbers and (named := _by_header(row, at + 1)):
+            return named
+    start = next((at for at, row in enumerate(rows) if row.numbers and len(row.filled) > 2), None)
+    return None if start is None else _by_repeats(rows, start)
+
+
+def _by_header(header: Row, skip: int) -> Columns | None:
+    taken: list[int] = []
+
+    def find(*meanings: Meaning) -> int | None:
+        for meaning in meanings:
+            for column, label in enumerate(header.cells):
+                if column not in taken and not stem(label) and mentions(label, meaning):
+                    taken.append(column)
+                    return column
+        return None
+
+    # "Start time" is no duration, and several times make a wide table.
+    times = [
+        column
+        for column, label in enumerate(header.cells)
+        if mentions(label, "time")
+        and not any(word in label.lower() for word in ("start", "end", "finish", "due", "total"))
+    ]
+    if len(times) != 1 or stem(header.cells[times[0]]):
+        return None
+    taken += times
+    machine, job = find("machine", "step"), find("job", "id")
+    if job is None or machine is None:
+        return None
+    return Columns(skip, job, machine, times[0], find("step"))
+
+
+def _by_repeats(rows: Sequence[Row], start: int) -> Columns | None:
+    body = rows[start:]
+    first = next(column for column, cell in enumerate(body[0].cells) if cell)
+    if any(len(row.cells) > first + 3 for row in body) or not is_number(body[0].cell(first + 2)):
+        return None
+    left, right = ([row.cell(column) for row in body] for column in (first, first + 1))
+    lefts, rights = list(dict.fromkeys(left)), list(dict.fromkeys(right))
+    if len(body) in (len(lefts), len(rights)) or 1 in (len(lefts), len(rights)):
+        return None
+    complete = len(set(zip(left, right, strict=True))) == len(body) == len(lefts) * len(rights)
+    header = rows[start - 1].filled if start else []
+    # Three columns of numbers are three machines, unless two of them count through all pairs.
+    if all(map(is_number, rights)) and not all_numbered(lefts, "job"):
+        if all_numbered(header, "machine") or not (complete and _count_up(rights)):
+            return None
+    elif any(map(is_number, rights)) and not complete:
+        return None
+    swap = all_numbered(lefts, "machine") or all_numbered(rights, "job")
+    swap |= len(header) == 3 and (mentions(header[0], "machine") or mentions(header[1], "job"))
+    return Columns(start, first + swap, first + 1 - swap, first + 2, assumed=True)
+
+
+def _count_up(labels: list[str]) -> bool:
+    numbers = list(map(whole, labels))
+    return numbers in (list(range(len(labels))), list(range(1, len(labels) + 1)))
+
+
+def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> Instance:
+    header = rows[columns.skip - 1] if columns.skip else Row(0, [])
+    if columns.assumed and source.hints.rows is None:
+        note(
+            f"{source.label}: read as one operation a row, with the job in column "
+            f"{columns.job + 1} and the machine in column {columns.machine + 1}; if not, add the "
+            "header job, machine, time, or use --rows"
+        )
+    routes = _routes(rows[columns.skip :], header, columns, source)
+    machines = _common_route(routes, source)
+    body = [route[machine] for route in routes.values() for machine in machines]
+    cells = [row.cell(columns.time) for row in body]
+    amounts = parse_amounts(
+        cells,
+        lambda cell: source.at(body[cells.index(cell)], header.cell(columns.time) or columns.time),
+        source.hints.decimal,
+        source.separator,
+    )
+    ticks = [amounts.ticks[cell] for cell in cells]
+    times = [ticks[at : at + len(machines)] for at in range(0, len(ticks), len(machines))]
+    return located_instance(
+        source, times=times, job_names=list(routes), machine_names=machines, unit=amounts.unit
+    )
+
+
+def _routes(
+    rows: Sequence[Row], header: Row, columns: Columns, source: Source
+) -> dict[str, dict[str, Row]]:
+    """Each job's rows by machine, in the order in which the job visits them."""
+    routes: dict[str, dict[str, Row]] = {}
+    machines: set[str] = set()
+    for row in rows:
+        job, machine = plain(row.cell(columns.job)), plain(row.cell(columns.machine))
+        total = not source.hints.keep_all and (is_total(job) or is_total(machine))
+        remark = len(row.filled) == 1 and not row.numbers and job not in routes
+        if total or remark or row.cells == header.cells:
+            note(f"{source.at(row)}: {quote(row.text)} is no operation, and is left out")
+            continue
+        for name, column in ((job, columns.job), (machine, columns.machine)):
+            if not name:
+                place = source.at(row, header.cell(column) or column)
+                raise InputError(f"{place}: the name is empty; fill it in on every row")
+        if len(row.cells) > len(header.cells) > 0 and not columns.assumed:
+            raise InputError(f"{source.at(row)}: more cells than the header has; check the row")
+        route = routes.setdefault(job, {})
+        if machine in route:
+            raise InputError(
+                f"{source.at(row)}: duplicate operation: job {job} is on {machine} in row "
+                f"{route[machine].number} too; keep one"
+            )
+        route[machine] = row
+        machines.add(machine)
+        check_shape(source, len(routes), len(machines))
+    if not routes:
+        raise InputError(f"{source.label}: no operations under the header")
+    step = columns.step
+    if step is not None and all(
+        whole(row.cell(step)) is not None for route in routes.values() for row in route.values()
+    ):
+        for job, route in routes.items():
+            routes[job] = dict(
+                sorted(route.items(), key=lambda item: whole(item[1].cell(step)) or 0)
+            )
+    return routes
+
+
+def _common_route(routes: dict[str, dict[str, Row]], source: Source) -> list[str]:
+    machines = list(dict.fromkeys(machine for route in routes.values() for machine in route))
+    for job, route in routes.items():
+        if missing := [machine for machine in machines if machine not in route]:
+            raise InputError(
+                f"{source.at(next(iter(route.values())))}: job {job} is missing its operation on "
+                f"{missing[0]}; add a row, with the time 0 if it needs no work there"
+            )
+    for job, route in routes.items():
+        if list(route) != machines:
+            raise InputError(
+                f"{source.at(next(iter(route.values())))}: job {job} visits the machines in a "
+                f"different order than job {next(iter(routes))}, so this is a job shop, not a flow "
+                "shop; if only the rows are out of order, sort them or add a column 'step'"
+            )
+    return machines

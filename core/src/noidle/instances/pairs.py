@@ -1,0 +1,36 @@
+"""One job a row, as pairs of a machine's number and the time there."""
+
+from collections.abc import Sequence
+
+from noidle.errors import InputError, counted
+from noidle.instances.grid import Row, Source, build_instance
+from noidle.instances.numbers import whole
+from noidle.problem.instance import Instance
+
+
+def has_pairs(rows: Sequence[Row], machines: int) -> bool:
+    """Whether every other cell numbers the machines, from 0 or from 1."""
+    numberings = (set(range(machines)), set(range(1, machines + 1)))
+    return all(
+        len(row.cells) == 2 * machines and set(map(whole, row.cells[::2])) in numberings
+        for row in rows
+    )
+
+
+def read_pairs(rows: Sequence[Row], machines: int, source: Source) -> Instance:
+    route = list(map(whole, rows[0].cells[::2]))
+    for row in rows:
+        if not has_pairs([row], machines):
+            raise InputError(
+                f"{source.at(row)}: expected {counted(machines, 'pair')} of a machine's number "
+                f"and a time, each machine once, but found {counted(len(row.cells), 'number')}"
+            )
+        if list(map(whole, row.cells[::2])) != route:
+            raise InputError(
+                f"{source.at(row)}: this job visits the machines in a different order than the "
+                f"job in row {rows[0].number}, so this is a job shop, not a flow shop"
+            )
+    names = [f"M{(number or 0) + (0 in route)}" for number in route]
+    return build_instance(
+        source, rows, range(1, 2 * machines, 2), rows_are_jobs=True, column_names=names
+    )

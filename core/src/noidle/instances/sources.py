@@ -1,0 +1,102 @@
+"""What a SOURCE stands for: a file, one instance of a file, a folder, or built-in instances."""
+
+import glob
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from noidle.errors import InputError, listing, note, quote, unknown
+from noidle.instances import workbook
+from noidle.instances.decoding import STDIN, load, shown
+from noidle.instances.formats import parse
+from noidle.instances.grid import Source
+from noidle.instances.hints import Hints
+from noidle.instances.suites import SUITES, built_in, built_in_names
+from noidle.problem.instance import UNPRINTABLE, Instance, MachineChoice
+
+PathLike = str | os.PathLike[str]
+_NOT_DATA = re.compile(
+    r"[.~].*|(readme|licen[cs]e|notice)(\..*)?|.*\.(md|pdf|png|svg)", re.IGNORECASE
+)
+
+
+def read(source: PathLike, *, no_idle: MachineChoice | None = None, **hints: Any) -> Instance:
+    """The one instance of a file, `FILE:NAME`, `FILE:3`, "-" or a built-in name such as "ta001".
+
+    `hints` override what the reader would assume: `rows`, `sheet`, `header`, `ids`, `keep_all`,
+    `decimal`, `separator` and `encoding`. Each assumption is a `Note` warning.
+    """
+    text = os.fspath(source)
+    if os.path.isdir(text) and not built_in_names(text):
+        raise InputError(f"{text} is a folder; give one file, or use bench for all of them")
+    instances = read_all(source, no_idle=no_idle, **hints)
+    if len(instances) > 1:
+        names = listing(instance.name for instance in instances)
+        how = f", as in {text}:1 or {text}:{instances[0].name}" if file_of(text) else ""
+        raise InputError(f"{shown(text)} holds {len(instances)} instances; pick one{how}: {names}")
+    return instances[0]
+
+
+def read_all(
+    source: PathLike, *, no_idle: MachineChoice | None = None, **hints: Any
+) -> list[Instance]:
+    """As `read`, but every instance; also of a folder, a suite or a pattern such as "ta00?"."""
+    instances = _resolve(os.fspath(source), Hints(**hints))
+    return instances if no_idle is None else [one.with_no_idle(no_idle) for one in instances]
+
+
+def file_of(source: str) -> str | None:
+    """The file that a source reads, without its selector."""
+    for path in (source, source.rpartition(":")[0]):
+        if path == STDIN or (os.path.exists(path) and not os.path.isdir(path)):
+            return path
+    return None
+
+
+def _resolve(source: str, hints: Hints) -> list[Instance]:
+    if path := file_of(source):
+        return _read_file(path, source[len(path) + 1 :], hints)
+    # A study's folder is often called "study", so a suite's name wins over a folder's.
+    if names := built_in_names(source):
+        if os.path.isdir(source):
+            note(f"{source} is the built-in suite; write ./{source} for the folder")
+        return [built_in(name) for name in names]
+    if os.path.isdir(source):
+        files = [str(path) for path in Path(source).iterdir() if not _NOT_DATA.fullmatch(path.name)]
+    else:
+        files = glob.glob(source)
+        if not files:
+            raise _not_found(source)
+    files = sorted(filter(os.path.isfile, files), key=natural_key)
+    if not files:
+        raise InputError(f"{source} holds no instance files")
+    return [instance for file in files for instance in _read_file(file, "", hints)]
+
+
+def natural_key(name: str) -> list[tuple[str, int]]:
+    """Sorts x_2 before x_10."""
+    return [(text, int(digits or 0)) for text, digits in re.findall(r"(\D*)(\d{0,18})", name)]
+
+
+def _not_found(source: str) -> InputError:
+    return InputError(
+        f"{quote(source, 200)}: no such file, and no built-in instance (ta001 to ta120) or suite "
+        f"({listing(SUITES)})"
+    )
+
+
+def _read_file(path: str, selector: str, hints: Hints) -> list[Instance]:
+    data = load(path)
+    if data.startswith(workbook.MAGIC):
+        hints, selector = hints.model_copy(update={"sheet": selector or hints.sheet}), ""
+    name = "stdin" if path == STDIN else UNPRINTABLE.sub("_", Path(path).stem).strip() or "shop"
+    instances = parse(data, Source(shown(path), name, hints))
+    if not selector:
+        return instances
+    by_name = {instance.name.casefold(): instance for instance in instances}
+    by_number = {str(number): instance for number, instance in enumerate(instances, 1)}
+    if found := by_name.get(selector.casefold(), by_number.get(selector)):
+        return [found]
+    error = unknown("instance", selector, (instance.name for instance in instances))
+    raise InputError(f"{shown(path)}: {error}, or a number from 1 to {len(instances)}")
