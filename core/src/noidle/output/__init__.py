@@ -1,0 +1,1 @@
+"""Schedules, charts and models as files, and schedule files read back."""

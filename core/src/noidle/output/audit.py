@@ -1,0 +1,138 @@
+"""Checking a schedule from outside: a job order, or a file of start and end times."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from noidle.errors import InputError, listing, note, quote
+from noidle.instances.decoding import shown
+from noidle.instances.grid import Source
+from noidle.instances.hints import Hints
+from noidle.instances.numbers import parse_amounts
+from noidle.output.operation_rows import Operation, ScheduleFile, read_schedule_file
+from noidle.problem.instance import Instance, Ticks
+from noidle.problem.limits import MAX_OBJECTIVE
+from noidle.problem.objective import Objective
+from noidle.problem.schedule import Schedule, objective_ticks
+from noidle.problem.unit import Unit
+from noidle.problem.violations import Violation, common_order, find_violations
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The times as given, in the ticks of `instance`, which may be finer than the shop's own."""
+
+    instance: Instance
+    starts: Ticks
+    ends: Ticks
+    order: Sequence[int]
+    violations: list[Violation]
+
+    @property
+    def sequence(self) -> list[str]:
+        return [self.instance.job_names[job] for job in self.order]
+
+    def ticks(self, objective: Objective) -> int:
+        return objective_ticks(self.ends, objective)
+
+
+def audit_schedule(schedule: Schedule) -> Audit:
+    starts, ends = schedule.starts, schedule.ends
+    violations = find_violations(schedule.instance, starts, ends)
+    return Audit(schedule.instance, starts, ends, schedule.order, violations)
+
+
+def audit_file(instance: Instance, path: str, hints: Hints) -> Audit:
+    source = Source(shown(path), instance.name, hints)
+    file = read_schedule_file(path, source)
+    if file.sequence is not None:
+        return audit_schedule(Schedule.from_sequence(instance, file.sequence))
+    instance, ticks = _common_ticks(instance, file, hints)
+    job_of = _finder("job", instance.job_names, [op.job for op in file.operations], source)
+    machine_of = _finder(
+        "machine", instance.machine_names, [op.machine for op in file.operations], source
+    )
+    needed = instance.matrix
+    starts, ends, count = (np.zeros_like(needed) for _ in range(3))
+    violations = []
+    for op in file.operations:
+        at = machine_of(op.machine, op.place), job_of(op.job, op.place)
+        start = ticks[op.start]
+        duration = needed[at] if op.duration is None else ticks[op.duration]
+        end = start + duration if op.end is None else ticks[op.end]
+        if op.duration is not None and end - start == needed[at] != duration:
+            cause = f"{op.place}: the duration is not the end less the start"
+            violations.append(Violation("wrong duration", cause))
+        starts[at], ends[at] = start, end
+        count[at] += 1
+    for machine, job in np.argwhere(count != 1):
+        kind = "duplicate operation" if count[machine, job] else "missing operation"
+        operation = f"job {instance.job_names[job]} on {instance.machine_names[machine]}"
+        violations.append(
+            Violation(kind, f"{operation} stands {count[machine, job]} times, not once")
+        )
+    # The other rules mean nothing until every operation is there once.
+    if (count == 1).all():
+        violations += find_violations(instance, starts, ends)
+    return Audit(instance, starts, ends, common_order(starts, ends).tolist(), violations)
+
+
+def _common_ticks(
+    instance: Instance, file: ScheduleFile, hints: Hints
+) -> tuple[Instance, dict[str, int]]:
+    """The shop and the file's times in the finer unit of the two."""
+
+    def cells(op: Operation) -> list[str]:
+        return [cell for cell in (op.start, op.end, op.duration) if cell is not None]
+
+    def locate(cell: str) -> str:
+        return next(op.place for op in file.operations if cell in cells(op))
+
+    every = (cell for op in file.operations for cell in cells(op))
+    amounts = parse_amounts(every, locate, hints.decimal, file.separator, signed=True)
+    ours, theirs = instance.unit, amounts.unit
+    if theirs.clock and not ours.clock:
+        raise InputError(
+            f"{file.operations[0].place}: the schedule has h:mm times, but the shop has plain "
+            "numbers; write both one way"
+        )
+    decimals = max(ours.decimals, theirs.decimals)
+    clock = "h:mm:ss" if theirs.clock == "h:mm:ss" else ours.clock
+    our_factor = 10 ** (decimals - ours.decimals) * (60 if ours.clock != clock else 1)
+    their_factor = 10 ** (decimals - theirs.decimals) * (
+        60 if theirs.clock not in (None, clock) else 1
+    )
+    ticks = {cell: value * their_factor for cell, value in amounts.ticks.items()}
+    if abs(ticks[largest := max(ticks, key=lambda cell: abs(ticks[cell]))]) > MAX_OBJECTIVE:
+        raise InputError(
+            f"{locate(largest)}: the time is over the limit of {MAX_OBJECTIVE:.0e} steps"
+        )
+    times = [[time * our_factor for time in job] for job in instance.times]
+    unit = Unit(decimals=decimals, clock=clock)
+    return Instance(**{**dict(instance), "times": times, "unit": unit}), ticks
+
+
+def _finder(
+    kind: str, names: Sequence[str], used: list[str], source: Source
+) -> Callable[[str, str], int]:
+    """Maps the file's labels to indices: as names, or else as numbers such as 3 or J3."""
+    index = {" ".join(name.split()): at for at, name in enumerate(names)}
+    labels = set(used)
+    numbered = {label: re.fullmatch(r"\D*(\d{1,9})", label) for label in labels}
+    numbers = {label: int(match[1]) for label, match in numbered.items() if match}
+    first = min(numbers.values(), default=2)
+    complete = first < 2 and sorted(numbers.values()) == list(range(first, first + len(names)))
+    if not labels <= index.keys() and len(numbers) == len(labels) and complete:
+        note(f"{source.label}: its {kind}s are matched to the shop's by number, from {first}")
+        index = {label: number - first for label, number in numbers.items()}
+
+    def find(label: str, place: str) -> int:
+        if label not in index:
+            raise InputError(
+                f"{place}: the shop has no {kind} {quote(label)}; it has: {listing(names)}"
+            )
+        return index[label]
+
+    return find

@@ -1,0 +1,158 @@
+"""The Gantt chart as a picture."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from noidle.output.figures import figure_style, new_figure
+from noidle.problem.schedule import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLOURS = (
+    *("#8ecae6", "#ffb703", "#95d5b2", "#f4978e", "#cdb4db", "#e9d8a6"),
+    *("#76c7c0", "#fcbf9b", "#a5b4fc", "#c7e27a", "#f7b2d9", "#c9ada7"),
+)
+_HALF_BAR = 0.34
+_INCHES_A_LETTER = 0.068
+_MOST_IN_LEGEND = 30
+_MOST_MACHINE_LABELS = 80
+_MOST_LABELLED_OPERATIONS = 3000
+
+
+def draw_gantt(schedule: Schedule) -> "Figure":
+    instance = schedule.instance
+    width = min(9 + instance.jobs / 12, 22)
+    legend_rows = math.ceil(instance.jobs / 5) if instance.jobs <= _MOST_IN_LEGEND else 1
+    height = min(1.5 + 0.42 * instance.machines, 18) + 0.2 * legend_rows
+    with figure_style():
+        figure = new_figure(width, height)
+        axes = figure.add_subplot()
+        _draw_bars(axes, schedule)
+        _draw_axes(axes, schedule)
+        if instance.jobs * instance.machines <= _MOST_LABELLED_OPERATIONS:
+            _label_bars(axes, schedule, width - 2)
+        _draw_legend(figure, schedule)
+    return figure
+
+
+def _boxes(starts: Any, ends: Any, rows: Any, half: float) -> Any:
+    corners = [
+        (starts, rows - half),
+        (ends, rows - half),
+        (ends, rows + half),
+        (starts, rows + half),
+    ]
+    return np.array(corners, dtype=float).transpose(2, 0, 1)
+
+
+def _draw_bars(axes: "Axes", schedule: Schedule) -> None:
+    from matplotlib.collections import PolyCollection
+
+    instance, order = schedule.instance, list(schedule.order)
+    starts, ends = schedule.starts[:, order], schedule.ends[:, order]
+    rows, positions = np.nonzero(ends > starts)
+    # With hundreds of jobs single bars blur, so runs of jobs share a colour.
+    run = _jobs_a_colour(instance.jobs)
+    bars = PolyCollection(
+        _boxes(starts[rows, positions], ends[rows, positions], rows, _HALF_BAR),
+        facecolors=[_COLOURS[position // run % len(_COLOURS)] for position in positions],
+        edgecolors="#333333" if instance.jobs <= 60 else "white",
+        linewidths=0.5 if instance.jobs <= 60 else 0.15 * (instance.jobs <= 1000),
+        rasterized=len(rows) > 50_000,
+    )
+    axes.add_collection(bars)
+    rows, positions = np.nonzero(starts[:, 1:] > ends[:, :-1])
+    if len(rows):
+        gaps = _boxes(ends[rows, positions], starts[rows, positions + 1], rows, _HALF_BAR / 2)
+        axes.add_collection(PolyCollection(gaps, facecolors="#555555", linewidths=0))
+
+
+def _jobs_a_colour(jobs: int) -> int:
+    return 1 if jobs <= 120 else 10 ** int(math.log10(jobs / 12))
+
+
+def _draw_axes(axes: "Axes", schedule: Schedule) -> None:
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    instance, unit = schedule.instance, schedule.instance.unit
+    starts, ends = schedule.starts, schedule.ends
+    idle = ends.max(axis=1) - starts.min(axis=1) - instance.matrix.sum(axis=1)
+    labels = [
+        _short(name, 24)
+        + ("" if not instance.mixed else " (no-idle)" if flag else f" (idle {unit.text(pause)})")
+        for name, flag, pause in zip(instance.machine_names, instance.no_idle, idle, strict=True)
+    ]
+    shown = range(0, instance.machines, math.ceil(instance.machines / _MOST_MACHINE_LABELS))
+    axes.set_yticks(shown, [labels[machine] for machine in shown])
+    for machine, label in zip(shown, axes.get_yticklabels(), strict=True):
+        label.set(
+            parse_math=False,
+            fontweight="bold" if instance.mixed and instance.no_idle[machine] else "normal",
+        )
+    axes.set_ylim(instance.machines - 0.5, -0.5)
+    axes.set_xlim(0, max(int(ends.max()), 1) * 1.005)
+    steps = [1, 1.2, 3, 6, 10] if unit.clock else [1, 2, 5, 10]
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=steps))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda ticks, _: unit.text(round(ticks))))
+    axes.set_xlabel(f"time ({unit.clock})" if unit.clock else "time")
+    axes.grid(axis="x", color="#e4e4e4")
+    axes.set_title(
+        f"{_short(instance.name, 40)}: makespan {unit.text(unit.ticks(schedule.makespan))}, "
+        f"total completion {unit.text(unit.ticks(schedule.total_completion))}"
+        + ("" if instance.mixed else "; all machines no-idle"),
+        loc="left",
+    )
+
+
+def _label_bars(axes: "Axes", schedule: Schedule, inches: float) -> None:
+    instance, starts, ends = schedule.instance, schedule.starts, schedule.ends
+    letters = (ends - starts) / max(int(ends.max()), 1) * inches / _INCHES_A_LETTER
+    for (machine, job), room in np.ndenumerate(letters):
+        if len(instance.job_names[job]) + 0.5 <= room:
+            middle = (starts[machine, job] + ends[machine, job]) / 2
+            axes.text(
+                middle,
+                machine,
+                instance.job_names[job],
+                ha="center",
+                va="center",
+                size=8,
+                in_layout=False,
+            )
+
+
+def _draw_legend(figure: "Figure", schedule: Schedule) -> None:
+    from matplotlib.patches import Patch
+
+    jobs = schedule.instance.jobs
+    entries = []
+    if jobs <= _MOST_IN_LEGEND:
+        entries = [
+            (_COLOURS[position % len(_COLOURS)], _short(name, 22))
+            for position, name in enumerate(schedule.sequence)
+        ]
+    elif (run := _jobs_a_colour(jobs)) > 1:
+        entries = [(_COLOURS[0], f"the colour changes every {run} jobs")]
+    if schedule.instance.mixed:
+        entries.append(("#555555", "idle"))
+    if not entries:
+        return
+    longest = max(len(label) for _, label in entries)
+    columns = min(len(entries), int(figure.get_figwidth() / (0.7 + 0.075 * longest)))
+    # matplotlib fills a legend by columns; the order of jobs reads by rows.
+    entries = [entry for column in range(columns) for entry in entries[column::columns]]
+    handles = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.5) for colour, _ in entries]
+    legend = figure.legend(
+        handles, ["job"] * len(handles), loc="outside lower center", ncols=columns, frameon=False
+    )
+    # Set afterwards, as matplotlib hides labels that start with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+
+
+def _short(name: str, most: int) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"

@@ -1,0 +1,71 @@
+"""A formulation as an LP or MPS file."""
+
+import dataclasses
+import itertools
+import re
+from collections import Counter
+from pathlib import Path
+
+import cvxpy as cp
+
+from noidle.errors import InputError, explain
+from noidle.output.files import replacing
+from noidle.plugins.methods import Formulation, Method, why_unsupported
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective
+from noidle.problem.result import ModelSize, Settings
+from noidle.solving.choice import check_fits
+from noidle.solving.program import Program, compile_model
+from noidle.solving.solvers.scip import Scip
+
+EXTENSIONS = (".lp", ".mps")
+
+
+def write_model(path: Path, method: Method, instance: Instance, objective: Objective) -> ModelSize:
+    """Time variables count ticks; the objective is in the input's own unit."""
+    if not isinstance(method, Formulation):
+        raise InputError(
+            f"{method.name} is an algorithm, and has no model to export; choose a formulation"
+        )
+    if reason := why_unsupported(method, instance, objective):
+        raise InputError(reason)
+    check_fits(method, instance, objective)
+    try:
+        program = compile_model(method.builders[objective](instance))
+    except Exception as error:
+        raise InputError(f"{method.name} does not build: {explain(error)}") from error
+    scale = 10**instance.unit.decimals
+    program = dataclasses.replace(
+        program, cost=program.cost / scale, constant=program.constant / scale
+    )
+    title = _safe(f"{instance.name}_{method.name}_{objective}")
+    with replacing(path) as draft:
+        Scip(Settings()).write(program, _column_names(program), title, str(draft))
+    return program.size
+
+
+def _safe(name: str) -> str:
+    plain = re.sub(r"\W", "_", name, flags=re.ASCII)[:100]
+    return plain if plain[:1].isalpha() else f"x{plain}"
+
+
+def _column_names(program: Program) -> list[str]:
+    names = [f"aux_{column + 1}" for column in range(len(program.cost))]
+    for variable, first in program.columns.items():
+        names[first : first + variable.size] = _entry_names(variable)
+    uses = Counter(names)
+    return [name if uses[name] == 1 else f"{name}_c{at + 1}" for at, name in enumerate(names)]
+
+
+def _entry_names(variable: cp.Variable) -> list[str]:
+    """Z_3_1 and so on, in column-major order."""
+    axes = getattr(variable, "noidle_axes", [range(length) for length in variable.shape])
+    suffixes = [
+        [
+            "".join(f"_{i + 1}" for i in (label if isinstance(label, tuple) else [label]))
+            for label in axis
+        ]
+        for axis in reversed(axes)
+    ]
+    stem = _safe(variable.name())
+    return [stem + "".join(reversed(parts)) for parts in itertools.product(*suffixes)]
