@@ -1,0 +1,132 @@
+"""From a study's description to its runs."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from noidle.errors import InputError
+from noidle.instances.sources import file_of
+from noidle.instances.suites import SUITES
+from noidle.plugins.methods import Formulation, Method
+from noidle.plugins.registry import registry
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective, parse_objective
+from noidle.problem.result import OptionValue, Result, Settings, Status, empty_result
+from noidle.solving.choice import best_heuristic
+from noidle.solving.run import check_solver
+from noidle.solving.solvers import SOLVERS, solver_name
+from noidle.study.spec import Spec
+
+
+class RunKey(NamedTuple):
+    """What tells one run of a study from another."""
+
+    instance: str
+    objective: Objective
+    method: str
+    solver: str | None
+    seed: int
+
+
+def key_of(result: Result) -> RunKey:
+    return RunKey(
+        result.instance, result.objective, result.method, result.solver, result.settings.seed
+    )
+
+
+@dataclass(frozen=True)
+class Task:
+    """One run. An installed method travels to the worker by name, a script's by value."""
+
+    instance: Instance
+    objective: Objective
+    name: str
+    solver: str | None
+    settings: Settings
+    script_method: Method | None = None
+
+    @property
+    def key(self) -> RunKey:
+        return RunKey(
+            self.instance.name, self.objective, self.name, self.solver, self.settings.seed
+        )
+
+    def failed(self, reason: str, status: Status = Status.ERROR, **fields: object) -> Result:
+        result = empty_result(
+            self.instance, self.objective, self.name, self.settings, status, reason
+        )
+        return result.model_copy(update={"solver": self.solver, **fields})
+
+
+def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
+    names = [name for name in spec.methods if name != "all"] or list(registry().installed)
+    if "auto" in names:
+        raise InputError("a study compares named methods; give their names instead of auto")
+    registry().by_rank()  # Raises if nothing is installed.
+    methods = {method.name: method for method in map(registry().get, names)}
+    objectives = list(dict.fromkeys(map(parse_objective, spec.objectives))) or list(Objective)
+    variants = {name: list(_variants(spec, method)) for name, method in methods.items()}
+    for settings in {
+        s.solver: s for found in variants.values() for solver, s in found if solver
+    }.values():
+        check_solver(settings)
+    tasks = []
+    for instance, objective in itertools.product(_distinct(instances), objectives):
+        if spec.warm_start:
+            best_heuristic(instance, objective)
+        for name, method in methods.items():
+            by_value = None if registry().installed[name].distribution else method
+            tasks += [
+                Task(instance, objective, name, *variant, by_value) for variant in variants[name]
+            ]
+    return tasks
+
+
+def _variants(spec: Spec, method: Method) -> Iterable[tuple[str | None, Settings]]:
+    """An algorithm uses no solver, so it runs once a seed however many solvers there are."""
+    solvers = list(dict.fromkeys(map(solver_name, spec.solvers or ["scip"])))
+    for seed in dict.fromkeys(spec.seeds or [0]):
+        common = Settings(time_limit=_time_limit(spec), work_limit=spec.work_limit, seed=seed)
+        if not isinstance(method, Formulation):
+            yield None, common
+            continue
+        for solver in solvers:
+            options = options_for(solver, spec.solver_options)
+            own = {"solver": solver, "solver_options": options, "warm_start": spec.warm_start}
+            yield solver, common.model_copy(update=own)
+
+
+def options_for(solver: str, options: dict[str, OptionValue]) -> dict[str, OptionValue]:
+    """A key such as `scip:limits/nodes` is for that solver alone."""
+    chosen = {}
+    for key, value in options.items():
+        owner, _, rest = key.partition(":")
+        if owner not in SOLVERS:
+            chosen[key] = value
+        elif owner == solver:
+            chosen[rest] = value
+    return chosen
+
+
+def _time_limit(spec: Spec) -> float:
+    if spec.time_limit is not None:
+        return spec.time_limit
+    default = Settings().time_limit
+    limits = [
+        SUITES[suite].time_limit if suite in SUITES and not file_of(source) else default
+        for source in spec.sources
+        for suite in [source.lower().partition("_")[0]]
+    ]
+    return max(limits, default=default)
+
+
+def _distinct(instances: Sequence[Instance]) -> list[Instance]:
+    by_name: dict[str, Instance] = {}
+    for instance in instances:
+        if by_name.setdefault(instance.name, instance) != instance:
+            raise InputError(
+                f"two different instances are called {instance.name}; a study tells instances "
+                "apart by name, so rename one"
+            )
+    return list(by_name.values())

@@ -1,0 +1,58 @@
+"""What a study asks for, from flags or from a TOML file."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from noidle.errors import InputError, unknown
+from noidle.instances.decoding import decode, load
+from noidle.instances.suites import built_in_names
+from noidle.problem.result import OptionValue
+from noidle.problem.schema import Schema
+
+
+class Spec(Schema):
+    """Empty lists and None stand for the defaults."""
+
+    sources: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()
+    objectives: tuple[str, ...] = ()
+    solvers: tuple[str, ...] = ()
+    seeds: tuple[int, ...] = ()
+    time_limit: float | None = None
+    work_limit: int | None = None
+    solver_options: dict[str, OptionValue] = Field(default_factory=dict)
+    warm_start: bool = False
+    no_idle: str | int | tuple[str | int, ...] | None = None
+    out: Path | None = None
+    workers: int | None = Field(default=None, ge=1, le=1024)
+    memory_limit: int | None = Field(default=None, ge=500)
+    cluster: str | None = None
+
+    @field_validator("sources", "methods", "objectives", "solvers", "seeds", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str | int) else value
+
+
+def read_spec(path: Path) -> Spec:
+    """Paths in the file count from the file's own folder."""
+    try:
+        data = tomllib.loads(decode(load(str(path)), str(path)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    try:
+        for key in sorted(data.keys() - Spec.model_fields.keys()):
+            raise unknown("key", key, Spec.model_fields)
+        spec = Spec(**data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    folder = path.parent.absolute()
+    sources = [
+        source if built_in_names(source) else str(folder / source) for source in spec.sources
+    ]
+    return spec.model_copy(
+        update={"sources": tuple(sources), "out": spec.out and folder / spec.out}
+    )

@@ -1,0 +1,189 @@
+"""A study's folder: runs.jsonl, study.json and instances/."""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Literal
+
+import filelock
+from pydantic import ValidationError
+
+from noidle.errors import InputError, explain, note
+from noidle.instances.json_format import to_json
+from noidle.output.files import cannot_write, replacing, write_text
+from noidle.problem.instance import Instance
+from noidle.problem.result import Result, Settings, Status
+from noidle.problem.schema import Schema
+from noidle.study.environment import Environment
+from noidle.study.plan import RunKey, Task, key_of
+
+RUNS = "runs.jsonl"
+MANIFEST = "study.json"
+_ANOTHER_FOLDER = "use another --out, and give both folders to `noidle report`"
+
+
+class Manifest(Schema):
+    format: Literal["noidle-study"] = "noidle-study"
+    format_version: Literal[1] = 1
+    environments: tuple[Environment, ...] = ()
+    workers: tuple[int, ...] = ()
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        return Manifest.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return Manifest()
+    except (OSError, ValidationError) as error:
+        raise InputError(
+            f"{path}: damaged, or from a newer release ({explain(error)}); upgrade noidle, or "
+            "remove this file to go on without its record of hardware and versions"
+        ) from None
+
+
+def read_runs(folder: Path) -> Iterator[Result]:
+    """Every readable run. A study may be read while it runs."""
+    return (result for _, result in _lines(folder / RUNS) if result is not None)
+
+
+def _lines(path: Path) -> Iterator[tuple[bytes, Result | None]]:
+    try:
+        with path.open("rb") as file:
+            for number, line in enumerate(file, 1):
+                if line.strip():
+                    yield line, _parse(line, f"{path}, line {number}")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _parse(line: bytes, place: str) -> Result | None:
+    try:
+        return Result.model_validate_json(line.removeprefix(b"\xef\xbb\xbf"))
+    except ValidationError as error:
+        if re.search(rb'"format_version": ?(?!1\D)\d+\D', line):
+            raise InputError(f"{place}: this run is from a newer release; upgrade noidle") from None
+        torn = not line.endswith(b"\n")
+        note(f"{place}: skipped, as it is {'cut short' if torn else f'damaged ({explain(error)})'}")
+        return None
+
+
+class Store:
+    """The one writer of a folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._runs = folder / RUNS
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        # The system drops the lock with the process, so kill -9 leaves none behind.
+        lock = filelock.FileLock(self.folder / ".lock", blocking=False)
+        try:
+            (self.folder / "instances").mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"{self.folder}: another noidle is writing to this folder; wait, or use another --out"
+            ) from None
+        except OSError as error:
+            raise cannot_write(self.folder, error) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def resume(self, tasks: Sequence[Task]) -> list[Task]:
+        """Check that the tasks fit what is stored, and give those still to run."""
+        read_manifest(self.folder)
+        wanted = {task.key for task in tasks}
+        instances = {task.instance.name: task.instance for task in tasks}
+        fingerprints = {name: instance.fingerprint for name, instance in instances.items()}
+        settings = {task.solver: task.settings for task in tasks}
+        finished: set[RunKey] = set()
+        with_runs, kept = set(), []
+        for line, result in _lines(self._runs) if self._runs.exists() else ():
+            if result is None:
+                kept += [line] if line.endswith(b"\n") else []
+                continue
+            self._check_settings(result, settings)
+            if fingerprints.get(result.instance, result.fingerprint) != result.fingerprint:
+                raise self._changed(result.instance)
+            if result.status is not Status.ERROR or key_of(result) not in wanted:
+                finished.add(key_of(result))
+                with_runs.add(result.instance)
+                kept.append(line.rstrip(b"\n") + b"\n")
+        for instance in instances.values():
+            self._keep_instance(instance, instance.name in with_runs)
+        if not self._runs.exists() or sum(map(len, kept)) != self._runs.stat().st_size:
+            with replacing(self._runs) as draft:
+                draft.write_bytes(b"".join(kept))
+        return [task for task in tasks if task.key not in finished]
+
+    def record(self, environments: Sequence[Environment], workers: int) -> None:
+        old = read_manifest(self.folder)
+        new = [one for one in environments if one not in old.environments]
+        for before, now in zip(old.environments[-1:], new, strict=False):
+            shared = before.versions.keys() & now.versions.keys()
+            changed = [
+                name for name in sorted(shared) if before.versions[name] != now.versions[name]
+            ]
+            if changed := changed + ["the processor"] * (before.cpu != now.cpu):
+                note(f"{self.folder}: since its earlier runs, these changed: {', '.join(changed)}")
+        manifest = Manifest(
+            environments=(*old.environments, *new), workers=sorted({*old.workers, workers})
+        )
+        write_text(self.folder / MANIFEST, manifest.model_dump_json(indent=2) + "\n")
+
+    def append(self, result: Result) -> None:
+        """The run is on disk when this returns; on failure the file is as it was."""
+        line = (json.dumps(result.model_dump(mode="json")) + "\n").encode()
+        try:
+            with self._runs.open("ab", buffering=0) as file:
+                size = file.tell()
+                try:
+                    while line:
+                        line = line[file.write(line) :]
+                    os.fsync(file.fileno())
+                except OSError:
+                    file.truncate(size)
+                    raise
+        except OSError as error:
+            raise InputError(
+                f"{cannot_write(self._runs, error)}. The runs so far are safe; make room and "
+                "give the same command again"
+            ) from None
+
+    def _check_settings(self, result: Result, settings: dict[str | None, Settings]) -> None:
+        for solver, asked in settings.items():
+            names = ["time_limit", "work_limit"]
+            names += ["warm_start"] * bool(solver and result.solver)
+            names += ["solver_options"] * (solver == result.solver)
+            for name in names:
+                stored, given = getattr(result.settings, name), getattr(asked, name)
+                if stored != given:
+                    raise InputError(
+                        f"{self.folder} holds runs with {name.replace('_', ' ')} {stored}, not "
+                        f"{given}; keep the settings, or {_ANOTHER_FOLDER}"
+                    )
+
+    def _keep_instance(self, instance: Instance, has_runs: bool) -> None:
+        # Names may differ only in case, or hold characters that no file name can.
+        digest = hashlib.sha256(instance.name.encode()).hexdigest()[:8]
+        stem = re.sub(r"\W", "_", instance.name, flags=re.ASCII)[:60]
+        path, text = self.folder / "instances" / f"{stem}-{digest}.json", to_json(instance)
+        if path.exists() and path.read_text(encoding="utf-8", errors="replace") == text:
+            return
+        if path.exists() and has_runs:
+            raise self._changed(instance.name)
+        write_text(path, text)
+
+    def _changed(self, name: str) -> InputError:
+        return InputError(
+            f"{self.folder} holds runs of a different instance called {name}: its times, names or "
+            f"no-idle machines have changed; {_ANOTHER_FOLDER}"
+        )

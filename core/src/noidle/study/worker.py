@@ -1,0 +1,158 @@
+"""One worker process, which a bad run may take down without harm to the study."""
+
+import contextlib
+import os
+import re
+import signal
+import socket
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import psutil
+from loky import BrokenProcessPool, ProcessPoolExecutor
+
+from noidle.errors import TooLargeError, explain
+from noidle.plugins.methods import Formulation, why_unsupported
+from noidle.problem.result import Result, Status
+from noidle.solving.choice import Plan, plan
+from noidle.solving.run import prepare, run
+from noidle.study.containment import contain
+from noidle.study.plan import Task
+
+GRACE_SECONDS = 5.0
+GRACE_SHARE = 0.1
+_PREPARE_SECONDS = 300.0
+_LP_SECONDS = 5.0
+_MEMORY_SHARE = 0.8
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "PYTHONFAULTHANDLER": "",
+}
+
+_T = TypeVar("_T")
+
+
+class _Lost(Exception):
+    """The process is gone; the message says why."""
+
+
+def memory_for(workers: int, megabytes: int | None) -> int:
+    """A worker's cap in bytes: as asked, or its share of the machine."""
+    share = int(_MEMORY_SHARE * psutil.virtual_memory().total / workers)
+    return megabytes * 2**20 if megabytes else max(share, 2**30)
+
+
+class Worker:
+    """A pool of one process, so that killing it costs exactly one run.
+
+    Call `run` from one thread only, which must outlive the worker: Linux kills the process when
+    the thread that started it ends.
+    """
+
+    def __init__(self, memory_bytes: int, verbose: bool = False) -> None:
+        self._arguments = (os.getpid(), memory_bytes, verbose)
+        self._pool: Any = None
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def run(self, task: Task) -> Result:
+        limit = task.settings.time_limit
+        started = time.perf_counter()
+        try:
+            self._call(_prepare, task, _PREPARE_SECONDS)
+            started = time.perf_counter()
+            result = self._call(_run, task, limit + GRACE_SECONDS + GRACE_SHARE * limit)
+        except TooLargeError as error:
+            return task.failed(str(error), Status.UNSUPPORTED, host=socket.gethostname())
+        except (Exception, SystemExit) as error:
+            reason = str(error) if isinstance(error, _Lost) else explain(error)
+            return task.failed(
+                reason, host=socket.gethostname(), seconds=time.perf_counter() - started
+            )
+        if result.size is not None and result.status is not Status.ERROR:
+            # The run stands without its LP bound.
+            with contextlib.suppress(Exception):
+                bound = self._call(_lp_bound, task, result.build_seconds * 2 + 2 * _LP_SECONDS)
+                result = result.model_copy(update={"lp_bound": bound})
+        return result
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        self._kill()
+
+    def _call(self, function: Callable[[Task], _T], task: Task, seconds: float) -> _T:
+        try:
+            with self._lock:
+                if self._closed:
+                    raise _Lost("the study has stopped")
+                future = self._started_pool().submit(function, task)
+            future.exception(seconds)
+        except TimeoutError:
+            self._kill()
+            raise _Lost(
+                f"it did not stop at the time limit, and was killed after {seconds:.3g} s"
+            ) from None
+        except BrokenProcessPool:
+            # The process died between runs, through no fault of this one.
+            self._kill()
+            return self._call(function, task, seconds)
+        if isinstance(future.exception(), BrokenProcessPool):
+            self._kill()
+            raise _Lost(_cause_of_death(str(future.exception())))
+        value: _T = future.result()
+        return value
+
+    def _started_pool(self) -> Any:
+        if self._pool is None:
+            self._pool = ProcessPoolExecutor(
+                1, initializer=contain, initargs=self._arguments, env=_ENVIRONMENT
+            )
+        # The process inherits the mask, so Ctrl-C cannot reach it while it starts.
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        return self._pool
+
+    def _kill(self) -> None:
+        with self._lock:
+            pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.shutdown(kill_workers=True)
+
+
+def _cause_of_death(message: str) -> str:
+    match = re.search(r"exit codes of the workers are \{(.+?)\}", message)
+    code = match[1] if match else "no exit code"
+    if "SIGKILL" in code:
+        return f"its process was killed ({code}), perhaps for lack of memory"
+    return f"its process crashed ({code})"
+
+
+def _plan(task: Task) -> Plan:
+    return plan(
+        task.script_method or task.name, task.instance, task.objective, task.settings.warm_start
+    )
+
+
+def _prepare(task: Task) -> None:
+    chosen = _plan(task)
+    if not why_unsupported(chosen.method, task.instance, task.objective):
+        prepare(chosen, task.instance, task.objective)
+
+
+def _run(task: Task) -> Result:
+    result = run(_plan(task), task.instance, task.objective, task.settings)
+    return result.model_copy(update={"schedule": None})
+
+
+def _lp_bound(task: Task) -> float | None:
+    from noidle.solving.milp import MilpRun
+
+    method = _plan(task).method
+    assert isinstance(method, Formulation)
+    ticks = MilpRun(method, task.instance, task.objective, task.settings).lp_bound(_LP_SECONDS)
+    return None if ticks is None else ticks / 10**task.instance.unit.decimals
