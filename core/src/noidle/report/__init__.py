@@ -1,0 +1,1 @@
+"""Reports: pure aggregation and statistics, a neutral document, and its renderers."""

@@ -1,0 +1,167 @@
+"""Counts and averages over runs."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import TypeVar
+
+from noidle.problem.objective import Objective
+from noidle.problem.result import Status
+from noidle.report.best_known import best_known
+from noidle.report.runs import Run, Variant
+
+SHIFT_SECONDS = 1.0
+_K = TypeVar("_K", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Average:
+    """A value and how many runs it covers. With none, the value is None."""
+
+    value: float | None
+    runs: int
+
+
+def average(values: Iterable[float | None]) -> Average:
+    known = [value for value in values if value is not None]
+    return Average(fmean(known) if known else None, len(known))
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], _K]) -> dict[_K, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def attempted(runs: Iterable[Run]) -> list[Run]:
+    return [run for run in runs if run.status is not Status.UNSUPPORTED]
+
+
+def counts(runs: Iterable[Run]) -> Counter[Status]:
+    return Counter(run.status for run in runs)
+
+
+def mean_time(runs: Sequence[Run]) -> Average:
+    return average(run.charged_seconds for run in attempted(runs) if run.status is not Status.ERROR)
+
+
+def proof_time(runs: Sequence[Run]) -> Average:
+    """The shifted geometric mean of the times to a proof."""
+    logs = average(math.log(run.proof_seconds + SHIFT_SECONDS) for run in attempted(runs))
+    return Average(None if logs.value is None else math.exp(logs.value) - SHIFT_SECONDS, logs.runs)
+
+
+def final_gap(runs: Sequence[Run]) -> Average:
+    return average(_percent(run.value, run.bound, run.value) for run in runs)
+
+
+def _percent(high: float | None, low: float | None, base: float | None) -> float | None:
+    if high is None or low is None or base is None:
+        return None
+    if base == 0:
+        return 0.0 if high == low else None
+    return 100 * (high - low) / base
+
+
+class Field:
+    """All runs of a report: who took part, and the best value of each instance."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self.runs = runs
+        self.objectives = [o for o in Objective if any(run.objective is o for run in runs)]
+        self.labels = _labels(list(dict.fromkeys(run.variant for run in runs)))
+        self.methods = sorted(set(self.labels.values()))
+        self._mixed = any(run.no_idle != "all" for run in runs)
+        self._best: dict[tuple[str, Objective], float] = {}
+        for key, group in grouped(runs, lambda run: (run.fingerprint, run.objective)).items():
+            values = [best_known().get(key), *(run.value for run in group)]
+            if known := [value for value in values if value is not None]:
+                self._best[key] = min(known)
+
+    def by_method(self, runs: Iterable[Run]) -> dict[str, list[Run]]:
+        groups = grouped(runs, lambda run: self.labels[run.variant])
+        return {method: groups.get(method, []) for method in self.methods}
+
+    def by_size(self, runs: Iterable[Run]) -> dict[str, list[Run]]:
+        groups = grouped(runs, lambda run: (run.jobs, run.machines, run.no_idle))
+        return {
+            f"{jobs}x{machines}" + (f" [{flags}]" if self._mixed else ""): groups[
+                jobs, machines, flags
+            ]
+            for jobs, machines, flags in sorted(groups)
+        }
+
+    def of(self, objective: Objective) -> list[Run]:
+        return [run for run in self.runs if run.objective is objective]
+
+    def best(self, run: Run) -> float | None:
+        return self._best.get((run.fingerprint, run.objective))
+
+    def arpd(self, runs: Sequence[Run]) -> Average:
+        """The average relative percentage deviation from the best value."""
+        return average(_percent(run.value, self.best(run), self.best(run)) for run in runs)
+
+    def lp_gap(self, runs: Sequence[Run]) -> Average:
+        """How far the LP relaxation lies under the best value, in per cent."""
+        return average(_percent(self.best(run), run.lp_bound, self.best(run)) for run in runs)
+
+    def ranking(self) -> list[tuple[str, list[Run]]]:
+        """By share proved, then share with a schedule, then ARPD, then time."""
+
+        def standing(entry: tuple[str, list[Run]]) -> tuple[float, ...]:
+            runs = attempted(entry[1])
+            if not runs:
+                return (math.inf,)
+            proved, scheduled = (
+                counts(runs)[Status.OPTIMAL],
+                sum(run.value is not None for run in runs),
+            )
+            averages = (self.arpd(runs), proof_time(runs), mean_time(runs))
+            return (
+                -proved / len(runs),
+                -scheduled / len(runs),
+                *(round(a.value or 0, 9) for a in averages),
+            )
+
+        return sorted(self.by_method(self.runs).items(), key=standing)
+
+    def proof_times(self, objective: Objective) -> dict[str, list[float]]:
+        """One time for each instance that every method attempted, averaged over the seeds."""
+        times = {
+            method: {
+                instance: fmean(run.proof_seconds for run in group)
+                for instance, group in grouped(runs, lambda run: run.fingerprint).items()
+            }
+            for method, runs in self.by_method(attempted(self.of(objective))).items()
+            if runs
+        }
+        common = sorted(set.intersection(*map(set, times.values()))) if times else []
+        return {method: [found[instance] for instance in common] for method, found in times.items()}
+
+
+def _labels(variants: list[Variant]) -> dict[Variant, str]:
+    """A method's name, with whatever settings differ within the report."""
+    solved = [variant for variant in variants if variant.solver]
+    options = sorted({variant.options for variant in solved} - {""})
+
+    def differs(among: list[Variant], name: str) -> bool:
+        return len({getattr(variant, name) for variant in among}) > 1
+
+    def label(v: Variant) -> str:
+        same_solver = [other for other in solved if other.solver == v.solver]
+        parts = [
+            v.method,
+            v.solver if differs(solved, "solver") else None,
+            f"{v.time_limit:g}s" if differs(variants, "time_limit") else None,
+            f"work{v.work_limit}" if v.work_limit and differs(variants, "work_limit") else None,
+            "warm" if v.warm_start and differs(solved, "warm_start") else None,
+            f"options{options.index(v.options) + 1}"
+            if v.options and differs(same_solver, "options")
+            else None,
+        ]
+        return "/".join(filter(None, parts))
+
+    return {variant: label(variant) for variant in variants}

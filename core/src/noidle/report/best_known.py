@@ -1,0 +1,21 @@
+"""The best values known for Taillard's instances. Only reports read them; no method does."""
+
+import csv
+import functools
+from importlib.resources import files
+
+from noidle.problem.objective import Objective
+
+
+def best_known_rows() -> list[dict[str, str]]:
+    text = files(__package__).joinpath("best_known.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+@functools.cache
+def best_known() -> dict[tuple[str, Objective], int]:
+    """By fingerprint and objective."""
+    return {
+        (row["fingerprint"], Objective(row["objective"])): int(row["value"])
+        for row in best_known_rows()
+    }

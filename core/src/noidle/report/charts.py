@@ -1,0 +1,161 @@
+"""The report's figures."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from noidle.output.figures import figure_style, new_figure
+from noidle.problem.enumeration import Distribution
+from noidle.problem.objective import Objective
+from noidle.problem.result import Status
+from noidle.report.aggregate import Average, Field, attempted, counts, grouped
+from noidle.report.document import number_cell
+from noidle.report.runs import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#000000")
+_OUTCOMES = {
+    Status.OPTIMAL: "#0072b2",
+    Status.FEASIBLE: "#e69f00",
+    Status.NO_SOLUTION: "#d55e00",
+    Status.ERROR: "#000000",
+}
+# Shorter times are mostly noise, and would stretch the ratios.
+_SHORTEST_SECONDS = 0.001
+_MOST_PANELS = 12
+
+
+def _bar_axes(labels: Sequence[str], inches_a_row: float) -> tuple["Figure", "Axes"]:
+    figure = new_figure(7, 1.1 + inches_a_row * len(labels))
+    axes = figure.add_subplot()
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.grid(axis="x", color="#e4e4e4")
+    return figure, axes
+
+
+def outcomes(groups: Mapping[str, Sequence[Run]]) -> "Figure":
+    with figure_style():
+        figure, axes = _bar_axes(list(groups), 0.27)
+        left = np.zeros(len(groups))
+        for status, colour in _OUTCOMES.items():
+            found = [counts(runs)[status] for runs in groups.values()]
+            if any(found):
+                bars = axes.barh(
+                    range(len(groups)), found, left=left, color=colour, label=status.value
+                )
+                ink = "black" if status is Status.FEASIBLE else "white"
+                axes.bar_label(
+                    bars, [str(count or "") for count in found], label_type="center", color=ink
+                )
+                left += found
+        axes.set_xlabel("runs")
+        axes.locator_params(axis="x", integer=True)
+        if left.any():
+            figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def averages(series: Mapping[str, Mapping[str, Average]], unit: str) -> "Figure":
+    """One group of bars a method, one bar a series."""
+    methods = list(next(iter(series.values())))
+    thickness = 0.8 / len(series)
+    with figure_style():
+        figure, axes = _bar_axes(methods, 0.12 + 0.15 * len(series))
+        for number, (name, found) in enumerate(series.items()):
+            rows = np.arange(len(methods)) - 0.4 + thickness * (number + 0.5)
+            values = [one.value or 0 for one in found.values()]
+            bars = axes.barh(rows, values, thickness, color=_COLOURS[number], label=name)
+            labels = [f"{number_cell(one.value).text} ({one.runs})" for one in found.values()]
+            axes.bar_label(bars, labels, padding=3, size=8)
+        longest = max(one.value or 0 for found in series.values() for one in found.values())
+        axes.set_xlim(0, 1.18 * longest or 1)
+        axes.set_xlabel(f"{unit}; runs covered in brackets")
+        if len(series) > 1:
+            figure.legend(loc="outside upper center", ncols=len(series), frameon=False)
+    return figure
+
+
+def proof_ratios(field: Field, objective: Objective) -> dict[str, list[float]]:
+    """Each run's time to a proof over the fastest on its instance and seed; infinite with none."""
+    ratios: dict[str, list[float]] = {}
+    for runs in grouped(
+        attempted(field.of(objective)), lambda run: (run.fingerprint, run.seed)
+    ).values():
+        times = [
+            max(run.seconds, _SHORTEST_SECONDS) if run.status is Status.OPTIMAL else math.inf
+            for run in runs
+        ]
+        for run, time in zip(runs, times, strict=True):
+            ratios.setdefault(field.labels[run.variant], []).append(
+                time / min(times) if time < math.inf else time
+            )
+    return {method: sorted(ratios[method]) for method in field.methods if method in ratios}
+
+
+def profile(field: Field, objective: Objective) -> "Figure":
+    """Dolan and Moré's performance profile."""
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
+    ratios = proof_ratios(field, objective)
+    widest = 1.5 * max([2.0, *(r for found in ratios.values() for r in found if r < math.inf)])
+    with figure_style():
+        figure = new_figure(7, 4)
+        axes = figure.add_subplot()
+        for method, found in ratios.items():
+            number, finite = field.methods.index(method), [r for r in found if r < math.inf]
+            shares = 100 * np.arange(len(finite) + 1) / len(found)
+            axes.step(
+                [1, *finite, widest],
+                [*shares, shares[-1]],
+                where="post",
+                color=_COLOURS[number % len(_COLOURS)],
+                linestyle=("-", "--", ":", "-.")[number // len(_COLOURS) % 4],
+                label=f"{method} ({len(found)})",
+            )
+        axes.set(xscale="log", xlim=(1, widest), ylim=(-2, 102))
+        axes.set(xlabel="time to a proof, as a multiple of the fastest", ylabel="runs proved (%)")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{ratio:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        axes.grid(color="#e4e4e4")
+        if ratios:
+            figure.legend(loc="outside right center", frameon=False, title="method (runs)")
+    return figure
+
+
+def deviations(found: Sequence[tuple[str, Mapping[Objective, Distribution]]]) -> "Figure":
+    """Histograms of all orders: one for each instance, or one for all if they are many."""
+    panels = [(name, [one]) for name, one in found]
+    if len(found) > _MOST_PANELS:
+        panels = [(f"{len(found)} instances, each with the same weight", [one for _, one in found])]
+    columns = min(len(panels), 3)
+    rows = math.ceil(len(panels) / columns)
+    with figure_style():
+        figure = new_figure(max(7, 3.4 * columns), 1.2 + 2.2 * rows)
+        for number, (name, shops) in enumerate(panels, 1):
+            axes = figure.add_subplot(rows, columns, number)
+            widest = max(one.deviations[-1] for shop in shops for one in shop.values()) or 1
+            for objective, colour in zip(shops[0], _COLOURS, strict=False):
+                spread = np.concatenate([shop[objective].deviations for shop in shops])
+                shares = np.concatenate(
+                    [shop[objective].counts / shop[objective].orders for shop in shops]
+                )
+                label = objective.value if number == 1 else None
+                axes.hist(
+                    spread,
+                    30,
+                    (0, widest),
+                    weights=100 * shares / len(shops),
+                    color=colour,
+                    alpha=0.6,
+                    label=label,
+                )
+            axes.set(title=name, xlabel="above the optimum (%)", ylabel="orders (%)")
+        figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure

@@ -1,0 +1,212 @@
+"""Putting tables, figures and sentences in order."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from noidle.errors import counted
+from noidle.problem.enumeration import Distribution
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective
+from noidle.problem.result import Status
+from noidle.report import charts, tables
+from noidle.report.aggregate import SHIFT_SECONDS, Average, Field, final_gap, mean_time, proof_time
+from noidle.report.document import (
+    Alert,
+    Cell,
+    Chart,
+    Document,
+    Section,
+    Table,
+    count_cell,
+    number_cell,
+)
+from noidle.report.runs import Study, conflicts
+from noidle.report.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
+
+_TITLES = {Objective.MAKESPAN: "Makespan", Objective.TOTAL_COMPLETION: "Total completion time"}
+_Parts = list[str | Alert | Table | Chart]
+
+
+def study_report(study: Study, full: bool = True) -> Document:
+    """The thesis's tables and a ranking; if `full`, also gaps, sizes, tests and the set-up."""
+    field = Field(study.runs)
+    sections = [Section("Summary", _summary(field))]
+    if study.runs:
+        for objective in field.objectives:
+            parts = _thesis_parts(field, objective) + (
+                _further_parts(field, objective) if full else []
+            )
+            sections.append(Section(_TITLES[objective], parts))
+        if len(field.objectives) > 1:
+            sections.append(Section("The two objectives", _both_objectives(field)))
+        sections.append(Section("Ranking", [tables.ranking(field)]))
+    if any(run.status is Status.ERROR for run in study.runs):
+        sections.append(Section("Errors", [tables.errors(field)]))
+    if full and study.runs:
+        sections.append(Section("Set-up", [tables.setup(study, field)]))
+    return Document("No-idle flow shop study", sections)
+
+
+def _summary(field: Field) -> _Parts:
+    runs = field.runs
+    if not runs:
+        return ["No run has ended yet."]
+    instances = len({(run.instance, run.fingerprint) for run in runs})
+    parts: _Parts = [
+        f"{counted(len(runs), 'run')} of {counted(len(field.methods), 'method')} on "
+        f"{counted(instances, 'instance')}. Counts are optimal/feasible/no-solution. Time-outs "
+        "count at the limit. ARPD is the mean deviation from the best value known. An average "
+        "covers the stated number of runs, unless another follows it in brackets. Time to a proof "
+        f"is a geometric mean shifted by {SHIFT_SECONDS:g} s, with unproved runs at the limit."
+    ]
+    if unsupported := [run for run in runs if run.status is Status.UNSUPPORTED]:
+        names = ", ".join(method for method, own in field.by_method(unsupported).items() if own)
+        parts.append(
+            f"Unsupported, and in no count or average: {counted(len(unsupported), 'run')} of {names}."
+        )
+    if any(run.no_idle != "all" for run in runs):
+        parts.append("Square brackets after a size name the no-idle machines.")
+    return parts + [Alert(f"CONFLICT: {conflict}") for conflict in conflicts(runs)]
+
+
+def _averages(
+    field: Field, objectives: list[Objective], measure: tables.Measure
+) -> dict[str, dict[str, Average]]:
+    return {
+        objective.value: {
+            method: measure(runs) for method, runs in field.by_method(field.of(objective)).items()
+        }
+        for objective in objectives
+    }
+
+
+def _thesis_parts(field: Field, objective: Objective) -> _Parts:
+    name = _TITLES[objective]
+    parts: _Parts = [
+        tables.by_size(field, objective, "counts", "Optimal / feasible / no solution", None),
+        Chart(
+            f"{objective}-counts",
+            f"{name}: outcomes",
+            partial(charts.outcomes, field.by_method(field.of(objective))),
+        ),
+    ]
+    for key, title, measure in (
+        ("time", "Mean time (s)", mean_time),
+        ("arpd", "ARPD (%)", field.arpd),
+    ):
+        draw = partial(charts.averages, _averages(field, [objective], measure), title)
+        parts.append(tables.by_size(field, objective, key, title, measure))
+        parts.append(Chart(f"{objective}-{key}", f"{name}: {title}", draw))
+    return parts
+
+
+def _further_parts(field: Field, objective: Objective) -> _Parts:
+    runs = field.of(objective)
+    measures: list[tuple[str, str, tables.Measure]] = [
+        ("proof time", "Time to a proof, shifted geometric mean (s)", proof_time),
+        ("gap", "Mean final gap between value and bound (%)", final_gap),
+        ("LP gap", "Root LP bound, mean distance below the best value (%)", field.lp_gap),
+    ]
+    parts: _Parts = [
+        tables.by_size(field, objective, key, title, measure)
+        for key, title, measure in measures
+        if measure(runs).runs
+    ]
+    if len({run.seed for run in runs}) > 1:
+        parts.append(tables.by_seed(field, objective))
+    if sizes := tables.model_sizes(field, objective):
+        parts.append(sizes)
+    title = f"{_TITLES[objective]}: performance profile"
+    parts.append(Chart(f"{objective}-profile", title, partial(charts.profile, field, objective)))
+    times = field.proof_times(objective)
+    if comparison := compare(times):
+        return [
+            *parts,
+            _verdict(comparison),
+            tables.mean_ranks(objective, comparison),
+            tables.pairs(objective, comparison),
+        ]
+    if len(times) < 2:
+        return [*parts, "No test of significance: there is no second method to compare."]
+    common = counted(len(next(iter(times.values()))), "instance")
+    return [
+        *parts,
+        f"No test of significance: too few instances. All methods ran on {common}; {FEWEST_INSTANCES} are needed.",
+    ]
+
+
+def _verdict(comparison: Comparison) -> str:
+    over, real = f"Over {comparison.instances} instances", comparison.real
+    if comparison.friedman is None:
+        (pair,) = comparison.pairs
+        finding = (
+            f"{pair.faster} proves faster than {pair.slower}"
+            if real
+            else "neither method is clearly faster"
+        )
+        return f"{over}, {finding} (Wilcoxon's test, p = {pair.p:.2g})."
+    friedman = f"(Friedman's test, p = {comparison.friedman:.2g})"
+    if comparison.friedman >= ALPHA:
+        return f"{over}, the differences in time to a proof could be chance {friedman}."
+    return (
+        f"{over}, the methods really differ in time to a proof {friedman}. Of the "
+        f"{len(comparison.pairs)} pairs, {len(real)} differ at the {ALPHA:.0%} level by Wilcoxon's "
+        "test with Holm's correction."
+    )
+
+
+def _both_objectives(field: Field) -> _Parts:
+    totals = {objective.value: field.of(objective) for objective in field.objectives}
+    parts: _Parts = [
+        tables.side_by_side(field),
+        Chart(
+            "objectives-counts",
+            "Outcomes by objective, over all methods",
+            partial(charts.outcomes, totals),
+        ),
+    ]
+    for key, title, measure in (
+        ("time", "Mean time (s)", mean_time),
+        ("arpd", "ARPD (%)", field.arpd),
+    ):
+        draw = partial(charts.averages, _averages(field, field.objectives, measure), title)
+        parts.append(Chart(f"objectives-{key}", f"{title} by objective", draw))
+    return parts
+
+
+def enumeration_table(
+    objective: Objective, found: Sequence[tuple[Instance, Mapping[Objective, Distribution]]]
+) -> Table:
+    rows = []
+    for instance, distributions in found:
+        one = distributions[objective]
+        mean = float(one.deviations @ one.counts) / one.orders
+        spread = (
+            mean,
+            one.quantile(0.5),
+            one.quantile(1),
+            100 * one.share_within(1),
+            100 * one.share_within(5),
+        )
+        rows.append(
+            [
+                Cell(instance.name),
+                count_cell(one.orders),
+                Cell(instance.unit.text(one.optimum), {"": instance.unit.number(one.optimum)}),
+                count_cell(int(one.counts[0])),
+                *map(number_cell, spread),
+            ]
+        )
+    headers = [
+        "Instance",
+        "Orders",
+        "Optimum",
+        "Optimal orders",
+        "Mean",
+        "Median",
+        "Worst",
+        "Within 1%",
+        "Within 5%",
+    ]
+    title = f"{_TITLES[objective]}: deviations from the optimum (%), and orders near it (%)"
+    return Table(f"{objective} orders", title, headers, rows)

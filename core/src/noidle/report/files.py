@@ -1,0 +1,41 @@
+"""A document as a file, in the format of its extension."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from noidle.output.figures import save_figure
+from noidle.output.files import cannot_write, write_text
+from noidle.output.sheets import write_csv, write_workbook
+from noidle.report.document import Chart, Document
+from noidle.report.latex import to_latex
+from noidle.report.markdown import to_markdown
+from noidle.report.spreadsheet import long_rows, sheets
+from noidle.report.webpage import to_html
+
+EXTENSIONS = (".md", ".tex", ".csv", ".xlsx", ".html")
+
+
+def write_document(path: Path, document: Document) -> None:
+    """Markdown and LaTeX get their figures in a folder beside them."""
+    match path.suffix.lower():
+        case ".md":
+            write_text(path, to_markdown(document, partial(_save_chart, path, ".png")))
+        case ".tex":
+            write_text(path, to_latex(document, partial(_save_chart, path, ".pdf")))
+        case ".csv":
+            write_csv(path, long_rows(document))
+        case ".xlsx":
+            write_workbook(path, sheets(document))
+        case _:
+            write_text(path, to_html(document))
+
+
+def _save_chart(report: Path, extension: str, chart: Chart) -> str:
+    folder = report.parent / (re.sub(r"[^A-Za-z0-9_-]", "-", report.stem) + "-figures")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise cannot_write(folder, error) from None
+    save_figure(chart.draw(), folder / f"{chart.key}{extension}")
+    return f"{folder.name}/{chart.key}{extension}"

@@ -1,0 +1,85 @@
+"""A document as LaTeX: a whole article, whose tables can also be copied out."""
+
+from collections.abc import Callable
+
+from noidle.report.document import Alert, Chart, Document, Table
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[T1]{fontenc}
+\usepackage[margin=2cm]{geometry}
+\usepackage{booktabs,graphicx,longtable}
+\begin{document}"""
+_ESCAPES = str.maketrans(
+    {
+        **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # After a row's end, a bracket or a star would be read as its argument.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+_LETTERS_A_LINE = 100
+_LONGEST_UNWRAPPED = 45
+
+
+def to_latex(document: Document, figure_path: Callable[[Chart], str]) -> str:
+    blocks = [_PREAMBLE, rf"\title{{{_escape(document.title)}}}\author{{}}\date{{}}\maketitle"]
+    for section in document.sections:
+        blocks.append(rf"\section{{{_escape(section.title)}}}")
+        for part in section.parts:
+            if isinstance(part, str):
+                blocks.append(_escape(part))
+            elif isinstance(part, Alert):
+                blocks.append(rf"\textbf{{{_escape(part.text)}}}")
+            elif isinstance(part, Table):
+                blocks += _tables(part)
+            else:
+                blocks.append(
+                    rf"\begin{{figure}}[htbp]\centering\includegraphics[width=0.8\linewidth]"
+                    rf"{{{figure_path(part)}}}\caption{{{_escape(part.title)}}}\end{{figure}}"
+                )
+        blocks.append(
+            r"\clearpage" if any(isinstance(part, Chart) for part in section.parts) else ""
+        )
+    return "\n\n".join([*filter(None, blocks), r"\end{document}"]) + "\n"
+
+
+def _tables(table: Table) -> list[str]:
+    lines = [table.headers, *([cell.text for cell in row] for row in table.rows)]
+    longest = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    parts = []
+    for columns in table.panels(
+        [min(width, _LONGEST_UNWRAPPED) + 3 for width in longest], _LETTERS_A_LINE
+    ):
+        kinds = "".join(
+            "r"
+            if table.is_numeric(c)
+            else r"p{0.65\linewidth}"
+            if longest[c] > _LONGEST_UNWRAPPED
+            else "l"
+            for c in columns
+        )
+        header, *rows = (" & ".join(_escape(line[c]) for c in columns) + r" \\" for line in lines)
+        if table.totals:
+            rows.insert(-1, r"\midrule")
+        caption = _escape(table.title) + (", continued" if parts else "")
+        head = [
+            rf"{{\small\begin{{longtable}}{{{kinds}}}",
+            rf"\caption{{{caption}}} \\",
+            r"\toprule",
+            header,
+            r"\midrule",
+        ]
+        again = [r"\endfirsthead", r"\toprule", header, r"\midrule", r"\endhead"]
+        parts.append("\n".join([*head, *again, *rows, r"\bottomrule", r"\end{longtable}}"]))
+    return parts
+
+
+def _escape(text: str) -> str:
+    return text.translate(_ESCAPES)

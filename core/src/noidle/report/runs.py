@@ -1,0 +1,163 @@
+"""Stored runs, cut down to what a report needs."""
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from noidle.errors import InputError, counted, note
+from noidle.problem.objective import Objective
+from noidle.problem.result import Result, Status
+from noidle.study.environment import Environment
+from noidle.study.store import RUNS, read_manifest, read_runs
+
+# A solver may stop just short of its limit.
+_AT_THE_LIMIT = 0.97
+
+
+class Variant(NamedTuple):
+    """A method with all settings that make its runs incomparable to another's, but the seed."""
+
+    method: str
+    solver: str | None
+    time_limit: float
+    work_limit: int | None
+    warm_start: bool
+    options: str
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    instance: str
+    fingerprint: str
+    jobs: int
+    machines: int
+    no_idle: str
+    objective: Objective
+    variant: Variant
+    seed: int
+    status: Status
+    value: float | None
+    bound: float | None
+    seconds: float
+    lp_bound: float | None = None
+    size: tuple[int, ...] | None = None
+    message: str | None = None
+    solver_setup: str = ""
+
+    @property
+    def charged_seconds(self) -> float:
+        """The run's time, with a time-out counted at the limit."""
+        limit = self.variant.time_limit
+        timed_out = self.status is not Status.OPTIMAL and self.seconds >= _AT_THE_LIMIT * limit
+        return limit if timed_out or self.status is Status.NO_SOLUTION else min(self.seconds, limit)
+
+    @property
+    def proof_seconds(self) -> float:
+        """The time to a proof; the limit if there is none, however early the run gave up."""
+        return self.charged_seconds if self.status is Status.OPTIMAL else self.variant.time_limit
+
+
+@dataclass(frozen=True)
+class Study:
+    runs: list[Run]
+    environments: Sequence[Environment] = ()
+    workers: Sequence[int] = ()
+
+
+def slim(result: Result) -> Run:
+    settings, size = result.settings, result.size
+    options = json.dumps(settings.solver_options, sort_keys=True) if settings.solver_options else ""
+    flagged = [str(machine) for machine, flag in enumerate(result.no_idle, 1) if flag]
+    parameters = (
+        f"{key}={value}"
+        for key, value in result.solver_parameters.items()
+        if "seed" not in key.lower()
+    )
+    setup = f"{result.solver} {result.solver_version}: {', '.join(parameters)}"
+    return Run(
+        instance=sys.intern(result.instance),
+        fingerprint=sys.intern(result.fingerprint),
+        jobs=result.jobs,
+        machines=result.machines,
+        no_idle="all" if all(result.no_idle) else ",".join(flagged) or "none",
+        objective=result.objective,
+        variant=Variant(
+            result.method,
+            result.solver,
+            settings.time_limit,
+            settings.work_limit,
+            settings.warm_start,
+            options,
+        ),
+        seed=settings.seed,
+        status=result.status,
+        value=result.value,
+        bound=result.bound,
+        seconds=result.seconds,
+        lp_bound=result.lp_bound,
+        size=size
+        and (size.binaries, size.variables - size.binaries, size.constraints, size.nonzeros),
+        message=result.message,
+        solver_setup=sys.intern(setup) if result.solver_version else "",
+    )
+
+
+def load_study(folders: Iterable[Path]) -> Study:
+    """Merge folders. A run that several hold counts once."""
+    runs: dict[tuple[object, ...], Run] = {}
+    environments: list[Environment] = []
+    workers: set[int] = set()
+    repeats = 0
+    for given in folders:
+        folder = given.parent if given.name == RUNS else given
+        if not (folder / RUNS).is_file():
+            raise InputError(
+                f"{given} is no study folder: it has no {RUNS}; `noidle bench --out` makes one"
+            )
+        manifest = read_manifest(folder)
+        environments += [one for one in manifest.environments if one not in environments]
+        workers.update(manifest.workers)
+        for run in map(slim, read_runs(folder)):
+            key: tuple[object, ...] = (
+                run.instance,
+                run.fingerprint,
+                run.objective,
+                run.variant,
+                run.seed,
+            )
+            earlier = runs.get(key)
+            if earlier is not None and conflicts([earlier, run]):
+                key = (*key, len(runs))
+            elif earlier is not None:
+                repeats += 1
+                if run.status is Status.ERROR:
+                    continue
+            runs[key] = run
+    if repeats:
+        note(f"{counted(repeats, 'run')} stored more than once; the last that ended well counts")
+    return Study(list(runs.values()), environments, sorted(workers))
+
+
+def conflicts(runs: Iterable[Run]) -> list[str]:
+    """Where one method proves a bound that another's checked schedule beats."""
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run.fingerprint, run.objective].append(run)
+    found = []
+    for group in groups.values():
+        values = [(run.value, run) for run in group if run.value is not None]
+        if not values:
+            continue
+        value, best = min(values, key=lambda entry: entry[0])
+        found += [
+            f"{run.instance}, {run.objective}: {run.variant.method} proves "
+            f"{'the optimum' if run.status is Status.OPTIMAL else 'the bound'} {run.bound}, but "
+            f"{best.variant.method} has a checked schedule of {value}"
+            for run in group
+            if run.bound is not None and run.bound > value
+        ]
+    return found

@@ -1,0 +1,214 @@
+"""The report's tables."""
+
+from collections.abc import Callable, Sequence
+
+from noidle.problem.objective import Objective
+from noidle.problem.result import Status
+from noidle.report.aggregate import (
+    Average,
+    Field,
+    attempted,
+    average,
+    counts,
+    grouped,
+    mean_time,
+    proof_time,
+)
+from noidle.report.document import Cell, Table, count_cell, number_cell
+from noidle.report.runs import Run, Study
+from noidle.report.significance import Comparison
+
+Measure = Callable[[Sequence[Run]], Average]
+_OUTCOMES = (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION)
+
+
+def average_cell(found: Average, expected: int | None, digits: int = 2) -> Cell:
+    """The number of runs follows in brackets wherever it is not the expected one."""
+    text = number_cell(found.value, digits).text
+    if found.runs not in (0, expected):
+        text += f" ({found.runs})"
+    return Cell(text, {"": found.value, "runs": found.runs})
+
+
+def counts_cell(runs: Sequence[Run]) -> Cell:
+    found = counts(runs)
+    text = "/".join(str(found[status]) for status in _OUTCOMES) if attempted(runs) else "-"
+    if found[Status.ERROR]:
+        text += f" +{found[Status.ERROR]}e"
+    return Cell(text, {status.value: found[status] for status in Status})
+
+
+def by_size(
+    field: Field, objective: Objective, key: str, title: str, measure: Measure | None
+) -> Table:
+    """Sizes down, methods across; without a measure, the counts of outcomes."""
+    runs = field.of(objective)
+    # A measure such as the LP gap does not apply to every method.
+    methods = [
+        m for m, own in field.by_method(runs).items() if measure is None or measure(own).runs
+    ]
+    rows = []
+    for size, group in {**field.by_size(runs), "All": runs}.items():
+        own = field.by_method(group)
+        most = max(map(len, own.values()))
+        cells = [
+            average_cell(measure(own[m]), most) if measure else counts_cell(own[m]) for m in methods
+        ]
+        rows.append([Cell(size), count_cell(most), *cells])
+    return Table(
+        f"{objective} {key}", title, ["Size", "Runs", *methods], rows, fixed=2, totals=True
+    )
+
+
+def by_seed(field: Field, objective: Objective) -> Table:
+    rows = []
+    for seed, group in sorted(grouped(field.of(objective), lambda run: run.seed).items()):
+        own = field.by_method(group).values()
+        most = max(map(len, own))
+        rows.append(
+            [
+                Cell(str(seed)),
+                count_cell(most),
+                *(average_cell(proof_time(runs), most) for runs in own),
+            ]
+        )
+    title = "Time to a proof by seed, shifted geometric mean (s)"
+    return Table(f"{objective} seeds", title, ["Seed", "Runs", *field.methods], rows, fixed=2)
+
+
+def model_sizes(field: Field, objective: Objective) -> Table | None:
+    sized = [run for run in field.of(objective) if run.size]
+    if not sized:
+        return None
+    rows = []
+    for size, group in field.by_size(sized).items():
+        for method, runs in field.by_method(group).items():
+            columns = zip(*(run.size or () for run in runs), strict=True)
+            if cells := [number_cell(average(column).value, 0) for column in columns]:
+                rows.append([Cell(size), Cell(method), count_cell(len(runs)), *cells])
+    headers = ["Size", "Method", "Runs", "Binaries", "Other variables", "Constraints", "Nonzeros"]
+    return Table(f"{objective} sizes", "Mean model size, before presolve", headers, rows, fixed=2)
+
+
+def side_by_side(field: Field) -> Table:
+    short = {Objective.MAKESPAN: "Cmax", Objective.TOTAL_COMPLETION: "sumC"}
+    own = {objective: field.by_method(field.of(objective)) for objective in field.objectives}
+    most = max(len(runs) for methods in own.values() for runs in methods.values())
+    rows = [
+        [
+            Cell(method),
+            *(counts_cell(own[objective][method]) for objective in own),
+            *(
+                average_cell(measure(own[objective][method]), most)
+                for measure in (mean_time, field.arpd)
+                for objective in own
+            ),
+        ]
+        for method in field.methods
+    ]
+    headers = [f"{what} {short[o]}" for what in ("Counts", "Time", "ARPD") for o in own]
+    title = f"Makespan (Cmax) and total completion (sumC), {most} runs each"
+    return Table("objectives", title, ["Method", *headers], rows)
+
+
+def ranking(field: Field) -> Table:
+    rows = []
+    for place, (method, every) in enumerate(field.ranking(), 1):
+        runs = attempted(every)
+        averages = (field.arpd(runs), mean_time(runs), proof_time(runs))
+        rows.append(
+            [
+                count_cell(place),
+                Cell(method),
+                count_cell(len(runs)),
+                counts_cell(runs),
+                *(average_cell(found, len(runs)) for found in averages),
+            ]
+        )
+    headers = ["#", "Method", "Runs", "Counts", "ARPD (%)", "Time (s)", "To proof (s)"]
+    return Table(
+        "ranking", "By share proved, share with a schedule, ARPD, then time", headers, rows, fixed=2
+    )
+
+
+def mean_ranks(objective: Objective, comparison: Comparison) -> Table:
+    order = sorted(comparison.mean_ranks, key=comparison.mean_ranks.__getitem__)
+    beats = {(pair.faster, pair.slower) for pair in comparison.real}
+    rows = [
+        [
+            Cell(method),
+            number_cell(comparison.mean_ranks[method]),
+            Cell(", ".join(other for other in order if (method, other) in beats) or "-"),
+        ]
+        for method in order
+    ]
+    headers = ["Method", "Mean rank", "Significantly faster than"]
+    return Table(
+        f"{objective} ranks", f"Time to a proof on {comparison.instances} instances", headers, rows
+    )
+
+
+def pairs(objective: Objective, comparison: Comparison) -> Table:
+    rows = [
+        [
+            Cell(pair.faster),
+            Cell(pair.slower),
+            *(Cell(f"{p:.2g}", {"": p}) for p in (pair.p, pair.adjusted)),
+        ]
+        for pair in sorted(comparison.pairs, key=lambda pair: pair.p)
+    ]
+    headers = ["Faster", "Slower", "p", "p after Holm"]
+    return Table(
+        f"{objective} pairs", "Wilcoxon's signed-rank tests", headers, rows, fixed=2, detail=True
+    )
+
+
+def errors(field: Field) -> Table:
+    failed = (run for run in field.runs if run.status is Status.ERROR)
+    rows = [
+        [
+            Cell(method),
+            count_cell(len(runs)),
+            Cell(f"{runs[0].instance}, {runs[0].objective}: {runs[0].message}"),
+        ]
+        for method, runs in field.by_method(failed).items()
+        if runs
+    ]
+    return Table(
+        "errors", "Runs that ended in an error", ["Method", "Runs", "The first of them"], rows
+    )
+
+
+def setup(study: Study, field: Field) -> Table:
+    def listed(values: set[str]) -> str:
+        return ", ".join(sorted(values))
+
+    variants = field.labels
+    rows = [
+        ("Time limit", listed({f"{variant.time_limit:g} s" for variant in variants})),
+        (
+            "Work limit",
+            listed({str(variant.work_limit) for variant in variants if variant.work_limit}),
+        ),
+        ("Seeds", ", ".join(map(str, sorted({run.seed for run in study.runs})))),
+        (
+            "Warm start",
+            listed({label for variant, label in variants.items() if variant.warm_start}) or "off",
+        ),
+        ("Workers", ", ".join(f"{count}, one thread each" for count in study.workers)),
+        *(("Solver", text) for text in sorted({run.solver_setup for run in study.runs})),
+        *(
+            (f"Options of {label}", variant.options)
+            for variant, label in variants.items()
+            if "/options" in label
+        ),
+    ]
+    for one in study.environments:
+        rows.append(
+            ("Hardware", f"{one.cpu}, {one.cores} cores, {one.memory_gb:g} GB, {one.system}")
+        )
+        rows.append(
+            ("Versions", ", ".join(f"{name} {version}" for name, version in one.versions.items()))
+        )
+    cells = [[Cell(name), Cell(text)] for name, text in dict.fromkeys(rows) if text]
+    return Table("setup", "Hardware, versions and settings", ["What", "Value"], cells)

@@ -1,0 +1,75 @@
+"""A document as one HTML page that loads nothing."""
+
+import base64
+from html import escape
+
+from noidle.output.figures import figure_bytes
+from noidle.report.document import Alert, Chart, Document, Table
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+  max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
+p { max-width: 48rem; }
+nav a { margin-right: 1rem; color: #0072b2; }
+.scroll { overflow-x: auto; margin: 1.5rem 0; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+caption, figcaption { text-align: left; font-weight: 600; padding-bottom: .3rem; }
+caption { white-space: nowrap; }
+th, td { padding: .15rem .6rem; text-align: left; vertical-align: top; }
+thead th { border-bottom: 1px solid #1a1a1a; }
+tbody tr:nth-child(even) { background: #f4f6f8; }
+.number { text-align: right; white-space: nowrap; }
+.totals tbody tr:last-child { font-weight: 600; border-top: 1px solid #1a1a1a; }
+.alert { color: #b00020; font-weight: 700; }
+summary { cursor: pointer; }
+figure { margin: 1.5rem 0; }
+img { max-width: 100%; }
+"""
+
+
+def to_html(document: Document) -> str:
+    sections = list(enumerate(document.sections))
+    links = " ".join(f'<a href="#s{number}">{escape(one.title)}</a>' for number, one in sections)
+    body = [f"<h1>{escape(document.title)}</h1>", f"<nav>{links}</nav>"]
+    for number, section in sections:
+        body.append(f'<h2 id="s{number}">{escape(section.title)}</h2>')
+        body += map(_part, section.parts)
+    return (
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<link rel="icon" href="data:,">\n<title>{escape(document.title)}</title>\n'
+        f"<style>{_STYLE}</style>\n</head>\n<body>\n" + "\n".join(body) + "\n</body>\n</html>\n"
+    )
+
+
+def _part(part: str | Alert | Table | Chart) -> str:
+    if isinstance(part, str):
+        return f"<p>{escape(part)}</p>"
+    if isinstance(part, Alert):
+        return f'<p class="alert">{escape(part.text)}</p>'
+    title = escape(part.title)
+    if isinstance(part, Chart):
+        image = base64.b64encode(figure_bytes(part.draw(), "svg")).decode()
+        return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/svg+xml;base64,{image}"></figure>'
+    folded = part.detail or len(part.rows) > 40
+    return (
+        f"<details><summary>{title}</summary>{_table(part)}</details>" if folded else _table(part)
+    )
+
+
+def _table(table: Table) -> str:
+    kinds = [' class="number"' if table.is_numeric(c) else "" for c in range(len(table.headers))]
+
+    def row(tag: str, texts: list[str]) -> str:
+        cells = (
+            f"<{tag}{kind}>{escape(text)}</{tag}>" for kind, text in zip(kinds, texts, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    rows = "\n".join(row("td", [cell.text for cell in cells]) for cells in table.rows)
+    opening = '<table class="totals">' if table.totals else "<table>"
+    return (
+        f'<div class="scroll">{opening}<caption>{escape(table.title)}</caption>\n'
+        f"<thead>{row('th', table.headers)}</thead>\n<tbody>\n{rows}\n</tbody></table></div>"
+    )
