@@ -1,0 +1,51 @@
+"""The `noidle` command. Commands import what they need when they run, so `--help` is instant."""
+
+from typing import Annotated
+
+import typer
+
+from noidle import __version__
+from noidle.cli import bench, check, enumeration, export, generate, plugins, report, solve
+from noidle.cli.command import Verbose, as_command
+
+app = typer.Typer(
+    help="Solve and benchmark the no-idle permutation flow shop.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for name, function in {
+    "solve": solve.solve,
+    "check": check.check,
+    "bench": bench.bench,
+    "report": report.report,
+    "enumerate": enumeration.enumerate_,
+    "export": export.export,
+    "generate": generate.generate,
+    "plugins": plugins.plugins,
+}.items():
+    app.command(name)(as_command(function))  # type: ignore[arg-type]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"noidle {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    context: typer.Context,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+    verbose: Verbose = False,
+) -> None:
+    context.obj = verbose
+
+
+def main() -> None:
+    app(prog_name="noidle")

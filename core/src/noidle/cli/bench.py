@@ -1,0 +1,145 @@
+"""noidle bench"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from noidle.cli import options
+from noidle.cli.command import INTERRUPTED, Reading
+
+if TYPE_CHECKING:
+    from noidle.study.conduct import Session
+    from noidle.study.spec import Spec
+
+
+def bench(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SOURCE]...",
+            help="Files, folders, built-in names or patterns, the suites quick (the default), "
+            "study and taillard, or one .toml study file.",
+            show_default=False,
+        ),
+    ] = None,
+    *,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Default: all installed.")
+    ] = None,
+    objective: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Default: both.")
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="For each run. Default: 60; 3 for quick, 200 for study."
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Default: one for each core.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the runs here, and resume from it.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    solver: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="scip (the default), highs, gurobi.")
+    ] = None,
+    seed: Annotated[
+        list[str] | None, typer.Option(metavar="N,N", help="Run once for each. Default: 0.")
+    ] = None,
+    solver_option: options.SolverOptions = None,
+    warm_start: options.WarmStart = False,
+    work_limit: options.WorkLimit = None,
+    memory_limit: Annotated[
+        int | None,
+        typer.Option(
+            metavar="MB", help="For each worker. Default: its share of 80% of the memory."
+        ),
+    ] = None,
+    reading: Reading,
+    verbose: bool,
+) -> int:
+    """Run methods on many instances, and compare them."""
+    from noidle.cli.live import follow_study
+    from noidle.cli.report import exit_code
+    from noidle.cli.streams import out as console
+    from noidle.cli.streams import say
+    from noidle.instances.sources import read_all
+    from noidle.report.compose import study_report
+    from noidle.report.runs import load_study
+    from noidle.report.terminal import print_document
+    from noidle.study.conduct import open_study
+
+    flags = {
+        "methods": options.split_commas(method),
+        "objectives": options.split_commas(objective),
+        "solvers": options.split_commas(solver),
+        "seeds": options.split_commas(seed),
+        "solver_options": options.parse_solver_options(solver_option),
+        "time_limit": time_limit,
+        "work_limit": work_limit,
+        "warm_start": warm_start or None,
+        "no_idle": reading.pop("no_idle", None),
+        "out": out,
+        "workers": workers,
+        "memory_limit": memory_limit,
+        "cluster": cluster,
+    }
+    spec = _spec(sources or [], flags)
+    instances = [
+        one for source in spec.sources for one in read_all(source, no_idle=spec.no_idle, **reading)
+    ]
+    interrupted = False
+    with open_study(spec, instances, verbose) as session:
+        _announce(session)
+        try:
+            follow_study(session.results, len(session.pending))
+        except KeyboardInterrupt:
+            interrupted = True
+    study = load_study([session.folder])
+    print_document(console, study_report(study, full=False))
+    if interrupted:
+        say(f"interrupted; the same command with --out {session.folder} goes on from here")
+        return INTERRUPTED
+    say(f"for the full report: noidle report {session.folder} --output report.html")
+    return exit_code(study, errors_fail=True)
+
+
+def _spec(sources: list[str], flags: dict[str, Any]) -> "Spec":
+    """Flags override a study file."""
+    from noidle.errors import InputError
+    from noidle.study.spec import Spec, read_spec
+
+    fields: dict[str, Any] = {"sources": sources}
+    if any(source.lower().endswith(".toml") for source in sources):
+        if len(sources) > 1:
+            raise InputError("a study file goes alone; list the other sources in it")
+        fields = dict(read_spec(Path(sources[0])))
+    fields |= {name: value for name, value in flags.items() if value not in (None, [], {})}
+    return Spec(**{**fields, "sources": fields["sources"] or ["quick"]})
+
+
+def _announce(session: "Session") -> None:
+    from noidle.cli.streams import say
+    from noidle.errors import counted
+
+    done, seconds = len(session.tasks) - len(session.pending), session.longest_seconds
+    say(
+        f"saving to {session.folder}" + (f", where {counted(done, 'run')} are done" if done else "")
+    )
+    if session.pending:
+        longest = (
+            f"{seconds / 3600:.1f} hours"
+            if seconds > 5400
+            else f"{seconds / 60:.0f} minutes"
+            if seconds > 90
+            else f"{seconds:.0f} s"
+        )
+        say(
+            f"{counted(len(session.pending), 'run')} on {counted(session.workers, 'worker')}; may take "
+            f"up to {longest} if all reach the {session.pending[0].settings.time_limit:g} s limit"
+        )

@@ -1,0 +1,110 @@
+"""noidle check"""
+
+import csv
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from noidle.cli import options
+from noidle.cli.command import FAILED, Reading
+
+if TYPE_CHECKING:
+    from noidle.output.audit import Audit
+
+
+def check(
+    source: options.Source,
+    *,
+    sequence: Annotated[
+        str | None, typer.Option(metavar="JOBS", help="Job names or numbers in order: 3,1,2.")
+    ] = None,
+    schedule: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Start and end times, made by any tool.")
+    ] = None,
+    as_json: options.AsJson = False,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the schedule of --sequence.")
+    ] = None,
+    gantt: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the schedule of --sequence.")
+    ] = None,
+    reading: Reading,
+) -> int:
+    """Price your own job order, or verify a schedule file."""
+    from noidle import InputError, Schedule, read
+    from noidle.cli.targets import check_schedule_targets, write_schedule_targets
+    from noidle.instances.hints import Hints
+    from noidle.output.audit import audit_file, audit_schedule
+
+    if (sequence is None) == (schedule is None):
+        raise InputError("give either --sequence 3,1,2 or --schedule FILE")
+    if schedule is not None and (output or gantt):
+        raise InputError("--output and --gantt go with --sequence, not with --schedule")
+    check_schedule_targets(output, gantt, [source])
+    instance = read(source, **reading)
+    if sequence is None:
+        audit = audit_file(instance, str(schedule), Hints(decimal=reading.get("decimal")))
+    else:
+        own = Schedule.from_sequence(instance, _jobs(sequence, instance.job_names))
+        audit = audit_schedule(own)
+        write_schedule_targets(output, gantt, own)
+    (_print_json if as_json else _print_tables)(audit)
+    return FAILED if audit.violations else 0
+
+
+def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
+    """Commas separate jobs, or else spaces; a name with a comma goes in double quotes."""
+    if sequence in names:
+        return [sequence]
+    if "," not in sequence:
+        return sequence.split()
+    return next(csv.reader([" ".join(sequence.split()).rstrip(",")], skipinitialspace=True), [])
+
+
+def _print_json(audit: "Audit") -> None:
+    from noidle import Objective
+
+    instance, valid = audit.instance, not audit.violations
+    values = {
+        o.name.lower(): instance.unit.number(audit.ticks(o)) if valid else None for o in Objective
+    }
+    shop = {"instance": instance.name, "jobs": instance.jobs, "machines": instance.machines}
+    violations = [vars(violation) for violation in audit.violations]
+    sequence = audit.sequence if valid else None
+    print(
+        json.dumps(
+            {**shop, "valid": valid, **values, "sequence": sequence, "violations": violations}
+        )
+    )
+
+
+def _print_tables(audit: "Audit") -> None:
+    from noidle import Objective
+    from noidle.cli import schedule_view as view
+    from noidle.cli.streams import out
+    from noidle.errors import counted
+
+    instance = audit.instance
+    if audit.violations:
+        verdict = f"invalid, {counted(len(audit.violations), 'violation')}"
+        view.print_facts([*view.shop_facts(instance), ("Schedule", verdict)])
+        out.print()
+        for violation in audit.violations:
+            out.print(f"{violation.kind}: {violation.message}", soft_wrap=True)
+        return
+    values = [
+        (o.value.replace("-", " ").capitalize(), instance.unit.text(audit.ticks(o)))
+        for o in Objective
+    ]
+    view.print_facts(
+        [
+            *view.shop_facts(instance),
+            ("Schedule", "valid"),
+            *values,
+            ("Order", ", ".join(audit.sequence)),
+        ]
+    )
+    view.print_machines(instance, audit.starts, audit.ends)
+    view.print_gantt(instance, audit.order, audit.starts, audit.ends)

@@ -1,0 +1,75 @@
+"""What all commands share: the reading options, `--verbose`, notes, errors and exit codes."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show solver logs and tracebacks.")]
+# The keyword arguments of `noidle.read`. A command with a parameter `reading` gets their flags.
+Reading = dict[str, Any]
+
+
+def _flag(kind: Any, *names: str, metavar: str | None = None, help: str) -> Any:
+    return Annotated[
+        kind | None, typer.Option(*names, metavar=metavar, help=help, show_default=False)
+    ]
+
+
+_READING_FLAGS = {
+    "no_idle": _flag(
+        str, "--no-idle", metavar="MACHINES", help="all, none, or numbers or names: 2,4 or Oven."
+    ),
+    "rows": _flag(str, "--rows", metavar="jobs|machines", help="What the file's rows are."),
+    "sheet": _flag(str, "--sheet", metavar="NAME", help="The worksheet, by name or number."),
+    "header": _flag(bool, "--header/--no-header", help="Whether the first row is not times."),
+    "ids": _flag(bool, "--ids/--no-ids", help="Whether the first column is names."),
+    "keep_all": _flag(bool, "--keep-all", help="Read what looks like totals as times."),
+    "decimal": _flag(str, "--decimal", metavar="MARK", help="The decimal mark: '.' or ','."),
+    "separator": _flag(str, "--separator", metavar="SIGN", help="One character, tab or space."),
+    "encoding": _flag(str, "--encoding", metavar="NAME", help="Such as utf-8 or cp1250."),
+}
+
+
+def as_command(function: Callable[..., int]) -> Callable[..., None]:
+    """A typer command from a function that returns its exit code."""
+    own = inspect.signature(function).parameters
+
+    @functools.wraps(function)
+    def command(context: typer.Context, verbose: bool, **arguments: Any) -> None:
+        from noidle.cli.streams import guarded
+
+        verbose = verbose or bool(context.obj)
+        if "verbose" in own:
+            arguments["verbose"] = verbose
+        if "reading" in own:
+            given = {name: arguments.pop(name) for name in _READING_FLAGS}
+            arguments["reading"] = {
+                name: value for name, value in given.items() if value is not None
+            }
+        raise typer.Exit(guarded(functools.partial(function, **arguments), verbose))
+
+    keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
+    parameters = [
+        keyword("context", annotation=typer.Context),
+        *(
+            keyword(p.name, annotation=p.annotation, default=p.default)
+            for p in own.values()
+            if p.name not in ("reading", "verbose")
+        ),
+        *(
+            keyword(name, annotation=flag, default=None)
+            for name, flag in _READING_FLAGS.items()
+            if "reading" in own
+        ),
+        keyword("verbose", annotation=Verbose, default=False),
+    ]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command

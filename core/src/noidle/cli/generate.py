@@ -1,0 +1,46 @@
+"""noidle generate"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def generate(
+    *,
+    jobs: Annotated[int, typer.Option("--jobs", "-n", metavar="N", help="How many jobs.")] = 10,
+    machines: Annotated[
+        int, typer.Option("--machines", "-m", metavar="N", help="How many machines.")
+    ] = 5,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="Taillard's seeds give his instances.")
+    ] = 1,
+    low: Annotated[int, typer.Option(metavar="N", help="The shortest time.")] = 1,
+    high: Annotated[int, typer.Option(metavar="N", help="The longest time.")] = 99,
+    no_idle: Annotated[
+        str, typer.Option("--no-idle", metavar="MACHINES", help="all, none, or numbers: 2,4.")
+    ] = "all",
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help=".json, .csv or .xlsx. Default: JSON on stdout."),
+    ] = None,
+) -> int:
+    """Make a random shop with Taillard's generator."""
+    from noidle.cli.streams import say
+    from noidle.instances import generator
+    from noidle.instances.json_format import to_json
+    from noidle.output.files import check_target
+    from noidle.output.instance_file import EXTENSIONS, write_instance
+
+    name = output.stem if output else None
+    instance = generator.generate(
+        jobs, machines, seed=seed, low=low, high=high, name=name
+    ).with_no_idle(no_idle)
+    if output is None:
+        sys.stdout.write(to_json(instance))
+    else:
+        check_target(output, EXTENSIONS)
+        write_instance(output, instance)
+        say(f"wrote {output}")
+    return 0

@@ -1,0 +1,80 @@
+"""The live lines that `solve` and `bench` show on a terminal."""
+
+import contextlib
+import time
+from collections import Counter
+from collections.abc import Iterator
+
+from rich.live import Live
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from noidle.cli.streams import err, say, say_error
+from noidle.problem.result import Result, Status
+from noidle.problem.unit import Unit
+from noidle.solving.run import Progress as Report
+
+_PLAIN_EVERY_SECONDS = 30
+
+
+@contextlib.contextmanager
+def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterator[Report]:
+    """The line appears with the first report, which comes when the run's clock starts."""
+    started, figures = 0.0, ""
+
+    def report(value: int | None, bound: int | None) -> None:
+        nonlocal started, figures
+        if enabled and err.is_terminal and not live.is_started:
+            started = time.perf_counter()
+            live.start()
+        known = [
+            (name, ticks)
+            for name, ticks in (("best", value), ("bound", bound))
+            if ticks is not None
+        ]
+        gap = f"  gap {(value - bound) / value:.2%}" if value and bound is not None else ""
+        figures = "".join(f"  {name} {unit.text(ticks)}" for name, ticks in known) + gap
+
+    def line() -> Text:
+        return Text(
+            f"{method}  {time.perf_counter() - started:.0f} of {limit:g} s{figures}  (Ctrl-C stops)",
+            "dim",
+        )
+
+    live = Live(
+        console=err,
+        get_renderable=line,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    try:
+        yield report
+    finally:
+        live.stop()
+
+
+def follow_study(results: Iterator[Result], total: int) -> None:
+    """Take all results. Without a terminal, say now and then how far it is."""
+    tally, last_said = Counter[Status](), time.monotonic()
+    columns = (
+        BarColumn(20),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}"),
+    )
+    with Progress(
+        *columns, console=err, transient=True, disable=not err.is_terminal, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("starting workers", total=total)
+        for result in results:
+            tally[result.status] += 1
+            summary = ", ".join(f"{tally[status]} {status}" for status in Status if tally[status])
+            bar.update(task, advance=1, description=summary)
+            if result.status is Status.ERROR:
+                say_error(
+                    f"{result.method} on {result.instance}, {result.objective}: {result.message}"
+                )
+            if not err.is_terminal and time.monotonic() - last_said > _PLAIN_EVERY_SECONDS:
+                say(f"{tally.total()} of {total} runs: {summary}")
+                last_said = time.monotonic()

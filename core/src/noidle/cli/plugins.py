@@ -1,0 +1,122 @@
+"""noidle plugins"""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from noidle.cli import options
+from noidle.cli.command import FAILED
+
+if TYPE_CHECKING:
+    from noidle.plugins.registry import Installed, Registry
+
+
+def plugins(
+    *,
+    check: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Test a plugin or a method against enumeration."),
+    ] = None,
+    solver: options.SolverName = "scip",
+    as_json: options.AsJson = False,
+    verbose: bool,
+) -> int:
+    """List the installed methods, or check one."""
+    from noidle.plugins.registry import registry
+
+    if check is not None:
+        return _check(check, solver)
+    found = registry()
+    if as_json:
+        methods = [_describe(entry) for entry in found.installed.values()]
+        print(json.dumps({"methods": methods, "faults": [str(fault) for fault in found.faults]}))
+    else:
+        _list(found, verbose)
+    return 0
+
+
+def _describe(entry: "Installed") -> dict[str, Any]:
+    method = entry.method
+    return {
+        "name": method.name,
+        "kind": "heuristic"
+        if getattr(method, "heuristic", False)
+        else type(method).__name__.lower(),
+        "distribution": entry.distribution,
+        "version": entry.version,
+        "objectives": list(method.objectives),
+        **{
+            name: getattr(method, name)
+            for name in ("mixed_shops", "rank", "family", "summary", "reference")
+        },
+    }
+
+
+def _list(found: "Registry", verbose: bool) -> None:
+    from noidle.cli.streams import out
+    from noidle.plugins.registry import HOW_TO_INSTALL
+    from noidle.report.document import Cell, Table, count_cell
+    from noidle.report.terminal import print_table
+
+    rows = []
+    for entry in found.installed.values():
+        about = _describe(entry)
+        objectives = "both" if len(about["objectives"]) > 1 else ", ".join(about["objectives"])
+        texts = (
+            about["name"],
+            about["kind"],
+            entry.origin,
+            objectives,
+            "yes" if about["mixed_shops"] else "no",
+        )
+        rows.append([*map(Cell, texts), count_cell(about["rank"])])
+    if rows:
+        print_table(
+            out,
+            Table(
+                "methods",
+                "",
+                ["Method", "Kind", "Distribution", "Objectives", "Mixed shops", "Rank"],
+                rows,
+            ),
+        )
+        out.print()
+        about_rows = [
+            [
+                Cell(name),
+                Cell(
+                    e.method.summary
+                    + (f". {e.method.reference}" if verbose and e.method.reference else "")
+                ),
+            ]
+            for name, e in found.installed.items()
+        ]
+        print_table(out, Table("about", "", ["Method", "Idea"], about_rows))
+    else:
+        out.print(HOW_TO_INSTALL[0].upper() + HOW_TO_INSTALL[1:] + ".")
+    for fault in found.faults:
+        out.print(f"\nBroken {fault}", style="red", soft_wrap=True)
+        if verbose:
+            out.print(fault.traceback, soft_wrap=True)
+
+
+def _check(name: str, solver: str) -> int:
+    from noidle.cli.streams import out, stdout_to_stderr
+    from noidle.testing import ConformanceError, check_method, methods_of
+
+    code = 0
+    try:
+        methods = methods_of(name)
+    except ConformanceError as error:
+        out.print(f"FAILED {error}", style="red", soft_wrap=True)
+        return FAILED
+    for method in methods:
+        try:
+            with stdout_to_stderr():
+                runs = check_method(method, solver=solver)
+            out.print(f"ok {method.name}: {runs} runs agree with enumeration", style="green")
+        except ConformanceError as error:
+            out.print(f"FAILED {error}", style="red", soft_wrap=True)
+            code = FAILED
+    return code

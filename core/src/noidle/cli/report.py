@@ -1,0 +1,56 @@
+"""noidle report"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from noidle.cli.command import FAILED
+
+if TYPE_CHECKING:
+    from noidle.report.runs import Study
+
+
+def report(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Study folders.", show_default=False)
+    ],
+    *,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help=".html, .md, .tex, .csv or .xlsx. May be repeated."),
+    ] = None,
+) -> int:
+    """Rebuild the full report from stored runs."""
+    from noidle.cli.streams import out, say
+    from noidle.output.files import check_target
+    from noidle.report.compose import study_report
+    from noidle.report.files import EXTENSIONS, write_document
+    from noidle.report.runs import load_study
+    from noidle.report.terminal import print_document
+
+    for path in output or ():
+        check_target(path, EXTENSIONS)
+    study = load_study(folders)
+    document = study_report(study)
+    for path in output or ():
+        write_document(path, document)
+        say(f"wrote {path}")
+    if not output:
+        print_document(out, document)
+    return exit_code(study, errors_fail=False)
+
+
+def exit_code(study: "Study", errors_fail: bool) -> int:
+    """Say last what must not be overlooked."""
+    from noidle.cli.streams import say_error
+    from noidle.errors import counted
+    from noidle.report.runs import conflicts
+
+    found = conflicts(study.runs)
+    for conflict in found:
+        say_error(f"CONFLICT, methods disagree and one is wrong: {conflict}")
+    failed = sum(run.status == "error" for run in study.runs) if errors_fail else 0
+    if failed:
+        say_error(f"{counted(failed, 'run')} failed; the same command with --out tries them again")
+    return FAILED if found or failed else 0

@@ -1,0 +1,146 @@
+"""A shop and a schedule in the terminal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from noidle.cli.streams import out
+from noidle.errors import counted
+from noidle.problem.instance import Instance, Ticks, describe_no_idle
+from noidle.problem.result import Result, Status
+from noidle.report.document import Cell, Table
+from noidle.report.terminal import print_table
+
+_COLOURS = ("#8ecae6", "#ffb703", "#95d5b2", "#f4978e", "#cdb4db", "#e9d8a6")
+_LONGEST_LABEL = 16
+_Fact = tuple[str, str | Text]
+
+
+def print_facts(facts: Sequence[_Fact]) -> None:
+    grid = RichTable.grid(padding=(0, 2))
+    grid.add_column(style="cyan", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, value in facts:
+        grid.add_row(name, Text(value) if isinstance(value, str) else value)
+    out.print(grid)
+
+
+def shop_facts(instance: Instance) -> list[_Fact]:
+    size = f"{counted(instance.jobs, 'job')}, {counted(instance.machines, 'machine')}"
+    return [("Instance", f"{instance.name}: {size}"), ("No-idle", describe_no_idle(instance))]
+
+
+def spelled(result: Result, number: float | None) -> str:
+    return "none" if number is None else result.unit.text(result.unit.ticks(number))
+
+
+def result_facts(result: Result) -> list[_Fact]:
+    solver = f" on {result.solver} {result.solver_version}" if result.solver_version else ""
+    nodes = f", {counted(result.nodes, 'node')}" if result.nodes else ""
+    colour = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}.get(result.status, "red")
+    status = f"{result.status}{' (interrupted)' if result.interrupted else ''}"
+    facts: list[_Fact] = [
+        ("Method", f"{result.method}{solver}, {result.seconds:.2f} s{nodes}"),
+        ("Objective", result.objective.value),
+        ("Status", Text(status, style=f"bold {colour}")),
+    ]
+    if result.value is not None:
+        facts.append(("Value", Text(spelled(result, result.value), style="bold")))
+    if result.value is not None or result.bound is not None:
+        gap = result.gap
+        percent = (
+            "" if gap is None else " (gap under 0.01%)" if 0 < gap < 1e-4 else f" (gap {gap:.2%})"
+        )
+        facts.append(("Bound", spelled(result, result.bound) + percent))
+    if result.sequence is not None:
+        facts.append(("Order", ", ".join(result.sequence)))
+    return facts
+
+
+def price_facts(result: Result, free: Result) -> list[_Fact]:
+    """What the no-idle rule costs: exactly if both optima are proved, else as a range."""
+    facts: list[_Fact] = [
+        ("With idling", f"{spelled(free, free.value)} ({free.status}, by {free.method})")
+    ]
+    if result.value is None or free.value is None:
+        return facts
+    ticks, text = result.unit.ticks, result.unit.text
+    least = max(ticks(result.bound or 0) - ticks(free.value), 0)
+    most = ticks(result.value) - ticks(free.bound or 0)
+    if least != most:
+        return [
+            *facts,
+            ("Price", f"between {text(least)} and {text(most)}, as not both are proved"),
+        ]
+    share = f" ({least / ticks(free.value):.1%})" if free.value else ""
+    return [*facts, ("Price", f"{text(least)}{share} for the no-idle rule")]
+
+
+def print_machines(instance: Instance, starts: Ticks, ends: Ticks) -> None:
+    first, last, work = starts.min(axis=1), ends.max(axis=1), instance.matrix.sum(axis=1)
+    columns = zip(first, last, work, last - first - work, strict=True)
+    rows = [
+        [
+            Cell(name),
+            Cell("yes" if flag else "no"),
+            *(Cell(instance.unit.text(t), {"": t}) for t in times),
+        ]
+        for name, flag, times in zip(instance.machine_names, instance.no_idle, columns, strict=True)
+    ]
+    out.print()
+    print_table(
+        out, Table("machines", "", ["Machine", "No-idle", "Starts", "Stops", "Works", "Idle"], rows)
+    )
+
+
+def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: Ticks) -> None:
+    fills, idle = ("#=", ".") if out.options.ascii_only else ("█▒", "·")
+    marked = instance.mixed and any(instance.no_idle)
+    label_width = min(max(map(cell_len, instance.machine_names)), _LONGEST_LABEL)
+    width, horizon = max(out.width - label_width - 2 - marked, 10), int(ends.max())
+    instants = (np.arange(width) + 0.5) * horizon / width
+    out.print()
+    for machine, name in enumerate(instance.machine_names):
+        begin, end = starts[machine, list(order)], ends[machine, list(order)]
+        position = np.searchsorted(begin, instants, side="right") - 1
+        # -1 stands for outside the machine's working span, -2 for idle within it.
+        shown = np.where(
+            (position < 0) | (instants >= end[-1]),
+            -1,
+            np.where(instants < end[position], position, -2),
+        )
+        line = Text(
+            set_cell_size(name, label_width)
+            + ("*" if instance.no_idle[machine] else " ") * marked
+            + " "
+        )
+        bars = 0
+        for span in np.split(shown, np.flatnonzero(np.diff(shown)) + 1):
+            at, length = int(span[0]), len(span)
+            if at < 0:
+                line.append((" " if at == -1 else idle) * length)
+            else:
+                line.append(_bar(instance.job_names[order[at]], at, length, fills[bars % 2]))
+                bars += 1
+        line.rstrip()
+        out.print(line, no_wrap=True, crop=False)
+    end_label = instance.unit.text(horizon)
+    out.print(
+        " " * (label_width + 1 + marked) + "0" + end_label.rjust(width - 1),
+        style="dim",
+        soft_wrap=True,
+    )
+    if instance.mixed:
+        out.print(f"{'* no-idle   ' * marked}{idle} idle", style="dim")
+
+
+def _bar(name: str, position: int, length: int, fill: str) -> Text:
+    """In colour a bar is a background; without, neighbours differ by their fill."""
+    coloured = out.color_system is not None and not out.no_color
+    label = name if cell_len(name) <= length - (not coloured) else ""
+    spare, fill = length - cell_len(label), " " if coloured else fill
+    style = f"black on {_COLOURS[position % len(_COLOURS)]}" if coloured else ""
+    return Text(fill * (spare - spare // 2) + label + fill * (spare // 2), style=style)

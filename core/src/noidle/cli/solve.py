@@ -1,0 +1,119 @@
+"""noidle solve"""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from noidle.cli import options
+from noidle.cli.command import FAILED, INTERRUPTED, Reading
+
+if TYPE_CHECKING:
+    from noidle import Instance, Objective, Result
+    from noidle.problem.result import Settings
+
+
+def solve(
+    source: options.Source,
+    *,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="One that `noidle plugins` lists.")
+    ] = "auto",
+    objective: options.ObjectiveName = "makespan",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Stop after this long.")
+    ] = 60,
+    as_json: options.AsJson = False,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the schedule: .csv, .xlsx or .json.")
+    ] = None,
+    gantt: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the schedule: .svg, .png or .pdf.")
+    ] = None,
+    price: Annotated[
+        bool, typer.Option("--price", help="Also solve with idling allowed, and compare.")
+    ] = False,
+    threads: Annotated[int, typer.Option(metavar="N", help="Threads for this solve.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds all random choices.")] = 0,
+    work_limit: options.WorkLimit = None,
+    solver: options.SolverName = "scip",
+    solver_option: options.SolverOptions = None,
+    warm_start: options.WarmStart = False,
+    reading: Reading,
+    verbose: bool,
+) -> int:
+    """Find the best job order for one shop."""
+    from noidle.cli.targets import check_schedule_targets, write_schedule_targets
+    from noidle.instances.sources import read
+    from noidle.problem.objective import parse_objective
+    from noidle.problem.result import Settings
+    from noidle.solving.solvers import solver_name
+
+    goal = parse_objective(objective)
+    settings = Settings(
+        time_limit=time_limit,
+        work_limit=work_limit,
+        seed=seed,
+        threads=threads,
+        solver=solver_name(solver),
+        solver_options=options.parse_solver_options(solver_option),
+        warm_start=warm_start,
+    )
+    check_schedule_targets(output, gantt, [source])
+    instance = read(source, **reading)
+    result = _run(method, instance, goal, settings, verbose)
+    free = None
+    if price and result.schedule is not None and not result.interrupted:
+        free = _run("auto", instance.with_no_idle("none"), goal, settings, verbose)
+    try:
+        _show(instance, result, free, as_json)
+    finally:
+        # The files are written even if stdout is a pipe that has closed.
+        if result.schedule is not None:
+            write_schedule_targets(output, gantt, result.schedule, result)
+    if result.interrupted or (free and free.interrupted):
+        return INTERRUPTED
+    return FAILED if result.schedule is None else 0
+
+
+def _run(
+    method: str, instance: "Instance", objective: "Objective", settings: "Settings", verbose: bool
+) -> "Result":
+    from noidle.cli.live import solving_line
+    from noidle.cli.streams import say_error, say_note, stdout_to_stderr
+    from noidle.solving.choice import plan
+    from noidle.solving.run import run
+
+    chosen = plan(method, instance, objective, settings.warm_start)
+    line = solving_line(chosen.method.name, instance.unit, settings.time_limit, not verbose)
+    with stdout_to_stderr(), line as report:
+        result = run(chosen, instance, objective, settings, report, verbose)
+    if result.schedule is None and not result.interrupted:
+        advice = "no schedule within the time limit; allow more time, or use another method"
+        say_error(
+            f"{result.method}: {result.message if result.status != 'no-solution' else advice}"
+        )
+    elif result.message:
+        say_note(result.message)
+    return result
+
+
+def _show(instance: "Instance", result: "Result", free: "Result | None", as_json: bool) -> None:
+    from noidle.cli import schedule_view as view
+    from noidle.cli.streams import say_note
+
+    if as_json:
+        if clock := instance.unit.clock:
+            say_note(
+                f"the {clock} durations are given as {'minutes' if clock == 'h:mm' else 'seconds'}"
+            )
+        priced = {"with_idling": free.model_dump(mode="json")} if free else {}
+        print(json.dumps({**result.model_dump(mode="json"), "gap": result.gap, **priced}))
+        return
+    prices = view.price_facts(result, free) if free else []
+    view.print_facts([*view.shop_facts(instance), *view.result_facts(result), *prices])
+    if result.schedule is not None:
+        starts, ends = result.schedule.starts, result.schedule.ends
+        view.print_machines(instance, starts, ends)
+        view.print_gantt(instance, result.schedule.order, starts, ends)

@@ -1,0 +1,168 @@
+"""The conformance kit: checks a plugin's methods against enumeration.
+
+from noidle.testing import check_plugin
+
+def test_my_plugin():
+    check_plugin("noidle-mine")
+"""
+
+import itertools
+import random
+import warnings
+from collections.abc import Iterator
+
+from noidle.errors import InputError, Note, unknown
+from noidle.plugins.methods import Algorithm, Method
+from noidle.plugins.registry import registry
+from noidle.problem.enumeration import enumerate_orders
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Objective
+from noidle.problem.result import Settings, Status
+from noidle.solving.choice import Plan
+from noidle.solving.run import run
+from noidle.solving.solvers import solver_name
+
+__all__ = ["ConformanceError", "check_method", "check_plugin"]
+
+_DEGENERATE = (
+    [[7]],
+    [[0]],
+    [[3, 5, 2]],
+    [[4], [1], [3]],
+    [[0, 0], [0, 0]],
+    [[2, 3], [2, 3], [2, 3]],
+    [[1, 1], [1, 1], [100, 1]],
+    [[0, 0], [0, 0], [4, 5], [0, 2], [8, 0]],
+)
+_KINDS = {
+    "ordinary": range(1, 100),
+    "skewed": (1, 1, 1, 2, 3, 90, 200),
+    "zero-laden": (0, 0, 0, 1, 4, 9, 30),
+}
+_SIZES = ((3, 3), (4, 2), (4, 4), (5, 3))
+_HEURISTIC_SECONDS = 0.2
+_PROOF_SECONDS = 60.0
+_SHRINK_STEPS = 300
+
+
+class ConformanceError(AssertionError):
+    """A method is wrong on `instance`, the smallest such shop that was found."""
+
+    def __init__(self, message: str, instance: Instance | None = None) -> None:
+        super().__init__(message)
+        self.instance = instance
+
+
+def check_plugin(name: str, *, solver: str = "scip", seed: int = 0, rounds: int = 1) -> int:
+    """`check_method` on every method of an installed distribution, or on one method by name."""
+    found = methods_of(name)
+    return sum(check_method(method, solver=solver, seed=seed, rounds=rounds) for method in found)
+
+
+def check_method(
+    method: str | Method, *, solver: str = "scip", seed: int = 0, rounds: int = 1
+) -> int:
+    """Raise `ConformanceError` unless the method is right on all that it claims to support.
+
+    A heuristic must give a schedule and make no false claim; any other method must prove the
+    optimum. Each round adds twelve random shops. Returns the number of runs.
+    """
+    chosen = registry().get(method) if isinstance(method, str) else method
+    heuristic = isinstance(chosen, Algorithm) and chosen.heuristic
+    seconds = _HEURISTIC_SECONDS if heuristic else _PROOF_SECONDS
+    settings = Settings(time_limit=seconds, solver=solver_name(solver), seed=seed)
+    shops = sorted(_shops(random.Random(seed), rounds, chosen.mixed_shops), key=_size)
+    for shop, objective in itertools.product(shops, chosen.objectives):
+        if fault := _fault(chosen, shop, objective, settings):
+            raise _smallest(chosen, shop, objective, settings, fault)
+    return len(shops) * len(chosen.objectives)
+
+
+def methods_of(name: str) -> list[Method]:
+    """The methods that a distribution's, a plugin's or a method's name stands for."""
+    wanted = name.lower().replace("_", "-")
+    spellings = (wanted, f"noidle-{wanted}")
+    for fault in registry().faults:
+        if fault.distribution.lower().replace("_", "-") in spellings or fault.plugin == name:
+            raise ConformanceError(str(fault))
+    installed = registry().installed.values()
+    found = [
+        entry.method
+        for entry in installed
+        if (entry.distribution or "").lower().replace("_", "-") in spellings or entry.plugin == name
+    ]
+    if found or name.lower() in registry().installed:
+        return found or [registry().get(name)]
+    if not installed:
+        raise InputError(f"no plugin called {name} is installed, nor any other")
+    names = [entry.distribution for entry in installed if entry.distribution]
+    raise unknown("plugin or method", name, dict.fromkeys([*names, *registry().installed]))
+
+
+def _shops(rng: random.Random, rounds: int, mixed: bool) -> Iterator[Instance]:
+    tables = list(_DEGENERATE)
+    for _, values, (jobs, machines) in itertools.product(range(rounds), _KINDS.values(), _SIZES):
+        tables.append([rng.choices(values, k=machines) for _ in range(jobs)])
+    for number, times in enumerate(tables):
+        yield Instance(times=times)
+        if mixed:
+            flags = [number % 4 != 0 and rng.random() < 0.6 for _ in times[0]]
+            flags[rng.randrange(len(flags))] = False
+            yield Instance(times=times, no_idle=flags)
+
+
+def _size(shop: Instance) -> tuple[int, int]:
+    return shop.jobs * shop.machines, sum(map(sum, shop.times))
+
+
+def _fault(method: Method, shop: Instance, objective: Objective, settings: Settings) -> str | None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Note)
+        result = run(Plan(method), shop, objective, settings)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    optimum = enumerate_orders(shop)[objective].optimum
+    heuristic = isinstance(method, Algorithm) and method.heuristic
+    if result.value is None:
+        found = result.message or "it finds no schedule"
+    elif result.bound is not None and result.bound > optimum:
+        found = f"it claims the bound {result.bound}"
+    elif not heuristic and result.status is not Status.OPTIMAL:
+        found = f"it ends at {result.value} with the bound {result.bound}, and proves nothing"
+    else:
+        return None
+    return f"{found}; the optimum is {optimum}"
+
+
+def _smallest(
+    method: Method, shop: Instance, objective: Objective, settings: Settings, fault: str
+) -> ConformanceError:
+    # A method that proves nothing would take the whole limit on every try.
+    settings = settings.model_copy(update={"time_limit": min(settings.time_limit, 5.0)})
+    tries = _simpler(shop)
+    for _ in range(_SHRINK_STEPS):
+        if (smaller := next(tries, None)) is None:
+            break
+        if still := _fault(method, smaller, objective, settings):
+            shop, fault, tries = smaller, still, _simpler(smaller)
+    flags = f", no_idle={list(shop.no_idle)}" if shop.mixed else ""
+    return ConformanceError(
+        f"{method.name} is wrong for {objective}: {fault}\n"
+        f"Smallest failing shop, one job a row: Instance(times={list(map(list, shop.times))}{flags})",
+        shop,
+    )
+
+
+def _simpler(shop: Instance) -> Iterator[Instance]:
+    """The shop less a job, less a machine, or with one time lowered."""
+    times, flags = [list(job) for job in shop.times], list(shop.no_idle)
+    for job in range(shop.jobs if shop.jobs > 1 else 0):
+        yield Instance(times=times[:job] + times[job + 1 :], no_idle=flags)
+    for at in range(shop.machines if shop.machines > 1 else 0):
+        fewer = [job[:at] + job[at + 1 :] for job in times]
+        yield Instance(times=fewer, no_idle=flags[:at] + flags[at + 1 :])
+    for job, at in itertools.product(range(shop.jobs), range(shop.machines)):
+        for lower in dict.fromkeys([1, times[job][at] // 2] if times[job][at] > 1 else []):
+            changed = [list(row) for row in times]
+            changed[job][at] = lower
+            yield Instance(times=changed, no_idle=flags)
