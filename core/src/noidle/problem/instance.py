@@ -20,6 +20,8 @@ MachineChoice = str | int | Iterable[str | int]
 
 # No terminal, XML file or workbook can hold these as text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+# The latest conversion. A run asks many times, and the largest shop takes 0.1 s each time.
+_converted: tuple[object, Ticks] = (None, np.zeros(0, np.int64))
 
 
 class Instance(Schema):
@@ -71,7 +73,12 @@ class Instance(Schema):
     @property
     def matrix(self) -> Ticks:
         """A new array of the times, one row a machine: the literature's `T[r, i]`."""
-        return np.ascontiguousarray(np.array(self.times, dtype=np.int64).T)
+        global _converted
+        times, matrix = _converted
+        if times is not self.times:
+            matrix = np.ascontiguousarray(np.array(self.times, dtype=np.int64).T)
+            _converted = self.times, matrix
+        return matrix.copy()
 
     @property
     def mixed(self) -> bool:

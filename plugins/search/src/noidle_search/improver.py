@@ -1,0 +1,80 @@
+"""Finding better orders: iterated greedy, in turns with beam search where that applies."""
+
+import numpy as np
+
+from noidle_search import beam, walk
+from noidle_search.arrays import NEVER, Array
+from noidle_search.insertion import Line
+from noidle_search.record import Record
+from noidle_search.shop import Shop
+
+# Beam search finds far better orders than the walk on large shops, so it gets most of the work.
+_BEAM_WORK_PER_WALK_WORK = 6
+_WIDENING = 1.6
+_CALL_WORK = 30_000
+
+
+class Improver:
+    """One thread's heuristics. `shop` is None where there is no beam search."""
+
+    def __init__(
+        self, record: Record, times: Array, line: Line, shop: Shop | None, thread: int
+    ) -> None:
+        self._record, self._shop = record, shop
+        self._walk = walk.start_walk(line, times, (record.options.seed, thread))
+        self._rng = np.random.default_rng([record.options.seed, thread, 1])
+        self._beam: beam.Beam | None = None
+        self._width = 1.0
+        self._beam_work = self._walk_work = 0
+
+    @property
+    def stale_rounds(self) -> int:
+        """Rounds of the walk since it last found a better order."""
+        return int(self._walk.counters[walk.STALE])
+
+    def build(self) -> None:
+        """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
+        record, state = self._record, self._walk
+        while state.counters[walk.BEST] == NEVER and (quota := record.chunk(NEVER)):
+            record.spend(walk.advance(state, quota, True))
+        record.order = state.order.copy()
+        record.offer(state.order, state.counters[walk.BEST])
+
+    def improve(self, until: int) -> None:
+        """Work until the run's work reaches `until`."""
+        while quota := self._record.chunk(until):
+            if (
+                self._shop is not None
+                and self._beam_work <= _BEAM_WORK_PER_WALK_WORK * self._walk_work
+            ):
+                self._beam_work += self._sweep(self._shop, quota)
+            else:
+                self._walk_work += self._stroll(quota if self._shop is None else quota // 4 + 1)
+
+    def _stroll(self, quota: int) -> int:
+        record, state = self._record, self._walk
+        if record.order is not None and record.value < state.counters[walk.BEST]:
+            walk.restart_from(state, record.order, record.value)
+        work = walk.advance(state, quota, False)
+        record.spend(work)
+        record.offer(state.best, state.counters[walk.BEST])
+        return work
+
+    def _sweep(self, shop: Shop, quota: int) -> int:
+        record = self._record
+        if self._beam is None:
+            # No one guide is best, so each beam draws its own from the range that measured well.
+            margin = self._rng.uniform(1.5, 4.5)
+            caution = np.exp(self._rng.uniform(np.log(0.2), np.log(1.0))) / margin
+            width = min(
+                round(self._width), max(beam.widest_beam(shop) // record.options.threads, 1)
+            )
+            self._beam = beam.start_beam(shop, width, record.value, margin, caution)
+            self._width = min(self._width * _WIDENING, 1e9)
+        self._beam.counters[beam.CUTOFF] = record.value
+        work = beam.sweep(shop, self._beam, quota) + _CALL_WORK
+        record.spend(work)
+        record.offer(self._beam.best, self._beam.counters[beam.FOUND])
+        if beam.is_over(self._beam):
+            self._beam = None
+        return work

@@ -1,0 +1,104 @@
+"""Raising the bound: passes of depth-first search, shared among threads."""
+
+import threading
+
+from noidle_search import dive
+from noidle_search.dominance import Table, make_table
+from noidle_search.record import Record
+from noidle_search.relaxation import make_relaxation
+from noidle_search.shop import Shop
+from noidle_search.targets import Targets
+
+_TABLE_BYTES = 200 * 2**20
+_ROOT_STEPS = 300
+_WAIT_SECONDS = 0.002
+
+
+class Prover:
+    def __init__(self, record: Record, shop: Shop, scale: int | None) -> None:
+        """`scale` is the Lagrangian bound's, or None for makespan."""
+        threads = record.options.threads
+        self._record, self._shop = record, shop
+        self._divers = [dive.make_diver(shop) for _ in range(threads)]
+        self._relaxations = [
+            None if scale is None else make_relaxation(shop, scale) for _ in range(threads)
+        ]
+        self._root_steps = (
+            _ROOT_STEPS if scale and len(shop.last) >= 2 * dive.FEWEST_TO_RELAX else 0
+        )
+        self._table: Table = make_table(self._divers[0].nodes, 1, _TABLE_BYTES)
+        self._targets = Targets()
+        self._target: int | None = None
+        self._pass_work = self._nodes_before = 0
+        self._idle: set[int] = set()
+        self._changed = threading.Condition()
+
+    @property
+    def hopeless(self) -> bool:
+        return self._targets.is_hopeless(self._record.bound, self._record.value)
+
+    def prove(self, until: int) -> None:
+        """Work until the run's work reaches `until`."""
+        record = self._record
+        while record.chunk(until):
+            if self._divers[0].counters[dive.ROOT_STEPS] < self._root_steps:
+                self._tighten_root()
+                continue
+            if self._target is None:
+                self._start_pass()
+            before = record.work
+            record.on_every_thread(lambda thread: self._dive(thread, until))
+            self._pass_work += record.work - before
+            record.nodes = sum(int(diver.counters[dive.NODES]) for diver in self._divers)
+            if self._target is not None and len(self._idle) == len(self._divers):
+                record.raise_bound(min(self._target, record.value))
+                self._targets.passed(self._pass_work)
+                self._target = None
+
+    def _tighten_root(self) -> None:
+        """Good weights at the root serve every node below it."""
+        diver = self._divers[0]
+        diver.counters[[dive.LEVEL, dive.FRESH, dive.CUTOFF]] = 0, True, self._record.value
+        self._record.spend(dive.dive(self._shop, diver, self._table, self._relaxations[0], 1))
+        self._record.raise_bound(diver.counters[dive.ROOT_BOUND])
+
+    def _start_pass(self) -> None:
+        record, first = self._record, self._divers[0]
+        self._target = self._targets.next(record.bound, record.value)
+        # Entries hold for one target only. A small table stays in the cache, so it grows with need.
+        entries = (200 if self._target == record.value else 30) * (
+            record.nodes - self._nodes_before
+        )
+        del self._table
+        self._table = make_table(first.nodes, max(entries, 30_000), _TABLE_BYTES)
+        self._pass_work, self._nodes_before = 0, record.nodes
+        self._idle = set(range(1, len(self._divers)))
+        first.counters[[dive.LEVEL, dive.FRESH]] = 0, True
+
+    def _dive(self, thread: int, until: int) -> None:
+        record, diver = self._record, self._divers[thread]
+        assert self._target is not None
+        while (quota := record.chunk(until)) and len(self._idle) < len(self._divers):
+            with self._changed:
+                if thread in self._idle:
+                    self._changed.wait(_WAIT_SECONDS)
+                    continue
+            diver.counters[dive.CUTOFF] = min(self._target, record.value)
+            quota = quota // 8 + 1 if self._idle else quota
+            record.spend(
+                dive.dive(self._shop, diver, self._table, self._relaxations[thread], quota)
+            )
+            record.offer(diver.best, diver.counters[dive.FOUND])
+            with self._changed:
+                if diver.counters[dive.LEVEL] < 0:
+                    self._idle.add(thread)
+                elif self._idle:
+                    self._share(thread, min(self._idle))
+                self._changed.notify_all()
+
+    def _share(self, donor: int, taker: int) -> None:
+        if dive.share_work(self._divers[donor], self._divers[taker]):
+            source, target = self._relaxations[donor], self._relaxations[taker]
+            if source is not None and target is not None:
+                target.weights[:], target.prices[:] = source.weights, source.prices
+            self._idle.remove(taker)

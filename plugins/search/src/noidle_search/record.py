@@ -1,0 +1,70 @@
+"""What the threads of one run share: the best order, the bound, and the work done."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from noidle import Answer, Options
+from noidle_search.arrays import NEVER, Array
+
+# Units of work in one call of a kernel: a few milliseconds, after which Python checks the limits.
+CHUNK = 1_500_000
+
+
+class Record:
+    def __init__(self, options: Options, bound: int) -> None:
+        self.options = options
+        self.order: Array | None = None
+        self.value = NEVER
+        self.bound = bound
+        self.work = 0
+        self.work_at_best = 0
+        self.nodes = 0
+        self._aborted = False
+        self._lock = threading.Lock()
+
+    def spend(self, work: int) -> None:
+        with self._lock:
+            self.work += work
+
+    def offer(self, order: Array, value: int) -> None:
+        with self._lock:
+            if value < self.value:
+                self.order, self.value, self.work_at_best = order.copy(), int(value), self.work
+                self.options.report(self.value, self.bound)
+
+    def raise_bound(self, bound: int) -> None:
+        if bound > self.bound:
+            self.bound = int(bound)
+            self.options.report(self.value, self.bound)
+
+    def chunk(self, until: int) -> int:
+        """The quota of the next kernel call, or 0 if the run or this stretch of it is over."""
+        if self._aborted or self.bound >= self.value or self.options.should_stop():
+            return 0
+        return max(min(CHUNK, until - self.work, (self.options.work_limit or NEVER) - self.work), 0)
+
+    @property
+    def over(self) -> bool:
+        return not self.chunk(NEVER)
+
+    def on_every_thread(self, work: Callable[[int], None]) -> None:
+        """Call `work(thread)` on each thread; thread 0 is this one, which sees Ctrl-C."""
+
+        def guarded(thread: int) -> None:
+            try:
+                work(thread)
+            except BaseException:
+                self._aborted = True
+                raise
+
+        with ThreadPoolExecutor(self.options.threads) as pool:
+            others = [pool.submit(guarded, thread) for thread in range(1, self.options.threads)]
+            guarded(0)
+        for other in others:
+            other.result()
+
+    def answer(self) -> Answer:
+        assert self.order is not None
+        value = None if self.value == NEVER else self.value
+        return Answer(self.order.tolist(), self.bound, value, self.nodes or None)
