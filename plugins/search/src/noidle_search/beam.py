@@ -1,6 +1,6 @@
-"""Beam search over the two-ended tree, for makespan.
+"""Beam search over the two-ended tree.
 
-Most children tie on the bound, so the guide adds what is likely still to come: a machine pair
+Many children tie on the bound, so the guide adds what is likely still to come: a machine pair
 whose running sum of d is close under its peak, at either end, will probably have to raise it.
 """
 
@@ -26,6 +26,7 @@ from noidle_search.node import (
     set_free,
     settle,
 )
+from noidle_search.relaxation import Relaxation, borrow_root, step_work, tighten
 from noidle_search.shop import Shop
 
 # Entries of `Beam.counters`. WAITING nodes of the layer at DEPTH are still to be expanded.
@@ -67,7 +68,7 @@ def start_beam(shop: Shop, width: int, cutoff: int, margin: float, caution: floa
         np.zeros(jobs, JOB),
         counters,
         margin,
-        caution / margin,
+        shop.weight * caution / margin,
     )
 
 
@@ -76,13 +77,13 @@ def is_over(beam: Beam) -> bool:
 
 
 @kernel
-def sweep(shop: Shop, beam: Beam, quota: int) -> int:
+def sweep(shop: Shop, beam: Beam, relax: Relaxation | None, quota: int) -> int:
     """Go on for about `quota` units of work, and return the work done."""
     counters, width, work = beam.counters, len(beam.guides), 0
     while work < quota and (counters[WAITING] or counters[KEPT]):
         if counters[WAITING]:
             counters[WAITING] -= 1
-            work += _expand(shop, beam, counters[WAITING])
+            work += _expand(shop, beam, relax, counters[WAITING])
             continue
         depth = counters[DEPTH]
         for slot in range(counters[KEPT]):
@@ -94,7 +95,7 @@ def sweep(shop: Shop, beam: Beam, quota: int) -> int:
 
 
 @step
-def _expand(shop: Shop, beam: Beam, slot: int) -> int:
+def _expand(shop: Shop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
     counters, bench, jobs = beam.counters, beam.bench, len(beam.best)
     depth, cutoff, one_pass = counters[DEPTH], counters[CUTOFF], len(shop.head) * len(beam.best)
     node = depth % 2 * len(beam.guides) + slot
@@ -108,6 +109,11 @@ def _expand(shop: Shop, beam: Beam, slot: int) -> int:
         _trace(beam, slot)
         return work
     bound_children(shop, bench, beam.nodes, node, settled, cutoff)
+    if relax is not None and relax.scale and jobs - depth > 2:
+        borrow_root(relax, beam.nodes.counts[node, IN_FRONT], jobs - depth)
+        one = np.int64(1)  # A literal would be compiled for separately.
+        tighten(shop, bench, relax, beam.nodes, node, one, settled, cutoff, one, one)
+        work += step_work(shop, jobs - depth)
     end = choose_end(bench, cutoff, 1.0)
     for job in shop.shortest_first:
         bound = bench.bounds[end, job]

@@ -22,15 +22,16 @@ from noidle_search.node import (
     set_free,
     settle,
 )
-from noidle_search.relaxation import Relaxation, inherit, tighten
+from noidle_search.relaxation import Relaxation, inherit, step_work, tighten
+from noidle_search.root import ROOT_STEPS
 from noidle_search.shop import Shop
 
 # Entries of `Diver.counters`. LEVEL is -1 when there is nothing left to do.
-LEVEL, FRESH, CUTOFF, FOUND, NODES, ROOT_BOUND, ROOT_STEPS = range(7)
+LEVEL, FRESH, CUTOFF, FOUND, NODES = range(5)
 # Columns of `Diver.levels`: the children still to visit, their end, and the job that led here.
 NEXT, STOP, END, ENTERED = range(4)
 # With fewer free jobs, branching is cheaper than the Lagrangian bound.
-FEWEST_TO_RELAX = 8
+_FEWEST_TO_RELAX = 8
 _MOST_STEPS = 30
 _MOST_WORK_A_NODE = 1_000_000
 # For total completion time the back's children grow smaller subtrees than their bounds suggest.
@@ -51,7 +52,7 @@ class Diver(NamedTuple):
 
 def make_diver(shop: Shop) -> Diver:
     jobs = len(shop.last)
-    counters = np.zeros(7, np.int64)
+    counters = np.zeros(5, np.int64)
     counters[[LEVEL, FOUND]] = -1, NEVER
     return Diver(
         make_nodes(shop, jobs + 1),
@@ -148,21 +149,17 @@ def _expand(shop: Shop, diver: Diver, table: Table, relax: Relaxation | None, le
         lean = _LEAN_TO_THE_BACK
         rule_out_reorderable(shop, bench, nodes, level, diver.order, cutoff, relax.scratch)
         work += 4 * len(shop.head) * level * (1 + free // 8)
-        if relax.scale and free >= FEWEST_TO_RELAX:
+        if relax.scale and free >= _FEWEST_TO_RELAX:
             if level:
                 inherit(
                     relax, level - 1, nodes.counts[level, IN_FRONT], free, levels[level - 1, END]
                 )
-            step_work = free * free * (2 + len(shop.head) + free // 16)
-            steps, age = (
-                min(1 + _MOST_WORK_A_NODE // step_work, _MOST_STEPS),
-                0 if level else counters[ROOT_STEPS],
+            each = step_work(shop, free)
+            steps, age = min(1 + _MOST_WORK_A_NODE // each, _MOST_STEPS), 0 if level else ROOT_STEPS
+            relaxed, steps = tighten(
+                shop, bench, relax, nodes, level, level, settled, cutoff, steps, age
             )
-            relaxed, steps = tighten(shop, bench, relax, nodes, level, settled, cutoff, steps, age)
-            bound, work = max(bound, relaxed), work + steps * step_work
-            counters[ROOT_STEPS] += 0 if level else steps
-    if level == 0:
-        counters[ROOT_BOUND] = min(bound, cutoff)
+            bound, work = max(bound, relaxed), work + steps * each
     if bound < cutoff:
         _list_children(diver, level, choose_end(bench, cutoff, lean))
     return work

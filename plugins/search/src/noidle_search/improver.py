@@ -6,26 +6,34 @@ from noidle_search import beam, walk
 from noidle_search.arrays import NEVER, Array
 from noidle_search.insertion import Line
 from noidle_search.record import Record
+from noidle_search.relaxation import Relaxation
+from noidle_search.root import copy_for_thread
 from noidle_search.shop import Shop
 
 # Beam search finds far better orders than the walk on large shops, so it gets most of the work.
 _BEAM_WORK_PER_WALK_WORK = 6
 _WIDENING = 1.6
+_CAUTIONS = (0.2, 1.0)
+# The Lagrangian bound already sees much of what is to come.
+_CAUTIONS_WHEN_RELAXED = (0.02, 0.4)
 _CALL_WORK = 30_000
 
 
 class Improver:
-    """One thread's heuristics. `shop` is None where there is no beam search."""
+    """One thread's heuristics: the walk, and beam search once `add_beam` has been called."""
 
-    def __init__(
-        self, record: Record, times: Array, line: Line, shop: Shop | None, thread: int
-    ) -> None:
-        self._record, self._shop = record, shop
+    def __init__(self, record: Record, times: Array, line: Line, thread: int) -> None:
+        self._record = record
         self._walk = walk.start_walk(line, times, (record.options.seed, thread))
         self._rng = np.random.default_rng([record.options.seed, thread, 1])
+        self._shop: Shop | None = None
+        self._relax: Relaxation | None = None
         self._beam: beam.Beam | None = None
-        self._width = 1.0
+        self._width = _WIDENING**thread
         self._beam_work = self._walk_work = 0
+
+    def add_beam(self, shop: Shop, root: Relaxation | None) -> None:
+        self._shop, self._relax = shop, copy_for_thread(shop, root)
 
     @property
     def stale_rounds(self) -> int:
@@ -65,14 +73,15 @@ class Improver:
         if self._beam is None:
             # No one guide is best, so each beam draws its own from the range that measured well.
             margin = self._rng.uniform(1.5, 4.5)
-            caution = np.exp(self._rng.uniform(np.log(0.2), np.log(1.0))) / margin
+            cautions = _CAUTIONS if self._relax is None else _CAUTIONS_WHEN_RELAXED
+            caution = np.exp(self._rng.uniform(*np.log(cautions))) / margin
             width = min(
                 round(self._width), max(beam.widest_beam(shop) // record.options.threads, 1)
             )
             self._beam = beam.start_beam(shop, width, record.value, margin, caution)
-            self._width = min(self._width * _WIDENING, 1e9)
+            self._width = min(self._width * _WIDENING**record.options.threads, 1e9)
         self._beam.counters[beam.CUTOFF] = record.value
-        work = beam.sweep(shop, self._beam, quota) + _CALL_WORK
+        work = beam.sweep(shop, self._beam, self._relax, quota) + _CALL_WORK
         record.spend(work)
         record.offer(self._beam.best, self._beam.counters[beam.FOUND])
         if beam.is_over(self._beam):

@@ -5,27 +5,21 @@ import threading
 from noidle_search import dive
 from noidle_search.dominance import Table, make_table
 from noidle_search.record import Record
-from noidle_search.relaxation import make_relaxation
+from noidle_search.relaxation import Relaxation
+from noidle_search.root import copy_for_thread
 from noidle_search.shop import Shop
 from noidle_search.targets import Targets
 
 _TABLE_BYTES = 200 * 2**20
-_ROOT_STEPS = 300
 _WAIT_SECONDS = 0.002
 
 
 class Prover:
-    def __init__(self, record: Record, shop: Shop, scale: int | None) -> None:
-        """`scale` is the Lagrangian bound's, or None for makespan."""
-        threads = record.options.threads
+    def __init__(self, record: Record, shop: Shop, root: Relaxation | None) -> None:
+        threads = range(record.options.threads)
         self._record, self._shop = record, shop
-        self._divers = [dive.make_diver(shop) for _ in range(threads)]
-        self._relaxations = [
-            None if scale is None else make_relaxation(shop, scale) for _ in range(threads)
-        ]
-        self._root_steps = (
-            _ROOT_STEPS if scale and len(shop.last) >= 2 * dive.FEWEST_TO_RELAX else 0
-        )
+        self._divers = [dive.make_diver(shop) for _ in threads]
+        self._relaxations = [copy_for_thread(shop, root) for _ in threads]
         self._table: Table = make_table(self._divers[0].nodes, 1, _TABLE_BYTES)
         self._targets = Targets()
         self._target: int | None = None
@@ -41,9 +35,6 @@ class Prover:
         """Work until the run's work reaches `until`."""
         record = self._record
         while record.chunk(until):
-            if self._divers[0].counters[dive.ROOT_STEPS] < self._root_steps:
-                self._tighten_root()
-                continue
             if self._target is None:
                 self._start_pass()
             before = record.work
@@ -54,13 +45,6 @@ class Prover:
                 record.raise_bound(min(self._target, record.value))
                 self._targets.passed(self._pass_work)
                 self._target = None
-
-    def _tighten_root(self) -> None:
-        """Good weights at the root serve every node below it."""
-        diver = self._divers[0]
-        diver.counters[[dive.LEVEL, dive.FRESH, dive.CUTOFF]] = 0, True, self._record.value
-        self._record.spend(dive.dive(self._shop, diver, self._table, self._relaxations[0], 1))
-        self._record.raise_bound(diver.counters[dive.ROOT_BOUND])
 
     def _start_pass(self) -> None:
         record, first = self._record, self._divers[0]

@@ -20,7 +20,7 @@ from noidle_search.assignment import (
     solve_assignment,
     tag_for,
 )
-from noidle_search.compiling import step
+from noidle_search.compiling import kernel, step
 from noidle_search.lanes import WIDTH, converted, filled, load, maximum, minimum, store, total
 from noidle_search.node import BACK, FRONT, IN_BACK, IN_FRONT, Bench, Nodes
 from noidle_search.shop import Shop
@@ -51,7 +51,7 @@ _PACE = 0.2
 _SLOWING = 0.02
 _NOVELTY = 0.5
 _LEAST_WEIGHT = 1e-6
-_LARGEST_CELLS = 2**20
+_LARGEST_CELLS = 2**18
 
 
 def cost_scale(times: Array, dtype: type) -> int:
@@ -88,12 +88,13 @@ def make_relaxation(shop: Shop, scale: int) -> Relaxation:
     )
 
 
-@step
+@kernel
 def tighten(
     shop: Shop,
     bench: Bench,
     relax: Relaxation,
     nodes: Nodes,
+    node: int,
     level: int,
     settled: int,
     cutoff: int,
@@ -102,17 +103,16 @@ def tighten(
 ) -> tuple[int, int]:
     """Raise the children's bounds. Returns the node's bound and the number of steps taken.
 
-    `age` counts the steps that this node has had before; later steps are shorter.
+    It works on the weights of `level`. `age` counts the steps that they
+    have had before; later steps are shorter.
     """
     size, best, count = _load_columns(shop, bench, relax, level), -NEVER, 0
-    base = settled + _last_machine_floor(shop, relax, size, nodes.counts[level, IN_BACK])
+    base = settled + _last_machine_floor(shop, relax, size, nodes.counts[node, IN_BACK])
     typical = shop.mean_time * shop.weight
     # The wider the gap, the larger the subtree that better weights will serve.
-    while count < steps and (
-        level == 0 or count < ((cutoff - best) / (_GAP_PER_STEP * typical)) ** 2
-    ):
+    while count < steps and count < ((cutoff - best) / (_GAP_PER_STEP * typical)) ** 2:
         count += 1
-        scaled = _round_weights(shop, relax, nodes, level, size)
+        scaled = _round_weights(shop, relax, nodes, node, level, size)
         _fill_costs(shop, bench, relax, size, cutoff)
         scaled += solve_assignment(relax.problem, size)
         bound = base - (-scaled // relax.scale)
@@ -120,8 +120,10 @@ def tighten(
         if best >= cutoff:
             break
         _raise_children(bench, relax, size, base, scaled)
+        if count == 1 and cutoff - best < _GAP_PER_STEP * typical / 2:
+            break
         reach = _PACE * (cutoff - bound + _OVERSHOOT * typical) / (1.0 + (age + count) * _SLOWING)
-        _climb(shop, relax, nodes, level, size, 1.0 if count == 1 else _NOVELTY, reach)
+        _climb(shop, relax, nodes, node, level, size, 1.0 if count == 1 else _NOVELTY, reach)
     for column in range(size):
         relax.prices[level, relax.jobs[column]] = relax.problem.vectors_at[PRICE, column]
     return best, count
@@ -139,6 +141,24 @@ def inherit(relax: Relaxation, parent: int, first: int, size: int, end: int) -> 
         store(both, weights, parent + 1, beside, block)
     for job in range(relax.prices.shape[1]):
         relax.prices[parent + 1, job] = relax.prices[parent, job]
+
+
+@step
+def borrow_root(relax: Relaxation, first: int, size: int) -> None:
+    """Give level 1 the root's weights, those of fixed positions moved to the nearest free one."""
+    weights = relax.weights
+    for block in range(weights.shape[2]):
+        for position in range(first, first + size):
+            store(filled(weights, 0), weights, 1, position, block)
+        for position in range(weights.shape[1]):
+            nearest = min(max(position, first), first + size - 1)
+            both = load(weights, 0, position, block) + load(weights, 1, nearest, block)
+            store(both, weights, 1, nearest, block)
+
+
+@step
+def step_work(shop: Shop, size: int) -> int:
+    return size * size * (2 + len(shop.head) + size // 16)
 
 
 @step
@@ -171,9 +191,11 @@ def _last_machine_floor(shop: Shop, relax: Relaxation, size: int, in_back: int) 
 
 
 @step
-def _round_weights(shop: Shop, relax: Relaxation, nodes: Nodes, level: int, size: int) -> int:
+def _round_weights(
+    shop: Shop, relax: Relaxation, nodes: Nodes, node: int, level: int, size: int
+) -> int:
     """Normalise and round the weights; return the bound's part that no assignment changes."""
-    weights, first = relax.weights, nodes.counts[level, IN_FRONT]
+    weights, first = relax.weights, nodes.counts[node, IN_FRONT]
     # A little under the whole, so that no rounding of floats can push the sum over it.
     whole = filled(weights, shop.weight * relax.scale * (1.0 - 2e-7 * (size + 4)))
     constant = 0
@@ -190,7 +212,7 @@ def _round_weights(shop: Shop, relax: Relaxation, nodes: Nodes, level: int, size
                 inner = inner + load(relax.whole, row, block)
         store(inner, relax.scratch, 0, block)
         for lane in range(WIDTH):
-            slack = np.int64(nodes.peak[level, block, lane]) - nodes.sums[level, FRONT, block, lane]
+            slack = np.int64(nodes.peak[node, block, lane]) - nodes.sums[node, FRONT, block, lane]
             constant -= slack * relax.scratch[0, block, lane]
     return constant
 
@@ -246,14 +268,21 @@ def _raise_children(bench: Bench, relax: Relaxation, size: int, base: int, scale
 
 @step
 def _climb(
-    shop: Shop, relax: Relaxation, nodes: Nodes, level: int, size: int, novelty: float, reach: float
+    shop: Shop,
+    relax: Relaxation,
+    nodes: Nodes,
+    node: int,
+    level: int,
+    size: int,
+    novelty: float,
+    reach: float,
 ) -> None:
     """Shift weight to the positions that contribute most, by a step meant to gain `reach`."""
-    weights, first = relax.weights, nodes.counts[level, IN_FRONT]
+    weights, first = relax.weights, nodes.counts[node, IN_FRONT]
     spread = filled(weights, 0)
     for block in range(len(shop.head)):
         run, mean = (
-            load(nodes.sums, level, FRONT, block) - load(nodes.peak, level, block),
+            load(nodes.sums, node, FRONT, block) - load(nodes.peak, node, block),
             filled(weights, 0),
         )
         for row in range(size):

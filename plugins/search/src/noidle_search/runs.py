@@ -16,8 +16,10 @@ from noidle_search.insertion import make_line
 from noidle_search.prover import Prover
 from noidle_search.record import Record
 from noidle_search.relaxation import cost_scale, make_relaxation
+from noidle_search.root import relax_root, tuned_relaxation
 from noidle_search.shop import make_shop
 
+_HEAD_START = 20
 _LONGEST_ROUND = 60_000_000
 
 
@@ -25,26 +27,29 @@ def run(name: str, instance: Instance, objective: Objective, options: Options) -
     times, summed = instance.matrix, objective is Objective.TOTAL_COMPLETION
     record = Record(options, lower_bound(times, instance.no_idle, summed))
     line = make_line(times, instance.no_idle, summed)
-    Improver(record, times, line, None, 0).build()
+    Improver(record, times, line, 0).build()
     if name == "neh" or record.over:
         return record.answer()
-    dtype = _tree_type(times, summed)
-    shop = (
-        make_shop(times, summed, dtype) if name == "exact" or _has_beam(instance, summed) else None
-    )
-    beam_shop = shop if _has_beam(instance, summed) else None
-    improvers = [
-        Improver(record, times, line, beam_shop, thread) for thread in range(options.threads)
-    ]
-    if name == "exact" and shop is not None:
-        _improve_and_prove(
-            record, improvers, Prover(record, shop, cost_scale(times, dtype) if summed else None)
-        )
-    else:
-        # On a small shop the walk has seen all that it will ever see long before any limit.
-        patience = 50 + instance.jobs**4 // 8
-        while not record.over and improvers[0].stale_rounds < patience:
-            _improve(record, improvers, min(max(record.work, 100_000), _LONGEST_ROUND))
+    improvers = [Improver(record, times, line, thread) for thread in range(options.threads)]
+    if not instance.mixed:
+        dtype = _tree_type(times, summed)
+        shop = make_shop(times, summed, dtype)
+        root = tuned_relaxation(record, shop, cost_scale(times, dtype)) if summed else None
+        # Without the Lagrangian bound, a beam for total completion time is too short-sighted.
+        for improver in improvers if root is None or root.scale else ():
+            improver.add_beam(shop, root)
+        if name == "exact":
+            # A few narrow beams first: the search is slow to find what they find at once.
+            _improve(
+                record,
+                improvers,
+                min(_HEAD_START * shop.head.size * instance.jobs, 5 * _LONGEST_ROUND),
+            )
+            _improve_and_prove(record, improvers, Prover(record, shop, root))
+    # On a small shop the walk has seen all that it will ever see long before any limit.
+    patience = 50 + instance.jobs**4 // 8
+    while not record.over and improvers[0].stale_rounds < patience:
+        _improve(record, improvers, min(max(record.work, 100_000), _LONGEST_ROUND))
     return record.answer()
 
 
@@ -57,13 +62,9 @@ def _improve_and_prove(record: Record, improvers: list[Improver], prover: Prover
     """Rounds of growing length. The heuristics' share shrinks while they find nothing."""
     while not record.over:
         length = min(max(record.work // 2, 100_000), _LONGEST_ROUND)
-        freshness = min(max(2 * record.work_at_best / record.work, 0.1), 1.0)
+        freshness = min(max(2 * record.work_at_best / record.work, 0.05), 0.7)
         _improve(record, improvers, int(length * (3 if prover.hopeless else freshness)))
         prover.prove(record.work + length)
-
-
-def _has_beam(instance: Instance, summed: bool) -> bool:
-    return not summed and not instance.mixed
 
 
 def _tree_type(times: Array, summed: bool) -> type:
@@ -99,8 +100,11 @@ def prepare(name: str, instance: Instance, objective: Objective) -> None:
     shop = make_shop(tiny, summed, _tree_type(times, summed))
     with event.install_listener("numba:compile", _Announcer()):
         walk.advance(walk.start_walk(make_line(tiny, [True, True], summed), tiny, (0,)), 0, True)
-        if name != "neh" and _has_beam(instance, summed):
-            beam.sweep(shop, beam.start_beam(shop, 1, 0, 1.0, 1.0), 0)
+        if name == "neh" or instance.mixed:
+            return
+        diver, relax = dive.make_diver(shop), make_relaxation(shop, 0) if summed else None
+        if relax is not None:
+            relax_root(shop, diver.bench, relax, diver.nodes, 0, 0)
+        beam.sweep(shop, beam.start_beam(shop, 1, 0, 1.0, 1.0), relax, 0)
         if name == "exact":
-            diver, relax = dive.make_diver(shop), make_relaxation(shop, 0) if summed else None
             dive.dive(shop, diver, make_table(diver.nodes, 1, 1), relax, 0)

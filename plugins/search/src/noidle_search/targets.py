@@ -25,7 +25,7 @@ class Targets:
         gap = value - bound
         if self._slope is not None and self._slope * gap <= math.log(_FINAL_GROWTH):
             return value
-        self._step = max(self._step or gap / 12, 1)
+        self._step = max(self._step or gap / 24, 1)
         return min(bound + round(self._step), value)
 
     def passed(self, work: int) -> None:

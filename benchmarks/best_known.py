@@ -1,0 +1,72 @@
+"""Updates the package's table of best values for Taillard's instances. No entry gets worse."""
+
+import csv
+from argparse import Namespace
+from pathlib import Path
+
+import noidle
+from common import main, study, taillard
+
+TABLE = Path(__file__).parent.parent / "core/src/noidle/report/best_known.csv"
+COLUMNS = ["instance", "fingerprint", "objective", "value", "bound", "proved", "sequence"]
+
+
+def update(arguments: Namespace) -> None:
+    results = [
+        *study(
+            arguments,
+            "exact",
+            taillard(1, 120),
+            methods="exact",
+            objectives="makespan",
+            time_limit=60,
+        ),
+        *study(
+            arguments,
+            "exact",
+            taillard(1, 40),
+            methods="exact",
+            objectives="total-completion",
+            time_limit=60,
+        ),
+        *study(
+            arguments,
+            "exact-5s",
+            taillard(41, 120),
+            methods="exact",
+            objectives="total-completion",
+            time_limit=5,
+        ),
+    ]
+    with TABLE.open() as file:
+        rows = {(row["objective"], row["instance"]): row for row in csv.DictReader(file)}
+    for result in results:
+        key = result.objective.value, result.instance
+        rows[key] = merged(rows.get(key), result)
+    with TABLE.open("w", newline="") as file:
+        writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows[key] for key in sorted(rows))
+    print(f"{len(rows)} entries, {sum(row['proved'] == 'yes' for row in rows.values())} proved")
+
+
+def merged(old: dict[str, str] | None, result: noidle.Result) -> dict[str, str]:
+    value, bound, sequence = result.value, result.bound, " ".join(result.sequence)
+    if old is not None:
+        bound = max(bound, int(old["bound"]))
+        if int(old["value"]) <= value:
+            value, sequence = int(old["value"]), old["sequence"]
+    cells = (
+        result.instance,
+        result.fingerprint,
+        result.objective,
+        value,
+        bound,
+        "yes" if value == bound else "no",
+        sequence,
+    )
+    return dict(zip(COLUMNS, map(str, cells), strict=True))
+
+
+if __name__ == "__main__":
+    main(__doc__, update)

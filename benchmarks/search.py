@@ -1,0 +1,138 @@
+"""The search plugin: proofs, open instances, threads, limits and memory."""
+
+import json
+import subprocess
+import sys
+import time
+from argparse import Namespace
+from concurrent.futures import ThreadPoolExecutor
+
+import noidle
+from common import geometric_mean, main, named, proved, reference, study, taillard, vrf
+
+EXACT = {"methods": "exact", "time_limit": 60}
+HARD_PROOFS = [
+    ("VFR20_20_4", "makespan"),
+    ("VFR40_20_7", "makespan"),
+    ("VFR40_20_2", "makespan"),
+    ("VFR30_20_1", "makespan"),
+    ("VFR50_15_7", "makespan"),
+    ("ta021", "total-completion"),
+    ("ta026", "total-completion"),
+    ("VFR20_20_4", "total-completion"),
+]
+
+
+def proofs(arguments: Namespace) -> None:
+    known = reference(arguments, "no-idle.csv")
+    others = [
+        name
+        for (name, goal), (_, kind) in known.items()
+        if kind == "optimal" and goal != "makespan"
+    ]
+    groups = [
+        ("Taillard", taillard(1, 120), "makespan"),
+        ("small VRF", vrf(arguments, "[1-6]0_*"), "makespan"),
+        ("large VRF, 20 machines", vrf(arguments, "?00_20_*"), "makespan"),
+        ("ta001-ta030", taillard(1, 30), "total-completion"),
+        ("study", noidle.read_all("study"), "total-completion"),
+        (
+            "other reference values",
+            [named(arguments, name) for name in others if name[0] == "V"],
+            "total-completion",
+        ),
+    ]
+    found = {}
+    for title, instances, goal in groups:
+        results = study(arguments, "exact", instances, objectives=goal, **EXACT)
+        print(f"{title}, {goal}: {proved(results)}", flush=True)
+        found |= {(result.instance, goal): result for result in results}
+    optima = {key: value for key, (value, kind) in known.items() if kind == "optimal"}
+    wrong = [
+        key
+        for key, value in optima.items()
+        if (found[key].value, found[key].bound) != (value, value)
+    ]
+    print(
+        f"{len(optima) - len(wrong)} of {len(optima)} reference optima proved equal; others: {wrong}"
+    )
+
+
+def unproved(arguments: Namespace) -> None:
+    print("instance objective reference value bound gap")
+    for (name, goal), (value, kind) in reference(arguments, "no-idle.csv").items():
+        if kind == "upper-bound":
+            (result,) = study(
+                arguments,
+                "exact-20s",
+                [named(arguments, name)],
+                methods="exact",
+                objectives=goal,
+                time_limit=20,
+            )
+            print(name, goal, value, result.value, result.bound, f"{result.gap:.2%}", flush=True)
+
+
+def frontier(arguments: Namespace) -> None:
+    groups = {
+        "VFR30_5": vrf(arguments, "30_5_*"),
+        "VFR30_10": vrf(arguments, "30_10_*"),
+        "ta031-ta040": taillard(31, 40),
+    }
+    for title, instances in groups.items():
+        results = study(arguments, "exact", instances, objectives="total-completion", **EXACT)
+        print(f"{title}: {proved(results)}")
+        for result in results:
+            print(
+                f"  {result.instance} {result.value} {result.bound} {result.gap:.2%} {result.seconds:.1f} s",
+                flush=True,
+            )
+
+
+def threads(arguments: Namespace) -> None:
+    ratios = []
+    for name, goal in HARD_PROOFS:
+        one, two = (
+            noidle.solve(named(arguments, name), objective=goal, threads=count) for count in (1, 2)
+        )
+        assert one.value == one.bound == two.value == two.bound
+        ratios.append(one.seconds / two.seconds)
+        print(
+            f"{name} {goal}: {one.seconds:.1f} s and {two.seconds:.1f} s, {ratios[-1]:.2f} times",
+            flush=True,
+        )
+    print(f"geometric mean {geometric_mean(ratios):.2f}")
+
+    def fixed_work(_: int) -> float:
+        return noidle.solve(noidle.read("ta021"), objective="total-completion").seconds
+
+    alone = fixed_work(0)
+    with ThreadPoolExecutor(2) as pool:
+        together = max(pool.map(fixed_work, range(2)))
+    print(
+        f"this machine does two independent solves {2 * alone / together:.2f} times as fast as one"
+    )
+
+
+def limits(arguments: Namespace) -> None:
+    """Each in a process of its own, for its peak memory (Linux)."""
+    for jobs, machines, limit in ((800, 60, 20), (5000, 20, 10), (10_000, 200, 2)):
+        for goal in noidle.Objective:
+            code = (
+                "import noidle, json, resource\n"
+                f"r = noidle.solve(noidle.generate({jobs}, {machines}), objective='{goal}', time_limit={limit})\n"
+                "print(json.dumps([r.seconds, r.gap, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss]))"
+            )
+            started = time.perf_counter()
+            seconds, gap, kilobytes = json.loads(
+                subprocess.check_output([sys.executable, "-c", code])
+            )
+            print(
+                f"{jobs}x{machines} {goal}, limit {limit} s: {seconds:.2f} s, gap {gap:.2%}, "
+                f"{kilobytes / 1024:.0f} MB, whole process {time.perf_counter() - started:.1f} s",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(__doc__, proofs, unproved, frontier, threads, limits)
