@@ -24,7 +24,8 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF; give the table as CSV or .xlsx",
     b"\x89PNG": "a picture; give the table as CSV or .xlsx",
 }
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x0c", "\x85", "\u2028", "\u2029")
 _SAMPLE_BYTES = 100_000
 
 
@@ -63,10 +64,14 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         raise InputError(
             f"{source}: not valid {encoding} ({explain(error)}); name the right one with --encoding"
         ) from None
-    text = _INVISIBLE.sub("", text.rstrip("\x00\x1a"))
+    text = text.rstrip("\x00\x1a")
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
     if "\x00" in text:
         raise InputError(f"{source}: this is binary data, not text or an .xlsx workbook")
-    return re.sub("\r+\n|[\r\x0c\x85\u2028\u2029]", "\n", text)
+    for line_end in _LINE_ENDS:
+        text = text.replace(line_end, "\n")
+    return text
 
 
 def _declared(data: bytes) -> str | None:

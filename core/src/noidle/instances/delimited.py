@@ -46,8 +46,8 @@ def _lines(text: str, label: str, separator: str) -> Iterator[str]:
         # Splitting one endless line would take more memory than the largest shop.
         if len(line) > MAX_JOBS:
             most = MAX_OPERATIONS if separator == SPACE else 4 * MAX_JOBS
-            cells = re.finditer(r"\S+" if separator == SPACE else re.escape(separator), line)
-            if next(itertools.islice(cells, most + 5, None), None):
+            cells = line.split(None if separator == SPACE else separator, most + 5)
+            if len(cells) > most + 5:
                 raise InputError(
                     f"{label}, row {number}: more than {most:,} cells in one row, over the limit "
                     f"of {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations"

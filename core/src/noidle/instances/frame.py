@@ -33,25 +33,25 @@ def without_comments(rows: list[Row], source: Source) -> list[Row]:
     """Drop comments and rules. A row such as `#7,42,17` is a job, not a comment."""
     rows = [row for row in rows if not re.fullmatch(r"[-=+_*:|~ ]{3,}", row.text[:200])]
     marked = {row.number for row in rows if COMMENT.match(row.filled[0])}
-    plain_rows = [row for row in rows if row.number not in marked and row.numbers]
+    unmarked = [row for row in rows if row.number not in marked]
+    model = next((row for row in reversed(unmarked) if row.numbers), None)
+    named = model is None or any(
+        len(row.cells) == len(model.cells)
+        and not is_number(row.filled[0])
+        and (row.numbers or names_an_axis(row.filled[0]))
+        for row in unmarked
+    )
     kept = []
     for row in rows:
-        if (
-            row.number not in marked
-            or (row.filled[0] == "#" and len(row.filled) > 1)
-            or _is_marked_job(row, plain_rows)
-        ):
+        first = row.filled[0]
+        if row.number not in marked or (first == "#" and len(row.filled) > 1):
             kept.append(row)
-        elif plain_rows and len(row.cells) == len(plain_rows[-1].cells) and row.numbers > 1:
-            note(f"{source.at(row)}: left out as a comment; remove the mark to read it")
+        elif row.numbers and (model is None or len(row.cells) == len(model.cells)):
+            if named and re.match(r"(#|%|//)\S", first):
+                kept.append(row)
+            else:
+                note(f"{source.at(row)}: left out as a comment; remove the mark to read it")
     return kept
-
-
-def _is_marked_job(row: Row, others: list[Row]) -> bool:
-    if not re.match(r"(#|%|//)\S", row.filled[0]) or not row.numbers:
-        return False
-    like = others[-1] if others else row
-    return len(row.cells) == len(like.cells) and not is_number(like.filled[0])
 
 
 def find_frame(rows: list[Row], source: Source) -> Frame:

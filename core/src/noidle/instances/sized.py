@@ -16,7 +16,7 @@ from noidle.instances.numbers import is_number, whole
 from noidle.instances.pairs import has_pairs, read_pairs
 from noidle.instances.sections import title_of
 from noidle.instances.suites import with_built_in_name
-from noidle.instances.words import axis_of, only
+from noidle.instances.words import all_numbered, axis_of, only, stem
 from noidle.problem.instance import Instance
 
 _TAILLARD_CAPTION = re.compile(r"number of jobs\W+number of machines\W+initial seed", re.IGNORECASE)
@@ -92,11 +92,11 @@ def _announces(rows: Sequence[Row], at: int, size: Size, source: Source) -> bool
     if not rest or not first or not second:
         return False
     below = len(rest[0].filled)
-    header = at and len(rows[at - 1].filled) >= width and rows[at].number == rows[at - 1].number + 1
-    if header and source.separator != " " and not all(map(axis_of, rows[at - 1].filled[:2])):
+    if at and _heads_times(rows[at - 1], width, source):
         return False
     if width == below and all(len(row.filled) == width for row in rest):
         fits = width == 2 and sorted(size.numbers) == sorted((len(rest), 2))
+        fits |= width == 2 and size.numbers == (len(rest), 1) and has_pairs(rest, 1)
         fits |= width == 1 and first * second == len(rest)
         if fits:
             note(
@@ -117,6 +117,16 @@ def _announces(rows: Sequence[Row], at: int, size: Size, source: Source) -> bool
         # A first row with an empty cell is no size line.
         return below in expected or source.separator == " " or first * second > 10**6
     return below != width and below in expected and len(rest) >= min(first, second)
+
+
+def _heads_times(above: Row, width: int, source: Source) -> bool:
+    """Whether the row above is a table's header, and not a title or "jobs machines"."""
+    labels = above.filled
+    if len(labels) < width or (
+        set(map(axis_of, labels[:2])) == {"job", "machine"} and not stem(labels[1])
+    ):
+        return False
+    return source.separator != " " or all_numbered(labels[1:], "machine")
 
 
 def _is_body(row: Row) -> bool:
@@ -171,7 +181,7 @@ def _take_body(rows: list[Row], at: int, block: Block) -> int:
         rows[at].filled[0]
     ):
         row = rows[at]
-        if found >= needed and len(block.body) in block.size:
+        if found >= needed > 0 and len(block.body) in block.size:
             same_width = len(row.filled) == len(block.body[0].filled)
             if not same_width or (len(row.filled) == 2 and _opens_block(rows, at)):
                 break

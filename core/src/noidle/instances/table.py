@@ -134,9 +134,10 @@ def _holds_ids(frame: Frame, used: list[int], source: Source) -> bool:
         return False
     count = len(ids)
     distinct = len(set(known)) == len(known)
+    consecutive = 2 < count == len(known) and distinct and max(known) - min(known) == count - 1
     rest = (whole(row.cell(column)) or 0 for row in frame.body for column in used[1:])
     likely = (
-        (count > 2 and len(known) == count and distinct and max(known) - min(known) == count - 1)
+        (consecutive and (known == sorted(known) or count > 4 or min(known) > 99))
         or (count == 2 and ids == [1, 2] and len(used) > 2)
         or any(re.fullmatch(r"0\d+", cell) for cell in cells)
         or (count > 2 and distinct and min(known, default=0) > 20 * max(max(rest), 50))

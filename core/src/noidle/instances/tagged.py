@@ -12,7 +12,7 @@ _TAG = re.compile(r"\[\s*(\w+)\s*=([^\[\]]*)\]")
 
 
 def is_tagged(text: str) -> bool:
-    return bool(re.search(r"\[ *(JOBS|PT) *=", text, re.IGNORECASE))
+    return bool(re.search(r"\[ *(?i:JOBS|PT) *=", text))
 
 
 def read_tagged(text: str, source: Source) -> Instance:

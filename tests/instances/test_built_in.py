@@ -1,0 +1,70 @@
+import csv
+from collections import Counter
+
+import pytest
+
+import noidle
+from truth import DATA, OBJECTIVES, needs_data, optimum
+
+
+def test_ta001_as_published():
+    assert noidle.read("ta001").matrix[0, :8].tolist() == [54, 83, 15, 71, 77, 36, 53, 38]
+    assert noidle.read("TA120").matrix.shape == (20, 500)
+
+
+def test_the_study_suite():
+    shops = noidle.read_all("study")
+    sizes = Counter((shop.jobs, shop.machines) for shop in shops)
+    assert sizes == {(n, m): 10 for n in (5, 10, 15, 20) for m in (2, 3, 4, 5)}
+    assert {time for shop in shops for job in shop.times for time in job} == set(range(1, 100))
+    assert len({shop.fingerprint for shop in shops}) == 160
+    assert len(noidle.read_all("study_*_[1-3]")) == 48
+
+
+def test_a_folder_is_read_in_natural_order(tmp_path):
+    for name in ("s10.csv", "s2.csv", "README.md"):
+        (tmp_path / name).write_text("M1,M2\n1,2\n")
+    assert [shop.name for shop in noidle.read_all(tmp_path)] == ["s2", "s10"]
+
+
+@needs_data
+def test_the_generator_gives_all_of_taillards_files():
+    found = {shop.name: shop for shop in noidle.read_all(DATA / "instances/taillard")}
+    assert found == {shop.name: shop for shop in noidle.read_all("taillard")}
+
+
+@needs_data
+def test_the_other_collections():
+    shops = {shop.name: shop for shop in noidle.read_all(DATA / "instances/orlib/flowshop1.txt")}
+    assert (len(shops), shops["car1"].times[0], shops["hel1"].jobs) == (
+        31,
+        (375, 12, 142, 245, 412),
+        100,
+    )
+    for shop in noidle.read_all(DATA / "instances/vrf/VFR[1-3]0_*"):
+        assert shop.name.startswith(f"VFR{shop.jobs}_{shop.machines}_")
+
+
+@needs_data
+def test_every_sample_input():
+    errors = {
+        "empty-cell.csv": "row 4, column Horno.*type 0",
+        "negative.csv": "row 4, column Horno",
+        "job-shop.txt": "not a flow shop",
+        "cut-short.txt": "6 jobs announced, 4 found",
+    }
+    with (DATA / "inputs/expected.tsv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    for row in rows:
+        path = DATA / "inputs" / row["file"]
+        if not row["jobs"]:
+            with pytest.raises(noidle.InputError, match=errors.get(row["file"])):
+                noidle.read(path)
+            continue
+        shop = noidle.read(path)
+        found = [
+            shop.jobs,
+            shop.machines,
+            *(shop.unit.text(optimum(shop, goal)) for goal in OBJECTIVES),
+        ]
+        assert list(map(str, found)) == list(row.values())[1:5], row["file"]

@@ -1,0 +1,95 @@
+import datetime as dt
+import io
+import zipfile
+
+import openpyxl
+import pytest
+
+from noidle import InputError
+
+HEADER = ["Job", "Press", "Kiln"]
+
+
+def workbook(**sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def edited(data, old, new):
+    buffer = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as source,
+        zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as target,
+    ):
+        assert any(old in source.read(name) for name in source.namelist())
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old, new))
+    return buffer.getvalue()
+
+
+def test_the_content_decides_and_the_only_table_is_found(read):
+    data = workbook(
+        Notes=[["Week", 12]],
+        Times=[[], [None, *HEADER], [None, "A", 1.234, 2], [None, 7, "3", 0.1 + 0.2]],
+    )
+    shop, notes = read(data, name="shop.csv")
+    assert (shop.times, shop.unit.decimals, shop.job_names) == (
+        ((1234, 2000), (3000, 300)),
+        3,
+        ("A", "7"),
+    )
+    assert "--sheet" in notes
+
+
+def test_two_tables_need_a_choice(read):
+    data = workbook(Mon=[HEADER, ["A", 1, 2], ["B", 3, 4]], Tue=[HEADER, ["A", 5, 6], ["B", 7, 8]])
+    with pytest.raises(InputError, match="--sheet: Mon, Tue"):
+        read(data)
+    assert read(data, sheet="tue")[0].times == read(data, sheet="2")[0].times == ((5, 6), (7, 8))
+    with pytest.raises(InputError, match="no sheet 'Wed'"):
+        read(data, sheet="Wed")
+
+
+def test_durations(read):
+    shop, _ = read(
+        workbook(
+            S=[
+                HEADER,
+                ["A", dt.time(1, 30), dt.timedelta(hours=26)],
+                ["B", dt.time(0), dt.time(0, 5)],
+            ]
+        )
+    )
+    assert (shop.times, shop.unit.clock) == (((90, 1560), (0, 5)), "h:mm")
+
+
+def test_formulas_count_by_their_stored_values(read):
+    data = workbook(S=[HEADER, ["A", 1, 2], ["B", "=B2*3", 4]])
+    with pytest.raises(
+        InputError, match="sheet S, row 3, column Press: the formula has no stored value"
+    ):
+        read(data)
+    assert read(edited(data, b"</f><v />", b"</f><v>3</v>"))[0].times == ((1, 2), (3, 4))
+
+
+def test_a_range_declared_too_small_loses_no_job(read):
+    data = edited(workbook(S=[HEADER, ["A", 1, 2], ["B", 3, 4]]), b'ref="A1:C3"', b'ref="A1:B2"')
+    assert read(data)[0].times == ((1, 2), (3, 4))
+
+
+@pytest.mark.parametrize("cell", [True, dt.datetime(2026, 1, 5), "#DIV/0!"])
+def test_cells_that_are_no_times(read, cell):
+    with pytest.raises(InputError, match="row 3, column Kiln"):
+        read(workbook(S=[HEADER, ["A", 1, 2], ["B", 3, cell], ["C", 5, 6]]))
+
+
+def test_a_workbook_that_unpacks_too_large(read):
+    data = edited(workbook(S=[HEADER]), b"<sheetData>", b"<sheetData>" + b" " * 53_000_000)
+    with pytest.raises(InputError, match="unpacked.*50 MB"):
+        read(data)
