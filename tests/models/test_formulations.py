@@ -1,0 +1,129 @@
+import pytest
+
+import noidle
+import truth
+from noidle import Instance, Objective
+from noidle.solving.program import compile_model
+from noidle.testing import check_method
+
+THESIS = ("wst", "wilson", "ts2", "sgst", "lyeq", "tba", "ts3")
+MODELS = (*THESIS, "offset", "ordering")
+POSITIONAL = ("wst", "wilson", "ts2", "tba", "ts3")
+
+
+def proved(shop, method, objective, **options):
+    result = noidle.solve(shop, method=method, objective=objective, **options)
+    assert (result.status, result.bound) == ("optimal", result.value), result
+    return result.value
+
+
+@pytest.mark.parametrize("solver", ["scip", pytest.param("highs", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("method", MODELS)
+def test_conformance(method, solver):
+    assert check_method(method, solver=solver) >= 40
+
+
+@pytest.mark.parametrize("solver", ["highs", pytest.param("scip", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+@pytest.mark.parametrize("method", MODELS)
+def test_equal_to_plain_enumeration(method, objective, solver):
+    shops = [
+        Instance(times=[[3, 0, 2]]),
+        Instance(times=[[3], [0], [2]]),
+        *truth.random_shops(method, 5, (3, 4), (2, 4)),
+    ]
+    shops += truth.random_shops(
+        objective + method, 4 * (method in THESIS), (3, 4), (2, 5), mixed=True
+    )
+    for shop in shops:
+        assert proved(shop, method, objective, solver=solver) == truth.optimum(shop, objective)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", MODELS)
+def test_many_more_shops(method):
+    assert check_method(method, seed=1, rounds=4) >= 100
+
+
+@pytest.mark.parametrize("method", MODELS)
+@pytest.mark.parametrize(
+    ("times", "values"),
+    [
+        (truth.TABLE_3_1, [34, 88]),
+        ([[4, 3], [5, 3]], [12, 21]),
+        ([[4, 3, 2], [5, 3, 1], [6, 4, 3]], [19, 52]),
+        (truth.ONE_LONG_JOB, [103, 306]),
+        ([[100, 100], [100, 100], [10_000, 100]], [10_300, 30_600]),
+    ],
+)
+def test_known_optima(method, times, values):
+    assert [proved(times, method, objective) for objective in Objective] == values
+
+
+@pytest.mark.parametrize("method", THESIS)
+def test_table_3_1_with_idling(method):
+    assert [
+        proved(truth.TABLE_3_1, method, objective, no_idle="none") for objective in Objective
+    ] == [31, 71]
+
+
+def expected_size(method, n, m, no_idle, makespan):
+    """Variables and constraints, counted from the thesis's equations; p is the number of pairs."""
+    p, z = n * (n - 1) // 2, n * n
+    if no_idle:
+        return {
+            "wst": (z + m + (m - 1) * n, 2 * n + (m - 1) * n),
+            "wilson": (z + m * n, 2 * n + 1 + m * (n - 1) + (m - 1) * n),
+            "ts2": (z + m * n, 2 * n + 1 + m * (n - 1) + (m - 1) * n),
+            "tba": (z + m * n + m - 1, 2 * n + (m - 1) * (n - 1) + m * (n - 1) + (m - 1) * n),
+            "ts3": (z + (m - 1) * n, 2 * n + (m - 1) * (n - 1)),
+            "sgst": (3 * p + m * n + makespan, 1 + m * n + 4 * m * p + 2 * p + n * makespan),
+            "lyeq": (
+                3 * p + m * n + m * p + makespan,
+                1 + m * n + 4 * m * p + 2 * p + n * makespan,
+            ),
+        }[method]
+    return {
+        "wst": (z + m * n + (m - 1) * n, 2 * n + (m - 1) * (n + 1)),
+        "wilson": (z + m * n, 2 * n + 1 + m * (n - 1) + (m - 1) * n),
+        "ts2": (z + m * n, 2 * n + 1 + m * (n - 1) + (m - 1) * n),
+        "tba": (z + m * (n - 1), 2 * n + m * (n - 1)),
+        "ts3": (z + (m - 1) * n, 2 * n + (m - 1) * n),
+        "sgst": (p + m * n + makespan, m * n + 2 * m * p + n * makespan),
+        "lyeq": (p + m * n + m * p + makespan, m * n + 2 * m * p + n * makespan),
+    }[method]
+
+
+@pytest.mark.parametrize("no_idle", [True, False])
+@pytest.mark.parametrize("objective", Objective)
+@pytest.mark.parametrize("method", THESIS)
+def test_sizes_are_chapter_5s_and_chapter_4s(method, objective, no_idle):
+    for n, m in ((3, 2), (7, 4), (5, 6)):
+        shop = noidle.generate(n, m).with_no_idle("all" if no_idle else "none")
+        size = compile_model(noidle.methods()[method].builders[objective](shop)).size
+        assert (size.variables, size.constraints) == expected_size(
+            method, n, m, no_idle, objective == "makespan"
+        )
+
+
+@pytest.mark.parametrize("method", MODELS)
+def test_the_estimate_of_nonzeros_is_close(method):
+    formulation = noidle.methods()[method]
+    size = compile_model(formulation.builders[Objective.MAKESPAN](noidle.generate(24, 6))).size
+    assert 0.8 * size.nonzeros <= formulation.nonzeros(24, 6) <= 3 * size.nonzeros
+
+
+@pytest.mark.parametrize("method", ["offset", "ordering"])
+def test_tight_models_decline_mixed_shops(method):
+    assert noidle.solve(truth.TABLE_3_1, method=method, no_idle="2").status == "unsupported"
+
+
+@truth.needs_data
+@pytest.mark.slow
+@pytest.mark.parametrize("method", POSITIONAL)
+def test_published_optima_with_idling(method):
+    for row in truth.reference("ordinary-flow-shop.csv"):
+        if row["instance"] in ("VFR10_5_1", "VFR10_5_2"):
+            assert proved(
+                truth.source_of(row["instance"]), method, "makespan", no_idle="none"
+            ) == int(row["value"])

@@ -1,0 +1,124 @@
+import json
+import xml.etree.ElementTree as ET
+
+import openpyxl
+import pytest
+
+import noidle
+import truth
+from noidle import InputError, Instance, Objective, Schedule
+from noidle.instances.hints import Hints
+from noidle.output.audit import audit_file
+from noidle.output.files import replacing
+from noidle.problem.unit import Unit
+
+NAMES = ["=1+1", "[red]", "$x$", "<b>", "_a,b", "#7"]
+SHOP = Instance(times=[[2, 2], [3, 1]], job_names=["A", "B"], machine_names=["Press", "Kiln"])
+
+
+def hostile(unit):
+    shop = next(truth.random_shops(1, 1, (6, 6), (3, 3), mixed=True))
+    shop = Instance(
+        name="$\\frac$",
+        times=shop.times,
+        no_idle=shop.no_idle,
+        job_names=NAMES,
+        machine_names=["@a", "$\\b$", "+c"],
+        unit=unit,
+    )
+    return Schedule(instance=shop, order=[3, 1, 0, 5, 4, 2])
+
+
+@pytest.mark.parametrize(
+    "unit", [Unit(), Unit(decimals=1), Unit(decimals=3), Unit(clock="h:mm"), Unit(clock="h:mm:ss")]
+)
+@pytest.mark.parametrize("path", ["s.csv", "s.xlsx", "s.json"])
+def test_what_is_written_passes_the_check(path, unit):
+    schedule = hostile(unit)
+    noidle.write(schedule, path)
+    audit = audit_file(schedule.instance, path, Hints())
+    assert (audit.violations, audit.sequence, audit.instance.unit) == (
+        [],
+        list(schedule.sequence),
+        unit,
+    )
+    assert (audit.starts == schedule.starts).all()
+
+
+def test_names_stay_text(tmp_path):
+    schedule = hostile(Unit())
+    for path in ("s.csv", "s.xlsx"):
+        noidle.write(schedule, path)
+    assert "'=1+1,'@a" in (tmp_path / "s.csv").read_text()
+    cells = [cell for row in openpyxl.load_workbook("s.xlsx")["Schedule"] for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"} and "=1+1" in [
+        cell.value for cell in cells
+    ]
+    noidle.plot(schedule, "s.svg")
+    assert set(NAMES) <= {
+        element.text for element in ET.parse("s.svg").iter("{http://www.w3.org/2000/svg}text")
+    }
+
+
+@pytest.mark.parametrize(("path", "magic"), [("g.png", b"\x89PNG"), ("g.PDF", b"%PDF")])
+def test_pictures(tmp_path, path, magic):
+    noidle.plot(hostile(Unit(clock="h:mm")), path)
+    assert (tmp_path / path).read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Machine;Order;Start time;End time\nKiln;B;5;6\nPress;A;0;2\nKiln;A;3;5\nPress;B;2;5\n",
+        "job,machine,start\n0,0,0\n0,1,3\n1,0,2\n1,1,5\n",
+        "job machine start duration\nJ1 M1 0 2\nJ1 M2 3 2\nJ2 M1 2 3\nJ2 M2 5 1\n",
+        "Job,Press start,Press end,Kiln start,Kiln end\nA,0,2,3,5\nB,2,5,5,6\n",
+        json.dumps(
+            [
+                {"task": j, "resource": m, "begin": s}
+                for j, m, s in (("A", 1, 0), ("A", 2, 3.0), ("B", 1, 2), ("B", 2, 5))
+            ]
+        ),
+        '{"sequence": ["A", "B"]}',
+    ],
+)
+def test_other_tools_files(tmp_path, text):
+    (tmp_path / "s").write_text(text)
+    audit = audit_file(SHOP, "s", Hints())
+    assert (audit.violations, audit.ticks(Objective.MAKESPAN)) == ([], 6)
+
+
+@pytest.mark.parametrize(
+    ("rows", "kinds"),
+    [
+        ("A,Press,0 A,Kiln,3 B,Press,2", ["missing operation"]),
+        ("A,Press,0 A,Kiln,3 B,Press,2 B,Kiln,5 B,Kiln,5", ["duplicate operation"]),
+        ("A,Press,0 A,Kiln,3 B,Press,2 B,Kiln,5.25", ["idle gap"]),
+        ("A,Press,0 A,Kiln,1 B,Press,1 B,Kiln,9", ["precedence", "overlap", "idle gap"]),
+    ],
+)
+def test_violations_in_a_file(tmp_path, rows, kinds):
+    (tmp_path / "s").write_text("job,machine,start\n" + rows.replace(" ", "\n"))
+    assert [violation.kind for violation in audit_file(SHOP, "s", Hints()).violations] == kinds
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("job,machine,start\nC,Kiln,0", "row 2: the shop has no job 'C'"),
+        ("job,machine,start\nA,Kiln,x", "row 2: 'x'"),
+        ("a,b\n1,2", "needs the columns"),
+    ],
+)
+def test_unreadable_schedules(tmp_path, text, message):
+    (tmp_path / "s").write_text(text)
+    with pytest.raises(InputError, match=message):
+        audit_file(SHOP, "s", Hints())
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "s.csv").write_text("old")
+    with pytest.raises(InputError, match="No space"), replacing(tmp_path / "s.csv") as draft:
+        draft.write_text("half")
+        raise OSError(28, "No space left on device")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("s.csv", "old")]

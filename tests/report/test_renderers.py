@@ -1,0 +1,129 @@
+import csv
+import io
+import itertools
+import os
+import re
+import shutil
+import subprocess
+
+import openpyxl
+import pytest
+from rich.console import Console
+
+from made_up import result
+from noidle.report.compose import study_report
+from noidle.report.document import Chart, Document, Section
+from noidle.report.files import write_document
+from noidle.report.runs import Study, slim
+from noidle.report.terminal import print_document
+
+HOSTILE = "=<script>[red]|$x_1$ 50% \\input{x}"
+
+
+@pytest.fixture(scope="module")
+def document():
+    results = [result(HOSTILE, "method_0", "error", None, 1, message=HOSTILE)]
+    for number, method, goal in itertools.product(
+        range(12), range(12), ("makespan", "total-completion")
+    ):
+        status = "optimal" if method < 6 else "feasible"
+        value = 1000 + (method >= 6) * 1234 * method
+        results.append(
+            result(
+                f"i{number}",
+                f"method_{method}",
+                status,
+                value,
+                111.11 * (method + 1) + number,
+                900,
+                5 + number % 3,
+                goal,
+                3600,
+            )
+        )
+    return study_report(Study(list(map(slim, results))))
+
+
+@pytest.fixture
+def brief(document):
+    """With one figure only, as each takes a while to draw."""
+    parts = [part for section in document.sections for part in section.parts]
+    charts = [part for part in parts if isinstance(part, Chart)]
+    assert len(charts) == 11
+    return Document(
+        document.title, [Section("All", [part for part in parts if part not in charts[1:]])]
+    )
+
+
+@pytest.mark.parametrize("width", [50, 80])
+def test_twelve_methods_fit_the_terminal_with_no_number_cut(document, width):
+    console = Console(file=io.StringIO(), width=width)
+    print_document(console, document)
+    text = console.file.getvalue()
+    assert max(map(len, text.splitlines())) <= width and "…" not in text and "[red]" in text
+    for table in document.tables:
+        assert table.detail or all(
+            cell.text in text for row in table.rows for cell in row if cell.numbers
+        )
+    assert "the methods really differ" in " ".join(text.split())
+
+
+def test_markup_formats_keep_text_as_text(brief, tmp_path):
+    for extension in ("html", "md", "tex"):
+        write_document(tmp_path / f"r.{extension}", brief)
+    page, markdown, latex = (
+        (tmp_path / f"r.{extension}").read_text() for extension in ("html", "md", "tex")
+    )
+    assert "<script>" not in page + markdown and "&lt;script&gt;" in page
+    assert all(
+        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page)
+    )
+    assert r"\[red\]\|\$x\_1\$" in markdown
+    assert r"\$x\_1\$ 50\% \textbackslash{}input\{x\}" in latex
+    assert sorted(path.name for path in (tmp_path / "r-figures").iterdir()) == [
+        "makespan-counts.pdf",
+        "makespan-counts.png",
+    ]
+
+
+def test_spreadsheets_hold_numbers_and_their_runs(document, tmp_path):
+    write_document(tmp_path / "r.csv", document)
+    write_document(tmp_path / "r.xlsx", document)
+    rows = list(csv.reader((tmp_path / "r.csv").read_text().splitlines()))
+    assert ["makespan time", "All", "method_1", "runs", "12"] in rows
+    assert not any(cell.startswith("=") for row in rows for cell in row)
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    header, *_, total = book["makespan time"].values
+    assert total[header.index("method_1")] == pytest.approx(222.22 + 5.5)
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_page_in_a_browser(document, tmp_path):
+    write_document(tmp_path / "r.html", document)
+    probe = (
+        "<script>onload = () => document.title = [[...document.images].filter(i => i.naturalWidth).length,"
+        "document.querySelectorAll('table').length, document.scripts.length,"
+        "document.documentElement.scrollWidth <= innerWidth].join()</script>"
+    )
+    (tmp_path / "probed.html").write_text((tmp_path / "r.html").read_text() + probe)
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    command = [
+        "chromium",
+        *flags,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--dump-dom",
+        (tmp_path / "probed.html").as_uri(),
+    ]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    assert f"<title>11,{len(document.tables)},1,true</title>" in page

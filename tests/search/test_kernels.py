@@ -1,0 +1,151 @@
+"""The parts of the search, each against enumeration or a second method."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+import truth
+from noidle import Instance
+from noidle_search import dive, node
+from noidle_search.arrays import JOB, NEVER
+from noidle_search.assignment import PRICE, make_assignment, solve_assignment
+from noidle_search.bounds import lower_bound
+from noidle_search.compiling import kernel
+from noidle_search.dominance import make_table
+from noidle_search.insertion import make_line, make_scratch, price
+from noidle_search.relaxation import cost_scale, make_relaxation, tighten
+from noidle_search.shop import make_shop
+
+both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
+
+
+@both
+def test_every_insertion_price(objective):
+    for shop in [
+        *truth.random_shops(1, 150, (1, 7), (1, 24), mixed=True),
+        *truth.random_shops(2, 50, (1, 7), (1, 24)),
+    ]:
+        line = make_line(shop.matrix, shop.no_idle, objective != "makespan")
+        scratch, last = make_scratch(line), shop.jobs - 1
+        price(line, scratch, np.arange(shop.jobs, dtype=JOB), last, JOB(last), 0, shop.jobs)
+        orders = ([*range(at), last, *range(at, last)] for at in range(shop.jobs))
+        assert scratch.prices[:-1].tolist() == [
+            truth.value(shop, objective, order) for order in orders
+        ]
+
+
+@both
+def test_the_quick_bound_is_valid_and_close(objective):
+    shares = []
+    for shop in [
+        *truth.random_shops(3, 200, (1, 5), (1, 6), mixed=True),
+        *truth.random_shops(4, 50, (1, 5)),
+    ]:
+        bound, best = (
+            lower_bound(shop.matrix, shop.no_idle, objective != "makespan"),
+            truth.optimum(shop, objective),
+        )
+        assert bound <= best
+        shares.append(bound / best if best else 1)
+    assert np.mean(shares) > 0.9
+
+
+@kernel
+def assign(problem, size):
+    return solve_assignment(problem, size)
+
+
+def test_assignment_equals_scipys_from_any_prices():
+    rng = np.random.default_rng(0)
+    for size in [*range(1, 35), 64] * 3:
+        problem = make_assignment(64, np.int32)
+        costs = rng.integers(-rng.choice([2, 999]), 3, (size, size)) * problem.tag
+        problem.cost_at[:size, :size] = costs
+        problem.vectors_at[PRICE] = rng.integers(-500, 500, 64) * problem.tag
+        assert assign(problem, size) == costs[linear_sum_assignment(costs)].sum()
+
+
+@kernel
+def bound_at(shop, bench, nodes, jobs, ends):
+    for level in range(len(jobs)):
+        node.settle(shop, bench, nodes, level)
+        node.make_child(shop, nodes, level, level + 1, jobs[level], ends[level])
+        node.set_free(shop, bench, jobs[level], False)
+    settled = node.settle(shop, bench, nodes, len(jobs))
+    return settled, node.bound_children(shop, bench, nodes, len(jobs), settled, NEVER)
+
+
+@both
+def test_no_bound_at_a_random_node_exceeds_the_best_completion(objective):
+    rng, summed, raised = random.Random(5), objective != "makespan", 0
+    for instance in truth.random_shops(5, 120, (3, 9), (1, 11)):
+        shop = make_shop(instance.matrix, summed, np.int32)
+        bench, nodes = node.make_bench(shop), node.make_nodes(shop, instance.jobs)
+        jobs = rng.sample(range(instance.jobs), instance.jobs)
+        depth = rng.randint(max(instance.jobs - 5, 0), instance.jobs - 3)
+        ends = [rng.randrange(2) for _ in range(depth)]
+        front, back = (
+            [job for job, at in zip(jobs, ends, strict=False) if at == end] for end in (0, 1)
+        )
+        values = {
+            middle: truth.value(instance, objective, [*front, *middle, *back[::-1]])
+            for middle in itertools.permutations(jobs[depth:])
+        }
+        best = min(values.values())
+        settled, bound = bound_at(
+            shop, bench, nodes, np.array(jobs[:depth], JOB), np.array(ends, np.int64)
+        )
+        assert bound <= best
+        if summed:
+            relax = make_relaxation(shop, cost_scale(instance.matrix, np.int32))
+            relaxed, _ = tighten(
+                shop, bench, relax, nodes, depth, 0, settled, max(values.values()) + 1, 30, 0
+            )
+            assert relaxed <= best
+            raised += relaxed > bound
+        for end, job in itertools.product((0, 1), jobs[depth:]):
+            if bench.bounds[end, job] != NEVER:
+                assert bench.bounds[end, job] <= min(
+                    v for middle, v in values.items() if middle[-end] == job
+                )
+    assert raised > 30 or not summed
+
+
+def searched(instance, objective, entries=1000, split=False):
+    """The tree search alone, with no heuristic to hide a wrong cut."""
+    summed = objective != "makespan"
+    shop = make_shop(instance.matrix, summed, np.int32)
+    divers = [dive.make_diver(shop) for _ in range(2)]
+    relax = make_relaxation(shop, cost_scale(instance.matrix, np.int32)) if summed else None
+    table, cutoff = (
+        make_table(divers[0].nodes, entries, 2**20),
+        instance.jobs * int(instance.matrix.sum()) + 1,
+    )
+    divers[0].counters[[dive.LEVEL, dive.FRESH]] = 0, True
+    while any(diver.counters[dive.LEVEL] >= 0 for diver in divers):
+        for diver, other in (divers, divers[::-1]):
+            diver.counters[dive.CUTOFF] = cutoff
+            dive.dive(shop, diver, table, relax, 2000 if split else NEVER)
+            if diver.counters[dive.FOUND] < cutoff:
+                cutoff = diver.counters[dive.FOUND]
+                assert truth.value(instance, objective, diver.best.tolist()) == cutoff
+            if split and other.counters[dive.LEVEL] < 0:
+                dive.share_work(diver, other)
+    return cutoff
+
+
+@both
+def test_the_tree_search_alone_equals_enumeration(objective):
+    from noidle.problem.enumeration import enumerate_orders
+
+    shops = [
+        Instance(times=[[0, 0]] * 3),
+        *truth.random_shops(6, 150, (1, 7), (1, 10)),
+        *truth.random_shops(7, 16, (9, 9), (2, 5)),
+    ]
+    for shop in shops:
+        best = enumerate_orders(shop)[objective].optimum
+        assert searched(shop, objective) == searched(shop, objective, entries=1, split=True) == best
