@@ -54,7 +54,8 @@ def proofs(arguments: Namespace) -> None:
         if (found[key].value, found[key].bound) != (value, value)
     ]
     print(
-        f"{len(optima) - len(wrong)} of {len(optima)} reference optima proved equal; others: {wrong}"
+        f"{len(optima) - len(wrong)} of {len(optima)} reference optima proved equal; "
+        f"others: {wrong}"
     )
 
 
@@ -84,7 +85,8 @@ def frontier(arguments: Namespace) -> None:
         print(f"{title}: {proved(results)}")
         for result in results:
             print(
-                f"  {result.instance} {result.value} {result.bound} {result.gap:.2%} {result.seconds:.1f} s",
+                f"  {result.instance} {result.value} {result.bound} {result.gap:.2%} "
+                f"{result.seconds:.1f} s",
                 flush=True,
             )
 
@@ -120,8 +122,10 @@ def limits(arguments: Namespace) -> None:
         for goal in noidle.Objective:
             code = (
                 "import noidle, json, resource\n"
-                f"r = noidle.solve(noidle.generate({jobs}, {machines}), objective='{goal}', time_limit={limit})\n"
-                "print(json.dumps([r.seconds, r.gap, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss]))"
+                f"r = noidle.solve(noidle.generate({jobs}, {machines}), objective='{goal}', "
+                f"time_limit={limit})\n"
+                "print(json.dumps([r.seconds, r.gap, "
+                "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss]))"
             )
             started = time.perf_counter()
             seconds, gap, kilobytes = json.loads(

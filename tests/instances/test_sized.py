@@ -71,7 +71,8 @@ def test_errors(read, text, message):
 @pytest.mark.parametrize(
     "text",
     [
-        f"Two shops, from 1978.\n+++++\ninstance one\n+++++\nA 4x3 shop (no. 1)\n4 3\n{PAIRS}+++++\ninstance two\n4 3\n{PAIRS}END\n",
+        "Two shops, from 1978.\n+++++\ninstance one\n+++++\nA 4x3 shop (no. 1)\n4 3\n"
+        f"{PAIRS}+++++\ninstance two\n4 3\n{PAIRS}END\n",
         f"# one\n4 3\n{BY_JOB}\n# two\n4 3\n{BY_MACHINE}",
         f"Instance one\n{BY_JOB}Instance two\n{BY_JOB}",
     ],
@@ -80,7 +81,7 @@ def test_collections(read, text):
     shops, _ = read(text)
     assert [(shop.name, shop.times) for shop in shops] == [("one", TIMES), ("two", TIMES)]
     assert noidle.read("shop.txt:TWO").name == noidle.read("shop.txt:2").name == "two"
-    with pytest.raises(InputError, match="holds 2 instances; pick one, as in shop.txt:1"):
+    with pytest.raises(InputError, match=r"holds 2 instances; pick one, as in shop.txt:1"):
         noidle.read("shop.txt")
     with pytest.raises(InputError, match="unknown instance '3'"):
         noidle.read("shop.txt:3")

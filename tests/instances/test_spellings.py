@@ -53,7 +53,7 @@ def test_a_point_in_a_comma_separated_file_is_a_decimal_mark_with_a_note(read):
 
 
 def test_two_decimal_marks_in_one_file(read):
-    with pytest.raises(InputError, match="row 3.*one way"):
+    with pytest.raises(InputError, match=r"row 3.*one way"):
         read(table(["4,2", "1.75"]))
 
 

@@ -91,5 +91,5 @@ def test_cells_that_are_no_times(read, cell):
 
 def test_a_workbook_that_unpacks_too_large(read):
     data = edited(workbook(S=[HEADER]), b"<sheetData>", b"<sheetData>" + b" " * 53_000_000)
-    with pytest.raises(InputError, match="unpacked.*50 MB"):
+    with pytest.raises(InputError, match=r"unpacked.*50 MB"):
         read(data)

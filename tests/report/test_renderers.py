@@ -103,7 +103,8 @@ def test_spreadsheets_hold_numbers_and_their_runs(document, tmp_path):
 def test_the_page_in_a_browser(document, tmp_path):
     write_document(tmp_path / "r.html", document)
     probe = (
-        "<script>onload = () => document.title = [[...document.images].filter(i => i.naturalWidth).length,"
+        "<script>onload = () => document.title = [[...document.images].filter(i => "
+        "i.naturalWidth).length,"
         "document.querySelectorAll('table').length, document.scripts.length,"
         "document.documentElement.scrollWidth <= innerWidth].join()</script>"
     )

@@ -83,7 +83,8 @@ def test_a_study_without_out_is_saved(cli, tmp_path):
 def test_a_study_file_with_solvers_and_seeds(cli, tiles, tmp_path):
     (tmp_path / "plan.toml").write_text(
         'sources = "tiles.csv"\nmethods = ["ts2", "plain"]\nobjectives = ["cmax"]\nout = "out"\n'
-        'solvers = ["scip", "highs"]\nseeds = [1, 2]\nsolver_options = { "scip:limits/nodes" = 99 }\n'
+        'solvers = ["scip", "highs"]\nseeds = [1, 2]\nsolver_options = '
+        '{ "scip:limits/nodes" = 99 }\n'
     )
     done = cli("bench", tmp_path / "plan.toml", "--workers", 1, cwd="/")
     found = {

@@ -32,7 +32,7 @@ def variable(name: str, *axes: int | Iterable[_Label], kind: _Kind = "integer") 
         integer=kind == "integer",
         nonneg=kind != "binary",
     )
-    created.noidle_axes = labels  # type: ignore[attr-defined]
+    created.noidle_axes = labels
     return created
 
 

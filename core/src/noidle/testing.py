@@ -148,7 +148,8 @@ def _smallest(
     flags = f", no_idle={list(shop.no_idle)}" if shop.mixed else ""
     return ConformanceError(
         f"{method.name} is wrong for {objective}: {fault}\n"
-        f"Smallest failing shop, one job a row: Instance(times={list(map(list, shop.times))}{flags})",
+        "Smallest failing shop, one job a row: "
+        f"Instance(times={list(map(list, shop.times))}{flags})",
         shop,
     )
 

@@ -140,6 +140,7 @@ def _announce(session: "Session") -> None:
             else f"{seconds:.0f} s"
         )
         say(
-            f"{counted(len(session.pending), 'run')} on {counted(session.workers, 'worker')}; may take "
+            f"{counted(len(session.pending), 'run')} on "
+            f"{counted(session.workers, 'worker')}; may take "
             f"up to {longest} if all reach the {session.pending[0].settings.time_limit:g} s limit"
         )

@@ -37,7 +37,8 @@ def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterat
 
     def line() -> Text:
         return Text(
-            f"{method}  {time.perf_counter() - started:.0f} of {limit:g} s{figures}  (Ctrl-C stops)",
+            f"{method}  {time.perf_counter() - started:.0f} of {limit:g} s{figures}  "
+            "(Ctrl-C stops)",
             "dim",
         )
 

@@ -79,7 +79,8 @@ def _within_limits(stream: Iterator[Row], source: Source) -> list[Row]:
             most_rows, most_cells = MAX_OPERATIONS + 200, 6 * MAX_OPERATIONS
         elif len(rows) > most_rows == _MOST_ROWS:
             raise InputError(
-                f"{source.at(row)}: over the limit of {MAX_JOBS:,} jobs or {MAX_MACHINES:,} machines"
+                f"{source.at(row)}: over the limit of {MAX_JOBS:,} jobs or "
+                f"{MAX_MACHINES:,} machines"
             )
         else:
             raise InputError(f"{source.at(row)}: over the limit of {MAX_OPERATIONS:,} operations")

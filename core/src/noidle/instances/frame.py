@@ -187,18 +187,18 @@ def _aligned(frame: Frame, source: Source) -> Frame:
     for row in frame.body:
         if row.cells == header.cells:
             note(
-                f"{source.at(row)}: the header again; the rows under it are read as more of one table"
+                f"{source.at(row)}: the header again; the rows under it are read as more "
+                "of one table"
             )
         elif not (row is frame.body[0] and _is_units(row)):
             body.append(row)
     if not body:
         raise InputError(f"{source.at(header)}: no processing times under the header")
     # Plain text and R leave out the corner cell.
-    if all(len(row.cells) == len(header.cells) + 1 for row in body[:3]) and header.cells[0]:
-        if not names_an_axis(header.cells[0]) and (
-            source.separator == SPACE or not is_number(body[0].cells[0])
-        ):
-            header = Row(header.number, ["", *header.cells])
+    short = all(len(row.cells) == len(header.cells) + 1 for row in body[:3])
+    labelled = source.separator == SPACE or not is_number(body[0].cells[0])
+    if short and labelled and header.cells[0] and not names_an_axis(header.cells[0]):
+        header = Row(header.number, ["", *header.cells])
     return Frame(header, body)
 
 

@@ -103,6 +103,6 @@ def check_shape(source: Source, jobs: int, machines: int) -> None:
 
 def located_instance(source: Source, **fields: object) -> Instance:
     try:
-        return Instance(name=source.name, **fields)  # type: ignore[arg-type]
+        return Instance(name=source.name, **fields)
     except InputError as error:
         raise InputError(f"{source.label}: {error}") from None

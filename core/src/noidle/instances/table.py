@@ -205,13 +205,15 @@ def _drop_sums(frame: Frame, label: int | None, columns: list[int], source: Sour
     lines = [[ticks[row.cell(column)] for column in columns] for row in frame.body]
     if _ends_in_sums(lines, [frame.heading(column) for column in columns]):
         note(
-            f"{source.label}: the last column adds up the others, and is left out as a total; {_KEEP}"
+            f"{source.label}: the last column adds up the others, and is left out as a "
+            f"total; {_KEEP}"
         )
         columns.pop()
     names = [] if label is None else frame.column(label)
     if _ends_in_sums(list(zip(*lines, strict=True)), names):
         note(
-            f"{source.at(frame.body.pop())}: adds up the others, and is left out as a total; {_KEEP}"
+            f"{source.at(frame.body.pop())}: adds up the others, and is left out as a "
+            f"total; {_KEEP}"
         )
 
 
@@ -262,7 +264,8 @@ def _note_gaps(frame: Frame, label: int | None, source: Source) -> None:
     apart = [below for above, below in pairs if below.number - above.number > least]
     if label is None and apart:
         note(
-            f"{source.at(apart[0])}: read as more of the table above; label each table to separate them"
+            f"{source.at(apart[0])}: read as more of the table above; label each table to "
+            "separate them"
         )
 
 

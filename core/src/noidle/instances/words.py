@@ -26,8 +26,9 @@ _VOCABULARY: dict[Meaning, str] = {
         tijd время""",
     "step": "step operation operations op seq sequence paso operacion schritt vorgang",
     "total": """total totals totales totale totali totaal totaux totais subtotal sum sums suma summe
-        somme somma soma gesamt insgesamt razem toplam итого всего σ 合计 总计 合計""",
-    "statistic": "average avg mean median promedio media mittelwert moyenne min max minimum maximum",
+        somme somma soma gesamt insgesamt razem toplam итого всего \N{GREEK SMALL LETTER SIGMA}
+        合计 总计 合計""",
+    "statistic": "average avg mean median promedio media mittelwert moyenne min max",
     "other": """due deadline release weight priority quantity qty price cost date customer entrega
         fecha peso prioridad cantidad precio coste cliente termin liefertermin gewicht prioritat
         menge datum echeance poids priorite quantite""",

@@ -71,7 +71,8 @@ def _guarded(label: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(
-            f"{label}: not a readable .xlsx workbook ({explain(error)}); save it again as .xlsx or CSV"
+            f"{label}: not a readable .xlsx workbook ({explain(error)}); save it again as "
+            ".xlsx or CSV"
         ) from None
 
 
@@ -80,7 +81,8 @@ def _check_archive(data: bytes, label: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(
-                f"{label}: unpacked, it is over the limit of {MAX_FILE_BYTES // 2**20} MB for a file"
+                f"{label}: unpacked, it is over the limit of {MAX_FILE_BYTES // 2**20} "
+                "MB for a file"
             )
 
 

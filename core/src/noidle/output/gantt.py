@@ -113,7 +113,7 @@ def _label_bars(axes: "Axes", schedule: Schedule, inches: float) -> None:
     letters = (ends - starts) / max(int(ends.max()), 1) * inches / _INCHES_A_LETTER
     for (machine, job), room in np.ndenumerate(letters):
         if len(instance.job_names[job]) + 0.5 <= room:
-            middle = (starts[machine, job] + ends[machine, job]) / 2
+            middle = float(starts[machine, job] + ends[machine, job]) / 2
             axes.text(
                 middle,
                 machine,

@@ -24,7 +24,7 @@ _NEEDED = "job, machine and start, and optionally end or duration"
 
 
 class Operation(NamedTuple):
-    """The cells of one operation. `end` and `duration` are None where the file has no such column."""
+    """The cells of one operation; None where the file has no such column."""
 
     place: str
     job: str

@@ -28,7 +28,7 @@ class Instance(Schema):
     """Jobs that pass the same machines in the same order.
 
     `times` has one row a job, in whole ticks; `unit` maps ticks to the user's own unit. Names
-    default to "1".."n" and "M1".."Mm", and every machine is no-idle unless `no_idle` says otherwise.
+    default to "1".."n" and "M1".."Mm", and `no_idle` to every machine.
     """
 
     name: str = "shop"

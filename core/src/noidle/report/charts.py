@@ -149,8 +149,8 @@ def deviations(found: Sequence[tuple[str, Mapping[Objective, Distribution]]]) ->
                 label = objective.value if number == 1 else None
                 axes.hist(
                     spread,
-                    30,
-                    (0, widest),
+                    bins=30,
+                    range=(0, widest),
                     weights=100 * shares / len(shops),
                     color=colour,
                     alpha=0.6,

@@ -62,7 +62,8 @@ def _summary(field: Field) -> _Parts:
     if unsupported := [run for run in runs if run.status is Status.UNSUPPORTED]:
         names = ", ".join(method for method, own in field.by_method(unsupported).items() if own)
         parts.append(
-            f"Unsupported, and in no count or average: {counted(len(unsupported), 'run')} of {names}."
+            "Unsupported, and in no count or average: "
+            f"{counted(len(unsupported), 'run')} of {names}."
         )
     if any(run.no_idle != "all" for run in runs):
         parts.append("Square brackets after a size name the no-idle machines.")
@@ -131,7 +132,8 @@ def _further_parts(field: Field, objective: Objective) -> _Parts:
     common = counted(len(next(iter(times.values()))), "instance")
     return [
         *parts,
-        f"No test of significance: too few instances. All methods ran on {common}; {FEWEST_INSTANCES} are needed.",
+        f"No test of significance: too few instances. All methods ran on {common}; "
+        f"{FEWEST_INSTANCES} are needed.",
     ]
 
 

@@ -53,7 +53,7 @@ def to_latex(document: Document, figure_path: Callable[[Chart], str]) -> str:
 def _tables(table: Table) -> list[str]:
     lines = [table.headers, *([cell.text for cell in row] for row in table.rows)]
     longest = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    parts = []
+    parts: list[str] = []
     for columns in table.panels(
         [min(width, _LONGEST_UNWRAPPED) + 3 for width in longest], _LETTERS_A_LINE
     ):

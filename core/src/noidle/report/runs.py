@@ -99,8 +99,9 @@ def slim(result: Result) -> Run:
         bound=result.bound,
         seconds=result.seconds,
         lp_bound=result.lp_bound,
-        size=size
-        and (size.binaries, size.variables - size.binaries, size.constraints, size.nonzeros),
+        size=None
+        if size is None
+        else (size.binaries, size.variables - size.binaries, size.constraints, size.nonzeros),
         message=result.message,
         solver_setup=sys.intern(setup) if result.solver_version else "",
     )

@@ -42,8 +42,9 @@ def _wide_rows(table: Table) -> list[list[Value]]:
         for name, own in zip(table.headers, quantities, strict=True)
         for quantity in own
     ]
-    rows = [
-        [value for cell in row for value in (list(cell.numbers.values()) or [cell.text])]
-        for row in table.rows
-    ]
-    return [header, *rows]  # type: ignore[list-item]
+    rows: list[list[Value]] = [header]
+    for row in table.rows:
+        rows.append([])
+        for cell in row:
+            rows[-1] += cell.numbers.values() if cell.numbers else [cell.text]
+    return rows

@@ -2,7 +2,7 @@
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -58,10 +58,10 @@ def _panel(table: Table, columns: list[int], widths: list[int], room: int) -> Ri
         texts = [table.headers[column], *(row[column].text for row in table.rows)]
         extra = max(0, min(spare, max(map(cell_len, texts)) - widths[column]))
         spare -= extra
-        justify = "right" if table.is_numeric(column) else "left"
+        justify: JustifyMethod = "right" if table.is_numeric(column) else "left"
         panel.add_column(
             Text(texts[0]), width=widths[column] + extra, justify=justify, overflow="fold"
-        )  # type: ignore[arg-type]
+        )
     if spare < 0:
         panel.width = room - spare
     for row in table.rows:

@@ -51,7 +51,10 @@ def _part(part: str | Alert | Table | Chart) -> str:
     title = escape(part.title)
     if isinstance(part, Chart):
         image = base64.b64encode(figure_bytes(part.draw(), "svg")).decode()
-        return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="data:image/svg+xml;base64,{image}"></figure>'
+        return (
+            f'<figure><figcaption>{title}</figcaption><img alt="{title}" '
+            f'src="data:image/svg+xml;base64,{image}"></figure>'
+        )
     folded = part.detail or len(part.rows) > 40
     return (
         f"<details><summary>{title}</summary>{_table(part)}</details>" if folded else _table(part)

@@ -41,7 +41,7 @@ class Program:
 
     @property
     def binary(self) -> NDArray[np.bool_]:
-        return self.integer & (self.lower == 0) & (self.upper == 1)
+        return np.asarray(self.integer & (self.lower == 0) & (self.upper == 1))
 
     @property
     def size(self) -> ModelSize:

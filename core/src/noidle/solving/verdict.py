@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import dataclass
+from typing import Any
 
 from noidle.errors import InputError, quote
 from noidle.plugins.methods import Answer
@@ -60,7 +61,7 @@ def _check_bound(instance: Instance, value: int, bound: int | None) -> None:
         raise InputError(f"it claims the bound {text(bound)}, but a sequence gives {text(value)}")
 
 
-def _whole(what: str, number: int) -> int:
+def _whole(what: str, number: Any) -> int:
     if isinstance(number, float) and number.is_integer():
         return int(number)
     try:

@@ -119,7 +119,10 @@ def _needed_versions(tasks: Sequence[Task]) -> dict[str, str]:
 def _difference(needed: dict[str, str], environment: Environment) -> str | None:
     for name, version in needed.items():
         if (found := environment.versions.get(name)) != version:
-            return f"has {f'{name} {found}' if found else f'no {name}'}, but this study uses {name} {version}"
+            return (
+                f"has {f'{name} {found}' if found else f'no {name}'}, but this study uses "
+                f"{name} {version}"
+            )
     return None
 
 

@@ -88,7 +88,8 @@ class Store:
             lock.acquire()
         except filelock.Timeout:
             raise InputError(
-                f"{self.folder}: another noidle is writing to this folder; wait, or use another --out"
+                f"{self.folder}: another noidle is writing to this folder; wait, or use "
+                "another --out"
             ) from None
         except OSError as error:
             raise cannot_write(self.folder, error) from None

@@ -22,7 +22,7 @@ def build(instance: Instance, objective: Objective) -> Model:
     Q = variable("Q", M, jobs.pairs)
 
     constraints = [
-        # Correction: no job starts before zero. Chapter 5 drops this; chapter 4 and the annex have it.
+        # Correction: no job starts before zero. Chapter 5 drops this; the annex has it.
         C[0] >= T[0],
         # (2) a job leaves a machine before it starts on the next
         C[1:] - C[:-1] >= T[1:],

@@ -9,7 +9,9 @@ from noidle_search.lanes import WIDTH
 
 Array = NDArray[Any]
 # Unsigned, so that indexing by a job needs no test for negative indices.
-JOB = np.uint16
+JOB: Any = np.uint16
+# In a kernel, numba would compile a function again for each literal that it is called with.
+as_variable: Any = np.int64
 # Above any objective value, with room to add one.
 NEVER = 4 * 10**18
 

@@ -36,7 +36,8 @@ def tag_for(size: int) -> int:
 
 def make_assignment(size: int, dtype: type) -> Assignment:
     blocks = -(-size // WIDTH)
-    cost, vectors = np.zeros((size, blocks, WIDTH), dtype), np.zeros((4, blocks, WIDTH), dtype)
+    cost: Array = np.zeros((size, blocks, WIDTH), dtype)
+    vectors: Array = np.zeros((4, blocks, WIDTH), dtype)
     return Assignment(
         cost,
         cost.reshape(size, -1),
@@ -51,7 +52,7 @@ def make_assignment(size: int, dtype: type) -> Assignment:
 
 @step
 def solve_assignment(problem: Assignment, size: int) -> int:
-    """Match rows to columns at least cost, and return it. Prices and floors become optimal duals."""
+    """Match rows to columns, and return the least cost. Prices and floors become its duals."""
     at, links, blocks = problem.vectors_at, problem.links, (size + WIDTH - 1) // WIDTH
     highest = at[PRICE, 0]
     for column in range(size):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.arrays import JOB, NEVER, Array
+from noidle_search.arrays import JOB, NEVER, Array, as_variable
 from noidle_search.compiling import kernel, step
 from noidle_search.dominance import Table, is_dominated, make_table
 from noidle_search.lanes import converted, filled, load, maximum, total
@@ -111,7 +111,7 @@ def _expand(shop: Shop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
     bound_children(shop, bench, beam.nodes, node, settled, cutoff)
     if relax is not None and relax.scale and jobs - depth > 2:
         borrow_root(relax, beam.nodes.counts[node, IN_FRONT], jobs - depth)
-        one = np.int64(1)  # A literal would be compiled for separately.
+        one = as_variable(1)
         tighten(shop, bench, relax, beam.nodes, node, one, settled, cutoff, one, one)
         work += step_work(shop, jobs - depth)
     end = choose_end(bench, cutoff, 1.0)

@@ -10,7 +10,7 @@ from noidle_search.insertion import segments
 
 def lower_bound(times: Array, no_idle: Sequence[bool], summed: bool) -> int:
     """The better of bounding the line segment by segment, and as one ordinary flow shop."""
-    jobs, loads, parts = times.shape[1], times.sum(axis=1), segments(no_idle)
+    jobs, loads, parts = len(times[0]), times.sum(axis=1), segments(no_idle)
     two_machine_spans = _johnson_spans(times[:-1], times[1:])
 
     def span(part: range) -> int:
@@ -36,7 +36,7 @@ def _johnson_spans(first: Array, second: Array) -> Array:
 
 
 def _makespan_bound(times: Array, two_machine_spans: Array) -> int:
-    """One machine or two neighbours, after the shortest way there and before the shortest way on."""
+    """Two neighbouring machines, with the shortest way there and the shortest way on."""
     if len(times) <= 2:
         return int(two_machine_spans[0] if len(times) == 2 else times.sum())
     through = np.cumsum(times, axis=0)

@@ -10,10 +10,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import platformdirs
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
+# An intrinsic is called with other arguments than it is written with.
+intrinsic: Callable[[Any], Any] = numba.extending.intrinsic
 
 
 def step(function: _F) -> _F:

@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
 from noidle_search.arrays import Array
-from noidle_search.compiling import step
+from noidle_search.compiling import intrinsic, step
 from noidle_search.lanes import filled, load, maximum, store, total
 from noidle_search.node import COST, Nodes
 
@@ -65,7 +64,7 @@ def is_dominated(table: Table, nodes: Nodes, node: int, weight: int) -> bool:
     lock = bucket * (_WAYS + 1) + _WAYS
     if _exchange(table.tags, lock, 1):
         return False  # Another thread is in this bucket; not asking is always safe.
-    dominated = _look_up(table, bucket, tag, nodes, node, weight)
+    dominated = _look_up(table, int(bucket), int(tag), nodes, node, weight)
     _exchange(table.tags, lock, 0)
     return dominated
 

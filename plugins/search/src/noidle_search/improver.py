@@ -13,9 +13,11 @@ from noidle_search.shop import Shop
 # Beam search finds far better orders than the walk on large shops, so it gets most of the work.
 _BEAM_WORK_PER_WALK_WORK = 6
 _WIDENING = 1.6
+# How far over the best value a beam may go, in units of weight * mean time.
+_LEEWAY = 1.0
 _CAUTIONS = (0.2, 1.0)
 # The Lagrangian bound already sees much of what is to come.
-_CAUTIONS_WHEN_RELAXED = (0.02, 0.4)
+_CAUTIONS_WHEN_RELAXED = (0.005, 0.4)
 _CALL_WORK = 30_000
 
 
@@ -31,6 +33,7 @@ class Improver:
         self._beam: beam.Beam | None = None
         self._width = _WIDENING**thread
         self._beam_work = self._walk_work = 0
+        self._known = NEVER
 
     def add_beam(self, shop: Shop, root: Relaxation | None) -> None:
         self._shop, self._relax = shop, copy_for_thread(shop, root)
@@ -61,8 +64,10 @@ class Improver:
 
     def _stroll(self, quota: int) -> int:
         record, state = self._record, self._walk
-        if record.order is not None and record.value < state.counters[walk.BEST]:
-            walk.restart_from(state, record.order, record.value)
+        if record.order is not None and record.value < self._known:
+            if record.value < state.counters[walk.BEST]:
+                walk.restart_from(state, record.order, record.value)
+            self._known = record.value
         work = walk.advance(state, quota, False)
         record.spend(work)
         record.offer(state.best, state.counters[walk.BEST])
@@ -78,12 +83,15 @@ class Improver:
             width = min(
                 round(self._width), max(beam.widest_beam(shop) // record.options.threads, 1)
             )
-            self._beam = beam.start_beam(shop, width, record.value, margin, caution)
+            leeway = int(self._rng.uniform(0, _LEEWAY) * shop.weight * shop.mean_time)
+            self._beam = beam.start_beam(shop, width, record.value + leeway, margin, caution)
             self._width = min(self._width * _WIDENING**record.options.threads, 1e9)
-        self._beam.counters[beam.CUTOFF] = record.value
         work = beam.sweep(shop, self._beam, self._relax, quota) + _CALL_WORK
         record.spend(work)
         record.offer(self._beam.best, self._beam.counters[beam.FOUND])
         if beam.is_over(self._beam):
+            # Even an order that is not the best lies in another valley, for the walk to explore.
+            if (found := self._beam.counters[beam.FOUND]) < NEVER:
+                walk.restart_from(self._walk, self._beam.best, found)
             self._beam = None
         return work

@@ -13,7 +13,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from noidle_search.compiling import intrinsic
 
 WIDTH = 8
 _INT32 = ir.IntType(32)
@@ -140,13 +142,14 @@ def _reduction(operation: str) -> Any:
 
 
 def _define_operator(symbol: Callable[[Any, Any], Any], operation: str) -> None:
-    @lower_builtin(symbol, Lanes, Lanes)
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _emit(builder, operation, signature.args[0].dtype, *values)
 
-    @type_callable(symbol)
     def typing(context: Any) -> Any:
         return lambda left, right: left if isinstance(left, Lanes) and left == right else None
+
+    lower_builtin(symbol, Lanes, Lanes)(emit)
+    type_callable(symbol)(typing)
 
 
 maximum, minimum = _lanewise(">"), _lanewise("<")

@@ -62,6 +62,7 @@ def cost_scale(times: Array, dtype: type) -> int:
     machines, jobs = times.shape
     dearest = jobs * (3 * int(times.sum(axis=0).max()) + 1)
     scale = min(2 ** (8 * np.dtype(dtype).itemsize - 7) // dearest, 2**28 // jobs)
+    scale = min(scale, 2**60 // (jobs * int(times.sum()) + 1))
     affordable = jobs * jobs * max(-(-machines // WIDTH), 4) <= _LARGEST_CELLS
     return int(scale) if affordable and scale >= 4 * tag_for(jobs) else 0
 

@@ -1,7 +1,6 @@
 """The Lagrangian weights of the root, which every other node starts from."""
 
-import numpy as np
-
+from noidle_search.arrays import as_variable
 from noidle_search.compiling import kernel
 from noidle_search.node import Bench, Nodes, bound_children, make_bench, make_nodes, settle
 from noidle_search.record import Record
@@ -38,8 +37,7 @@ def relax_root(
     """A few steps. Returns the bound, the steps taken and the work done."""
     if not relax.scale:
         return 0, 0, 0
-    # A plain 0 would make numba compile every function again, for that one value.
-    root, each = np.int64(0), step_work(shop, len(shop.last))
+    root, each = as_variable(0), step_work(shop, len(shop.last))
     settled = settle(shop, bench, nodes, root)
     own = bound_children(shop, bench, nodes, root, settled, cutoff)
     most = min(1 + _WORK_A_CALL // each, 30)

@@ -44,8 +44,18 @@ def start_walk(line: Line, times: Array, stream_seeds: tuple[int, ...]) -> Walk:
     counters = np.zeros(7, np.int64)
     counters[[VALUE, ACCEPTED, BEST]] = NEVER
     temperature = _TEMPERATURE * float(times.mean()) * (jobs if line.summed else 1)
-    copies = (order.copy() for _ in range(4))
-    return Walk(line, make_scratch(line), *copies, counters, new_stream(*stream_seeds), temperature)
+    accepted, best, rota = order.copy(), order.copy(), order.copy()
+    return Walk(
+        line,
+        make_scratch(line),
+        order,
+        accepted,
+        best,
+        rota,
+        counters,
+        new_stream(*stream_seeds),
+        temperature,
+    )
 
 
 def restart_from(walk: Walk, order: Array, value: int) -> None:

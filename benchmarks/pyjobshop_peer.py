@@ -1,0 +1,29 @@
+"""One no-idle flow shop in PyJobShop, on one thread: JSON in, JSON out."""
+
+import itertools
+import json
+import sys
+
+from pyjobshop import Model, SolveStatus
+
+request = json.load(sys.stdin)
+times = request["times"]
+model = Model()
+machines = [model.add_machine(no_idle=True) for _ in times[0]]
+tasks = []
+for row in times:
+    job = model.add_job()
+    tasks.append([model.add_task(job=job) for _ in row])
+    for task, machine, time in zip(tasks[-1], machines, row, strict=True):
+        model.add_mode(task, machine, time)
+    for before, after in itertools.pairwise(tasks[-1]):
+        model.add_end_before_start(before, after)
+for first, second in itertools.pairwise(machines):
+    model.add_same_sequence(first, second)
+makespan = request["objective"] == "makespan"
+model.set_objective(weight_makespan=int(makespan), weight_total_flow_time=int(not makespan))
+result = model.solve(time_limit=request["limit"], num_workers=1, display=False)
+starts = [task.start for task in result.best.tasks[:: len(machines)]]
+order = sorted(range(len(starts)), key=starts.__getitem__) or None
+proved = result.status == SolveStatus.OPTIMAL
+json.dump({"order": order, "proved": proved, "seconds": result.runtime}, sys.stdout)

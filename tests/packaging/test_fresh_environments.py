@@ -1,0 +1,135 @@
+"""Installs as users do, each in a new environment outside the checkout."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from truth import ROOT
+
+pytestmark = pytest.mark.slow
+ALL = {
+    "wst",
+    "wilson",
+    "ts2",
+    "sgst",
+    "lyeq",
+    "tba",
+    "ts3",
+    "offset",
+    "ordering",
+    "exact",
+    "greedy",
+    "neh",
+}
+
+
+def shell(script, **environment):
+    done = subprocess.run(
+        ["bash", "-euc", script], capture_output=True, text=True, env=os.environ | environment
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def blocks(page, language="sh"):
+    return re.findall(
+        rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL
+    )
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The working tree's files as a repository of their own."""
+    for name in shell(
+        f"git -C '{ROOT}' ls-files --cached --others --exclude-standard"
+    ).splitlines():
+        if (ROOT / name).exists():
+            (tmp_path / "noidle" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, tmp_path / "noidle" / name)
+    shell(
+        "cd noidle && git init -q && git add . && git -c user.name=test -c "
+        "user.email=test@localhost commit -qm test"
+    )
+    return tmp_path / "noidle"
+
+
+def install(what):
+    shell(
+        f"[ -d env ] || '{sys.executable}' -m venv env; env/bin/pip install -q --no-compile {what}"
+    )
+
+
+def check_installed(expected):
+    assert {
+        method["name"] for method in json.loads(shell("env/bin/noidle plugins --json"))["methods"]
+    } == expected
+    shell("printf 'M1,M2\\n1,1\\n1,1\\n100,1\\n' > shop.csv")
+    result = json.loads(shell("env/bin/noidle solve shop.csv --json"))
+    assert (result["status"], result["value"]) == ("optimal", 103) and result["method"] in expected
+
+
+def test_from_a_git_url(checkout):
+    install(f"git+{checkout.as_uri()}")
+    check_installed(ALL)
+
+
+def test_from_wheels(checkout, tmp_path):
+    shell(
+        f"'{sys.executable}' -m pip wheel -q --no-deps -w dist noidle/ noidle/core "
+        "noidle/plugins/*",
+        NOIDLE_RELEASE="1",
+    )
+    shutil.rmtree(checkout)
+    for wheel in (tmp_path / "dist").iterdir():
+        with zipfile.ZipFile(wheel) as archive:
+            assert not any(
+                b"file:" in archive.read(name)
+                for name in archive.namelist()
+                if name.endswith("METADATA")
+            )
+    install("dist/*.whl")
+    check_installed(ALL)
+
+
+def test_the_core_alone_and_with_each_plugin(checkout):
+    install("noidle/core")
+    assert "pip install" in shell("env/bin/noidle plugins")
+    assert "no methods are installed" in shell("env/bin/noidle solve ta001 2>&1 || [ $? = 2 ]")
+    plugins = {
+        "wagner": {"wst", "wilson", "ts2"},
+        "manne": {"sgst", "lyeq"},
+        "extra": {"tba", "ts3"},
+        "tight": {"offset", "ordering"},
+        "search": {"exact", "greedy", "neh"},
+    }
+    for plugin, methods in plugins.items():
+        install(f"noidle/plugins/{plugin}")
+        check_installed(methods)
+        shell(f"env/bin/pip uninstall -qy noidle-{plugin}")
+
+
+def test_the_tutorial_beside_the_core_alone(checkout):
+    out = shell("cd noidle\n" + "".join(blocks("docs/tutorial.md")))
+    assert "ok starts" in out and "1 passed" in out
+    assert re.search(r"\n1 +starts +16 +\d+/\d+/0 ", out)
+
+
+def test_the_readme_and_the_guide(checkout):
+    # The second block runs the tests; .ci/run does that itself.
+    first, _, *rest = blocks("README.md")
+    python = "".join(
+        f"python - <<'END'\n{code}END\n"
+        for page in ("README.md", "docs/api.md")
+        for code in blocks(page, "python")
+    )
+    script = "".join(
+        ["cd noidle\n", first, ". .venv/bin/activate\n", *rest, *blocks("docs/guide.md"), python]
+    )
+    out = shell(script + "noidle bench examples/study.toml")
+    assert re.search(r"\n *1 +exact +16 +16/0/0 ", out) and "29636" in out

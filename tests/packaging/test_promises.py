@@ -1,0 +1,92 @@
+"""What the first release fixed: its public names, and its stored files."""
+
+import inspect
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import noidle
+import noidle.modelling
+import noidle.testing
+from noidle.cli import app
+from truth import ROOT
+
+V1 = ROOT / "tests/formats/v1"
+
+
+def public_surface():
+    for module in (noidle, noidle.modelling, noidle.testing):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            yield f"{module.__name__}.{name}"
+            if hasattr(thing, "model_fields"):
+                yield from (f"{name}.{field}" for field in thing.model_fields)
+            elif inspect.isfunction(thing) or hasattr(thing, "__dataclass_fields__"):
+                yield from (
+                    f"{name}({p})" for p in inspect.signature(thing).parameters if p[0] != "_"
+                )
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (
+            f"noidle {name} {flag}"
+            for p in command.params
+            for flag in (*p.opts, *p.secondary_opts)
+            if flag[0] == "-"
+        )
+
+
+def test_nothing_public_has_gone():
+    assert set((V1 / "public.txt").read_text().splitlines()) <= set(public_surface())
+
+
+def test_every_public_name_and_flag_is_documented():
+    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+    names = {
+        re.split(r"[ .]", entry)[-1] for entry in public_surface() if entry.startswith("noidle")
+    }
+    assert {name for name in names if name not in manual} == set()
+
+
+def test_the_tutorial_shows_the_example_as_it_is():
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    for name in ("pyproject.toml", "noidle_starts.py", "test_starts.py"):
+        assert (ROOT / "examples/noidle-starts" / name).read_text() in page
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_a_version_1_instance_and_its_schedules_open(cli):
+    shop = noidle.read(V1 / "instance.json")
+    assert (shop.times, shop.no_idle, shop.unit.decimals) == (
+        ((12, 30), (25, 14), (7, 22)),
+        (False, True),
+        1,
+    )
+    result = noidle.Result.model_validate_json((V1 / "result.json").read_text())
+    assert (result.fingerprint, result.value) == (shop.fingerprint, 7.3)
+    for name in ("result.json", "schedule.json", "schedule.csv", "schedule.xlsx"):
+        assert (
+            json.loads(
+                cli("check", V1 / "instance.json", "--schedule", V1 / name, "--json").stdout
+            )["makespan"]
+            == 7.3
+        )
+
+
+def test_a_version_1_study_reports_and_resumes(cli):
+    shutil.copytree(V1 / "study", "out")
+    assert "4 runs of 2 methods" in cli("report", "out").stdout
+    assert (
+        "4 runs are done"
+        in cli("bench", V1 / "instance.json", "--method", "ts2,neh", "--out", "out").stderr
+    )
+    assert Path("out/runs.jsonl").read_bytes() == (V1 / "study/runs.jsonl").read_bytes()
