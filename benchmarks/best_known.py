@@ -12,32 +12,16 @@ COLUMNS = ["instance", "fingerprint", "objective", "value", "bound", "proved", "
 
 
 def update(arguments: Namespace) -> None:
-    results = [
-        *study(
-            arguments,
-            "exact",
-            taillard(1, 120),
-            methods="exact",
-            objectives="makespan",
-            time_limit=60,
-        ),
-        *study(
-            arguments,
-            "exact",
-            taillard(1, 40),
-            methods="exact",
-            objectives="total-completion",
-            time_limit=60,
-        ),
-        *study(
-            arguments,
-            "exact-5s",
-            taillard(41, 120),
-            methods="exact",
-            objectives="total-completion",
-            time_limit=5,
-        ),
-    ]
+    results = []
+    for folder, shops, goal, limit in (
+        ("exact", taillard(1, 120), "makespan", 60),
+        ("exact", taillard(1, 30), "total-completion", 60),
+        ("exact-20s", taillard(31, 42), "total-completion", 20),
+        ("exact-3s", taillard(43, 120), "total-completion", 3),
+    ):
+        results += study(
+            arguments, folder, shops, methods="exact", objectives=goal, time_limit=limit
+        )
     with TABLE.open() as file:
         rows = {(row["objective"], row["instance"]): row for row in csv.DictReader(file)}
     for result in results:

@@ -95,7 +95,7 @@ def report(arguments: Namespace) -> None:
                     }
                     file.write(json.dumps(template | own) + "\n")
             for output in ([], ["--output", f"{folder}/report.html"]):
-                # The peak is read in the process itself, as a child's count starts from its parent's.
+                # A child's ru_maxrss starts from its parent's, so the peak comes from /proc.
                 code = (
                     "import atexit, re, sys, noidle.cli\n"
                     "status = lambda: open('/proc/self/status').read()\n"

@@ -60,35 +60,45 @@ def proofs(arguments: Namespace) -> None:
 
 
 def unproved(arguments: Namespace) -> None:
+    known = reference(arguments, "no-idle.csv")
     print("instance objective reference value bound gap")
-    for (name, goal), (value, kind) in reference(arguments, "no-idle.csv").items():
-        if kind == "upper-bound":
-            (result,) = study(
-                arguments,
-                "exact-20s",
-                [named(arguments, name)],
-                methods="exact",
-                objectives=goal,
-                time_limit=20,
+    for goal in noidle.Objective:
+        names = [
+            name for (name, own), (_, kind) in known.items() if (own, kind) == (goal, "upper-bound")
+        ]
+        shops = [named(arguments, name) for name in names]
+        for r in study(
+            arguments, "exact-20s", shops, methods="exact", objectives=goal, time_limit=20
+        ):
+            print(
+                r.instance,
+                goal,
+                known[r.instance, goal][0],
+                r.value,
+                r.bound,
+                f"{r.gap:.2%}",
+                flush=True,
             )
-            print(name, goal, value, result.value, result.bound, f"{result.gap:.2%}", flush=True)
 
 
 def frontier(arguments: Namespace) -> None:
-    groups = {
-        "VFR30_5": vrf(arguments, "30_5_*"),
-        "VFR30_10": vrf(arguments, "30_10_*"),
-        "ta031-ta040": taillard(31, 40),
-    }
-    for title, instances in groups.items():
-        results = study(arguments, "exact", instances, objectives="total-completion", **EXACT)
-        print(f"{title}: {proved(results)}")
-        for result in results:
-            print(
-                f"  {result.instance} {result.value} {result.bound} {result.gap:.2%} "
-                f"{result.seconds:.1f} s",
-                flush=True,
-            )
+    groups = [
+        ("VFR30_5", vrf(arguments, "30_5_*"), "exact", 60),
+        ("VFR30_10", vrf(arguments, "30_10_*"), "exact", 60),
+        ("ta031-ta040", taillard(31, 40), "exact-20s", 20),
+    ]
+    for title, shops, folder, limit in groups:
+        results = study(
+            arguments,
+            folder,
+            shops,
+            methods="exact",
+            objectives="total-completion",
+            time_limit=limit,
+        )
+        print(f"{title}, {limit} s: {proved(results)}")
+        for r in results:
+            print(f"  {r.instance} {r.value} {r.bound} {r.gap:.2%} {r.seconds:.1f} s", flush=True)
 
 
 def threads(arguments: Namespace) -> None:

@@ -22,7 +22,7 @@ HOSTILE = "=<script>[red]|$x_1$ 50% \\input{x}"
 
 @pytest.fixture(scope="module")
 def document():
-    results = [result(HOSTILE, "method_0", "error", None, 1, message=HOSTILE)]
+    results = [result(HOSTILE, "method_0", "error", None, 1, limit=3600, message=HOSTILE)]
     for number, method, goal in itertools.product(
         range(12), range(12), ("makespan", "total-completion")
     ):

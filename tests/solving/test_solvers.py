@@ -26,6 +26,8 @@ def test_the_objectives_constant_is_in_the_bound(solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(("method", "limit"), [("sgst", 1e-6), ("sgst", 0.5), ("ts3", 0.7)])
 def test_a_time_out_is_honest(solver, method, limit):
+    if (solver, method, limit) == ("gurobi", "sgst", 0.5):
+        pytest.skip("too large for the licence that comes with gurobipy")
     shop = noidle.read("ta001")
     result = noidle.solve(shop, method=method, objective="sumci", solver=solver, time_limit=limit)
     assert result.status == ("no-solution" if result.value is None else "feasible"), result

@@ -58,7 +58,8 @@ def _lines(text: str, label: str, separator: str) -> Iterator[str]:
 def _detect(text: str) -> str:
     """The first separator that cuts most lines with digits into clean cells."""
     lines = (match[0] for match in re.finditer(r"[^\n]+", text))
-    with_digits = (line for line in lines if re.search(r"\d", line))
+    opening = list(itertools.islice(lines, _SAMPLE_LINES))
+    with_digits = (line for line in itertools.chain(opening, lines) if re.search(r"\d", line))
     sample = list(itertools.islice(with_digits, _SAMPLE_LINES))
     sample = [line for line in sample if not COMMENT.match(line)] or sample
     spaced = sum(_is_spaced_numbers(line[-_SAMPLE_CHARACTERS:]) for line in sample)
@@ -67,7 +68,10 @@ def _detect(text: str) -> str:
         if 2 * fitting >= len(sample) > 0 or (fitting > spaced and fitting >= 2):
             return separator
     # Nothing reads cleanly, so choose what gives the most telling error.
-    return next((s for s in _SEPARATORS if not spaced and any(s in line for line in sample)), SPACE)
+    return next(
+        (s for s in _SEPARATORS if not spaced and any(s in line for line in sample or opening)),
+        SPACE,
+    )
 
 
 def _is_spaced_numbers(line: str) -> bool:

@@ -11,10 +11,10 @@ from noidle_search.root import copy_for_thread
 from noidle_search.shop import Shop
 
 # Beam search finds far better orders than the walk on large shops, so it gets most of the work.
-_BEAM_WORK_PER_WALK_WORK = 6
-_WIDENING = 1.6
+_BEAM_WORK_PER_WALK_WORK = 5
+_WIDENING = 1.4
 # How far over the best value a beam may go, in units of weight * mean time.
-_LEEWAY = 1.0
+_LEEWAY = 2.0
 _CAUTIONS = (0.2, 1.0)
 # The Lagrangian bound already sees much of what is to come.
 _CAUTIONS_WHEN_RELAXED = (0.005, 0.4)

@@ -75,7 +75,12 @@ class Gurobi(Solver):
     def _optimize(self, seconds: float) -> Solution:
         model = self._model
         model.Params.TimeLimit = min(seconds, model.Params.TimeLimit)
-        model.optimize()
+        try:
+            model.optimize()
+        except gurobipy.GurobiError as error:
+            if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+                raise InputError("the model is too large for this Gurobi licence") from None
+            raise InputError(f"gurobi fails with error {error.errno}: {error.message}") from None
         bound = getattr(model, "ObjBound", GRB.INFINITY)
         return Solution(
             point=np.array(self._variables.X) if model.SolCount else None,
