@@ -70,3 +70,13 @@ def test_other_code_pages_are_detected_or_named(read):
     text = "Работа;Станок 1\nПлитка напольная;4\nЧерепица красная;5\nКирпич облицовочный;6\n"
     assert read(text.encode("cp1251"))[0].job_names[0] == "Плитка напольная"
     assert read("Job;M1\nŁódź;4\n".encode("cp1250"), encoding="cp1250")[0].job_names == ("Łódź",)
+
+
+def test_a_stray_byte_does_not_garble_every_name(read):
+    with pytest.raises(InputError, match="row 4: a stray byte"):
+        read("Job,M1\nZócalo,1\nSeñal é,2\n".encode() + b"x\xe9,3\n")
+
+
+def test_composed_and_decomposed_accents_are_one_name(read):
+    shop, _ = read("job,machine,time\nA,Fe\u0301,1\nB,F\xe9,2\n")
+    assert shop.machine_names == ("Fé",)

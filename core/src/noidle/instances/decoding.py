@@ -89,7 +89,14 @@ def _declared(data: bytes) -> str | None:
 def _unmarked(data: bytes, source: str) -> str:
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        mended = data[:_SAMPLE_BYTES].decode("utf-8", "replace")
+        if 2 * mended.count("\ufffd") < sum(not sign.isascii() for sign in mended):
+            row = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{source}, row {row}: a stray byte in text that is otherwise UTF-8; retype that "
+                "row, or name the encoding with --encoding"
+            ) from None
         encoding = _code_page(data)
         note(f"{source}: not UTF-8, so read as {encoding}; if names look wrong, use --encoding")
         return encoding

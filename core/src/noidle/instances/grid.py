@@ -1,12 +1,15 @@
 """Rows of text cells: the common form of CSV, plain text and worksheets."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from noidle.errors import InputError
+from noidle.errors import InputError, listing, note
 from noidle.instances.hints import Hints
 from noidle.instances.numbers import is_number, parse_amounts, plain
+from noidle.instances.words import stem
 from noidle.problem.instance import Instance
 from noidle.problem.limits import check_size
 
@@ -49,13 +52,16 @@ class Source:
         return f"{place}, column {column + 1 if isinstance(column, int) else column}"
 
 
+def tidy(text: str) -> str:
+    """Single spaces, and accents composed, so that names which look equal are equal."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
 def make_rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
     # Equal cells share one string, which keeps two million of them small.
     shared: dict[str, str] = {}
     for number, raw in numbered:
-        cells = [
-            shared.get(cell) or shared.setdefault(cell, " ".join(cell.split())) for cell in raw
-        ]
+        cells = [shared.get(cell) or shared.setdefault(cell, tidy(cell)) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -84,6 +90,7 @@ def build_instance(
 
     every = (cell for line in cells for cell in line)
     amounts = parse_amounts(every, locate, source.hints.decimal, source.separator)
+    _note_machine_order(source, column_names if rows_are_jobs else row_names)
     times = [tuple(map(amounts.ticks.__getitem__, line)) for line in cells]
     return located_instance(
         source,
@@ -92,6 +99,14 @@ def build_instance(
         machine_names=column_names if rows_are_jobs else row_names,
         unit=amounts.unit,
     )
+
+
+def _note_machine_order(source: Source, names: Sequence[str]) -> None:
+    numbers = [re.fullmatch(r"\D*(\d{1,9})", name) for name in names]
+    if len({stem(name) for name in names}) == 1 and all(numbers):
+        found = [int(number[1]) for number in numbers if number]
+        if found != sorted(found):
+            note(f"{source.label}: jobs pass the machines in the file's order: {listing(names)}")
 
 
 def check_shape(source: Source, jobs: int, machines: int) -> None:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from noidle.errors import InputError, note, quote
-from noidle.instances.grid import Source, located_instance
+from noidle.instances.grid import Source, located_instance, tidy
 from noidle.instances.matrix import from_matrix
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
@@ -20,7 +20,10 @@ _KEYS = ("format", "format_version", "name", "jobs", "machines", "no_idle", "tim
 
 def is_json(text: str) -> bool:
     """A table may start with a name such as `[red]` or `{x}`, so one bracket is not enough."""
-    return bool(re.match(r"""\s*(\{\s*["'/}]|\{\s*\w+\s*:|\[\s*[\[{\]])""", text))
+    # Comments and code fences are no JSON, but its parser names them best.
+    return bool(
+        re.match(r"""\s*(?:(?://|#|```).*\s+){0,20}(\{\s*["'/}]|\{\s*\w+\s*:|\[\s*[\[{\]])""", text)
+    )
 
 
 def parse_json(text: str, label: str, most_values: int) -> Any:
@@ -69,9 +72,9 @@ def read_json(text: str, source: Source) -> list[Instance]:
 def from_document(data: dict[str, Any], source: Source) -> Instance:
     _check_keys(data, source.label)
     matrix = from_matrix(data["times"], dataclasses.replace(source, label=f"{source.label}, times"))
-    name = data.get("name")
+    name = tidy(str(data.get("name") or source.name))
     instance = located_instance(
-        source if name is None else dataclasses.replace(source, name=str(name)),
+        dataclasses.replace(source, name=name),
         times=matrix.times,
         unit=matrix.unit,
         job_names=_names(data, "jobs", matrix.jobs, source.label),
@@ -113,7 +116,7 @@ def _names(data: dict[str, Any], key: str, count: int, label: str) -> list[str]:
         )
     if len(given) != count:
         raise InputError(f"{label}: {len(given)} {key} are named, but the times have {count}")
-    return [str(name).strip() for name in given]
+    return [tidy(str(name)) for name in given]
 
 
 def to_json(instance: Instance) -> str:

@@ -159,7 +159,8 @@ def _common_route(routes: dict[str, dict[str, Row]], source: Source) -> list[str
         if missing := [machine for machine in machines if machine not in route]:
             raise InputError(
                 f"{source.at(next(iter(route.values())))}: job {job} is missing its operation on "
-                f"{missing[0]}; add a row, with the time 0 if it needs no work there"
+                f"{missing[0]}; check the spelling of both names, or add a row, with the "
+                "time 0 if it needs no work there"
             )
     for job, route in routes.items():
         if list(route) != machines:

@@ -37,8 +37,8 @@ def read_table(rows: list[Row], source: Source) -> Instance:
         note(f"{source.label}: read as pairs of machine number and time; if not, use --rows jobs")
         return read_pairs(frame.body, half, source)
     _check_row_lengths(frame, source)
+    _drop_labelled_totals(frame, source)
     used = [column for column in range(frame.width) if any(frame.column(column))]
-    _drop_labelled_totals(frame, used[0], source)
     label = _name_column(frame, used, source)
     columns = _time_columns(frame, label, source)
     if not source.hints.keep_all:
@@ -77,11 +77,11 @@ def _last_is_sum(frame: Frame) -> bool:
     return all(line and line[-1] == sum(line[:-1]) > 0 for line in numbers)
 
 
-def _drop_labelled_totals(frame: Frame, first: int, source: Source) -> None:
+def _drop_labelled_totals(frame: Frame, source: Source) -> None:
     if source.hints.keep_all:
         return
     body = frame.body
-    tail = itertools.takewhile(lambda row: _is_summary(row.cell(first)), reversed(body))
+    tail = itertools.takewhile(lambda row: _is_summary(row.filled[0]), reversed(body))
     dropped = {row.number for row in tail}
     dropped |= {row.number for row in body if is_total(row.filled[0])}
     for row in body:
@@ -116,7 +116,10 @@ def _name_column(frame: Frame, used: list[int], source: Source) -> int | None:
         ):
             return column
     first = used[0]
-    return first if first in texts or (len(used) > 1 and _holds_ids(frame, used, source)) else None
+    if first in texts or (len(used) > 1 and _holds_ids(frame, used, source)):
+        return first
+    unheaded = (column for column in texts if not frame.heading(column))
+    return next((c for c in unheaded if len(set(frame.column(c)) - {""}) == len(frame.body)), None)
 
 
 def _holds_ids(frame: Frame, used: list[int], source: Source) -> bool:

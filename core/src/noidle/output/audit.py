@@ -8,7 +8,7 @@ import numpy as np
 
 from noidle.errors import InputError, listing, note, quote
 from noidle.instances.decoding import shown
-from noidle.instances.grid import Source
+from noidle.instances.grid import Source, tidy
 from noidle.instances.hints import Hints
 from noidle.instances.numbers import parse_amounts
 from noidle.output.operation_rows import Operation, ScheduleFile, read_schedule_file
@@ -118,7 +118,7 @@ def _finder(
     kind: str, names: Sequence[str], used: list[str], source: Source
 ) -> Callable[[str, str], int]:
     """Maps the file's labels to indices: as names, or else as numbers such as 3 or J3."""
-    index = {" ".join(name.split()): at for at, name in enumerate(names)}
+    index = {tidy(name): at for at, name in enumerate(names)}
     labels = set(used)
     numbered = {label: re.fullmatch(r"\D*(\d{1,9})", label) for label in labels}
     numbers = {label: int(match[1]) for label, match in numbered.items() if match}

@@ -8,7 +8,7 @@ from noidle.errors import InputError
 from noidle.instances import workbook
 from noidle.instances.decoding import decode, load
 from noidle.instances.delimited import COMMENT, split_text
-from noidle.instances.grid import Row, Source
+from noidle.instances.grid import Row, Source, tidy
 from noidle.instances.json_format import is_json, parse_json
 from noidle.instances.matrix import as_cell
 from noidle.instances.numbers import plain
@@ -134,4 +134,4 @@ def _from_entry(entry: dict[str, Any], number: int, source: Source) -> Operation
     place, roles = f"{source.label}, operation {number}", _roles(list(entry))
     if not {"job", "machine", "start"} <= roles.keys():
         raise InputError(f"{place}: an operation needs the keys {_NEEDED}")
-    return _operation(place, Row(number, [as_cell(value) for value in entry.values()]), roles)
+    return _operation(place, Row(number, [tidy(as_cell(value)) for value in entry.values()]), roles)
