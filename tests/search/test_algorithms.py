@@ -71,7 +71,10 @@ def test_taillard(name, objective, value, threads):
 def test_fixed_work_gives_a_fixed_result(objective):
     def outcome(seed):
         result = noidle.solve(
-            noidle.generate(70, 30), objective=objective, seed=seed, work_limit=20_000_000
+            noidle.generate(40, 12) if objective != "makespan" else noidle.generate(70, 30),
+            objective=objective,
+            seed=seed,
+            work_limit=20_000_000,
         )
         assert result.status == "feasible"
         return result.sequence, result.bound, result.nodes

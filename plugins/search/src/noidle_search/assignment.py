@@ -58,8 +58,9 @@ def solve_assignment(problem: Assignment, size: int) -> int:
     for column in range(size):
         highest = max(highest, at[PRICE, column])
     for column in range(blocks * WIDTH):
-        # With the highest price at zero, no reduced cost is under its cost.
-        at[PRICE, column] = at[PRICE, column] - highest if column < size else 0
+        # Any prices will do to start from; these cannot drift into overflow over many solves.
+        price = max(at[PRICE, column] - highest, -(problem.huge >> 3))
+        at[PRICE, column] = price if column < size else 0
         at[NUMBER, column] = column if column < size else problem.huge
     for column in range(size):
         links[ROW_OF, column] = -1

@@ -38,11 +38,6 @@ class Improver:
     def add_beam(self, shop: Shop, root: Relaxation | None) -> None:
         self._shop, self._relax = shop, copy_for_thread(shop, root)
 
-    @property
-    def stale_rounds(self) -> int:
-        """Rounds of the walk since it last found a better order."""
-        return int(self._walk.counters[walk.STALE])
-
     def build(self) -> None:
         """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
         record, state = self._record, self._walk

@@ -46,9 +46,9 @@ def run(name: str, instance: Instance, objective: Objective, options: Options) -
                 min(_HEAD_START * shop.head.size * instance.jobs, 5 * _LONGEST_ROUND),
             )
             _improve_and_prove(record, improvers, Prover(record, shop, root))
-    # On a small shop the walk has seen all that it will ever see long before any limit.
-    patience = 50 + instance.jobs**4 // 8
-    while not record.over and improvers[0].stale_rounds < patience:
+    # On a small shop the heuristics have seen all they will ever see long before any limit.
+    patience = 300_000 + instance.jobs**6 * instance.machines
+    while not record.over and record.work - record.work_at_best < patience:
         _improve(record, improvers, min(max(record.work, 100_000), _LONGEST_ROUND))
     return record.answer()
 

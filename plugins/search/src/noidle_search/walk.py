@@ -15,7 +15,7 @@ from noidle_search.insertion import Line, Scratch, make_scratch, price
 from noidle_search.randomness import below, new_stream, uniform
 
 # Entries of `Walk.counters`.
-LENGTH, VALUE, ACCEPTED, BEST, QUIET, CURSOR, STALE = range(7)
+LENGTH, VALUE, ACCEPTED, BEST, QUIET, CURSOR = range(6)
 _MOST_REMOVED = 10
 _TEMPERATURE = 0.05
 # Caps on the machine steps of one insertion, where positions are timed afresh.
@@ -41,7 +41,7 @@ def start_walk(line: Line, times: Array, stream_seeds: tuple[int, ...]) -> Walk:
     """NEH takes long jobs first for makespan, and short ones first for total completion time."""
     jobs, sizes = times.shape[1], times.sum(axis=0)
     order = np.argsort(sizes if line.summed else -sizes, kind="stable").astype(JOB)
-    counters = np.zeros(7, np.int64)
+    counters = np.zeros(6, np.int64)
     counters[[VALUE, ACCEPTED, BEST]] = NEVER
     temperature = _TEMPERATURE * float(times.mean()) * (jobs if line.summed else 1)
     accepted, best, rota = order.copy(), order.copy(), order.copy()
@@ -84,7 +84,7 @@ def advance(walk: Walk, quota: int, build_only: bool) -> int:
         improved = steps == _BUILD_STEPS or counters[VALUE] < before
         counters[QUIET] = 0 if improved else counters[QUIET] + 1
         if counters[LENGTH] == jobs and counters[VALUE] < counters[BEST]:
-            counters[BEST], counters[STALE] = counters[VALUE], 0
+            counters[BEST] = counters[VALUE]
             _copy(walk.order, walk.best)
     return work
 
@@ -151,7 +151,6 @@ def _accept_and_destroy(walk: Walk) -> None:
         other = below(walk.stream, at + 1)
         walk.rota[at], walk.rota[other] = walk.rota[other], walk.rota[at]
     counters[LENGTH] = jobs - removed
-    counters[STALE] += 1
 
 
 @step
