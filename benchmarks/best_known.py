@@ -17,7 +17,7 @@ def update(arguments: Namespace) -> None:
         ("exact", taillard(1, 120), "makespan", 60),
         ("exact", taillard(1, 30), "total-completion", 60),
         ("exact-20s", taillard(31, 42), "total-completion", 20),
-        ("exact-3s", taillard(43, 120), "total-completion", 3),
+        ("exact-2s", taillard(43, 120), "total-completion", 2),
     ):
         results += study(
             arguments, folder, shops, methods="exact", objectives=goal, time_limit=limit

@@ -71,13 +71,13 @@ def against(arguments: Namespace, file: str, results: list[noidle.Result]) -> st
 
 def published(arguments: Namespace) -> None:
     settings = {"objectives": "makespan", "no_idle": "none", "time_limit": 120}
-    for title, shops, methods in (
-        ("VFR10_5", vrf(arguments, "10_5_*"), POSITIONAL),
-        ("ta001-ta010", taillard(1, 10), ["ts2"]),
+    for title, shops, methods, solver in (
+        ("VFR10_5", vrf(arguments, "10_5_*"), POSITIONAL, "scip"),
+        ("ta001-ta010", taillard(1, 10), ["wst"], "gurobi"),
     ):
-        results = study(arguments, "ordinary", shops, methods=methods, **settings)
+        results = study(arguments, "ordinary", shops, methods=methods, solvers=solver, **settings)
         print(
-            f"{title}, {methods}: {against(arguments, 'ordinary-flow-shop.csv', results)}",
+            f"{title}, {methods}, {solver}: {against(arguments, 'ordinary-flow-shop.csv', results)}",
             flush=True,
         )
 

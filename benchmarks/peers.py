@@ -14,11 +14,11 @@ POSITIONAL = ["wst", "wilson", "ts2", "tba", "ts3"]
 
 
 def fastest_model(arguments: Namespace, solver: str, goal: str) -> str:
-    """Chosen on 15-job shops, where all five finish. Manne's models prove none of those."""
-    shops = noidle.read_all("study_15_[35]_1" if goal != "makespan" else "study_15_5_[1-3]")
+    """Chosen on three 15-job shops. Manne's models prove none of those."""
+    shops = noidle.read_all("study_15_[345]_1")
     results = study(
         arguments,
-        "peers-trial",
+        "comparison" if solver == "scip" else "peers-trial",
         shops,
         methods=POSITIONAL,
         solvers=solver,

@@ -84,7 +84,7 @@ def unproved(arguments: Namespace) -> None:
 def frontier(arguments: Namespace) -> None:
     groups = [
         ("VFR30_5", vrf(arguments, "30_5_*"), "exact", 60),
-        ("VFR30_10", vrf(arguments, "30_10_*"), "exact", 60),
+        ("VFR30_10", vrf(arguments, "30_10_*"), "exact-20s", 20),
         ("ta031-ta040", taillard(31, 40), "exact-20s", 20),
     ]
     for title, shops, folder, limit in groups:
