@@ -16,6 +16,14 @@ Brick,18,9,11
 """
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process compiles the kernels, first thing, while the other gets on with the rest."""
+    for item in items:
+        if item.get_closest_marker("kernels") and not item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.xdist_group("kernels"))
+
+
 @pytest.fixture(autouse=True)
 def _own_folders(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -26,6 +26,7 @@ CONTRACT = {
 }
 
 
+@pytest.mark.kernels
 def test_solve_then_check(cli, tiles):
     best = truth.optimum(noidle.read(tiles), "total-completion")
     found = json.loads(
@@ -60,6 +61,7 @@ def test_check_lists_violations(cli, tiles):
     )
 
 
+@pytest.mark.kernels
 def test_the_terminal_view(cli, tmp_path):
     (tmp_path / "s.csv").write_text(
         "Job,[b]Press,Kiln,Glaze\n[red],0.1,0.1,3\n:smile:,0.1,0.1,0.1\n</b>,10,0.1,0.1\n"
@@ -111,9 +113,8 @@ def test_no_schedule_is_exit_1(cli):
     assert json.loads(done.stdout)["status"] == "no-solution"
 
 
-@pytest.mark.parametrize(
-    "how", ["exact", "ts2", pytest.param("ts2 --solver highs", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("how", ["exact", "ts2", "ts2 --solver highs"])
+@pytest.mark.slow
 def test_ctrl_c_keeps_what_was_found(cli, tmp_path, install, how):
     # The plugin tells when the clock has started, from the handler that the run sets.
     install(
@@ -150,6 +151,7 @@ def test_ctrl_c_keeps_what_was_found(cli, tmp_path, install, how):
     assert found["bound"] < found["value"]
 
 
+@pytest.mark.slow
 def test_generate_export_and_enumerate(cli, tmp_path):
     cli("generate", "--jobs", 5, "--machines", 3, "--seed", 7, "--no-idle", 2, "--output", "g.json")
     shop = noidle.read("g.json")

@@ -135,6 +135,7 @@ def test_damaged_files_raise_only_our_error(read, tmp_path, layout):
     ],
     ids=range(8),
 )
+@pytest.mark.slow
 def test_limits_refuse_within_a_cap_on_memory(cli, tmp_path, monkeypatch, head, unit, count, limit):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     (tmp_path / "big").write_text(head + unit * count + "]" * head.startswith("[PT"))

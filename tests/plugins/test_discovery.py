@@ -30,6 +30,7 @@ BROKEN = {
 }
 
 
+@pytest.mark.slow
 def test_each_broken_plugin_is_named_and_the_rest_work(cli, install, tiles):
     install("good", GOOD)
     for name, (source, _) in BROKEN.items():

@@ -8,6 +8,7 @@ import noidle
 import truth
 from noidle.testing import check_plugin
 
+pytestmark = pytest.mark.kernels
 both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
 
 
@@ -42,6 +43,7 @@ def test_neh_is_neh(objective):
 
 @both
 @pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.slow
 def test_exact_equals_a_milp_at_middle_size(objective, threads):
     for shop in noidle.read_all("study_15_[23]_1"):
         ours = noidle.solve(shop, method="exact", objective=objective, threads=threads)

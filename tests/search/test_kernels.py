@@ -19,6 +19,7 @@ from noidle_search.insertion import make_line, make_scratch, price
 from noidle_search.relaxation import cost_scale, make_relaxation, tighten
 from noidle_search.shop import make_shop
 
+pytestmark = pytest.mark.kernels
 both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
 
 

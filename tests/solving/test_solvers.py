@@ -45,6 +45,7 @@ def test_a_common_factor_is_divided_out(solver):
 
 @pytest.mark.parametrize("solver", ["scip", "highs"])
 @pytest.mark.parametrize("factor", [10**3, 10**6])
+@pytest.mark.slow
 def test_large_times_give_no_false_proof(solver, factor):
     for shop, method in zip(
         truth.random_shops(1, 4, (4, 4), (3, 3), factor=factor),
@@ -102,6 +103,7 @@ def test_a_model_too_large_points_to_a_method_that_can():
 @pytest.mark.parametrize(
     ("solver", "first_node_only"), [("scip", {"limits/nodes": 1}), ("highs", {"mip_max_nodes": 1})]
 )
+@pytest.mark.kernels
 def test_a_warm_start_is_the_solvers_incumbent(monkeypatch, solver, first_node_only):
     from noidle.solving import milp
 
@@ -116,6 +118,7 @@ def test_a_warm_start_is_the_solvers_incumbent(monkeypatch, solver, first_node_o
     assert answers[0].value == result.value == noidle.solve(shop).value
 
 
+@pytest.mark.kernels
 def test_a_warm_start_is_a_cutoff_where_a_model_cannot_encode_an_order():
     build = noidle.methods()["ts2"].builders[Objective.MAKESPAN]
     plain = Formulation(
@@ -126,6 +129,7 @@ def test_a_warm_start_is_a_cutoff_where_a_model_cannot_encode_an_order():
     assert (result.status, result.value) == ("optimal", 34)
 
 
+@pytest.mark.kernels
 def test_auto():
     assert noidle.solve(truth.TABLE_3_1).method == "exact"
     small = noidle.solve(noidle.generate(7, 4), no_idle="2", objective="sumci")
@@ -144,6 +148,7 @@ def test_auto():
         ("all", [299, 1277]),
     ],
 )
+@pytest.mark.kernels
 def test_the_sample_shop_with_each_restriction(no_idle, values):
     results = [
         noidle.solve(truth.DATA / "inputs/clean.csv", objective=goal, no_idle=no_idle)

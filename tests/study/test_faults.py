@@ -5,6 +5,8 @@ import pytest
 
 from watching import is_gone, lines, runs, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 def test_each_fault_costs_one_run(cli):
     methods = "hang,crash,quit,glutton,plain"

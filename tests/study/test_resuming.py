@@ -29,6 +29,7 @@ def test_no_finished_run_is_lost_or_repeated(cli, stop):
     assert len({(run["instance"], run["objective"]) for run in runs()}) == len(runs()) == 16
 
 
+@pytest.mark.slow
 def test_only_new_runs_and_errors_run_again(cli):
     cli(*PLAIN, "ta001", "--method", "flaky", code=1)
     Path("mended").touch()
@@ -38,6 +39,7 @@ def test_only_new_runs_and_errors_run_again(cli):
     assert len({line.split()[0] for line in lines("calls")}) == 2, "one worker for each command"
 
 
+@pytest.mark.slow
 def test_other_settings_or_data_are_refused(cli, tiles):
     cli(*PLAIN, tiles)
     stored = lines("out/runs.jsonl")
@@ -49,6 +51,7 @@ def test_other_settings_or_data_are_refused(cli, tiles):
     assert lines("out/runs.jsonl") == stored
 
 
+@pytest.mark.slow
 def test_a_second_writer_is_refused(cli):
     first = cli.start("bench", "ta001", "--method", "hang", "--workers", 1, "--out", "out")
     try:
@@ -59,6 +62,7 @@ def test_a_second_writer_is_refused(cli):
         first.communicate()
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_a_folder_that_opens(cli):
     # The same error as a full disk gives, in the middle of a line.
     done = cli(
@@ -80,6 +84,7 @@ def test_a_study_without_out_is_saved(cli, tmp_path):
     assert str(folder) in said and len(runs(folder)) == 2
 
 
+@pytest.mark.slow
 def test_a_study_file_with_solvers_and_seeds(cli, tiles, tmp_path):
     (tmp_path / "plan.toml").write_text(
         'sources = "tiles.csv"\nmethods = ["ts2", "plain"]\nobjectives = ["cmax"]\nout = "out"\n'
