@@ -1,5 +1,7 @@
 """Finding better orders: iterated greedy, in turns with beam search where that applies."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from noidle_search import beam, walk
@@ -12,13 +14,20 @@ from noidle_search.shop import Shop
 
 # Beam search finds far better orders than the walk on large shops, so it gets most of the work.
 _BEAM_WORK_PER_WALK_WORK = 5
-_WIDENING = 1.4
-# How far over the best value a beam may go, in units of weight * mean time.
-_LEEWAY = 2.0
-_CAUTIONS = (0.2, 1.0)
-# The Lagrangian bound already sees much of what is to come.
-_CAUTIONS_WHEN_RELAXED = (0.005, 0.4)
 _CALL_WORK = 30_000
+
+
+class _Draws(NamedTuple):
+    """No one beam is best, so each draws its settings from ranges that measured well."""
+
+    cautions: tuple[float, float]
+    leeway: float  # how far over the best value it may go, in units of weight * mean time
+    widening: float
+
+
+_FOR_MAKESPAN = _Draws((0.2, 1.0), 0.0, 1.6)
+# The Lagrangian bound already sees much of what is to come, and varied beams pay more than wide.
+_FOR_TOTAL_COMPLETION = _Draws((0.005, 0.4), 2.0, 1.4)
 
 
 class Improver:
@@ -31,7 +40,8 @@ class Improver:
         self._shop: Shop | None = None
         self._relax: Relaxation | None = None
         self._beam: beam.Beam | None = None
-        self._width = _WIDENING**thread
+        self._draws = _FOR_TOTAL_COMPLETION if line.summed else _FOR_MAKESPAN
+        self._width = self._draws.widening**thread
         self._beam_work = self._walk_work = 0
         self._known = NEVER
 
@@ -71,16 +81,14 @@ class Improver:
     def _sweep(self, shop: Shop, quota: int) -> int:
         record = self._record
         if self._beam is None:
-            # No one guide is best, so each beam draws its own from the range that measured well.
             margin = self._rng.uniform(1.5, 4.5)
-            cautions = _CAUTIONS if self._relax is None else _CAUTIONS_WHEN_RELAXED
-            caution = np.exp(self._rng.uniform(*np.log(cautions))) / margin
+            caution = np.exp(self._rng.uniform(*np.log(self._draws.cautions))) / margin
             width = min(
                 round(self._width), max(beam.widest_beam(shop) // record.options.threads, 1)
             )
-            leeway = int(self._rng.uniform(0, _LEEWAY) * shop.weight * shop.mean_time)
+            leeway = int(self._rng.uniform(0, self._draws.leeway) * shop.weight * shop.mean_time)
             self._beam = beam.start_beam(shop, width, record.value + leeway, margin, caution)
-            self._width = min(self._width * _WIDENING**record.options.threads, 1e9)
+            self._width = min(self._width * self._draws.widening**record.options.threads, 1e9)
         work = beam.sweep(shop, self._beam, self._relax, quota) + _CALL_WORK
         record.spend(work)
         record.offer(self._beam.best, self._beam.counters[beam.FOUND])
