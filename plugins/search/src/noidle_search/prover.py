@@ -5,12 +5,14 @@ import threading
 from noidle_search import dive
 from noidle_search.dominance import Table, make_table
 from noidle_search.record import Record
-from noidle_search.relaxation import Relaxation
+from noidle_search.relaxation import Relaxation, make_relaxation
 from noidle_search.root import copy_for_thread
 from noidle_search.shop import Shop
 from noidle_search.targets import Targets
 
 _TABLE_BYTES = 200 * 2**20
+# With many machines to few jobs, the Lagrangian bound costs more than it cuts.
+_JOBS_A_PAIR_TO_RELAX = 1.5
 _WAIT_SECONDS = 0.002
 
 
@@ -20,6 +22,9 @@ class Prover:
         self._record, self._shop = record, shop
         self._divers = [dive.make_diver(shop) for _ in threads]
         self._relaxations = [copy_for_thread(shop, root) for _ in threads]
+        jobs, pairs = shop.slots.shape
+        if root is not None and jobs < _JOBS_A_PAIR_TO_RELAX * pairs:
+            self._relaxations = [make_relaxation(shop, 0) for _ in threads]
         self._table: Table = make_table(self._divers[0].nodes, 1, _TABLE_BYTES)
         self._targets = Targets()
         self._target: int | None = None
