@@ -16,10 +16,8 @@ HARD_PROOFS = [
     ("VFR40_20_7", "makespan"),
     ("VFR40_20_2", "makespan"),
     ("VFR30_20_1", "makespan"),
-    ("VFR50_15_7", "makespan"),
     ("ta021", "total-completion"),
-    ("ta026", "total-completion"),
-    ("VFR20_20_4", "total-completion"),
+    ("ta023", "total-completion"),
 ]
 
 
@@ -84,8 +82,8 @@ def unproved(arguments: Namespace) -> None:
 def frontier(arguments: Namespace) -> None:
     groups = [
         ("VFR30_5", vrf(arguments, "30_5_*"), "exact", 60),
-        ("VFR30_10", vrf(arguments, "30_10_*"), "exact-20s", 20),
-        ("ta031-ta040", taillard(31, 40), "exact-20s", 20),
+        ("VFR30_10", vrf(arguments, "30_10_*"), "exact-10s", 10),
+        ("ta031-ta040", taillard(31, 40), "exact-10s", 10),
     ]
     for title, shops, folder, limit in groups:
         results = study(
@@ -128,7 +126,7 @@ def threads(arguments: Namespace) -> None:
 
 def limits(arguments: Namespace) -> None:
     """Each in a process of its own, for its peak memory (Linux)."""
-    for jobs, machines, limit in ((800, 60, 20), (5000, 20, 10), (10_000, 200, 2)):
+    for jobs, machines, limit in ((800, 60, 10), (5000, 20, 5), (10_000, 200, 2)):
         for goal in noidle.Objective:
             code = (
                 "import noidle, json, resource\n"

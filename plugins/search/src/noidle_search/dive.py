@@ -34,7 +34,7 @@ NEXT, STOP, END, ENTERED = range(4)
 _FEWEST_TO_RELAX = 8
 _MOST_STEPS = 30
 _MOST_WORK_A_NODE = 1_000_000
-# For total completion time the back's children grow smaller subtrees than their bounds suggest.
+# Under that bound, the back's children grow smaller subtrees than their bounds suggest.
 _LEAN_TO_THE_BACK = 1.4
 
 
@@ -145,11 +145,11 @@ def _expand(shop: Shop, diver: Diver, table: Table, relax: Relaxation | None, le
     if level > 1 and is_dominated(table, nodes, level, shop.weight):
         return 2 * one_pass + 100
     bound, work = bound_children(shop, bench, nodes, level, settled, cutoff), 8 * one_pass + 200
-    if relax is not None and bound < cutoff:
+    if relax is not None and relax.scale and bound < cutoff:
         lean = _LEAN_TO_THE_BACK
         rule_out_reorderable(shop, bench, nodes, level, diver.order, cutoff, relax.scratch)
         work += 4 * len(shop.head) * level * (1 + free // 8)
-        if relax.scale and free >= _FEWEST_TO_RELAX:
+        if free >= _FEWEST_TO_RELAX:
             if level:
                 inherit(
                     relax, level - 1, nodes.counts[level, IN_FRONT], free, levels[level - 1, END]

@@ -3,6 +3,7 @@
 import threading
 
 from noidle_search import dive
+from noidle_search.arrays import NEVER
 from noidle_search.dominance import Table, make_table
 from noidle_search.record import Record
 from noidle_search.relaxation import Relaxation, make_relaxation
@@ -11,7 +12,9 @@ from noidle_search.shop import Shop
 from noidle_search.targets import Targets
 
 _TABLE_BYTES = 200 * 2**20
-# With many machines to few jobs, the Lagrangian bound costs more than it cuts.
+_TABLE_GROWTH = 32
+_FEWEST_ENTRIES = 30_000
+# With many machines to few jobs, the Lagrangian bound and exchanges cost more than they cut.
 _JOBS_A_PAIR_TO_RELAX = 1.5
 _WAIT_SECONDS = 0.002
 
@@ -28,7 +31,7 @@ class Prover:
         self._table: Table = make_table(self._divers[0].nodes, 1, _TABLE_BYTES)
         self._targets = Targets()
         self._target: int | None = None
-        self._pass_work = self._nodes_before = 0
+        self._pass_work = self._nodes_before = self._room = 0
         self._idle: set[int] = set()
         self._changed = threading.Condition()
 
@@ -42,6 +45,8 @@ class Prover:
         while record.chunk(until):
             if self._target is None:
                 self._start_pass()
+            elif self._room < record.nodes - self._nodes_before:
+                self._renew_table(record.nodes - self._nodes_before)
             before = record.work
             record.on_every_thread(lambda thread: self._dive(thread, until))
             self._pass_work += record.work - before
@@ -54,15 +59,19 @@ class Prover:
     def _start_pass(self) -> None:
         record, first = self._record, self._divers[0]
         self._target = self._targets.next(record.bound, record.value)
-        # Entries hold for one target only. A small table stays in the cache, so it grows with need.
-        entries = (200 if self._target == record.value else 30) * (
-            record.nodes - self._nodes_before
-        )
-        del self._table
-        self._table = make_table(first.nodes, max(entries, 30_000), _TABLE_BYTES)
+        # Entries hold for one target only.
+        self._renew_table(record.nodes - self._nodes_before)
         self._pass_work, self._nodes_before = 0, record.nodes
         self._idle = set(range(1, len(self._divers)))
         first.counters[[dive.LEVEL, dive.FRESH]] = 0, True
+
+    def _renew_table(self, nodes: int) -> None:
+        """A small table stays in the processor's cache, so it grows with the need."""
+        entries = max(_TABLE_GROWTH * nodes, _FEWEST_ENTRIES)
+        del self._table
+        self._table = make_table(self._divers[0].nodes, entries, _TABLE_BYTES)
+        at_the_cap = len(self._table.rows) < 0.9 * entries
+        self._room = NEVER if at_the_cap else entries // 2
 
     def _dive(self, thread: int, until: int) -> None:
         record, diver = self._record, self._divers[thread]

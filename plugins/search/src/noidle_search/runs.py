@@ -62,8 +62,8 @@ def _improve_and_prove(record: Record, improvers: list[Improver], prover: Prover
     """Rounds of growing length. The heuristics' share shrinks while they find nothing."""
     while not record.over:
         length = min(max(record.work // 2, 100_000), _LONGEST_ROUND)
-        freshness = min(max(2 * record.work_at_best / record.work, 0.05), 0.7)
-        _improve(record, improvers, int(length * (3 if prover.hopeless else freshness)))
+        freshness = min(max(2 * record.work_at_best / record.work, 0.05), 0.5)
+        _improve(record, improvers, int(length * (1 if prover.hopeless else freshness)))
         prover.prove(record.work + length)
 
 
