@@ -76,10 +76,8 @@ def published(arguments: Namespace) -> None:
         ("ta001-ta010", taillard(1, 10), ["wst"], "gurobi"),
     ):
         results = study(arguments, "ordinary", shops, methods=methods, solvers=solver, **settings)
-        print(
-            f"{title}, {methods}, {solver}: {against(arguments, 'ordinary-flow-shop.csv', results)}",
-            flush=True,
-        )
+        verdict = against(arguments, "ordinary-flow-shop.csv", results)
+        print(f"{title}, {methods}, {solver}: {verdict}", flush=True)
 
 
 def tight(arguments: Namespace) -> None:

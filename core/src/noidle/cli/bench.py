@@ -93,11 +93,11 @@ def bench(
     instances = [
         one for source in spec.sources for one in read_all(source, no_idle=spec.no_idle, **reading)
     ]
-    interrupted = False
+    interrupted, failed = False, 0
     with open_study(spec, instances, verbose) as session:
         _announce(session)
         try:
-            follow_study(session.results, len(session.pending))
+            failed = follow_study(session.results, len(session.pending))
         except KeyboardInterrupt:
             interrupted = True
     study = load_study([session.folder])
@@ -106,7 +106,7 @@ def bench(
         say(f"interrupted; the same command with --out {session.folder} goes on from here")
         return INTERRUPTED
     say(f"for the full report: noidle report {session.folder} --output report.html")
-    return exit_code(study, errors_fail=True)
+    return exit_code(study, failed)
 
 
 def _spec(sources: list[str], flags: dict[str, Any]) -> "Spec":

@@ -55,8 +55,8 @@ def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterat
         live.stop()
 
 
-def follow_study(results: Iterator[Result], total: int) -> None:
-    """Take all results. Without a terminal, say now and then how far it is."""
+def follow_study(results: Iterator[Result], total: int) -> int:
+    """Take all results, and count the errors. Without a terminal, say now and then how far it is."""
     tally, last_said = Counter[Status](), time.monotonic()
     columns = (
         BarColumn(20),
@@ -79,3 +79,4 @@ def follow_study(results: Iterator[Result], total: int) -> None:
             if not err.is_terminal and time.monotonic() - last_said > _PLAIN_EVERY_SECONDS:
                 say(f"{tally.total()} of {total} runs: {summary}")
                 last_said = time.monotonic()
+    return tally[Status.ERROR]

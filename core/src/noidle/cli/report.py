@@ -38,10 +38,10 @@ def report(
         say(f"wrote {path}")
     if not output:
         print_document(out, document)
-    return exit_code(study, errors_fail=False)
+    return exit_code(study)
 
 
-def exit_code(study: "Study", errors_fail: bool) -> int:
+def exit_code(study: "Study", failed: int = 0) -> int:
     """Say last what must not be overlooked."""
     from noidle.cli.streams import say_error
     from noidle.errors import counted
@@ -50,7 +50,6 @@ def exit_code(study: "Study", errors_fail: bool) -> int:
     found = conflicts(study.runs)
     for conflict in found:
         say_error(f"CONFLICT, methods disagree and one is wrong: {conflict}")
-    failed = sum(run.status == "error" for run in study.runs) if errors_fail else 0
     if failed:
         say_error(f"{counted(failed, 'run')} failed; the same command with --out tries them again")
     return FAILED if found or failed else 0
