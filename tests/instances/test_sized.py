@@ -20,6 +20,7 @@ CAPTION = "number of jobs, number of machines, initial seed, upper bound and low
         "4 3 777 120 99\n" + BY_MACHINE,
         "A small shop\n4 3\ntimes:\n" + BY_MACHINE + "EOF\n",
         "machines: 3\njobs: 4\n" + BY_MACHINE,
+        "machines jobs\n3 4\n" + BY_MACHINE,
         "n=4 m=3\n" + BY_JOB,
         "4 3\nM1: 12 25 7 18\nM2: 30 14 22 9\nM3: 8 19 27 11\n",
         "4 3\n1 12 30 8\n2 25 14 19\n3 7 22 27\n4 18 9 11\n",

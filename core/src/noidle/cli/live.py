@@ -56,7 +56,7 @@ def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterat
 
 
 def follow_study(results: Iterator[Result], total: int) -> int:
-    """Take all results, and count the errors. Without a terminal, say now and then how far it is."""
+    """Take all results, and count the errors. Without a terminal, report now and then."""
     tally, last_said = Counter[Status](), time.monotonic()
     columns = (
         BarColumn(20),

@@ -9,12 +9,12 @@ from rich.text import Text
 
 from noidle.cli.streams import out
 from noidle.errors import counted
+from noidle.output.gantt import JOB_COLOURS
 from noidle.problem.instance import Instance, Ticks, describe_no_idle
 from noidle.problem.result import Result, Status
 from noidle.report.document import Cell, Table
 from noidle.report.terminal import print_table
 
-_COLOURS = ("#8ecae6", "#ffb703", "#95d5b2", "#f4978e", "#cdb4db", "#e9d8a6")
 _LONGEST_LABEL = 16
 _Fact = tuple[str, str | Text]
 
@@ -118,6 +118,7 @@ def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: T
             + " "
         )
         bars = 0
+        shown = shown[: 1 + np.flatnonzero(shown != -1).max(initial=0)]
         for span in np.split(shown, np.flatnonzero(np.diff(shown)) + 1):
             at, length = int(span[0]), len(span)
             if at < 0:
@@ -125,7 +126,6 @@ def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: T
             else:
                 line.append(_bar(instance.job_names[order[at]], at, length, fills[bars % 2]))
                 bars += 1
-        line.rstrip()
         out.print(line, no_wrap=True, crop=False)
     end_label = instance.unit.text(horizon)
     out.print(
@@ -140,7 +140,7 @@ def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: T
 def _bar(name: str, position: int, length: int, fill: str) -> Text:
     """In colour a bar is a background; without, neighbours differ by their fill."""
     coloured = out.color_system is not None and not out.no_color
-    label = name if cell_len(name) <= length - (not coloured) else ""
+    label = name if cell_len(name) < length else ""
     spare, fill = length - cell_len(label), " " if coloured else fill
-    style = f"black on {_COLOURS[position % len(_COLOURS)]}" if coloured else ""
+    style = f"black on {JOB_COLOURS[position % len(JOB_COLOURS)]}" if coloured else ""
     return Text(fill * (spare - spare // 2) + label + fill * (spare // 2), style=style)

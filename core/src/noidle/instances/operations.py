@@ -28,7 +28,16 @@ def find_columns(rows: Sequence[Row]) -> Columns | None:
     """The columns if this is a long table, told by its header or else by its repeating labels."""
     for at, row in enumerate(rows[:_HEADER_WITHIN]):
         if not row.numbers and (named := _by_header(row, at + 1)):
-            return named
+            # A wide table may have such headers too, but there no job or machine repeats.
+            jobs, machines = (
+                {row.cell(c) for row in rows[at + 1 :]} for c in (named.job, named.machine)
+            )
+            wide = (
+                len(jobs) == len(rows) - at - 1
+                and len(machines) > 1
+                and all(map(is_number, machines))
+            )
+            return None if wide else named
     start = next((at for at, row in enumerate(rows) if row.numbers and len(row.filled) > 2), None)
     return None if start is None else _by_repeats(rows, start)
 

@@ -66,6 +66,11 @@ def size_at(rows: Sequence[Row], at: int) -> Size | None:
         ):
             return Size((first, second) if axes[0] == "job" else (second, first), count, True)
         if not labels and len(numbers) <= (_LONGEST_SIZE_LINE if count == 1 else 2):
+            caption = (
+                [axis for cell in rows[at - 1].filled[:12] if (axis := axis_of(cell))] if at else []
+            )
+            if caption == ["machine", "job"] and len(rows[at - 1].filled) == 2:
+                return Size((second, first), count, True)
             return Size((first, second), count)
     return None
 

@@ -13,11 +13,13 @@ from noidle.instances.pairs import has_pairs, read_pairs
 from noidle.instances.words import (
     all_numbered,
     axis_of,
+    is_other_data,
     is_total,
     mentions,
     names_an_axis,
     only,
     stem,
+    words,
 )
 from noidle.problem.instance import Instance
 
@@ -108,13 +110,14 @@ def _name_column(frame: Frame, used: list[int], source: Source) -> int | None:
     if source.hints.ids is not None:
         return used[0] if source.hints.ids else None
     texts = [column for column in used if _is_text(frame.column(column))]
-    # "Job" wins over a running number or a date in front of it, wherever it stands.
-    for column in used:
-        heading = frame.heading(column)
-        if names_an_axis(heading) and (
-            column in texts or (axis_of(heading) == "job" and not mentions(heading, "id"))
-        ):
-            return column
+    # "Job" wins over a running number in front of it, and distinct names over a description.
+    headed = [column for column in used if names_an_axis(frame.heading(column))]
+    named = [
+        column for column in headed if column in texts or axis_of(frame.heading(column)) == "job"
+    ]
+    distinct = [column for column in named if len(set(frame.column(column))) == len(frame.body)]
+    if named:
+        return distinct[0] if distinct and len(named) > 1 else named[0]
     first = used[0]
     if first in texts or (len(used) > 1 and _holds_ids(frame, used, source)):
         return first
@@ -175,7 +178,7 @@ def _why_not_times(heading: str, cells: list[str], source: Source) -> str | None
     if not source.hints.keep_all:
         if _is_summary(heading):
             return f" as a total; {_KEEP}"
-        if mentions(heading, "other") and not mentions(heading, "machine") and not stem(heading):
+        if is_other_data(heading):
             return f", as its name is no machine's; {_KEEP}"
         if (
             names_an_axis(heading)
@@ -290,9 +293,10 @@ def _rows_are_jobs(
     elif jobs != machines:
         # A corner may name the header row instead of the column under it; "M1" may be a product.
         both = all_numbered(column_names, "machine" if jobs else "job")
-        by_job = jobs if both else said == "job"
+        spelled_out = all(len(word) > 1 for name in row_names for word in words(name)[:1])
+        by_job = jobs if both or spelled_out or all(map(is_number, column_names)) else said == "job"
     else:
-        by_job = True
+        by_job = not only(corner, "step")
     this, other = ("job", "machines") if by_job else ("machine", "jobs")
     note(
         f"{source.label}: assuming one {this} a row ({counted(len(frame.body), this)}); "

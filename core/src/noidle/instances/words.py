@@ -14,8 +14,8 @@ _VOCABULARY: dict[Meaning, str] = {
         piezas lote articulo auftrag auftrage aufgabe produkt teil artikel tache taches travail
         commande produit lavoro lavori ordine commessa prodotto trabalho tarefa ordem produto
         zadanie zadania zlecenie opdracht pekerjaan работа задание заказ 工件 作业 订单 ジョブ""",
-    "id": """id ids no nr n num number index idx name code ref sku unnamed numero nummer nombre nom
-        nome codigo referencia lp номер""",
+    "id": """id ids no nr n num number index idx name code ref sku wo unnamed numero nummer
+        nombre nom nome codigo referencia lp номер""",
     "machine": """m mc mach machine machines stage stages station stations workstation resource
         workcenter workcentre maq maquina maquinas etapa etapas estacion puesto recurso maschine
         maschinen stufe anlage arbeitsplatz poste etape macchina macchine fase maszyna maszyny mesin
@@ -78,6 +78,12 @@ def is_total(label: str) -> bool:
     """ "Total" or "Total time", but not "Total Quality Inc."."""
     rest = " ".join(word for word in words(label) if word not in ("grand", "per", "por", "de"))
     return mentions(label, "total") and only(rest, "total", "time", "job", "machine")
+
+
+def is_other_data(label: str) -> bool:
+    """Like "Due date" or "Order quantity", but not "Weight check"."""
+    rest = " ".join(word for word in words(label) if word not in ("de", "of", "unit", "delivery"))
+    return mentions(label, "other") and not stem(label) and only(rest, "other", "time", "job", "id")
 
 
 def stem(label: str) -> tuple[str, ...] | None:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLOURS = (
+JOB_COLOURS = (
     *("#8ecae6", "#ffb703", "#95d5b2", "#f4978e", "#cdb4db", "#e9d8a6"),
     *("#76c7c0", "#fcbf9b", "#a5b4fc", "#c7e27a", "#f7b2d9", "#c9ada7"),
 )
@@ -59,7 +59,7 @@ def _draw_bars(axes: "Axes", schedule: Schedule) -> None:
     run = _jobs_a_colour(instance.jobs)
     bars = PolyCollection(
         _boxes(starts[rows, positions], ends[rows, positions], rows, _HALF_BAR),
-        facecolors=[_COLOURS[position // run % len(_COLOURS)] for position in positions],
+        facecolors=[JOB_COLOURS[position // run % len(JOB_COLOURS)] for position in positions],
         edgecolors="#333333" if instance.jobs <= 60 else "white",
         linewidths=0.5 if instance.jobs <= 60 else 0.15 * (instance.jobs <= 1000),
         rasterized=len(rows) > 50_000,
@@ -132,11 +132,11 @@ def _draw_legend(figure: "Figure", schedule: Schedule) -> None:
     entries = []
     if jobs <= _MOST_IN_LEGEND:
         entries = [
-            (_COLOURS[position % len(_COLOURS)], _short(name, 22))
+            (JOB_COLOURS[position % len(JOB_COLOURS)], _short(name, 22))
             for position, name in enumerate(schedule.sequence)
         ]
     elif (run := _jobs_a_colour(jobs)) > 1:
-        entries = [(_COLOURS[0], f"the colour changes every {run} jobs")]
+        entries = [(JOB_COLOURS[0], f"the colour changes every {run} jobs")]
     if schedule.instance.mixed:
         entries.append(("#555555", "idle"))
     if not entries:
