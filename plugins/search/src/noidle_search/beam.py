@@ -11,13 +11,13 @@ import numpy as np
 from noidle_search.arrays import JOB, NEVER, Array, as_variable
 from noidle_search.compiling import kernel, step
 from noidle_search.dominance import Table, is_dominated, make_table
-from noidle_search.lanes import converted, filled, load, maximum, total
+from noidle_search.lanes import converted, filled, maximum, total
 from noidle_search.node import (
-    BACK,
     FRONT,
     IN_FRONT,
     Bench,
     Nodes,
+    after_fixing,
     bound_children,
     choose_end,
     make_bench,
@@ -145,14 +145,7 @@ def _danger(shop: Shop, nodes: Nodes, node: int, job: int, end: int, margin: flo
     real = filled(_REAL, margin)
     danger = filled(real, 0)
     for block in range(len(shop.head)):
-        before, after = load(nodes.sums, node, FRONT, block), load(nodes.sums, node, BACK, block)
-        if end == FRONT:
-            own = before + load(shop.head, block, job)
-            before = before + load(shop.delta, block, job)
-        else:
-            after = after - load(shop.delta, block, job)
-            own = after + load(shop.head, block, job)
-        peak = maximum(load(nodes.peak, node, block), own)
+        before, after, peak = after_fixing(shop, nodes, node, block, job, end)
         front = maximum(real - converted(real, peak - before), filled(real, 0))
         back = maximum(real - converted(real, peak - after), filled(real, 0))
         danger = danger + front * front + back * back

@@ -5,7 +5,7 @@ give in Johnson's order for machines r and r+1. The node's `peak` is the larger 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,21 +81,27 @@ def free_count(shop: Shop, nodes: Nodes, node: int) -> int:
 
 
 @step
+def after_fixing(
+    shop: Shop, nodes: Nodes, node: int, block: int, job: int, end: int
+) -> tuple[Any, Any, Any]:
+    """One block's sums at the front and the back, and its peak, once the job is fixed."""
+    before, after = load(nodes.sums, node, FRONT, block), load(nodes.sums, node, BACK, block)
+    if end == FRONT:
+        own = before + load(shop.head, block, job)
+        before = before + load(shop.delta, block, job)
+    else:
+        after = after - load(shop.delta, block, job)
+        own = after + load(shop.head, block, job)
+    return before, after, maximum(load(nodes.peak, node, block), own)
+
+
+@step
 def make_child(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end: int) -> None:
     for block in range(len(shop.head)):
-        before, after = (
-            load(nodes.sums, parent, FRONT, block),
-            load(nodes.sums, parent, BACK, block),
-        )
-        if end == FRONT:
-            own = before + load(shop.head, block, job)
-            before = before + load(shop.delta, block, job)
-        else:
-            after = after - load(shop.delta, block, job)
-            own = after + load(shop.head, block, job)
+        before, after, peak = after_fixing(shop, nodes, parent, block, job, end)
         store(before, nodes.sums, child, FRONT, block)
         store(after, nodes.sums, child, BACK, block)
-        store(maximum(load(nodes.peak, parent, block), own), nodes.peak, child, block)
+        store(peak, nodes.peak, child, block)
     in_front, in_back = nodes.counts[parent, IN_FRONT], nodes.counts[parent, IN_BACK]
     from_the_end = len(shop.last) - in_front if end == FRONT else in_back + 1
     nodes.counts[child, COST] = nodes.counts[parent, COST] + from_the_end * shop.last[job]
