@@ -51,9 +51,10 @@ def _precedence(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Viol
 
 
 def _overlaps_and_gaps(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    text, jobs = instance.unit.text, instance.job_names
+    text, jobs, queue = instance.unit.text, instance.job_names, np.arange(instance.jobs)
     for machine, name in enumerate(instance.machine_names):
-        queue = np.lexsort((ends[machine], starts[machine]))
+        # From the last machine's queue, which as a rule is sorted already.
+        queue = queue[np.lexsort((ends[machine, queue], starts[machine, queue]))]
         start, end = starts[machine, queue], ends[machine, queue]
         busy_until = np.maximum.accumulate(end)
         holder = np.maximum.accumulate(np.where(end == busy_until, np.arange(len(end)), 0))

@@ -31,5 +31,7 @@ def in_blocks(rows: Array, dtype: type) -> Array:
 
 def johnson_order(first: Array, second: Array) -> Array:
     """The job order with the least makespan on two machines, for each row of the two arrays."""
-    late = first > second
-    return np.lexsort((np.where(late, -second, first), late))
+    longest = max(int(first.max(initial=0)), int(second.max(initial=0)))
+    keys = np.where(first > second, 2 * longest + 1 - second, first)
+    # Narrow keys get a radix sort.
+    return np.argsort(keys.astype(np.min_scalar_type(2 * longest + 1)), kind="stable")
