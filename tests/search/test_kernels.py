@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import truth
-from noidle import Instance
+from noidle import Instance, Options, generate
 from noidle_search import dive, node
 from noidle_search.arrays import JOB, NEVER
 from noidle_search.assignment import PRICE, make_assignment, solve_assignment
@@ -16,8 +16,11 @@ from noidle_search.bounds import lower_bound
 from noidle_search.compiling import kernel
 from noidle_search.dominance import make_table
 from noidle_search.insertion import make_line, make_scratch, price
+from noidle_search.prover import Prover
+from noidle_search.record import Record
 from noidle_search.relaxation import cost_scale, make_relaxation, tighten
 from noidle_search.shop import make_shop
+from noidle_search.sorting import raise_by_sorting
 
 pytestmark = pytest.mark.kernels
 both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
@@ -52,6 +55,27 @@ def test_the_quick_bound_is_valid_and_close(objective):
         assert bound <= best
         shares.append(bound / best if best else 1)
     assert np.mean(shares) > 0.9
+
+
+def test_the_bound_by_sorting_is_valid_and_beats_the_quick_one():
+    beaten = 0
+    for factor in (1, 10**13):
+        for shop in truth.random_shops(12, 100, (1, 6), (1, 6), factor=factor):
+            record = Record(Options(), 0)
+            raise_by_sorting(record, shop.matrix)
+            assert record.bound <= truth.optimum(shop, "total-completion")
+            beaten += record.bound > lower_bound(shop.matrix, shop.no_idle, True)
+    assert beaten > 10
+
+
+def test_a_pass_that_overshoots_is_given_up_for_a_lower_target():
+    times = generate(100, 60).matrix
+    start = lower_bound(times, [True] * 60, False)
+    record = Record(Options(), start)
+    # The first step is a part of the gap, so this aims beyond reach.
+    record.value = start + 24 * 4000
+    Prover(record, make_shop(times, False, np.int32), None, lean=True).prove(200_000_000)
+    assert start < record.bound < start + 4000
 
 
 @kernel

@@ -11,7 +11,7 @@ from noidle_search.insertion import segments
 def lower_bound(times: Array, no_idle: Sequence[bool], summed: bool) -> int:
     """The better of bounding the line segment by segment, and as one ordinary flow shop."""
     jobs, loads, parts = len(times[0]), times.sum(axis=1), segments(no_idle)
-    two_machine_spans = _johnson_spans(times[:-1], times[1:])
+    two_machine_spans = johnson_spans(times[:-1], times[1:])
 
     def span(part: range) -> int:
         return _makespan_bound(times[part], two_machine_spans[part[:-1]])
@@ -27,7 +27,7 @@ def lower_bound(times: Array, no_idle: Sequence[bool], summed: bool) -> int:
     return max(by_segment, _completion_bound(times))
 
 
-def _johnson_spans(first: Array, second: Array) -> Array:
+def johnson_spans(first: Array, second: Array) -> Array:
     """The least makespan of each two-machine shop."""
     order = johnson_order(first, second)
     first, second = np.take_along_axis(first, order, 1), np.take_along_axis(second, order, 1)
@@ -42,7 +42,7 @@ def _makespan_bound(times: Array, two_machine_spans: Array) -> int:
     through = np.cumsum(times, axis=0)
     heads, tails = (through - times).min(axis=1), (through[-1] - through).min(axis=1)
     # Between the first and the last machine, the others act as time lags.
-    lagged = _johnson_spans(through[-2:-1], through[-1:] - times[:1])[0] - times[1:-1].sum()
+    lagged = johnson_spans(through[-2:-1], through[-1:] - times[:1])[0] - times[1:-1].sum()
     return int(max((heads[:-1] + two_machine_spans + tails[1:]).max(), lagged, through[-1].max()))
 
 

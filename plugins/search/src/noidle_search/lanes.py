@@ -101,6 +101,17 @@ def converted(typing: Any, like: Any, lanes: Any) -> Any:
     return Lanes(like.dtype)(like, lanes), emit
 
 
+@intrinsic
+def bits_under(typing: Any, left: Any, right: Any) -> Any:
+    """A number with bit i set if lane i of the left floats is under that of the right."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(WIDTH))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(left, right), emit
+
+
 def _emit(builder: Any, operation: str, dtype: Any, left: Any, right: Any) -> Any:
     """An LLVM instruction by name; ">" and "<" choose the larger and the smaller."""
     real = isinstance(dtype, types.Float)

@@ -1,6 +1,7 @@
 """Raising the bound: passes of depth-first search, shared among threads."""
 
 import threading
+from functools import partial
 
 from noidle_search import dive
 from noidle_search.arrays import NEVER
@@ -20,18 +21,24 @@ _WAIT_SECONDS = 0.002
 
 
 class Prover:
-    def __init__(self, record: Record, shop: Shop, root: Relaxation | None) -> None:
+    def __init__(self, record: Record, shop: Shop, root: Relaxation | None, lean: bool) -> None:
+        """With `lean`, it leaves most of the memory to another prover."""
         threads = range(record.options.threads)
-        self._record, self._shop = record, shop
+        self._record, self._shop, self._table_bytes = (
+            record,
+            shop,
+            _TABLE_BYTES // (4 if lean else 1),
+        )
         self._divers = [dive.make_diver(shop) for _ in threads]
         self._relaxations = [copy_for_thread(shop, root) for _ in threads]
         jobs, pairs = shop.slots.shape
-        if root is not None and jobs < _JOBS_A_PAIR_TO_RELAX * pairs:
+        self.many_machines = jobs < _JOBS_A_PAIR_TO_RELAX * pairs
+        if root is not None and self.many_machines:
             self._relaxations = [make_relaxation(shop, 0) for _ in threads]
-        self._table: Table = make_table(self._divers[0].nodes, 1, _TABLE_BYTES)
+        self._table: Table = make_table(self._divers[0].nodes, 1, self._table_bytes)
         self._targets = Targets()
         self._target: int | None = None
-        self._pass_work = self._nodes_before = self._room = 0
+        self._pass_work = self._pass_nodes = self._room = 0
         self._idle: set[int] = set()
         self._changed = threading.Condition()
 
@@ -45,23 +52,34 @@ class Prover:
         while record.chunk(until):
             if self._target is None:
                 self._start_pass()
-            elif self._room < record.nodes - self._nodes_before:
-                self._renew_table(record.nodes - self._nodes_before)
+            elif self._room < self._pass_nodes:
+                self._renew_table(self._pass_nodes)
             before = record.work
-            record.on_every_thread(lambda thread: self._dive(thread, until))
+            stop = int(min(until, before + self._targets.patience - self._pass_work + 1))
+            record.on_every_thread(partial(self._dive, until=stop))
             self._pass_work += record.work - before
-            record.nodes = sum(int(diver.counters[dive.NODES]) for diver in self._divers)
+            for diver in self._divers:
+                self._pass_nodes += int(diver.counters[dive.NODES])
+                record.nodes += int(diver.counters[dive.NODES])
+                diver.counters[dive.NODES] = 0
             if self._target is not None and len(self._idle) == len(self._divers):
                 record.raise_bound(min(self._target, record.value))
                 self._targets.passed(self._pass_work)
                 self._target = None
+            elif self._pass_work > self._targets.patience:
+                self._give_up()
+
+    def _give_up(self) -> None:
+        self._divers = [dive.make_diver(self._shop) for _ in self._divers]
+        self._targets.gave_up()
+        self._target = None
 
     def _start_pass(self) -> None:
         record, first = self._record, self._divers[0]
         self._target = self._targets.next(record.bound, record.value)
         # Entries hold for one target only.
-        self._renew_table(record.nodes - self._nodes_before)
-        self._pass_work, self._nodes_before = 0, record.nodes
+        self._renew_table(self._pass_nodes)
+        self._pass_work = self._pass_nodes = 0
         self._idle = set(range(1, len(self._divers)))
         first.counters[[dive.LEVEL, dive.FRESH]] = 0, True
 
@@ -69,7 +87,7 @@ class Prover:
         """A small table stays in the processor's cache, so it grows with the need."""
         entries = max(_TABLE_GROWTH * nodes, _FEWEST_ENTRIES)
         del self._table
-        self._table = make_table(self._divers[0].nodes, entries, _TABLE_BYTES)
+        self._table = make_table(self._divers[0].nodes, entries, self._table_bytes)
         at_the_cap = len(self._table.rows) < 0.9 * entries
         self._room = NEVER if at_the_cap else entries // 2
 

@@ -8,9 +8,11 @@ from numba.core import event
 
 from noidle import Answer, Instance, Objective, Options
 from noidle_search import beam, dive, walk
-from noidle_search.arrays import Array, lane_type
+from noidle_search.arrays import NEVER, Array, lane_type
 from noidle_search.bounds import lower_bound
 from noidle_search.dominance import make_table
+from noidle_search.halves.boxes import Halves, compile_kernels
+from noidle_search.halves.frame import applies_to
 from noidle_search.improver import Improver
 from noidle_search.insertion import make_line
 from noidle_search.prover import Prover
@@ -18,9 +20,16 @@ from noidle_search.record import Record
 from noidle_search.relaxation import cost_scale, make_relaxation
 from noidle_search.root import relax_root, tuned_relaxation
 from noidle_search.shop import make_shop
+from noidle_search.sorting import raise_by_sorting
 
 _HEAD_START = 20
 _LONGEST_ROUND = 60_000_000
+# The tree alone proves small shops before the halves have tuned their multipliers.
+_FEWEST_JOBS_FOR_HALVES = 12
+_WORK_BEFORE_HALVES = 2_000_000
+# For each unit of the halves' work: that of the heuristics, and that of the tree.
+_SHARES = (0.12, 0.01)
+_SHARES_IF_HOPELESS = (1.0, 0.1)
 
 
 def run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
@@ -32,20 +41,7 @@ def run(name: str, instance: Instance, objective: Objective, options: Options) -
         return record.answer()
     improvers = [Improver(record, times, line, thread) for thread in range(options.threads)]
     if not instance.mixed:
-        dtype = _tree_type(times, summed)
-        shop = make_shop(times, summed, dtype)
-        root = tuned_relaxation(record, shop, cost_scale(times, dtype)) if summed else None
-        # Without the Lagrangian bound, a beam for total completion time is too short-sighted.
-        for improver in improvers if root is None or root.scale else ():
-            improver.add_beam(shop, root)
-        if name == "exact":
-            # A few narrow beams first: the search is slow to find what they find at once.
-            _improve(
-                record,
-                improvers,
-                min(_HEAD_START * shop.head.size * instance.jobs, 5 * _LONGEST_ROUND),
-            )
-            _improve_and_prove(record, improvers, Prover(record, shop, root))
+        _use_the_tree(record, times, summed, improvers, prove=name == "exact")
     # On a small shop the heuristics have seen all they will ever see long before any limit.
     patience = 300_000 + instance.jobs**6 * instance.machines
     while not record.over and record.work - record.work_at_best < patience:
@@ -53,18 +49,78 @@ def run(name: str, instance: Instance, objective: Objective, options: Options) -
     return record.answer()
 
 
+def _use_the_tree(
+    record: Record, times: Array, summed: bool, improvers: list[Improver], prove: bool
+) -> None:
+    """Give the improvers their beams, and with `prove`, go on until the run is over."""
+    dtype = _tree_type(times, summed)
+    scale = cost_scale(times, dtype) if summed else 0
+    if summed and not scale:
+        raise_by_sorting(record, times)
+    # On the largest shops each step of setting up takes a noticeable time.
+    if record.over:
+        return
+    shop = make_shop(times, summed, dtype)
+    root = tuned_relaxation(record, shop, scale) if summed else None
+    # Without the Lagrangian bound, a beam for total completion time is too short-sighted.
+    for improver in improvers if scale or not summed else ():
+        improver.add_beam(shop, root)
+    if not prove:
+        return
+    # A few narrow beams first: the search is slow to find what they find at once.
+    _improve(
+        record, improvers, min(_HEAD_START * shop.head.size * len(times[0]), 5 * _LONGEST_ROUND)
+    )
+    if record.over:
+        return
+    with_halves = _has_halves(times, summed)
+    prover = Prover(record, shop, root, lean=with_halves)
+    if with_halves and root is not None:
+        _improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
+        if not record.over:
+            _prove_by_halves(record, improvers, prover, Halves(record, times, root))
+    _improve_and_prove(record, improvers, prover, NEVER)
+
+
 def _improve(record: Record, improvers: list[Improver], work: int) -> None:
     until = record.work + work
     record.on_every_thread(lambda thread: improvers[thread].improve(until))
 
 
-def _improve_and_prove(record: Record, improvers: list[Improver], prover: Prover) -> None:
-    """Rounds of growing length. The heuristics' share shrinks while they find nothing."""
-    while not record.over:
-        length = min(max(record.work // 2, 100_000), _LONGEST_ROUND)
-        freshness = min(max(2 * record.work_at_best / record.work, 0.05), 0.5)
-        _improve(record, improvers, int(length * (1 if prover.hopeless else freshness)))
+def _round_length(record: Record) -> int:
+    return min(max(record.work // 2, 100_000), _LONGEST_ROUND)
+
+
+def _freshness(record: Record) -> float:
+    """The heuristics' share of the work, which shrinks while they find nothing."""
+    return min(max(2 * record.work_at_best / record.work, 0.05), 0.5)
+
+
+def _improve_and_prove(
+    record: Record, improvers: list[Improver], prover: Prover, until: int
+) -> None:
+    while record.chunk(until):
+        length = _round_length(record)
+        _improve(record, improvers, int(length * (1 if prover.hopeless else _freshness(record))))
         prover.prove(record.work + length)
+
+
+def _prove_by_halves(
+    record: Record, improvers: list[Improver], prover: Prover, halves: Halves
+) -> None:
+    """The tree keeps a share, as it copes better with ties, and with many machines to few jobs."""
+    while not record.over and not halves.stuck:
+        started = record.work
+        halves.prove(started + _round_length(record))
+        length = record.work - started
+        heuristics, tree = _SHARES_IF_HOPELESS if halves.hopeless else _SHARES
+        _improve(record, improvers, int(length * max(heuristics, _freshness(record) / 2)))
+        prover.prove(record.work + int(length * (1 if prover.many_machines else tree)))
+
+
+def _has_halves(times: Array, summed: bool) -> bool:
+    large = times.shape[1] >= _FEWEST_JOBS_FOR_HALVES
+    return summed and large and applies_to(times) and cost_scale(times, np.int64) > 0
 
 
 def _tree_type(times: Array, summed: bool) -> type:
@@ -108,3 +164,5 @@ def prepare(name: str, instance: Instance, objective: Objective) -> None:
         beam.sweep(shop, beam.start_beam(shop, 1, 0, 1.0, 1.0), relax, 0)
         if name == "exact":
             dive.dive(shop, diver, make_table(diver.nodes, 1, 1), relax, 0)
+            if _has_halves(times, summed):
+                compile_kernels(times)

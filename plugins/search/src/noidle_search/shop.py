@@ -46,7 +46,7 @@ def make_shop(times: Array, summed: bool, dtype: type) -> Shop:
         slots=np.ascontiguousarray(slots.T, dtype=np.uint32),
         last=times[-1] * summed,
         shortest_first=np.argsort(times[-1], kind="stable").astype(JOB),
-        twins=_twins(times),
+        twins=twins(times),
         weight=jobs if summed else 1,
         constant=0 if summed else int(times[-1].sum()),
         absent=-2 * int(times.sum()) - 1,
@@ -54,12 +54,12 @@ def make_shop(times: Array, summed: bool, dtype: type) -> Shop:
     )
 
 
-def _twins(times: Array) -> Array:
+def twins(times: Array) -> Array:
     """Equal jobs may be kept in the order of their numbers."""
-    twins = np.repeat(np.arange(times.shape[1], dtype=JOB)[:, None], 2, axis=1)
+    found = np.repeat(np.arange(times.shape[1], dtype=JOB)[:, None], 2, axis=1)
     previous: dict[bytes, int] = {}
     for job, column in enumerate(times.T):
         if (before := previous.get(column.tobytes())) is not None:
-            twins[job, 0], twins[before, 1] = before, job
+            found[job, 0], found[before, 1] = before, job
         previous[column.tobytes()] = job
-    return twins
+    return found

@@ -1,0 +1,143 @@
+"""Raising the bound by ever wider meetings, and splitting F where they outgrow the memory.
+
+The two parts of a box take about as much work as the whole, each in half the memory.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from noidle import Options
+from noidle_search.arrays import Array
+from noidle_search.halves.frame import LEVELS, make_frame, peak_type, total_completion
+from noidle_search.halves.layers import Interrupted, Layers
+from noidle_search.halves.meeting import Meeting, meet
+from noidle_search.halves.multipliers import Multipliers, from_root, make_penalties
+from noidle_search.halves.tuning import Tuner
+from noidle_search.record import Record
+from noidle_search.relaxation import Relaxation
+
+_MOST_BYTES = 384 * 2**20
+# Widths, in labels a layer. Tuning widens slowly at first, and twofold a step at _DOUBLING.
+_FIRST = 200
+_AFTER_A_SPLIT = 3000
+_TUNED_FOR_A_SPLIT = 8000
+_TUNED = 30_000
+_DOUBLING = 50_000
+_LEAP = 4
+_LAST_LEAP = 6
+# The part of the memory that a meeting may plan to fill.
+_FULL = 0.55
+# With more boxes than this to go, the bound matters more than the proof.
+_BOXES_IN_REACH = 100
+_FEWEST_STEPS = 6
+_ABOVE_THE_SPLIT = 0.4
+_STEP_WORK = 400_000
+
+
+@dataclass(eq=False)
+class _Box:
+    """The orders whose every F[r] lies between two levels."""
+
+    lowest: Array
+    highest: Array
+    tuner: Tuner
+    width: float
+    bound: int
+    last: Meeting | None = None
+
+
+def compile_kernels(times: Array) -> None:
+    """Those for this shop, by a meeting on a tiny one."""
+    frame = make_frame(np.ones((2, 3), np.int64), 99, peak_type(times))
+    even = Multipliers(np.full((1, 4), 0.75), np.zeros(3), np.full((1, LEVELS), 0.5))
+    penalties = make_penalties(frame, even, np.array([0]), np.array([LEVELS - 2]))
+    meet(Layers(Record(Options(), 0), frame, 2**12), penalties, 99 * frame.scale, 9, None, True)
+
+
+class Halves:
+    def __init__(
+        self, record: Record, times: Array, root: Relaxation, most_bytes: int = _MOST_BYTES
+    ) -> None:
+        self._record = record
+        self._frame = frame = make_frame(times, record.value, peak_type(times))
+        self._layers = Layers(record, frame, most_bytes)
+        lowest, tuner = np.zeros(len(frame.floor), np.int64), Tuner(frame, from_root(frame, root))
+        self.boxes = [_Box(lowest, lowest + LEVELS - 2, tuner, _FIRST, 0)]
+        # True once a box is too large for the memory and cannot be split.
+        self.stuck = False
+
+    def prove(self, until: int) -> None:
+        """Work until the run's work reaches `until`, and then to the end of a meeting."""
+        record, boxes = self._record, self.boxes
+        try:
+            while record.chunk(until) and not self.stuck:
+                self._advance(min(boxes, key=lambda box: box.bound))
+                record.raise_bound(min(record.value, *(box.bound for box in boxes)))
+        except Interrupted:
+            pass
+
+    @property
+    def hopeless(self) -> bool:
+        last = min(self.boxes, key=lambda box: box.bound).last
+        in_reach = _BOXES_IN_REACH * _FULL * self._layers.widest
+        return (
+            last is not None
+            and last.width > _TUNED / 4
+            and last.width_to_reach(self._goal) > in_reach
+        )
+
+    @property
+    def _goal(self) -> int:
+        """Scaled values under this beat the best order."""
+        return (self._record.value - 1) * self._frame.scale + 1
+
+    def _advance(self, box: _Box) -> None:
+        widest, last = _FULL * self._layers.widest, box.last
+        needed = last.width_to_reach(self._goal) if last else math.inf
+        boxes_to_go = needed / widest
+        splitting = 1 < boxes_to_go < _BOXES_IN_REACH
+        tuned = (
+            _TUNED_FOR_A_SPLIT if splitting and boxes_to_go > 2 and len(self.boxes) > 1 else _TUNED
+        )
+        if last and box.width >= widest:
+            self._split(box, last)
+        elif box.tuner.steps >= _FEWEST_STEPS and needed <= min(_LAST_LEAP * box.width, widest):
+            self._meet(box, needed, all_the_way=True)
+            box.width = 1.5 * max(box.width, needed)
+        elif box.width < tuned or not last:
+            self._meet(box, box.width)
+            box.width *= 1.015 + box.width / _DOUBLING
+        elif splitting:
+            self._split(box, last)
+        else:
+            box.width = min(max(min(_LEAP * last.width, needed / _LEAP), 1.2 * box.width), widest)
+            self._meet(box, box.width)
+
+    def _meet(self, box: _Box, width: float, all_the_way: bool = False) -> None:
+        record, frame = self._record, self._frame
+        penalties = make_penalties(frame, box.tuner.multipliers, box.lowest, box.highest)
+        box.last = met = meet(self._layers, penalties, self._goal, width, box.last, all_the_way)
+        if met.order is not None:
+            record.offer(met.order, total_completion(frame.times, met.order))
+        box.bound = max(box.bound, -(-met.reached // frame.scale))
+        box.tuner.learn(met)
+        record.spend(_STEP_WORK)
+
+    def _split(self, box: _Box, last: Meeting) -> None:
+        """At the pair where each end's peak hides most of the other's."""
+        front, back = last.front.above, last.back.above
+        hidden = (np.minimum(front, back) * (1 - np.maximum(front, back))).sum(axis=1)
+        pair = int(np.argmax(np.where(box.lowest < box.highest, hidden, -math.inf)))
+        if box.lowest[pair] == box.highest[pair]:
+            self.stuck = True
+            return
+        level = int(np.count_nonzero(front[pair] + back[pair] > 2 * _ABOVE_THE_SPLIT))
+        level = min(max(level, box.lowest[pair] + 1), box.highest[pair])
+        lowest, highest = box.lowest.copy(), box.highest.copy()
+        lowest[pair], highest[pair] = level, level - 1
+        self.boxes.remove(box)
+        for low, high in ((box.lowest, highest), (lowest, box.highest)):
+            tuner = Tuner(self._frame, box.tuner.multipliers, box.tuner.pace)
+            self.boxes.append(_Box(low, high, tuner, _AFTER_A_SPLIT, box.bound))
