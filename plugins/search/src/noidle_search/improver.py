@@ -12,8 +12,6 @@ from noidle_search.relaxation import Relaxation
 from noidle_search.root import copy_for_thread
 from noidle_search.shop import Shop
 
-# Beam search finds far better orders than the walk on large shops, so it gets most of the work.
-_BEAM_WORK_PER_WALK_WORK = 5
 _CALL_WORK = 30_000
 
 
@@ -23,11 +21,12 @@ class _Draws(NamedTuple):
     cautions: tuple[float, float]
     leeway: float  # how far over the best value it may go, in units of weight * mean time
     widening: float
+    work: int  # for each unit of the walk's, as beams find far better orders on large shops
 
 
-_FOR_MAKESPAN = _Draws((0.2, 1.0), 0.0, 1.6)
+_FOR_MAKESPAN = _Draws((0.2, 1.0), 0.0, 1.6, 5)
 # The Lagrangian bound already sees much of what is to come, and varied beams pay more than wide.
-_FOR_TOTAL_COMPLETION = _Draws((0.005, 0.4), 2.0, 1.4)
+_FOR_TOTAL_COMPLETION = _Draws((0.005, 0.4), 2.0, 1.4, 2)
 
 
 class Improver:
@@ -48,6 +47,11 @@ class Improver:
     def add_beam(self, shop: Shop, root: Relaxation | None) -> None:
         self._shop, self._relax = shop, copy_for_thread(shop, root)
 
+    def guide_by(self, weights: Array) -> None:
+        """Give the beams other Lagrangian weights, by position and pair."""
+        assert self._relax is not None
+        self._relax.weights[0].reshape(len(weights), -1)[:, : weights.shape[1]] = weights
+
     def build(self) -> None:
         """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
         record, state = self._record, self._walk
@@ -61,7 +65,7 @@ class Improver:
         while quota := self._record.chunk(until):
             if (
                 self._shop is not None
-                and self._beam_work <= _BEAM_WORK_PER_WALK_WORK * self._walk_work
+                and self._beam_work <= self._draws.work * self._walk_work
             ):
                 self._beam_work += self._sweep(self._shop, quota)
             else:

@@ -113,6 +113,9 @@ def _prove_by_halves(
         started = record.work
         halves.prove(started + _round_length(record))
         length = record.work - started
+        if (weights := halves.position_weights()) is not None:
+            for improver in improvers:
+                improver.guide_by(weights)
         heuristics, tree = _SHARES_IF_HOPELESS if halves.hopeless else _SHARES
         _improve(record, improvers, int(length * max(heuristics, _freshness(record) / 2)))
         prover.prove(record.work + int(length * (1 if prover.many_machines else tree)))

@@ -73,20 +73,37 @@ class Halves:
         record, boxes = self._record, self.boxes
         try:
             while record.chunk(until) and not self.stuck:
-                self._advance(min(boxes, key=lambda box: box.bound))
+                self._advance(self._lowest)
                 record.raise_bound(min(record.value, *(box.bound for box in boxes)))
         except Interrupted:
             pass
 
     @property
     def hopeless(self) -> bool:
-        last = min(self.boxes, key=lambda box: box.bound).last
+        last = self._lowest.last
         in_reach = _BOXES_IN_REACH * _FULL * self._layers.widest
         return (
             last is not None
             and last.width > _TUNED / 4
             and last.width_to_reach(self._goal) > in_reach
         )
+
+    def position_weights(self) -> Array | None:
+        """Those of the most promising box, with the ends' weight at the outermost positions."""
+        box = self._lowest
+        if box.last is None or box.width < _AFTER_A_SPLIT:
+            return None
+        weights, _, shares = box.tuner.multipliers
+        both = box.last.front.above + box.last.back.above
+        # Only the levels that some peaks reach, and others do not, tell the orders apart.
+        front = np.average(shares, axis=1, weights=both * (2 - both) + 1e-6)
+        folded = weights[:, :-1].copy()
+        folded[:, [0, -1]] += weights[:, -1:] * np.column_stack([front, 1 - front])
+        return folded.T / len(folded[0])
+
+    @property
+    def _lowest(self) -> _Box:
+        return min(self.boxes, key=lambda box: box.bound)
 
     @property
     def _goal(self) -> int:
