@@ -1,6 +1,7 @@
 """Meeting in the middle, with no heuristic to hide a wrong cut."""
 
 import itertools
+import time
 
 import numpy as np
 import pytest
@@ -44,7 +45,8 @@ def with_random_multipliers(shop, rng, cutoff):
 @pytest.fixture
 def every_branch(monkeypatch):
     """What only wide layers reach otherwise."""
-    monkeypatch.setattr(layers, "_FEWEST_TO_SHARE", 8)
+    monkeypatch.setattr(boxes, "_WORTH_SHARING", 0)
+    monkeypatch.setattr(boxes, "_AFTER_A_SPLIT", 200)
     monkeypatch.setattr(meeting, "_NARROWEST_WITH_WINDOWS", 0)
     monkeypatch.setattr(meeting, "_FEWEST_TO_PREDICT", 2)
 
@@ -57,7 +59,7 @@ def test_a_meeting_misses_no_order_under_what_it_reached(every_branch, monkeypat
         best, last = optimum(shop), None
         cutoff = best + int(rng.choice([1, 9, 400]))
         frame, penalties = with_random_multipliers(shop, rng, cutoff)
-        store = layers.Layers(Record(Options(threads=1 + shop.jobs % 2), 0), frame, 2**22)
+        store = layers.Layers(Record(Options(), 0), frame, 2**22)
         goal = (cutoff - 1) * frame.scale + 1
         for width in (3, 10, 30, 3000):
             last = meeting.meet(store, penalties, goal, width, last, all_the_way=width == 3000)
@@ -114,7 +116,12 @@ def proved_by_halves(shop, cutoff, most_bytes, threads=1):
     record.value = cutoff
     root = tuned_relaxation(record, make_shop(times, True, np.int32), cost_scale(times, np.int32))
     halves = boxes.Halves(record, times, root, most_bytes)
-    halves.prove(NEVER)
+
+    def work(thread):
+        while not halves.prove(thread, NEVER):
+            time.sleep(0.001)
+
+    record.on_every_thread(work)
     assert record.value == record.bound == truth.value(shop, TOTAL, record.order.tolist())
     return record.value, len(halves.boxes)
 
@@ -151,7 +158,7 @@ def test_a_set_holds_64_jobs():
 @pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1001, 10**7 + 1])
 def test_nothing_compiles_within_the_time_limit(factor):
-    shop = Instance(times=[[factor * time for time in job] for job in noidle.read("ta002").times])
+    shop = Instance(times=[[factor * ticks for ticks in job] for job in noidle.read("ta002").times])
     kernels = children.extend, labels.weed, labels.sort_by_slot, labels.survey
     runs.prepare("exact", shop, noidle.Objective.TOTAL_COMPLETION)
     before = [len(kernel.signatures) for kernel in kernels]

@@ -63,10 +63,7 @@ class Improver:
     def improve(self, until: int) -> None:
         """Work until the run's work reaches `until`."""
         while quota := self._record.chunk(until):
-            if (
-                self._shop is not None
-                and self._beam_work <= self._draws.work * self._walk_work
-            ):
+            if self._shop is not None and self._beam_work <= self._draws.work * self._walk_work:
                 self._beam_work += self._sweep(self._shop, quota)
             else:
                 self._walk_work += self._stroll(quota if self._shop is None else quota // 4 + 1)

@@ -22,13 +22,10 @@ _WAIT_SECONDS = 0.002
 
 class Prover:
     def __init__(self, record: Record, shop: Shop, root: Relaxation | None, lean: bool) -> None:
-        """With `lean`, it leaves most of the memory to another prover."""
-        threads = range(record.options.threads)
-        self._record, self._shop, self._table_bytes = (
-            record,
-            shop,
-            _TABLE_BYTES // (4 if lean else 1),
-        )
+        """With `lean`, it runs on the caller's thread alone and takes little memory."""
+        threads = range(1 if lean else record.options.threads)
+        self._record, self._shop = record, shop
+        self._table_bytes = _TABLE_BYTES // (4 if lean else 1)
         self._divers = [dive.make_diver(shop) for _ in threads]
         self._relaxations = [copy_for_thread(shop, root) for _ in threads]
         jobs, pairs = shop.slots.shape
@@ -56,12 +53,15 @@ class Prover:
                 self._renew_table(self._pass_nodes)
             before = record.work
             stop = int(min(until, before + self._targets.patience - self._pass_work + 1))
-            record.on_every_thread(partial(self._dive, until=stop))
+            if len(self._divers) == 1:
+                self._dive(0, stop)
+            else:
+                record.on_every_thread(partial(self._dive, until=stop))
             self._pass_work += record.work - before
             for diver in self._divers:
-                self._pass_nodes += int(diver.counters[dive.NODES])
-                record.nodes += int(diver.counters[dive.NODES])
-                diver.counters[dive.NODES] = 0
+                nodes, diver.counters[dive.NODES] = int(diver.counters[dive.NODES]), 0
+                self._pass_nodes += nodes
+                record.spend(0, nodes)
             if self._target is not None and len(self._idle) == len(self._divers):
                 record.raise_bound(min(self._target, record.value))
                 self._targets.passed(self._pass_work)

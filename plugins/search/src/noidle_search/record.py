@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 from noidle import Answer, Options
 from noidle_search.arrays import NEVER, Array
@@ -22,10 +22,13 @@ class Record:
         self.nodes = 0
         self._aborted = False
         self._lock = threading.Lock()
+        # Its threads start when first needed, and end with the record.
+        self._pool = ThreadPoolExecutor(max(options.threads - 1, 1))
 
-    def spend(self, work: int) -> None:
+    def spend(self, work: int, nodes: int = 0) -> None:
         with self._lock:
             self.work += work
+            self.nodes += nodes
 
     def offer(self, order: Array, value: int) -> None:
         with self._lock:
@@ -34,9 +37,10 @@ class Record:
                 self.options.report(self.value, self.bound)
 
     def raise_bound(self, bound: int) -> None:
-        if bound > self.bound:
-            self.bound = int(bound)
-            self.options.report(self.value, self.bound)
+        with self._lock:
+            if bound > self.bound:
+                self.bound = int(bound)
+                self.options.report(self.value, self.bound)
 
     def chunk(self, until: int) -> int:
         """The quota of the next kernel call, or 0 if the run or this stretch of it is over."""
@@ -58,9 +62,11 @@ class Record:
                 self._aborted = True
                 raise
 
-        with ThreadPoolExecutor(self.options.threads) as pool:
-            others = [pool.submit(guarded, thread) for thread in range(1, self.options.threads)]
+        others = [self._pool.submit(guarded, thread) for thread in range(1, self.options.threads)]
+        try:
             guarded(0)
+        finally:
+            wait(others)
         for other in others:
             other.result()
 

@@ -1,6 +1,7 @@
 """The three algorithms, put together from the improver and the prover."""
 
 import sys
+import threading
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ _LONGEST_ROUND = 60_000_000
 # The tree alone proves small shops before the halves have tuned their multipliers.
 _FEWEST_JOBS_FOR_HALVES = 12
 _WORK_BEFORE_HALVES = 2_000_000
+_SPARE_ROUND = 10_000_000
 # For each unit of the halves' work: that of the heuristics, and that of the tree.
 _SHARES = (0.12, 0.01)
 _SHARES_IF_HOPELESS = (1.0, 0.1)
@@ -73,13 +75,13 @@ def _use_the_tree(
     )
     if record.over:
         return
-    with_halves = _has_halves(times, summed)
-    prover = Prover(record, shop, root, lean=with_halves)
-    if with_halves and root is not None:
+    if root is not None and _has_halves(times, summed):
+        prover = Prover(record, shop, root, lean=True)
         _improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
         if not record.over:
             _prove_by_halves(record, improvers, prover, Halves(record, times, root))
-    _improve_and_prove(record, improvers, prover, NEVER)
+    if not record.over:
+        _improve_and_prove(record, improvers, Prover(record, shop, root, lean=False), NEVER)
 
 
 def _improve(record: Record, improvers: list[Improver], work: int) -> None:
@@ -109,16 +111,23 @@ def _prove_by_halves(
     record: Record, improvers: list[Improver], prover: Prover, halves: Halves
 ) -> None:
     """The tree keeps a share, as it copes better with ties, and with many machines to few jobs."""
-    while not record.over and not halves.stuck:
-        started = record.work
-        halves.prove(started + _round_length(record))
-        length = record.work - started
-        if (weights := halves.position_weights()) is not None:
-            for improver in improvers:
+    tree_is_free = threading.Lock()
+
+    def take_turns(thread: int) -> None:
+        improver = improvers[thread]
+        while not record.over and not halves.stuck:
+            started = record.work
+            had_a_box = halves.prove(thread, started + _round_length(record))
+            heuristics, tree = _SHARES_IF_HOPELESS if halves.hopeless or not had_a_box else _SHARES
+            length = max(record.work - started, 0 if had_a_box else _SPARE_ROUND)
+            if (weights := halves.position_weights()) is not None:
                 improver.guide_by(weights)
-        heuristics, tree = _SHARES_IF_HOPELESS if halves.hopeless else _SHARES
-        _improve(record, improvers, int(length * max(heuristics, _freshness(record) / 2)))
-        prover.prove(record.work + int(length * (1 if prover.many_machines else tree)))
+            improver.improve(record.work + int(length * max(heuristics, _freshness(record) / 2)))
+            if tree_is_free.acquire(blocking=False):
+                prover.prove(record.work + int(length * (1 if prover.many_machines else tree)))
+                tree_is_free.release()
+
+    record.on_every_thread(take_turns)
 
 
 def _has_halves(times: Array, summed: bool) -> bool:

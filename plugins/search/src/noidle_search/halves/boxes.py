@@ -3,7 +3,9 @@
 The two parts of a box take about as much work as the whole, each in half the memory.
 """
 
+import contextlib
 import math
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,20 +20,22 @@ from noidle_search.halves.tuning import Tuner
 from noidle_search.record import Record
 from noidle_search.relaxation import Relaxation
 
+# For one thread; more threads share twice that.
 _MOST_BYTES = 384 * 2**20
 # Widths, in labels a layer. Tuning widens slowly at first, and twofold a step at _DOUBLING.
 _FIRST = 200
-_AFTER_A_SPLIT = 3000
-_TUNED_FOR_A_SPLIT = 8000
+_AFTER_A_SPLIT = 5000
+_TUNED_FOR_A_SPLIT = 9000
 _TUNED = 30_000
 _DOUBLING = 50_000
+_WORTH_SHARING = 150_000
 _LEAP = 4
-_LAST_LEAP = 6
+_LAST_LEAP = 10
 # The part of the memory that a meeting may plan to fill.
-_FULL = 0.55
+_FULL = 0.7
 # With more boxes than this to go, the bound matters more than the proof.
 _BOXES_IN_REACH = 100
-_FEWEST_STEPS = 6
+_FEWEST_STEPS = 5
 _ABOVE_THE_SPLIT = 0.4
 _STEP_WORK = 400_000
 
@@ -46,6 +50,7 @@ class _Box:
     width: float
     bound: int
     last: Meeting | None = None
+    taken: bool = False
 
 
 def compile_kernels(times: Array) -> None:
@@ -57,36 +62,49 @@ def compile_kernels(times: Array) -> None:
 
 
 class Halves:
+    """Each thread works on a box of its own."""
+
     def __init__(
         self, record: Record, times: Array, root: Relaxation, most_bytes: int = _MOST_BYTES
     ) -> None:
+        threads = record.options.threads
         self._record = record
         self._frame = frame = make_frame(times, record.value, peak_type(times))
-        self._layers = Layers(record, frame, most_bytes)
+        each = most_bytes * min(threads, 2) // threads
+        self._layers = [Layers(record, frame, each) for _ in range(threads)]
+        self._widest = _FULL * self._layers[0].widest
         lowest, tuner = np.zeros(len(frame.floor), np.int64), Tuner(frame, from_root(frame, root))
         self.boxes = [_Box(lowest, lowest + LEVELS - 2, tuner, _FIRST, 0)]
         # True once a box is too large for the memory and cannot be split.
         self.stuck = False
+        self._lock = threading.Lock()
 
-    def prove(self, until: int) -> None:
-        """Work until the run's work reaches `until`, and then to the end of a meeting."""
-        record, boxes = self._record, self.boxes
-        try:
-            while record.chunk(until) and not self.stuck:
-                self._advance(self._lowest)
-                record.raise_bound(min(record.value, *(box.bound for box in boxes)))
-        except Interrupted:
-            pass
+    def prove(self, thread: int, until: int) -> bool:
+        """Work until the run's work reaches `until`, and then to the end of a meeting.
+
+        Returns False if other threads have all the boxes.
+        """
+        record = self._record
+        while record.chunk(until) and not self.stuck:
+            with self._lock:
+                free = [box for box in self._open_boxes() if not box.taken]
+                if not free:
+                    return False
+                box = min(free, key=lambda box: box.bound)
+                box.taken = True
+            with contextlib.suppress(Interrupted):
+                self._advance(box, self._layers[thread])
+            with self._lock:
+                box.taken = False
+                record.raise_bound(min(record.value, self._lowest.bound))
+        return True
 
     @property
     def hopeless(self) -> bool:
         last = self._lowest.last
-        in_reach = _BOXES_IN_REACH * _FULL * self._layers.widest
-        return (
-            last is not None
-            and last.width > _TUNED / 4
-            and last.width_to_reach(self._goal) > in_reach
-        )
+        if last is None or last.width < _TUNED_FOR_A_SPLIT:
+            return False
+        return last.width_to_reach(self._goal) > _BOXES_IN_REACH * self._widest
 
     def position_weights(self) -> Array | None:
         """Those of the most promising box, with the ends' weight at the outermost positions."""
@@ -110,32 +128,35 @@ class Halves:
         """Scaled values under this beat the best order."""
         return (self._record.value - 1) * self._frame.scale + 1
 
-    def _advance(self, box: _Box) -> None:
-        widest, last = _FULL * self._layers.widest, box.last
+    def _open_boxes(self) -> list[_Box]:
+        return [box for box in self.boxes if box.bound < self._record.value]
+
+    def _advance(self, box: _Box, layers: Layers) -> None:
+        """Tune until the proof is a leap away, and split if the leap would not fit."""
+        widest, last = self._widest, box.last
         needed = last.width_to_reach(self._goal) if last else math.inf
-        boxes_to_go = needed / widest
-        splitting = 1 < boxes_to_go < _BOXES_IN_REACH
-        tuned = (
-            _TUNED_FOR_A_SPLIT if splitting and boxes_to_go > 2 and len(self.boxes) > 1 else _TUNED
-        )
-        if last and box.width >= widest:
+        too_wide = widest < needed < _BOXES_IN_REACH * widest
+        far_too_wide = too_wide and needed > 2 * widest and len(self.boxes) > 1
+        tuned = box.tuner.steps >= _FEWEST_STEPS
+        to_share = len(self._open_boxes()) < len(self._layers) and needed > _WORTH_SHARING
+        if last and (box.width >= widest or (to_share and tuned and box.width > _AFTER_A_SPLIT)):
             self._split(box, last)
-        elif box.tuner.steps >= _FEWEST_STEPS and needed <= min(_LAST_LEAP * box.width, widest):
-            self._meet(box, needed, all_the_way=True)
+        elif tuned and needed <= min(_LAST_LEAP * box.width, widest):
+            self._meet(box, layers, needed, all_the_way=True)
             box.width = 1.5 * max(box.width, needed)
-        elif box.width < tuned or not last:
-            self._meet(box, box.width)
+        elif not last or box.width < (_TUNED_FOR_A_SPLIT if far_too_wide else _TUNED):
+            self._meet(box, layers, box.width)
             box.width *= 1.015 + box.width / _DOUBLING
-        elif splitting:
+        elif too_wide:
             self._split(box, last)
         else:
             box.width = min(max(min(_LEAP * last.width, needed / _LEAP), 1.2 * box.width), widest)
-            self._meet(box, box.width)
+            self._meet(box, layers, box.width)
 
-    def _meet(self, box: _Box, width: float, all_the_way: bool = False) -> None:
+    def _meet(self, box: _Box, layers: Layers, width: float, all_the_way: bool = False) -> None:
         record, frame = self._record, self._frame
         penalties = make_penalties(frame, box.tuner.multipliers, box.lowest, box.highest)
-        box.last = met = meet(self._layers, penalties, self._goal, width, box.last, all_the_way)
+        box.last = met = meet(layers, penalties, self._goal, width, box.last, all_the_way)
         if met.order is not None:
             record.offer(met.order, total_completion(frame.times, met.order))
         box.bound = max(box.bound, -(-met.reached // frame.scale))
@@ -154,7 +175,11 @@ class Halves:
         level = min(max(level, box.lowest[pair] + 1), box.highest[pair])
         lowest, highest = box.lowest.copy(), box.highest.copy()
         lowest[pair], highest[pair] = level, level - 1
-        self.boxes.remove(box)
-        for low, high in ((box.lowest, highest), (lowest, box.highest)):
-            tuner = Tuner(self._frame, box.tuner.multipliers, box.tuner.pace)
-            self.boxes.append(_Box(low, high, tuner, _AFTER_A_SPLIT, box.bound))
+        multipliers, pace = box.tuner.multipliers, box.tuner.pace
+        parts = [
+            _Box(low, high, Tuner(self._frame, multipliers, pace), _AFTER_A_SPLIT, box.bound)
+            for low, high in ((box.lowest, highest), (lowest, box.highest))
+        ]
+        # A new list, as other threads may be reading the old one.
+        with self._lock:
+            self.boxes = [other for other in self.boxes if other is not box] + parts

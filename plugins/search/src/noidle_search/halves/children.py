@@ -84,7 +84,6 @@ def extend(
     limit: int,
     parents: Labels,
     first: int,
-    stop: int,
     children: Labels,
     count: int,
     quota: int,
@@ -102,7 +101,7 @@ def extend(
     for job in range(jobs):
         screen.charges_at[-1, job] = way.arcs[depth, job] - cheapest
     members, weighted_run, work = everyone, 0, 0
-    while first < stop and work < quota and count + jobs <= len(children.rows):
+    while first < len(parents.rows) and work < quota and count + jobs <= len(children.rows):
         parent, first, work = first, first + 1, work + 40 + 4 * len(way.tolls)
         if parents.rows[parent, SET] != members:
             members = parents.rows[parent, SET]

@@ -25,6 +25,9 @@ class Labels(NamedTuple):
     rows: Array  # [label, column]; MOVE is the parent << JOB_BITS | the last job
     peak: Array  # [label, block, pair]
 
+    def first(self, count: int) -> "Labels":
+        return Labels(self.rows[:count], self.peak[:count])
+
 
 class Ledger(NamedTuple):
     """What the back paid for the sets of one size.
@@ -59,7 +62,7 @@ def slot_of(members: int, slots: int) -> int:
 
 
 @step
-def copy_label(source: Labels, label: int, target: Labels, at: int) -> None:
+def _copy_label(source: Labels, label: int, target: Labels, at: int) -> None:
     for column in range(4):
         target.rows[at, column] = source.rows[label, column]
     for block in range(source.peak.shape[1]):
@@ -67,37 +70,29 @@ def copy_label(source: Labels, label: int, target: Labels, at: int) -> None:
 
 
 @kernel
-def counts_to_places(places: Array) -> None:
-    """`places[source, slot]` turns from a count of labels into where they end."""
-    end = 0
-    for slot in range(places.shape[1]):
-        for source in range(len(places)):
-            end += places[source, slot]
-            places[source, slot] = end
-
-
-@kernel
-def sort_by_slot(source: Labels, places: Array, target: Labels, move: bool) -> None:
-    """A counting sort's two passes: count into `places`, or move labels to below their places."""
+def sort_by_slot(source: Labels, starts: Array, target: Labels) -> None:
+    """A counting sort. `starts` comes as zeros, and says afterwards where each slot begins."""
+    slots = len(starts) - 1
     for label in range(len(source.rows)):
-        slot = slot_of(source.rows[label, SET], len(places))
-        places[slot] += -1 if move else 1
-        if move:
-            copy_label(source, label, target, places[slot])
+        starts[slot_of(source.rows[label, SET], slots)] += 1
+    for slot in range(slots):
+        starts[slot + 1] += starts[slot]
+    for label in range(len(source.rows)):
+        slot = slot_of(source.rows[label, SET], slots)
+        starts[slot] -= 1
+        _copy_label(source, label, target, starts[slot])
 
 
 @kernel
 def weed(layer: Labels, starts: Array, tick: int, ledger: Ledger) -> tuple[int, int, float]:
-    """Keep the labels of some slots that none dominates, and enter them in the ledger, if any.
+    """Keep the labels that none dominates, update `starts`, and fill the ledger's credits, if any.
 
-    `starts` is updated. Returns where the kept labels end, their least rank and the sum of their
-    ranks.
+    Returns the count of the labels kept, their least rank and their mean rank.
     """
-    rows, stop, least, summed = layer.rows, as_variable(starts[0]), ledger.ceiling, 0.0
+    rows, stop, least, summed = layer.rows, as_variable(0), ledger.ceiling, 0.0
     for slot in range(len(starts) - 1):
         unweeded, first = starts[slot], stop
-        if slot:
-            starts[slot] = first
+        starts[slot] = first
         for label in range(unweeded, starts[slot + 1]):
             rival, oldest = stop - 1, max(first, stop - _MOST_RIVALS)
             while rival >= oldest:
@@ -107,19 +102,20 @@ def weed(layer: Labels, starts: Array, tick: int, ledger: Ledger) -> tuple[int, 
                         break
                     if verdict > 0:
                         stop -= 1
-                        copy_label(layer, stop, layer, rival)
+                        _copy_label(layer, stop, layer, rival)
                 rival -= 1
             if rival < oldest:
-                copy_label(layer, label, layer, stop)
+                _copy_label(layer, label, layer, stop)
                 stop += 1
-    for label in range(starts[0], stop):
+    starts[-1] = stop
+    for label in range(stop):
         rank = rows[label, RANK]
         least, summed = min(least, rank), summed + rank
         if len(ledger.credits):
             slot = slot_of(rows[label, SET], len(ledger.credits))
             credit = -((rank - ledger.ceiling) // ledger.quantum)
             ledger.credits[slot] = max(ledger.credits[slot], credit)
-    return int(stop), least, summed
+    return stop, least, summed / stop
 
 
 @step

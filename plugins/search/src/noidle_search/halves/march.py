@@ -57,12 +57,12 @@ def from_the_front(
             return tally.census(), limit, None
         trail.append(layers.layer.rows[: layers.count, MOVE].astype(np.uint32))
         tally.add(layers.layer, layers.count, size, limit - ledger.ceiling, limit - mean)
-    return tally.census(), limit, best_order(layers, trail)
+    return tally.census(), limit, _best_order(layers, trail)
 
 
-def best_order(layers: Layers, trail: list[Array]) -> Array:
+def _best_order(layers: Layers, trail: list[Array]) -> Array:
     """Of the last layer, from the moves that led to each."""
-    rows, peak = (part[: layers.count] for part in layers.layer)
+    rows, peak = layers.layer.first(layers.count)
     peaks, order = peak.sum(axis=(1, 2), dtype=np.int64), []
     label = int(np.argmin(rows[:, PAID] + layers.frame.tick * peaks))
     for moves in reversed(trail):
