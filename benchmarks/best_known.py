@@ -15,10 +15,9 @@ def update(arguments: Namespace) -> None:
     results = []
     for folder, shops, goal, limit in (
         ("exact", taillard(1, 120), "makespan", 60),
-        ("exact", taillard(1, 30), "total-completion", 60),
-        ("exact-10s", taillard(31, 40), "total-completion", 10),
-        ("exact-20s", taillard(31, 32) + taillard(41, 42), "total-completion", 20),
-        ("exact-2s", taillard(43, 120), "total-completion", 2),
+        ("exact", taillard(1, 40), "total-completion", 60),
+        ("exact-20s", taillard(41, 60), "total-completion", 20),
+        ("exact-2s", taillard(61, 120), "total-completion", 2),
     ):
         results += study(
             arguments, folder, shops, methods="exact", objectives=goal, time_limit=limit

@@ -16,8 +16,10 @@ HARD_PROOFS = [
     ("VFR40_20_7", "makespan"),
     ("VFR40_20_2", "makespan"),
     ("VFR30_20_1", "makespan"),
-    ("ta021", "total-completion"),
-    ("ta023", "total-completion"),
+    ("VFR30_10_5", "total-completion"),
+    ("VFR30_10_6", "total-completion"),
+    ("VFR30_10_10", "total-completion"),
+    ("ta034", "total-completion"),
 ]
 
 
@@ -81,20 +83,13 @@ def unproved(arguments: Namespace) -> None:
 
 def frontier(arguments: Namespace) -> None:
     groups = [
-        ("VFR30_5", vrf(arguments, "30_5_*"), "exact", 60),
-        ("VFR30_10", vrf(arguments, "30_10_*"), "exact-10s", 10),
-        ("ta031-ta040", taillard(31, 40), "exact-10s", 10),
+        ("VFR30_5", vrf(arguments, "30_5_*")),
+        ("VFR30_10", vrf(arguments, "30_10_*")),
+        ("ta031-ta040", taillard(31, 40)),
     ]
-    for title, shops, folder, limit in groups:
-        results = study(
-            arguments,
-            folder,
-            shops,
-            methods="exact",
-            objectives="total-completion",
-            time_limit=limit,
-        )
-        print(f"{title}, {limit} s: {proved(results)}")
+    for title, shops in groups:
+        results = study(arguments, "exact", shops, objectives="total-completion", **EXACT)
+        print(f"{title}: {proved(results)}")
         for r in results:
             print(f"  {r.instance} {r.value} {r.bound} {r.gap:.2%} {r.seconds:.1f} s", flush=True)
 
@@ -103,7 +98,8 @@ def threads(arguments: Namespace) -> None:
     ratios = []
     for name, goal in HARD_PROOFS:
         one, two = (
-            noidle.solve(named(arguments, name), objective=goal, threads=count) for count in (1, 2)
+            noidle.solve(named(arguments, name), objective=goal, threads=count, time_limit=600)
+            for count in (1, 2)
         )
         assert one.value == one.bound == two.value == two.bound
         ratios.append(one.seconds / two.seconds)
@@ -126,7 +122,7 @@ def threads(arguments: Namespace) -> None:
 
 def limits(arguments: Namespace) -> None:
     """Each in a process of its own, for its peak memory (Linux)."""
-    for jobs, machines, limit in ((800, 60, 10), (5000, 20, 5), (10_000, 200, 2)):
+    for jobs, machines, limit in ((60, 20, 20), (800, 60, 10), (5000, 20, 5), (10_000, 200, 2)):
         for goal in noidle.Objective:
             code = (
                 "import noidle, json, resource\n"

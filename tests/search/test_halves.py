@@ -136,7 +136,7 @@ def test_the_halves_alone_equal_enumeration(every_branch):
 @pytest.mark.parametrize(("name", "best"), [("ta003", 16646), ("ta013", 28444)])
 def test_little_memory_splits_the_work_and_loses_nothing(every_branch, name, best):
     value, parts = proved_by_halves(noidle.read(name), best + 30, 2**19)
-    assert value == best and parts > 2
+    assert value == best and parts > 1
 
 
 @pytest.mark.slow

@@ -1,7 +1,6 @@
-"""The three algorithms, put together from the improver and the prover."""
+"""The three algorithms, put together from the improver and the provers."""
 
 import sys
-import threading
 from typing import Any
 
 import numpy as np
@@ -22,16 +21,12 @@ from noidle_search.relaxation import cost_scale, make_relaxation
 from noidle_search.root import relax_root, tuned_relaxation
 from noidle_search.shop import make_shop
 from noidle_search.sorting import raise_by_sorting
+from noidle_search.turns import LONGEST_ROUND, improve, improve_and_prove, prove_by_halves
 
 _HEAD_START = 20
-_LONGEST_ROUND = 60_000_000
 # The tree alone proves small shops before the halves have tuned their multipliers.
 _FEWEST_JOBS_FOR_HALVES = 12
 _WORK_BEFORE_HALVES = 2_000_000
-_SPARE_ROUND = 10_000_000
-# For each unit of the halves' work: that of the heuristics, and that of the tree.
-_SHARES = (0.12, 0.01)
-_SHARES_IF_HOPELESS = (1.0, 0.1)
 
 
 def run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
@@ -47,7 +42,7 @@ def run(name: str, instance: Instance, objective: Objective, options: Options) -
     # On a small shop the heuristics have seen all they will ever see long before any limit.
     patience = 300_000 + instance.jobs**6 * instance.machines
     while not record.over and record.work - record.work_at_best < patience:
-        _improve(record, improvers, min(max(record.work, 100_000), _LONGEST_ROUND))
+        improve(record, improvers, min(max(record.work, 100_000), LONGEST_ROUND))
     return record.answer()
 
 
@@ -70,64 +65,16 @@ def _use_the_tree(
     if not prove:
         return
     # A few narrow beams first: the search is slow to find what they find at once.
-    _improve(
-        record, improvers, min(_HEAD_START * shop.head.size * len(times[0]), 5 * _LONGEST_ROUND)
-    )
+    improve(record, improvers, min(_HEAD_START * shop.head.size * len(times[0]), 5 * LONGEST_ROUND))
     if record.over:
         return
     if root is not None and _has_halves(times, summed):
         prover = Prover(record, shop, root, lean=True)
-        _improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
+        improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
         if not record.over:
-            _prove_by_halves(record, improvers, prover, Halves(record, times, root))
+            prove_by_halves(record, improvers, prover, Halves(record, times, root))
     if not record.over:
-        _improve_and_prove(record, improvers, Prover(record, shop, root, lean=False), NEVER)
-
-
-def _improve(record: Record, improvers: list[Improver], work: int) -> None:
-    until = record.work + work
-    record.on_every_thread(lambda thread: improvers[thread].improve(until))
-
-
-def _round_length(record: Record) -> int:
-    return min(max(record.work // 2, 100_000), _LONGEST_ROUND)
-
-
-def _freshness(record: Record) -> float:
-    """The heuristics' share of the work, which shrinks while they find nothing."""
-    return min(max(2 * record.work_at_best / record.work, 0.05), 0.5)
-
-
-def _improve_and_prove(
-    record: Record, improvers: list[Improver], prover: Prover, until: int
-) -> None:
-    while record.chunk(until):
-        length = _round_length(record)
-        _improve(record, improvers, int(length * (1 if prover.hopeless else _freshness(record))))
-        prover.prove(record.work + length)
-
-
-def _prove_by_halves(
-    record: Record, improvers: list[Improver], prover: Prover, halves: Halves
-) -> None:
-    """The tree keeps a share, as it copes better with ties, and with many machines to few jobs."""
-    tree_is_free = threading.Lock()
-
-    def take_turns(thread: int) -> None:
-        improver = improvers[thread]
-        while not record.over and not halves.stuck:
-            started = record.work
-            had_a_box = halves.prove(thread, started + _round_length(record))
-            heuristics, tree = _SHARES_IF_HOPELESS if halves.hopeless or not had_a_box else _SHARES
-            length = max(record.work - started, 0 if had_a_box else _SPARE_ROUND)
-            if (weights := halves.position_weights()) is not None:
-                improver.guide_by(weights)
-            improver.improve(record.work + int(length * max(heuristics, _freshness(record) / 2)))
-            if tree_is_free.acquire(blocking=False):
-                prover.prove(record.work + int(length * (1 if prover.many_machines else tree)))
-                tree_is_free.release()
-
-    record.on_every_thread(take_turns)
+        improve_and_prove(record, improvers, Prover(record, shop, root, lean=False), NEVER)
 
 
 def _has_halves(times: Array, summed: bool) -> bool:

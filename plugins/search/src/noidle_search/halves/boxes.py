@@ -29,13 +29,17 @@ _TUNED_FOR_A_SPLIT = 9000
 _TUNED = 30_000
 _DOUBLING = 50_000
 _WORTH_SHARING = 150_000
+# How many times wider than the one before a meeting may be.
 _LEAP = 4
 _LAST_LEAP = 10
 # The part of the memory that a meeting may plan to fill.
 _FULL = 0.7
 # With more boxes than this to go, the bound matters more than the proof.
 _BOXES_IN_REACH = 100
+# With more open boxes than this, the nearest to a proof go first, which bounds their memory.
+_MOST_BOXES = 200
 _FEWEST_STEPS = 5
+# The part of the labels whose peak lies above a split.
 _ABOVE_THE_SPLIT = 0.4
 _STEP_WORK = 400_000
 
@@ -90,7 +94,8 @@ class Halves:
                 free = [box for box in self._open_boxes() if not box.taken]
                 if not free:
                     return False
-                box = min(free, key=lambda box: box.bound)
+                choose = min if len(free) < _MOST_BOXES else max
+                box = choose(free, key=lambda box: box.bound)
                 box.taken = True
             with contextlib.suppress(Interrupted):
                 self._advance(box, self._layers[thread])
@@ -155,12 +160,14 @@ class Halves:
 
     def _meet(self, box: _Box, layers: Layers, width: float, all_the_way: bool = False) -> None:
         record, frame = self._record, self._frame
+        # Limits are best predicted under the same multipliers, and the last leap must not miss.
+        if box.last and not all_the_way:
+            box.tuner.learn(box.last)
         penalties = make_penalties(frame, box.tuner.multipliers, box.lowest, box.highest)
         box.last = met = meet(layers, penalties, self._goal, width, box.last, all_the_way)
         if met.order is not None:
             record.offer(met.order, total_completion(frame.times, met.order))
         box.bound = max(box.bound, -(-met.reached // frame.scale))
-        box.tuner.learn(met)
         record.spend(_STEP_WORK)
 
     def _split(self, box: _Box, last: Meeting) -> None:
@@ -182,4 +189,4 @@ class Halves:
         ]
         # A new list, as other threads may be reading the old one.
         with self._lock:
-            self.boxes = [other for other in self.boxes if other is not box] + parts
+            self.boxes = [other for other in self._open_boxes() if other is not box] + parts

@@ -57,31 +57,36 @@ def meet(
     windows, limits = np.zeros((jobs + 1, jobs + 1), np.int64), np.full(jobs + 1, gap)
     front_limit, front_shares = gap, np.zeros(jobs + 1)
     if last is not None and last.predicts:
-        front, back = last.front, last.back
         # The middle, counted from the back, runs between where most labels of the two ends are.
-        near, far = back.depth, jobs - front.depth
+        near, far = last.back.depth, jobs - last.front.depth
         if width >= _NARROWEST_WITH_WINDOWS:
             room = int(width / _WINDOW_SHARE) + 100
             windows = bound_windows(layers, back_way, range(max(near - 1, 1), far), room, gap)
-        front_limit, back_limit = (
-            one.limit
-            + int(one.spread * math.log(width / one.widest))
-            + (last.constant - constant) // 2
-            for one in (front, back)
-        )
-        # A label given up anywhere in the middle has then paid as much by the far side.
-        sizes = np.arange(jobs + 1)
-        shape = -windows[:, far]
-        limits = (shape - back.shares @ shape + back_limit).astype(np.int64)
-        front_shares = front.shares[::-1]
-        ceilings = np.where(sizes[:, None] <= sizes, limits[:, None] + windows, BARRED).min(axis=0)
-        spare = gap - front_limit - front_shares @ ceilings
-        if all_the_way or spare < 0:
-            limits += int(spare * back.spread / (front.spread + back.spread))
-        limits = np.clip(limits, 1, gap)
+        front_limit, limits = _plan(last, constant, gap, width, windows, all_the_way)
+        front_shares = last.front.shares[::-1]
     room = int((4 if all_the_way else 2) * width)
     back, ledgers = from_the_back(layers, back_way, lowest, limits, room, windows)
     limit = max(front_limit, 1) + int(front_shares @ [ledger.ceiling for ledger in ledgers])
     limit = gap if all_the_way else min(limit, gap)
     front, limit, order = from_the_front(layers, front_way, lowest, limit, room, ledgers)
     return Meeting(constant, constant + limit, front, back, order)
+
+
+def _plan(
+    last: Meeting, constant: int, gap: int, width: float, windows: Array, all_the_way: bool
+) -> tuple[int, Array]:
+    """The limit on the front's own penalties, and the back's limit for each size."""
+    front, back = last.front, last.back
+    front_limit, back_limit = (
+        one.limit + int(one.spread * math.log(width / one.widest)) + (last.constant - constant) // 2
+        for one in (front, back)
+    )
+    # So a label given up anywhere in the middle has paid as much by the far side.
+    shape = -windows[:, -1 - front.depth]
+    limits = (shape - back.shares @ shape + back_limit).astype(np.int64)
+    sizes = np.arange(len(limits))
+    ceilings = np.where(sizes[:, None] <= sizes, limits[:, None] + windows, BARRED).min(axis=0)
+    spare = gap - front_limit - front.shares[::-1] @ ceilings
+    if all_the_way or spare < 0:
+        limits += int(spare * back.spread / (front.spread + back.spread))
+    return front_limit, np.clip(limits, 1, gap)

@@ -48,7 +48,7 @@ def make_penalties(
     """For the orders whose peaks lie from the levels `lowest` to the levels `highest`."""
     times, scale, jobs = frame.times, frame.scale, frame.times.shape[1]
     weights = (multipliers.weights[:, :-1] * scale).astype(np.int64)
-    # At the outermost positions the kernels use Johnson's peaks for the contributions.
+    # The ends' own weight serves the outermost positions, where Johnson's peaks apply.
     weights[:, [0, -1]] = 0
     prices = np.rint((multipliers.prices - multipliers.prices.mean()) * scale).astype(np.int64)
     costs = position_costs(times, weights, scale) - prices
