@@ -33,6 +33,8 @@ class Prover:
         if root is not None and self.many_machines:
             self._relaxations = [make_relaxation(shop, 0) for _ in threads]
         self._table: Table = make_table(self._divers[0].nodes, 1, self._table_bytes)
+        # What its own passes have proved.
+        self.bound = 0
         self._targets = Targets()
         self._target: int | None = None
         self._pass_work = self._pass_nodes = self._room = 0
@@ -63,7 +65,8 @@ class Prover:
                 self._pass_nodes += nodes
                 record.spend(0, nodes)
             if self._target is not None and len(self._idle) == len(self._divers):
-                record.raise_bound(min(self._target, record.value))
+                self.bound = min(self._target, record.value)
+                record.raise_bound(self.bound)
                 self._targets.passed(self._pass_work)
                 self._target = None
             elif self._pass_work > self._targets.patience:

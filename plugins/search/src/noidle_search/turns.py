@@ -10,9 +10,8 @@ from noidle_search.record import Record
 LONGEST_ROUND = 60_000_000
 # For a thread that has no box to work on.
 _SPARE_ROUND = 10_000_000
-# For each unit of the halves' work: that of the heuristics, and that of the tree.
-_SHARES = (0.12, 0.01)
-_SHARES_IF_HOPELESS = (1.0, 0.1)
+# The heuristics' least work for each unit of the halves'.
+_HEURISTICS_SHARE = 0.12
 
 
 def improve(record: Record, improvers: list[Improver], work: int) -> None:
@@ -38,24 +37,50 @@ def improve_and_prove(
         prover.prove(record.work + length)
 
 
+class _Rival:
+    """The tree beside the halves. It is far faster on some shops, as with a few very long jobs.
+
+    So its share of the work grows while it raises the bound, and shrinks while they do.
+    """
+
+    def __init__(self, record: Record, prover: Prover) -> None:
+        self._record, self._prover = record, prover
+        self._share, self._bound = 0.3, record.bound
+        self._lock = threading.Lock()
+
+    def take_turn(self, length: int, halves_are_hopeless: bool) -> None:
+        """Unless another thread is at it."""
+        record, prover = self._record, self._prover
+        if not self._lock.acquire(blocking=False):
+            return
+        least = 1.0 if prover.many_machines else 0.15 if halves_are_hopeless else 0.02
+        before, proved = record.bound, prover.bound
+        prover.prove(record.work + int(length * max(self._share, least)))
+        if prover.bound > max(before, proved):
+            self._share = min(3 * max(self._share, 0.1), 3.0)
+        else:
+            self._share *= 0.5 if before > self._bound else 0.9
+        self._bound = record.bound
+        self._lock.release()
+
+
 def prove_by_halves(
     record: Record, improvers: list[Improver], prover: Prover, halves: Halves
 ) -> None:
-    """The tree keeps a share, as it copes better with ties, and with many machines to few jobs."""
-    tree_is_free = threading.Lock()
+    """Each thread takes its own turns, as a meeting can last for seconds."""
+    tree = _Rival(record, prover)
 
     def take_turns(thread: int) -> None:
         improver = improvers[thread]
         while not record.over and not halves.stuck:
             started = record.work
             had_a_box = halves.prove(thread, started + _round_length(record))
-            heuristics, tree = _SHARES_IF_HOPELESS if halves.hopeless or not had_a_box else _SHARES
             length = max(record.work - started, 0 if had_a_box else _SPARE_ROUND)
+            hopeless = halves.hopeless or not had_a_box
             if (weights := halves.position_weights()) is not None:
                 improver.guide_by(weights)
-            improver.improve(record.work + int(length * max(heuristics, _freshness(record) / 2)))
-            if tree_is_free.acquire(blocking=False):
-                prover.prove(record.work + int(length * (1 if prover.many_machines else tree)))
-                tree_is_free.release()
+            share = 1 if hopeless else max(_HEURISTICS_SHARE, _freshness(record) / 2)
+            improver.improve(record.work + int(length * share))
+            tree.take_turn(length, hopeless)
 
     record.on_every_thread(take_turns)
