@@ -21,6 +21,11 @@ def boast(shop, objective, options):
     schedule = noidle.Schedule(instance=shop, order=range(shop.jobs))
     return noidle.Answer(schedule.order, bound=schedule.makespan)
 
+def hoard(*given):
+    hoard.kept = b"x" * 400_000_000
+    time.sleep(1.2)
+    return plain(*given)
+
 METHODS = {
     "plain": plain,
     "slow": slow,
@@ -29,6 +34,7 @@ METHODS = {
     "crash": lambda *_: ctypes.string_at(0),
     "quit": lambda *_: os._exit(7),
     "glutton": lambda *_: bytearray(2**30),
+    "hoard": hoard,
     "flaky": lambda *given: plain(*given) if os.path.exists("mended") else 1 / 0,
 }
 

@@ -42,6 +42,11 @@ def test_each_fault_costs_one_run(cli):
     assert all(is_gone(int(line.split()[0])) for line in lines("calls"))
 
 
+def test_a_method_may_keep_much_memory(cli):
+    done = cli("bench", "ta001", "--method", "hoard", "--workers", 1, "--out", "out")
+    assert [run["status"] for run in runs()] == ["feasible"] * 2 and "leak" not in done.stderr
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_workers_never_outlive_the_command(cli, stop):
     process = cli.start("bench", "ta001", "--method", "hang", "--workers", 1)

@@ -31,6 +31,8 @@ _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
     "PYTHONFAULTHANDLER": "",
+    # loky would take the memory of a large search for a leak, and warn. Our own cap applies.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
 }
 
 _T = TypeVar("_T")
