@@ -130,7 +130,7 @@ def test_ctrl_c_keeps_what_was_found(cli, tmp_path, install, how):
     )
     process = cli.start(
         "solve",
-        "ta031" if how == "exact" else "ta003",
+        "ta041" if how == "exact" else "ta003",
         "--objective",
         "sumci",
         "--json",

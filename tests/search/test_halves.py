@@ -165,3 +165,20 @@ def test_nothing_compiles_within_the_time_limit(factor):
     answer = runs.run("exact", shop, noidle.Objective.TOTAL_COMPLETION, Options())
     assert answer.bound == 15948 * factor
     assert [len(kernel.signatures) for kernel in kernels] == before
+
+
+def test_a_stuck_box_is_taken_up_again_after_a_better_order():
+    times, record = noidle.read("ta003").matrix, Record(Options(), 0)
+    record.value = 17000
+    root = tuned_relaxation(record, make_shop(times, True, np.int32), cost_scale(times, np.int32))
+    halves = boxes.Halves(record, times, root)
+    halves.boxes[0].stuck_at = record.value
+    assert not halves.prove(0, NEVER)
+    record.value = 16700
+    assert halves.prove(0, NEVER) and record.bound == 16646
+
+
+@pytest.mark.slow
+def test_a_poor_first_order_does_not_split_the_work_to_dust():
+    value, parts = proved_by_halves(noidle.read("ta034"), 76300, 384 * 2**20)
+    assert value == 76087 and parts < 30

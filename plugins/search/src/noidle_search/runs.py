@@ -73,7 +73,7 @@ def _use_the_tree(
         improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
         if not record.over:
             prove_by_halves(record, improvers, prover, Halves(record, times, root))
-    if not record.over:
+    else:
         improve_and_prove(record, improvers, Prover(record, shop, root, lean=False), NEVER)
 
 

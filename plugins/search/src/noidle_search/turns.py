@@ -48,12 +48,12 @@ class _Rival:
         self._share, self._bound = 0.3, record.bound
         self._lock = threading.Lock()
 
-    def take_turn(self, length: int, halves_are_hopeless: bool) -> None:
-        """Unless another thread is at it."""
+    def take_turn(self, length: int, least: float) -> None:
+        """With at least the share `least`, unless another thread is at it."""
         record, prover = self._record, self._prover
         if not self._lock.acquire(blocking=False):
             return
-        least = 1.0 if prover.many_machines else 0.15 if halves_are_hopeless else 0.02
+        least = 1.0 if prover.many_machines else least
         before, proved = record.bound, prover.bound
         prover.prove(record.work + int(length * max(self._share, least)))
         if prover.bound > max(before, proved):
@@ -72,7 +72,7 @@ def prove_by_halves(
 
     def take_turns(thread: int) -> None:
         improver = improvers[thread]
-        while not record.over and not halves.stuck:
+        while not record.over:
             started = record.work
             had_a_box = halves.prove(thread, started + _round_length(record))
             length = max(record.work - started, 0 if had_a_box else _SPARE_ROUND)
@@ -81,6 +81,6 @@ def prove_by_halves(
                 improver.guide_by(weights)
             share = 1 if hopeless else max(_HEURISTICS_SHARE, _freshness(record) / 2)
             improver.improve(record.work + int(length * share))
-            tree.take_turn(length, hopeless)
+            tree.take_turn(length, 1.0 if not had_a_box else 0.15 if hopeless else 0.02)
 
     record.on_every_thread(take_turns)

@@ -39,6 +39,8 @@ _BOXES_IN_REACH = 100
 # With more open boxes than this, the nearest to a proof go first, which bounds their memory.
 _MOST_BOXES = 200
 _FEWEST_STEPS = 5
+# A split that reveals less only multiplies the boxes, so it waits until the memory is full.
+_WORTH_A_SPLIT = 0.6
 # The part of the labels whose peak lies above a split.
 _ABOVE_THE_SPLIT = 0.4
 _STEP_WORK = 400_000
@@ -55,6 +57,11 @@ class _Box:
     bound: int
     last: Meeting | None = None
     taken: bool = False
+    # The best value when it neither fitted the memory nor could be split.
+    stuck_at: int | None = None
+
+    def is_free(self, value: int) -> bool:
+        return not self.taken and self.stuck_at != value
 
 
 def compile_kernels(times: Array) -> None:
@@ -79,19 +86,17 @@ class Halves:
         self._widest = _FULL * self._layers[0].widest
         lowest, tuner = np.zeros(len(frame.floor), np.int64), Tuner(frame, from_root(frame, root))
         self.boxes = [_Box(lowest, lowest + LEVELS - 2, tuner, _FIRST, 0)]
-        # True once a box is too large for the memory and cannot be split.
-        self.stuck = False
         self._lock = threading.Lock()
 
     def prove(self, thread: int, until: int) -> bool:
         """Work until the run's work reaches `until`, and then to the end of a meeting.
 
-        Returns False if other threads have all the boxes.
+        Returns False if every box is stuck, or has another thread.
         """
         record = self._record
-        while record.chunk(until) and not self.stuck:
+        while record.chunk(until):
             with self._lock:
-                free = [box for box in self._open_boxes() if not box.taken]
+                free = [box for box in self._open_boxes() if box.is_free(record.value)]
                 if not free:
                     return False
                 choose = min if len(free) < _MOST_BOXES else max
@@ -106,10 +111,12 @@ class Halves:
 
     @property
     def hopeless(self) -> bool:
-        last = self._lowest.last
-        if last is None or last.width < _TUNED_FOR_A_SPLIT:
+        """Whether a proof is out of reach, at least until a better order is found."""
+        box = self._lowest
+        if (last := box.last) is None or last.width < _TUNED_FOR_A_SPLIT:
             return False
-        return last.width_to_reach(self._goal) > _BOXES_IN_REACH * self._widest
+        in_reach = _BOXES_IN_REACH if self._hidden(box, last).max() > _WORTH_A_SPLIT else 1
+        return last.width_to_reach(self._goal) > in_reach * self._widest
 
     def position_weights(self) -> Array | None:
         """Those of the most promising box, with the ends' weight at the outermost positions."""
@@ -140,11 +147,13 @@ class Halves:
         """Tune until the proof is a leap away, and split if the leap would not fit."""
         widest, last = self._widest, box.last
         needed = last.width_to_reach(self._goal) if last else math.inf
-        too_wide = widest < needed < _BOXES_IN_REACH * widest
+        splits_well = last is not None and self._hidden(box, last).max() > _WORTH_A_SPLIT
+        too_wide = splits_well and widest < needed < _BOXES_IN_REACH * widest
         far_too_wide = too_wide and needed > 2 * widest and len(self.boxes) > 1
         tuned = box.tuner.steps >= _FEWEST_STEPS
-        to_share = len(self._open_boxes()) < len(self._layers) and needed > _WORTH_SHARING
-        if last and (box.width >= widest or (to_share and tuned and box.width > _AFTER_A_SPLIT)):
+        spare_thread = len(self._open_boxes()) < len(self._layers) and box.width > _AFTER_A_SPLIT
+        to_share = spare_thread and splits_well and tuned and needed > _WORTH_SHARING
+        if last and (box.width >= widest or to_share):
             self._split(box, last)
         elif tuned and needed <= min(_LAST_LEAP * box.width, widest):
             self._meet(box, layers, needed, all_the_way=True)
@@ -170,13 +179,19 @@ class Halves:
         box.bound = max(box.bound, -(-met.reached // frame.scale))
         record.spend(_STEP_WORK)
 
-    def _split(self, box: _Box, last: Meeting) -> None:
-        """At the pair where each end's peak hides most of the other's."""
+    def _hidden(self, box: _Box, last: Meeting) -> Array:
+        """[pair]: what the ends fail to pay for not knowing each other's peak, in spreads."""
         front, back = last.front.above, last.back.above
-        hidden = (np.minimum(front, back) * (1 - np.maximum(front, back))).sum(axis=1)
-        pair = int(np.argmax(np.where(box.lowest < box.highest, hidden, -math.inf)))
+        levels = (np.minimum(front, back) * (1 - np.maximum(front, back))).sum(axis=1)
+        spread = max(last.front.spread + last.back.spread, 1)
+        hidden = levels * 2.0**self._frame.shift * self._frame.tick / spread
+        return np.where(box.lowest < box.highest, hidden, -math.inf)
+
+    def _split(self, box: _Box, last: Meeting) -> None:
+        front, back = last.front.above, last.back.above
+        pair = int(np.argmax(self._hidden(box, last)))
         if box.lowest[pair] == box.highest[pair]:
-            self.stuck = True
+            box.stuck_at, box.width = self._record.value, self._widest / 2
             return
         level = int(np.count_nonzero(front[pair] + back[pair] > 2 * _ABOVE_THE_SPLIT))
         level = min(max(level, box.lowest[pair] + 1), box.highest[pair])
