@@ -125,11 +125,12 @@ def limits(arguments: Namespace) -> None:
     for jobs, machines, limit in ((60, 20, 20), (800, 60, 10), (5000, 20, 5), (10_000, 200, 2)):
         for goal in noidle.Objective:
             code = (
-                "import noidle, json, resource\n"
+                "import noidle, json, re\n"
                 f"r = noidle.solve(noidle.generate({jobs}, {machines}), objective='{goal}', "
                 f"time_limit={limit})\n"
-                "print(json.dumps([r.seconds, r.gap, "
-                "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss]))"
+                # Unlike ru_maxrss, this peak is not inherited from the parent process.
+                "peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())\n"
+                "print(json.dumps([r.seconds, r.gap, int(peak[1])]))"
             )
             started = time.perf_counter()
             seconds, gap, kilobytes = json.loads(

@@ -40,7 +40,7 @@ class Meeting(NamedTuple):
         if not self.predicts:
             return math.inf
         spread = self.front.spread + self.back.spread
-        return self.width * math.exp(min((goal - self.reached) / spread, 99))
+        return self.width * math.exp(min(max((goal - self.reached) / spread, -99), 99))
 
 
 def meet(
