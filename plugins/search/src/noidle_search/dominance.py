@@ -72,17 +72,11 @@ def is_dominated(table: Table, nodes: Nodes, node: int, weight: int) -> bool:
 @step
 def _look_up(table: Table, bucket: int, tag: int, nodes: Nodes, node: int, weight: int) -> bool:
     words, cost = nodes.sets.shape[1], nodes.counts[node, COST]
-    zero, offsets, room = filled(nodes.peak, 0), 0, -1
+    offsets, room = 0, -1
     for way in range(_WAYS):
         entry = bucket * _WAYS + way
         if table.tags[bucket, way] == tag and _same_sets(table.rows, entry, nodes.sets, node):
-            higher, lower = zero, zero
-            for block in range(nodes.peak.shape[1]):
-                difference = load(table.peak, entry, block) - load(nodes.peak, node, block)
-                higher, lower = (
-                    higher + maximum(difference, zero),
-                    lower + maximum(zero - difference, zero),
-                )
+            higher, lower = differences(table.peak, entry, nodes.peak, node)
             dearer = table.rows[entry, words] - cost
             if dearer + weight * total(higher) <= 0:
                 return True
@@ -101,6 +95,17 @@ def _look_up(table: Table, bucket: int, tag: int, nodes: Nodes, node: int, weigh
     for block in range(nodes.peak.shape[1]):
         store(load(nodes.peak, node, block), table.peak, entry, block)
     return False
+
+
+@step
+def differences(peaks: Array, one: int, others: Array, other: int) -> tuple[Any, Any]:
+    """In lanes: how far the one peak lies above the other, and how far below."""
+    zero = filled(peaks, 0)
+    higher, lower = zero, zero
+    for block in range(peaks.shape[1]):
+        difference = load(peaks, one, block) - load(others, other, block)
+        higher, lower = higher + maximum(difference, zero), lower + maximum(zero - difference, zero)
+    return higher, lower
 
 
 @step

@@ -54,9 +54,9 @@ class _Rival:
         if not self._lock.acquire(blocking=False):
             return
         least = 1.0 if prover.many_machines else least
-        before, proved = record.bound, prover.bound
+        before = record.bound
         prover.prove(record.work + int(length * max(self._share, least)))
-        if prover.bound > max(before, proved):
+        if prover.bound > before:
             self._share = min(3 * max(self._share, 0.1), 3.0)
         else:
             self._share *= 0.5 if before > self._bound else 0.9

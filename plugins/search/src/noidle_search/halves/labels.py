@@ -11,7 +11,8 @@ from numba import types
 
 from noidle_search.arrays import Array, as_variable
 from noidle_search.compiling import intrinsic, kernel, step
-from noidle_search.lanes import filled, load, maximum, store, total
+from noidle_search.dominance import differences
+from noidle_search.lanes import load, store, total
 
 # Columns of a label's row. RANK is its whole penalty, with a bound on that of the other jobs.
 SET, PAID, RANK, MOVE = range(4)
@@ -38,7 +39,6 @@ class Ledger(NamedTuple):
     """
 
     ceiling: int
-    least: int
     bare: int  # a bound on the penalty without the back's share of the ends' weight
     quantum: int
     credits: Array
@@ -121,11 +121,7 @@ def weed(layer: Labels, starts: Array, tick: int, ledger: Ledger) -> tuple[int, 
 @step
 def _compare(layer: Labels, one: int, other: int, tick: int) -> int:
     """Negative if the one dominates, else positive if the other does."""
-    zero = filled(layer.peak, 0)
-    higher, lower = zero, zero
-    for block in range(layer.peak.shape[1]):
-        difference = load(layer.peak, one, block) - load(layer.peak, other, block)
-        higher, lower = higher + maximum(difference, zero), lower + maximum(zero - difference, zero)
+    higher, lower = differences(layer.peak, one, layer.peak, other)
     dearer = layer.rows[one, PAID] - layer.rows[other, PAID]
     return -1 if dearer + tick * total(higher) <= 0 else int(tick * total(lower) <= dearer)
 

@@ -36,7 +36,7 @@ class Layers:
             Labels(np.empty((rows, 4), np.int64), np.empty((rows, *start.shape), start.dtype))
             for rows in (self.widest + jobs, self.widest + jobs, 0)
         )
-        self.blank = Ledger(0, 0, 0, 1, np.zeros(0, np.uint8), np.zeros(0, np.int32), none)
+        self.blank = Ledger(0, 0, 1, np.zeros(0, np.uint8), np.zeros(0, np.int32), none)
         self._record, self._screen = record, make_screen(start, jobs, machines - 1)
         self._born = 0
 
@@ -65,14 +65,15 @@ class Layers:
         self._born = born
         return limit
 
-    def settle(self, ledger: Ledger, enter: bool = False) -> tuple[Ledger, float]:
-        """Make the children the layer. Returns the ledger with their least rank, and their mean.
+    def settle(self, ledger: Ledger, enter: bool = False) -> tuple[Ledger, int, float]:
+        """Make the children the layer. Returns the ledger, and their least and mean rank.
 
-        With `enter`, the ledger also gets their credits and a copy of them.
+        The least is at most the ledger's ceiling. With `enter`, the ledger gets their credits and a
+        copy of them.
         """
         self.count, layer = self._born, self.layer
         if not self.count:
-            return ledger, 0.0
+            return ledger, ledger.ceiling, 0.0
         starts = np.zeros(self.count // 2 + 2, np.int32)
         sort_by_slot(self._children.first(self.count), starts, layer)
         if enter:
@@ -81,4 +82,4 @@ class Layers:
         if enter:
             kept = Labels(layer.rows[: self.count, :RANK].copy(), layer.peak[: self.count].copy())
             ledger = ledger._replace(starts=starts, labels=kept)
-        return ledger._replace(least=least), mean
+        return ledger, least, mean

@@ -34,9 +34,9 @@ def from_the_back(
             given_up[size] = limit
         ceiling = int((given_up[: size + 1] + windows[: size + 1, size]).min())
         quantum = max(ceiling, 0) // MOST_CREDIT + 1
-        ledger = Ledger(ceiling, ceiling, int(windows[0, size]), quantum, *blank[4:])
+        ledger = blank._replace(ceiling=ceiling, bare=int(windows[0, size]), quantum=quantum)
         if alive:
-            ledger, mean = layers.settle(ledger, enter=True)
+            ledger, _, mean = layers.settle(ledger, enter=True)
             tally.add(layers.layer, layers.count, size, limit, limit - mean)
         ledgers.append(ledger)
         _forget_labels(layers, ledgers)
@@ -52,7 +52,7 @@ def from_the_front(
     for size in range(1, jobs + 1):
         ledger = ledgers[jobs - size]
         limit = layers.breed(way, size - 1, ledger, limit, _room(layers, room, tally))
-        _, mean = layers.settle(layers.blank)
+        _, _, mean = layers.settle(layers.blank)
         if not layers.count:
             return tally.census(), limit, None
         trail.append(layers.layer.rows[: layers.count, MOVE].astype(np.uint32))

@@ -27,8 +27,8 @@ def bound_windows(layers: Layers, way: Way, starts: range, room: int, limit: int
         layers.start(np.zeros(0, np.int64))
         for depth in range(start, jobs):
             limit = layers.breed(loose, depth, layers.blank, limit, room)
-            ledger, _ = layers.settle(layers.blank._replace(ceiling=limit, least=limit))
-            windows[start, depth + 1 :] = max(ledger.least, windows[start, depth])
+            _, least, _ = layers.settle(layers.blank._replace(ceiling=limit))
+            windows[start, depth + 1 :] = max(least, windows[start, depth])
             if not layers.count:
                 break
         # A near guess spares the next march most of its search for a limit.
