@@ -8,8 +8,8 @@ import numpy as np
 
 import noidle
 from common import main, named, reference, study
-from noidle_search.arrays import JOB
-from noidle_search.insertion import make_line, make_scratch, price
+from noidle_search.heuristics.insertion import make_line, make_scratch, price
+from noidle_search.kernels.arrays import JOB
 
 
 def insertion(arguments: Namespace) -> None:

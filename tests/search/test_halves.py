@@ -11,16 +11,16 @@ import truth
 from noidle import Instance, Options
 from noidle.problem.enumeration import enumerate_orders
 from noidle_search import runs
-from noidle_search.arrays import NEVER
-from noidle_search.halves import boxes, children, labels, layers, meeting
-from noidle_search.halves.frame import LEVELS, make_frame, peak_type
-from noidle_search.halves.march import from_the_back, from_the_front
-from noidle_search.halves.multipliers import Multipliers, make_penalties, normalised
-from noidle_search.halves.windows import bound_windows
+from noidle_search.bounds.relaxation import cost_scale
+from noidle_search.bounds.root import tuned_relaxation
+from noidle_search.kernels.arrays import NEVER
+from noidle_search.nodes.shop import make_shop
+from noidle_search.proving.halves import boxes, children, labels, layers, meeting
+from noidle_search.proving.halves.frame import LEVELS, make_frame, peak_type
+from noidle_search.proving.halves.march import from_the_back, from_the_front
+from noidle_search.proving.halves.multipliers import Multipliers, make_penalties, normalised
+from noidle_search.proving.halves.windows import bound_windows
 from noidle_search.record import Record
-from noidle_search.relaxation import cost_scale
-from noidle_search.root import tuned_relaxation
-from noidle_search.shop import make_shop
 
 pytestmark = pytest.mark.kernels
 TOTAL = "total-completion"
@@ -53,7 +53,7 @@ def every_branch(monkeypatch):
 
 @pytest.mark.parametrize("kept_layers", [0, 5])
 def test_a_meeting_misses_no_order_under_what_it_reached(every_branch, monkeypatch, kept_layers):
-    monkeypatch.setattr("noidle_search.halves.march.KEPT_LAYERS", kept_layers)
+    monkeypatch.setattr("noidle_search.proving.halves.march.KEPT_LAYERS", kept_layers)
     rng, found, cut_short = np.random.default_rng(0), 0, 0
     for shop in truth.random_shops(8, 60, (3, 8), (2, 11)):
         best, last = optimum(shop), None

@@ -9,18 +9,19 @@ from scipy.optimize import linear_sum_assignment
 
 import truth
 from noidle import Instance, Options, generate
-from noidle_search import dive, node
-from noidle_search.arrays import JOB, NEVER
-from noidle_search.assignment import PRICE, make_assignment, solve_assignment
-from noidle_search.bounds import lower_bound
-from noidle_search.compiling import kernel
-from noidle_search.dominance import make_table
-from noidle_search.insertion import make_line, make_scratch, price
-from noidle_search.prover import Prover
+from noidle_search.bounds.assignment import PRICE, make_assignment, solve_assignment
+from noidle_search.bounds.johnson import lower_bound
+from noidle_search.bounds.relaxation import cost_scale, make_relaxation, tighten
+from noidle_search.bounds.sorting import raise_by_sorting
+from noidle_search.heuristics.insertion import make_line, make_scratch, price
+from noidle_search.kernels.arrays import JOB, NEVER
+from noidle_search.kernels.compiling import kernel
+from noidle_search.nodes import node
+from noidle_search.nodes.dominance import make_table
+from noidle_search.nodes.shop import make_shop
+from noidle_search.proving.tree import dive
+from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
-from noidle_search.relaxation import cost_scale, make_relaxation, tighten
-from noidle_search.shop import make_shop
-from noidle_search.sorting import raise_by_sorting
 
 pytestmark = pytest.mark.kernels
 both = pytest.mark.parametrize("objective", truth.OBJECTIVES)

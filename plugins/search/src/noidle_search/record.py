@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from noidle import Answer, Options
-from noidle_search.arrays import NEVER, Array
+from noidle_search.kernels.arrays import NEVER, Array
 
 # Units of work in one call of a kernel: a few milliseconds, after which Python checks the limits.
 CHUNK = 1_500_000

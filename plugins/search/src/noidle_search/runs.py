@@ -7,20 +7,21 @@ import numpy as np
 from numba.core import event
 
 from noidle import Answer, Instance, Objective, Options
-from noidle_search import beam, dive, walk
-from noidle_search.arrays import NEVER, Array, lane_type
-from noidle_search.bounds import lower_bound
-from noidle_search.dominance import make_table
-from noidle_search.halves.boxes import Halves, compile_kernels
-from noidle_search.halves.frame import applies_to
-from noidle_search.improver import Improver
-from noidle_search.insertion import make_line
-from noidle_search.prover import Prover
+from noidle_search.bounds.johnson import lower_bound
+from noidle_search.bounds.relaxation import cost_scale, make_relaxation
+from noidle_search.bounds.root import relax_root, tuned_relaxation
+from noidle_search.bounds.sorting import raise_by_sorting
+from noidle_search.heuristics import beam, walk
+from noidle_search.heuristics.improver import Improver
+from noidle_search.heuristics.insertion import make_line
+from noidle_search.kernels.arrays import NEVER, Array, lane_type
+from noidle_search.nodes.dominance import make_table
+from noidle_search.nodes.shop import make_shop
+from noidle_search.proving.halves.boxes import Halves, compile_kernels
+from noidle_search.proving.halves.frame import applies_to
+from noidle_search.proving.tree import dive
+from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
-from noidle_search.relaxation import cost_scale, make_relaxation
-from noidle_search.root import relax_root, tuned_relaxation
-from noidle_search.shop import make_shop
-from noidle_search.sorting import raise_by_sorting
 from noidle_search.turns import LONGEST_ROUND, improve, improve_and_prove, prove_by_halves
 
 _HEAD_START = 20

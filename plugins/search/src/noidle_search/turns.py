@@ -2,9 +2,9 @@
 
 import threading
 
-from noidle_search.halves.boxes import Halves
-from noidle_search.improver import Improver
-from noidle_search.prover import Prover
+from noidle_search.heuristics.improver import Improver
+from noidle_search.proving.halves.boxes import Halves
+from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
 
 LONGEST_ROUND = 60_000_000

@@ -1,0 +1,1 @@
+"""Lower bounds: Johnson's, and Lagrangian ones by assignment or by sorting."""

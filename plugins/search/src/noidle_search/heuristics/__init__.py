@@ -1,0 +1,1 @@
+"""Finding good orders: insertion, iterated greedy and beam search."""

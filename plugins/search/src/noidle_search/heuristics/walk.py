@@ -1,0 +1,159 @@
+"""Iterated greedy (Ruiz and Stützle, 2007) as a walk that can pause after any insertion.
+
+Remove a few jobs, put each back at its best position, move single jobs while that helps, and
+accept the result as annealing would. Building the first order from nothing is NEH.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from noidle_search.heuristics.insertion import Line, Scratch, make_scratch, price
+from noidle_search.kernels.arrays import JOB, NEVER, Array
+from noidle_search.kernels.compiling import kernel, step
+from noidle_search.kernels.randomness import below, new_stream, uniform
+
+# Entries of `Walk.counters`.
+LENGTH, VALUE, ACCEPTED, BEST, QUIET, CURSOR = range(6)
+_MOST_REMOVED = 10
+_TEMPERATURE = 0.05
+# Caps on the machine steps of one insertion, where positions are timed afresh.
+_BUILD_STEPS = 400_000
+_MOVE_STEPS = 20_000_000
+
+
+class Walk(NamedTuple):
+    """`order[:LENGTH]` is the partial sequence; the jobs still to insert follow it."""
+
+    line: Line
+    scratch: Scratch
+    order: Array
+    accepted: Array
+    best: Array
+    rota: Array  # the order in which local search tries the jobs
+    counters: Array
+    stream: Array
+    temperature: float
+
+
+def start_walk(line: Line, times: Array, stream_seeds: tuple[int, ...]) -> Walk:
+    """NEH takes long jobs first for makespan, and short ones first for total completion time."""
+    jobs, sizes = times.shape[1], times.sum(axis=0)
+    order = np.argsort(sizes if line.summed else -sizes, kind="stable").astype(JOB)
+    counters = np.zeros(6, np.int64)
+    counters[[VALUE, ACCEPTED, BEST]] = NEVER
+    temperature = _TEMPERATURE * float(times.mean()) * (jobs if line.summed else 1)
+    accepted, best, rota = order.copy(), order.copy(), order.copy()
+    return Walk(
+        line,
+        make_scratch(line),
+        order,
+        accepted,
+        best,
+        rota,
+        counters,
+        new_stream(*stream_seeds),
+        temperature,
+    )
+
+
+def restart_from(walk: Walk, order: Array, value: int) -> None:
+    for own in (walk.order, walk.accepted, walk.best):
+        own[:] = order
+    walk.counters[:] = 0
+    walk.counters[[LENGTH, VALUE, ACCEPTED, BEST]] = len(order), value, value, value
+
+
+@kernel
+def advance(walk: Walk, quota: int, build_only: bool) -> int:
+    """Go on for about `quota` units of work, and return the work done."""
+    counters, jobs, work = walk.counters, len(walk.order), 0
+    while work < quota and not (build_only and counters[LENGTH] == jobs):
+        if counters[LENGTH] < jobs:
+            at, steps = counters[LENGTH], _BUILD_STEPS
+            counters[LENGTH] += 1
+        elif counters[QUIET] < jobs:
+            at, steps = _next_to_move(walk), _MOVE_STEPS
+        else:
+            _accept_and_destroy(walk)
+            work += 3 * jobs
+            continue
+        before = counters[VALUE]
+        work += _reinsert(walk, at, steps)
+        improved = steps == _BUILD_STEPS or counters[VALUE] < before
+        counters[QUIET] = 0 if improved else counters[QUIET] + 1
+        if counters[LENGTH] == jobs and counters[VALUE] < counters[BEST]:
+            counters[BEST] = counters[VALUE]
+            _copy(walk.order, walk.best)
+    return work
+
+
+@step
+def _reinsert(walk: Walk, at: int, steps: int) -> int:
+    """Move `order[at]` to its best position within `order[:LENGTH]`."""
+    order, prices, length = walk.order, walk.scratch.prices, walk.counters[LENGTH] - 1
+    job = order[at]
+    for position in range(at, length):
+        order[position] = order[position + 1]
+    reach, machines = length, walk.line.loose.shape[1]
+    if machines:
+        # A position costs a step for each machine and each job after it.
+        near_the_end = int(math.sqrt(steps / machines)) if at == length else 1
+        reach = max(steps // (machines * (length + 1)), near_the_end)
+    low, high = max(at - reach, 0), min(at + reach, length) + 1
+    work = price(walk.line, walk.scratch, order, length, job, low, high)
+    # NEH takes the first of equal positions; the walk a random one, so that it crosses plateaus.
+    turn = low + below(walk.stream, high - low) if walk.counters[BEST] < NEVER else low
+    best = _cheapest(prices, low, turn, _cheapest(prices, turn, high, turn))
+    for position in range(length, best, -1):
+        order[position] = order[position - 1]
+    order[best] = job
+    walk.counters[VALUE] = prices[best]
+    return work
+
+
+@step
+def _cheapest(prices: Array, low: int, high: int, best: int) -> int:
+    least = prices[best]
+    for position in range(low, high):
+        if prices[position] < least:
+            best, least = position, prices[position]
+    return best
+
+
+@step
+def _next_to_move(walk: Walk) -> int:
+    walk.counters[CURSOR] = (walk.counters[CURSOR] + 1) % len(walk.rota)
+    job, at = walk.rota[walk.counters[CURSOR]], 0
+    while walk.order[at] != job:
+        at += 1
+    return at
+
+
+@step
+def _accept_and_destroy(walk: Walk) -> None:
+    counters, order, jobs = walk.counters, walk.order, len(walk.order)
+    worse = counters[VALUE] - counters[ACCEPTED]
+    if worse <= 0 or worse < -walk.temperature * math.log(1.0 - uniform(walk.stream)):
+        counters[ACCEPTED] = counters[VALUE]
+        _copy(order, walk.accepted)
+    else:
+        _copy(walk.accepted, order)
+    removed = min(2 + below(walk.stream, _MOST_REMOVED - 1), jobs)
+    for length in range(jobs, jobs - removed, -1):
+        at = below(walk.stream, length)
+        job = order[at]
+        for position in range(at, length - 1):
+            order[position] = order[position + 1]
+        order[length - 1] = job
+    for at in range(1, jobs):
+        other = below(walk.stream, at + 1)
+        walk.rota[at], walk.rota[other] = walk.rota[other], walk.rota[at]
+    counters[LENGTH] = jobs - removed
+
+
+@step
+def _copy(source: Array, target: Array) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]

@@ -1,0 +1,37 @@
+"""The arrays that kernels work on."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from noidle_search.kernels.lanes import WIDTH
+
+Array = NDArray[Any]
+# Unsigned, so that indexing by a job needs no test for negative indices.
+JOB: Any = np.uint16
+# In a kernel, numba would compile a function again for each literal that it is called with.
+as_variable: Any = np.int64
+# Above any objective value, with room to add one.
+NEVER = 4 * 10**18
+
+
+def lane_type(times: Array) -> type[np.int32] | type[np.int64]:
+    """32 bits where every sum of times is safe in them: twice as many fit a register."""
+    return np.int32 if int(times.sum()) < 2**28 else np.int64
+
+
+def in_blocks(rows: Array, dtype: type) -> Array:
+    """`rows[r, j]` as `[r // WIDTH, j, r % WIDTH]`, padded with zeros to at least one block."""
+    blocks = max(-(-len(rows) // WIDTH), 1)
+    padded: Array = np.zeros((blocks * WIDTH, rows.shape[1]), dtype)
+    padded[: len(rows)] = rows
+    return np.ascontiguousarray(padded.reshape(blocks, WIDTH, -1).transpose(0, 2, 1))
+
+
+def johnson_order(first: Array, second: Array) -> Array:
+    """The job order with the least makespan on two machines, for each row of the two arrays."""
+    longest = max(int(first.max(initial=0)), int(second.max(initial=0)))
+    keys = np.where(first > second, 2 * longest + 1 - second, first)
+    # Narrow keys get a radix sort.
+    return np.argsort(keys.astype(np.min_scalar_type(2 * longest + 1)), kind="stable")

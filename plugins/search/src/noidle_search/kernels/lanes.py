@@ -1,0 +1,177 @@
+"""Eight numbers as one value inside kernels.
+
+The kernels' loops carry a running sum or maximum from job to job, which no compiler vectorises.
+Across machines they are independent, so arrays end in an axis of `WIDTH` machines, and
+`load(array, i, j)` gives `array[i, j, :]` as one LLVM vector with the usual operators.
+LLVM lowers that to whatever the processor has. No index is checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from noidle_search.kernels.compiling import intrinsic
+
+WIDTH = 8
+_INT32 = ir.IntType(32)
+
+
+class Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+
+
+def _address(
+    context: Any, builder: Any, kind: Any, array: Any, indices: Any, index_types: Any
+) -> Any:
+    unpacked = zip(cgutils.unpack_tuple(builder, indices), index_types, strict=True)
+    leading = [context.cast(builder, index, given, types.intp) for index, given in unpacked]
+    view = context.make_array(kind)(context, builder, array)
+    vector = context.get_value_type(Lanes(kind.dtype))
+    # Counting in whole vectors tells LLVM the stride of the innermost index.
+    offset, shape = leading[0], cgutils.unpack_tuple(builder, view.shape)
+    for index, length in zip(leading[1:], shape[1:], strict=False):
+        offset = builder.add(builder.mul(offset, length), index)
+    return builder.gep(builder.bitcast(view.data, vector.as_pointer()), [offset])
+
+
+def _fits(array: Any, indices: tuple[Any, ...]) -> bool:
+    return bool(array.layout == "C" and array.ndim == len(indices) + 1)
+
+
+@intrinsic
+def load(typing: Any, array: Any, *indices: Any) -> Any:
+    """`array[*indices, :]`"""
+    packed = types.StarArgTuple.from_types(indices)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, values[0], values[1], signature.args[1])
+        return builder.load(address, align=array.dtype.bitwidth // 8)
+
+    return (Lanes(array.dtype)(array, packed), emit) if _fits(array, indices) else None
+
+
+@intrinsic
+def store(typing: Any, lanes: Any, array: Any, *indices: Any) -> Any:
+    """`array[*indices, :] = lanes`"""
+    packed = types.StarArgTuple.from_types(indices)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, values[1], values[2], signature.args[2])
+        builder.store(values[0], address, align=array.dtype.bitwidth // 8)
+
+    fits = _fits(array, indices) and lanes == Lanes(array.dtype)
+    return (types.void(lanes, array, packed), emit) if fits else None
+
+
+@intrinsic
+def filled(typing: Any, like: Any, number: Any) -> Any:
+    """One number in every lane, with the element type of an array or of other lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        element = context.cast(builder, values[1], signature.args[1], like.dtype)
+        first = builder.insert_element(vector(ir.Undefined), element, _INT32(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(_INT32, WIDTH)([0] * WIDTH))
+
+    return Lanes(like.dtype)(like, number), emit
+
+
+@intrinsic
+def converted(typing: Any, like: Any, lanes: Any) -> Any:
+    """Integer lanes as floats or the reverse, in the element type of `like`; floats truncate."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convert = builder.sitofp if isinstance(like.dtype, types.Float) else builder.fptosi
+        return convert(values[1], context.get_value_type(signature.return_type))
+
+    return Lanes(like.dtype)(like, lanes), emit
+
+
+@intrinsic
+def bits_under(typing: Any, left: Any, right: Any) -> Any:
+    """A number with bit i set if lane i of the left floats is under that of the right."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(WIDTH))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(left, right), emit
+
+
+def _emit(builder: Any, operation: str, dtype: Any, left: Any, right: Any) -> Any:
+    """An LLVM instruction by name; ">" and "<" choose the larger and the smaller."""
+    real = isinstance(dtype, types.Float)
+    if operation in "><":
+        compare = builder.fcmp_ordered if real else builder.icmp_signed
+        return builder.select(compare(operation, left, right), left, right)
+    return getattr(builder, f"f{operation}" if real else operation)(left, right)
+
+
+def _lanewise(operation: str) -> Any:
+    @intrinsic
+    def apply(typing: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return _emit(builder, operation, left.dtype, *values)
+
+        return (left(left, right), emit) if isinstance(left, Lanes) and left == right else None
+
+    return apply
+
+
+def _reduction(operation: str) -> Any:
+    @intrinsic
+    def apply(typing: Any, lanes: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector = values[0]
+            for half in (4, 2, 1):
+                turn = ir.VectorType(_INT32, WIDTH)(
+                    [(lane + half) % WIDTH for lane in range(WIDTH)]
+                )
+                turned = builder.shuffle_vector(vector, vector, turn)
+                vector = _emit(builder, operation, lanes.dtype, vector, turned)
+            first = builder.extract_element(vector, _INT32(0))
+            return context.cast(builder, first, lanes.dtype, signature.return_type)
+
+        wide = types.float64 if isinstance(lanes.dtype, types.Float) else types.int64
+        return wide(lanes), emit
+
+    return apply
+
+
+def _define_operator(symbol: Callable[[Any, Any], Any], operation: str) -> None:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _emit(builder, operation, signature.args[0].dtype, *values)
+
+    def typing(context: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Lanes) and left == right else None
+
+    lower_builtin(symbol, Lanes, Lanes)(emit)
+    type_callable(symbol)(typing)
+
+
+maximum, minimum = _lanewise(">"), _lanewise("<")
+# The sum must fit the lanes' own type.
+total, least = _reduction("add"), _reduction("<")
+for _symbol, _operation in (
+    (operator.add, "add"),
+    (operator.sub, "sub"),
+    (operator.mul, "mul"),
+    (operator.truediv, "div"),
+    (operator.and_, "and_"),
+    (operator.or_, "or_"),
+):
+    _define_operator(_symbol, _operation)
