@@ -8,15 +8,16 @@ import numpy as np
 
 import noidle
 from common import main, named, reference, study
-from noidle_search.heuristics.insertion import make_line, make_scratch, price
+from noidle_search.heuristics.insertion import lay_out, make_scratch, price
 from noidle_search.kernels.arrays import JOB
+from noidle_search.line import describe
 
 
 def insertion(arguments: Namespace) -> None:
-    times, order = noidle.read("ta111").matrix, np.arange(500, dtype=JOB)
+    shop, order = noidle.read("ta111"), np.arange(500, dtype=JOB)
 
     def seconds(no_idle: list[bool]) -> float:
-        line = make_line(times, no_idle, False)
+        line = lay_out(describe(shop.with_no_idle(no_idle), noidle.Objective.MAKESPAN))
         scratch = make_scratch(line)
         return (
             min(

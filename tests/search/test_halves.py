@@ -14,6 +14,7 @@ from noidle_search import runs
 from noidle_search.bounds.relaxation import cost_scale
 from noidle_search.bounds.root import tuned_relaxation
 from noidle_search.kernels.arrays import NEVER
+from noidle_search.line import describe
 from noidle_search.nodes.shop import make_shop
 from noidle_search.proving.halves import boxes, children, labels, layers, meeting
 from noidle_search.proving.halves.frame import LEVELS, make_frame, peak_type
@@ -23,7 +24,7 @@ from noidle_search.proving.halves.windows import bound_windows
 from noidle_search.record import Record
 
 pytestmark = pytest.mark.kernels
-TOTAL = "total-completion"
+TOTAL = noidle.Objective.TOTAL_COMPLETION
 
 
 def optimum(shop):
@@ -111,11 +112,15 @@ def test_no_order_pays_less_than_a_window():
     assert tight > 50
 
 
+def tuned_root(record, shop):
+    laid_out = make_shop(describe(shop, TOTAL), np.int32)
+    return tuned_relaxation(record, laid_out, cost_scale(shop.matrix, np.int32))
+
+
 def proved_by_halves(shop, cutoff, most_bytes, threads=1):
     times, record = shop.matrix, Record(Options(threads=threads), 0)
     record.value = cutoff
-    root = tuned_relaxation(record, make_shop(times, True, np.int32), cost_scale(times, np.int32))
-    halves = boxes.Halves(record, times, root, most_bytes)
+    halves = boxes.Halves(record, times, tuned_root(record, shop), most_bytes)
 
     def work(thread):
         while not halves.prove(thread, NEVER):
@@ -170,8 +175,7 @@ def test_nothing_compiles_within_the_time_limit(factor):
 def test_a_stuck_box_is_taken_up_again_after_a_better_order():
     times, record = noidle.read("ta003").matrix, Record(Options(), 0)
     record.value = 17000
-    root = tuned_relaxation(record, make_shop(times, True, np.int32), cost_scale(times, np.int32))
-    halves = boxes.Halves(record, times, root)
+    halves = boxes.Halves(record, times, tuned_root(record, noidle.read("ta003")))
     halves.boxes[0].stuck_at = record.value
     assert not halves.prove(0, NEVER)
     record.value = 16700

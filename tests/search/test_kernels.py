@@ -8,14 +8,15 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import truth
-from noidle import Instance, Options, generate
+from noidle import Instance, Objective, Options, generate
 from noidle_search.bounds.assignment import PRICE, make_assignment, solve_assignment
 from noidle_search.bounds.johnson import lower_bound
 from noidle_search.bounds.relaxation import cost_scale, make_relaxation, tighten
 from noidle_search.bounds.sorting import raise_by_sorting
-from noidle_search.heuristics.insertion import make_line, make_scratch, price
+from noidle_search.heuristics.insertion import lay_out, make_scratch, price
 from noidle_search.kernels.arrays import JOB, NEVER
 from noidle_search.kernels.compiling import kernel
+from noidle_search.line import describe
 from noidle_search.nodes import node
 from noidle_search.nodes.dominance import make_table
 from noidle_search.nodes.shop import make_shop
@@ -24,7 +25,7 @@ from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
 
 pytestmark = pytest.mark.kernels
-both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
+both = pytest.mark.parametrize("objective", Objective)
 
 
 @both
@@ -33,7 +34,7 @@ def test_every_insertion_price(objective):
         *truth.random_shops(1, 150, (1, 7), (1, 24), mixed=True),
         *truth.random_shops(2, 50, (1, 7), (1, 24)),
     ]:
-        line = make_line(shop.matrix, shop.no_idle, objective != "makespan")
+        line = lay_out(describe(shop, objective))
         scratch, last = make_scratch(line), shop.jobs - 1
         price(line, scratch, np.arange(shop.jobs, dtype=JOB), last, JOB(last), 0, shop.jobs)
         orders = ([*range(at), last, *range(at, last)] for at in range(shop.jobs))
@@ -50,7 +51,7 @@ def test_the_quick_bound_is_valid_and_close(objective):
         *truth.random_shops(4, 50, (1, 5)),
     ]:
         bound, best = (
-            lower_bound(shop.matrix, shop.no_idle, objective != "makespan"),
+            lower_bound(describe(shop, objective)),
             truth.optimum(shop, objective),
         )
         assert bound <= best
@@ -65,17 +66,17 @@ def test_the_bound_by_sorting_is_valid_and_beats_the_quick_one():
             record = Record(Options(), 0)
             raise_by_sorting(record, shop.matrix)
             assert record.bound <= truth.optimum(shop, "total-completion")
-            beaten += record.bound > lower_bound(shop.matrix, shop.no_idle, True)
+            beaten += record.bound > lower_bound(describe(shop, Objective.TOTAL_COMPLETION))
     assert beaten > 10
 
 
 def test_a_pass_that_overshoots_is_given_up_for_a_lower_target():
-    times = generate(100, 60).matrix
-    start = lower_bound(times, [True] * 60, False)
+    line = describe(generate(100, 60), Objective.MAKESPAN)
+    start = lower_bound(line)
     record = Record(Options(), start)
     # The first step is a part of the gap, so this aims beyond reach.
     record.value = start + 24 * 4000
-    Prover(record, make_shop(times, False, np.int32), None, lean=True).prove(200_000_000)
+    Prover(record, make_shop(line, np.int32), None, lean=True).prove(200_000_000)
     assert start < record.bound < start + 4000
 
 
@@ -108,7 +109,7 @@ def bound_at(shop, bench, nodes, jobs, ends):
 def test_no_bound_at_a_random_node_exceeds_the_best_completion(objective):
     rng, summed, raised = random.Random(5), objective != "makespan", 0
     for instance in truth.random_shops(5, 120, (3, 9), (1, 11)):
-        shop = make_shop(instance.matrix, summed, np.int32)
+        shop = make_shop(describe(instance, objective), np.int32)
         bench, nodes = node.make_bench(shop), node.make_nodes(shop, instance.jobs)
         jobs = rng.sample(range(instance.jobs), instance.jobs)
         depth = rng.randint(max(instance.jobs - 5, 0), instance.jobs - 3)
@@ -143,7 +144,7 @@ def test_no_bound_at_a_random_node_exceeds_the_best_completion(objective):
 def searched(instance, objective, entries=1000, split=False):
     """The tree search alone, with no heuristic to hide a wrong cut."""
     summed = objective != "makespan"
-    shop = make_shop(instance.matrix, summed, np.int32)
+    shop = make_shop(describe(instance, objective), np.int32)
     divers = [dive.make_diver(shop) for _ in range(2)]
     relax = make_relaxation(shop, cost_scale(instance.matrix, np.int32)) if summed else None
     table, cutoff = (

@@ -13,8 +13,9 @@ from noidle_search.bounds.root import relax_root, tuned_relaxation
 from noidle_search.bounds.sorting import raise_by_sorting
 from noidle_search.heuristics import beam, walk
 from noidle_search.heuristics.improver import Improver
-from noidle_search.heuristics.insertion import make_line
-from noidle_search.kernels.arrays import NEVER, Array, lane_type
+from noidle_search.heuristics.insertion import lay_out
+from noidle_search.kernels.arrays import NEVER, lane_type
+from noidle_search.line import Line, describe
 from noidle_search.nodes.dominance import make_table
 from noidle_search.nodes.shop import make_shop
 from noidle_search.proving.halves.boxes import Halves, compile_kernels
@@ -31,15 +32,14 @@ _WORK_BEFORE_HALVES = 2_000_000
 
 
 def run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
-    times, summed = instance.matrix, objective is Objective.TOTAL_COMPLETION
-    record = Record(options, lower_bound(times, instance.no_idle, summed))
-    line = make_line(times, instance.no_idle, summed)
-    Improver(record, times, line, 0).build()
+    line = describe(instance, objective)
+    record, layout = Record(options, lower_bound(line)), lay_out(line)
+    Improver(record, line, layout, 0).build()
     if name == "neh" or record.over:
         return record.answer()
-    improvers = [Improver(record, times, line, thread) for thread in range(options.threads)]
+    improvers = [Improver(record, line, layout, thread) for thread in range(options.threads)]
     if not instance.mixed:
-        _use_the_tree(record, times, summed, improvers, prove=name == "exact")
+        _use_the_tree(record, line, improvers, prove=name == "exact")
     # On a small shop the heuristics have seen all they will ever see long before any limit.
     patience = 300_000 + instance.jobs**6 * instance.machines
     while not record.over and record.work - record.work_at_best < patience:
@@ -47,21 +47,19 @@ def run(name: str, instance: Instance, objective: Objective, options: Options) -
     return record.answer()
 
 
-def _use_the_tree(
-    record: Record, times: Array, summed: bool, improvers: list[Improver], prove: bool
-) -> None:
+def _use_the_tree(record: Record, line: Line, improvers: list[Improver], prove: bool) -> None:
     """Give the improvers their beams, and with `prove`, go on until the run is over."""
-    dtype = _tree_type(times, summed)
-    scale = cost_scale(times, dtype) if summed else 0
-    if summed and not scale:
+    times, dtype = line.times, _tree_type(line)
+    scale = cost_scale(times, dtype) if line.tail else 0
+    if line.tail and not scale:
         raise_by_sorting(record, times)
     # On the largest shops each step of setting up takes a noticeable time.
     if record.over:
         return
-    shop = make_shop(times, summed, dtype)
-    root = tuned_relaxation(record, shop, scale) if summed else None
+    shop = make_shop(line, dtype)
+    root = tuned_relaxation(record, shop, scale) if line.tail else None
     # Without the Lagrangian bound, a beam for total completion time is too short-sighted.
-    for improver in improvers if scale or not summed else ():
+    for improver in improvers if scale or not line.tail else ():
         improver.add_beam(shop, root)
     if not prove:
         return
@@ -69,7 +67,7 @@ def _use_the_tree(
     improve(record, improvers, min(_HEAD_START * shop.head.size * len(times[0]), 5 * LONGEST_ROUND))
     if record.over:
         return
-    if root is not None and _has_halves(times, summed):
+    if root is not None and _has_halves(line):
         prover = Prover(record, shop, root, lean=True)
         improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
         if not record.over:
@@ -78,14 +76,15 @@ def _use_the_tree(
         improve_and_prove(record, improvers, Prover(record, shop, root, lean=False), NEVER)
 
 
-def _has_halves(times: Array, summed: bool) -> bool:
-    large = times.shape[1] >= _FEWEST_JOBS_FOR_HALVES
-    return summed and large and applies_to(times) and cost_scale(times, np.int64) > 0
+def _has_halves(line: Line) -> bool:
+    times, large = line.times, line.jobs >= _FEWEST_JOBS_FOR_HALVES
+    return bool(line.tail) and large and applies_to(times) and cost_scale(times, np.int64) > 0
 
 
-def _tree_type(times: Array, summed: bool) -> type:
+def _tree_type(line: Line) -> type:
     """64 bits also where only they leave room for the Lagrangian bound."""
-    if summed and cost_scale(times, np.int64) and not cost_scale(times, np.int32):
+    times = line.times
+    if line.tail and cost_scale(times, np.int64) and not cost_scale(times, np.int32):
         return np.int64
     return lane_type(times)
 
@@ -111,18 +110,19 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 def prepare(name: str, instance: Instance, objective: Objective) -> None:
     """Load or compile just the kernels of this run, by calling them on a shop of one job."""
-    times, summed = instance.matrix, objective is Objective.TOTAL_COMPLETION
-    tiny = np.full((2, 1), 1 if lane_type(times) is np.int32 else 2**40)
-    shop = make_shop(tiny, summed, _tree_type(times, summed))
+    line = describe(instance, objective)
+    time = 1 if lane_type(line.times) is np.int32 else 2**40
+    tiny = describe(Instance(times=[[time, time]]), objective)
+    shop = make_shop(tiny, _tree_type(line))
     with event.install_listener("numba:compile", _Announcer()):
-        walk.advance(walk.start_walk(make_line(tiny, [True, True], summed), tiny, (0,)), 0, True)
+        walk.advance(walk.start_walk(tiny, lay_out(tiny), (0,)), 0, True)
         if name == "neh" or instance.mixed:
             return
-        diver, relax = dive.make_diver(shop), make_relaxation(shop, 0) if summed else None
+        diver, relax = dive.make_diver(shop), make_relaxation(shop, 0) if line.tail else None
         if relax is not None:
             relax_root(shop, diver.bench, relax, diver.nodes, 0, 0)
         beam.sweep(shop, beam.start_beam(shop, 1, 0, 1.0, 1.0), relax, 0)
         if name == "exact":
             dive.dive(shop, diver, make_table(diver.nodes, 1, 1), relax, 0)
-            if _has_halves(times, summed):
-                compile_kernels(times)
+            if _has_halves(line):
+                compile_kernels(line.times)

@@ -1,29 +1,23 @@
 """A quick lower bound for any shop, mixed ones included."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from noidle_search.kernels.arrays import Array, johnson_order
-from noidle_search.line import segments
+from noidle_search.line import Line
 
 
-def lower_bound(times: Array, no_idle: Sequence[bool], summed: bool) -> int:
+def lower_bound(line: Line) -> int:
     """The better of bounding the line segment by segment, and as one ordinary flow shop."""
-    jobs, loads, parts = len(times[0]), times.sum(axis=1), segments(no_idle)
+    times, loads = line.times, line.times.sum(axis=1)
     two_machine_spans = johnson_spans(times[:-1], times[1:])
 
     def span(part: range) -> int:
         return _makespan_bound(times[part], two_machine_spans[part[:-1]])
 
-    # The last machine of a segment starts this long after its first.
-    delays = [span(part) - int(loads[part[-1]]) for part in parts]
-    if not summed:
-        return max(sum(delays) + int(loads[-1]), span(range(len(times))))
-    if no_idle[-1]:
-        by_segment = jobs * sum(delays) + _completion_bound(times[-1:])
-    else:
-        by_segment = jobs * sum(delays[:-1]) + _completion_bound(times[parts[-1]])
+    delays = sum(span(part) - int(loads[part[-1]]) for part in line.segments)
+    if not line.tail:
+        return max(delays + int(loads[-1]), span(range(len(times))))
+    by_segment = line.weight * delays + _completion_bound(times[line.tail])
     return max(by_segment, _completion_bound(times))
 
 

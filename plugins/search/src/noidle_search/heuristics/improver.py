@@ -7,8 +7,9 @@ import numpy as np
 from noidle_search.bounds.relaxation import Relaxation
 from noidle_search.bounds.root import copy_for_thread
 from noidle_search.heuristics import beam, walk
-from noidle_search.heuristics.insertion import Line
+from noidle_search.heuristics.insertion import Layout
 from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.line import Line
 from noidle_search.nodes.shop import Shop
 from noidle_search.record import Record
 
@@ -32,14 +33,14 @@ _FOR_TOTAL_COMPLETION = _Draws((0.005, 0.4), 2.0, 1.4, 2)
 class Improver:
     """One thread's heuristics: the walk, and beam search once `add_beam` has been called."""
 
-    def __init__(self, record: Record, times: Array, line: Line, thread: int) -> None:
+    def __init__(self, record: Record, line: Line, layout: Layout, thread: int) -> None:
         self._record = record
-        self._walk = walk.start_walk(line, times, (record.options.seed, thread))
+        self._walk = walk.start_walk(line, layout, (record.options.seed, thread))
         self._rng = np.random.default_rng([record.options.seed, thread, 1])
         self._shop: Shop | None = None
         self._relax: Relaxation | None = None
         self._beam: beam.Beam | None = None
-        self._draws = _FOR_TOTAL_COMPLETION if line.summed else _FOR_MAKESPAN
+        self._draws = _FOR_TOTAL_COMPLETION if line.tail else _FOR_MAKESPAN
         self._width = self._draws.widening**thread
         self._beam_work = self._walk_work = 0
         self._known = NEVER

@@ -1,17 +1,11 @@
 """Pricing every position at which a job could join a sequence, for any set of no-idle machines.
 
-The no-idle machines cut the line into segments, each running from one of them to the next. A
-no-idle machine passes on nothing but its start time, so each segment is an ordinary flow shop:
-
-    makespan = sum of the segments' makespans - the loads of the machines that two segments share
-
-Heads and tails (Taillard, 1990) then price all positions in O(mn), eight segments at a time. If
-the last machine is no-idle, total completion time follows from the makespan. If it is not, the
-last segment is timed afresh for each position.
+Heads and tails (Taillard, 1990) price all positions of a segment in O(mn), eight segments at a
+time. If the last machine is no-idle, total completion time follows from the makespan. If it is
+not, the line's tail is timed afresh for each position.
 """
 
 import itertools
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +13,16 @@ import numpy as np
 from noidle_search.kernels.arrays import Array, in_blocks, lane_type
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import WIDTH, filled, load, maximum, store, total
-from noidle_search.line import segments
+from noidle_search.line import Line
 
 
-class Line(NamedTuple):
+class Layout(NamedTuple):
     """A shop laid out for insertion. Block b of segments has the rows `edges[b]:edges[b + 1]`."""
 
     times: Array  # [row, job, segment]; short segments are padded with zero times
     edges: Array
     shared: Array  # [job]: time that the sum of the segments' makespans counts in excess
-    last: Array  # [job]: time on the last machine, if that is no-idle
-    loose: Array  # [job, machine]: the last segment, if it must be timed afresh
-    summed: bool  # total completion time, not makespan
+    tail: Array  # [job, machine]
 
 
 class Scratch(NamedTuple):
@@ -41,14 +33,12 @@ class Scratch(NamedTuple):
     ends: Array  # [2, machine]
 
 
-def make_line(times: Array, no_idle: Sequence[bool], summed: bool) -> Line:
-    parts, dtype = segments(no_idle), lane_type(times)
-    shared = times[[part[0] for part in parts[1:]]].sum(axis=0)
-    loose, last = times[:0], times[-1]
-    if summed and not no_idle[-1]:
-        loose, last = times[parts.pop()], np.zeros_like(last)
+def lay_out(line: Line) -> Layout:
+    times, dtype = line.times, lane_type(line.times)
+    ends = [segment[-1] for segment in line.segments]
+    shared = times[ends if len(line.tail) > 1 else ends[:-1]].sum(axis=0)
     # Segments of like length share a block, so that little is padding.
-    parts.sort(key=len)
+    parts = sorted(line.segments, key=len)
     rows, edges = [in_blocks(times[:0], dtype)[:0]], [0]
     padded = np.vstack([times, np.zeros_like(times[:1])])
     for at in range(len(parts), 0, -WIDTH):
@@ -56,44 +46,44 @@ def make_line(times: Array, no_idle: Sequence[bool], summed: bool) -> Line:
         for machines in itertools.zip_longest(*block, fillvalue=-1):
             rows.append(in_blocks(padded[list(machines)], dtype))
         edges.append(len(rows) - 1)
-    return Line(np.concatenate(rows), np.array(edges), shared, last.copy(), loose.T.copy(), summed)
+    return Layout(np.concatenate(rows), np.array(edges), shared, times[line.tail].T.copy())
 
 
-def make_scratch(line: Line) -> Scratch:
-    positions, dtype = len(line.last) + 1, line.times.dtype
+def make_scratch(layout: Layout) -> Scratch:
+    positions, dtype = len(layout.tail) + 1, layout.times.dtype
     return Scratch(
         prices=np.zeros(positions, np.int64),
         sums=np.zeros((positions, WIDTH), dtype),
-        tails=np.zeros((np.diff(line.edges).max(initial=0) + 1, positions, WIDTH), dtype),
+        tails=np.zeros((np.diff(layout.edges).max(initial=0) + 1, positions, WIDTH), dtype),
         passes=np.zeros((3, positions, WIDTH), dtype),
-        ends=np.zeros((2, line.loose.shape[1]), np.int64),
+        ends=np.zeros((2, layout.tail.shape[1]), np.int64),
     )
 
 
 @kernel
 def price(
-    line: Line, scratch: Scratch, order: Array, length: int, job: int, low: int, high: int
+    layout: Layout, scratch: Scratch, order: Array, length: int, job: int, low: int, high: int
 ) -> int:
     """Set `prices[low:high]` for inserting `job` into `order[:length]`. Returns the work done."""
     for position in range(length + 1):
-        store(filled(line.times, 0), scratch.sums, position)
-    for block in range(len(line.edges) - 1):
-        first, stop = line.edges[block], line.edges[block + 1]
+        store(filled(layout.times, 0), scratch.sums, position)
+    for block in range(len(layout.edges) - 1):
+        first, stop = layout.edges[block], layout.edges[block + 1]
         if stop - first == 2:
-            _add_pairs(line.times, first, scratch, order, length, job)
+            _add_pairs(layout.times, first, scratch, order, length, job)
         else:
-            _add_segments(line.times, first, stop - first, scratch, order, length, job)
-    excess = line.shared[job]
+            _add_segments(layout.times, first, stop - first, scratch, order, length, job)
+    excess = layout.shared[job]
     for position in range(length):
-        excess += line.shared[order[position]]
+        excess += layout.shared[order[position]]
     for position in range(low, high):
         scratch.prices[position] = total(load(scratch.sums, position)) - excess
-    work = (length + 8) * (len(line.times) + 2)
-    if line.summed and line.loose.shape[1]:
-        _add_loose_completions(line.loose, scratch, order, length, job, low, high)
-        work += (high - low) * (length - (low + high) // 2 + 2) * line.loose.shape[1] // 2
-    elif line.summed:
-        _makespans_to_totals(line.last, scratch.prices, order, length, job, low, high)
+    work = (length + 8) * (len(layout.times) + 2)
+    if layout.tail.shape[1] > 1:
+        _add_tail_completions(layout.tail, scratch, order, length, job, low, high)
+        work += (high - low) * (length - (low + high) // 2 + 2) * layout.tail.shape[1] // 2
+    elif layout.tail.shape[1]:
+        _makespans_to_totals(layout.tail, scratch.prices, order, length, job, low, high)
     return work
 
 
@@ -165,46 +155,46 @@ def _add_segments(
 
 @step
 def _makespans_to_totals(
-    last: Array, prices: Array, order: Array, length: int, job: int, low: int, high: int
+    tail: Array, prices: Array, order: Array, length: int, job: int, low: int, high: int
 ) -> None:
     """On a no-idle last machine, a job ends at the makespan less the work that follows it."""
     early = 0
     for position in range(length):
-        early += position * last[order[position]]
+        early += position * tail[order[position], 0]
     after = 0
     for position in range(length, low - 1, -1):
         if position < high:
             prices[position] = (
-                (length + 1) * prices[position] - early - after - position * last[job]
+                (length + 1) * prices[position] - early - after - position * tail[job, 0]
             )
         if position:
-            after += last[order[position - 1]]
+            after += tail[order[position - 1], 0]
 
 
 @step
-def _add_loose_completions(
-    loose: Array, scratch: Scratch, order: Array, length: int, job: int, low: int, high: int
+def _add_tail_completions(
+    tail: Array, scratch: Scratch, order: Array, length: int, job: int, low: int, high: int
 ) -> None:
     """Prices hold the start of the last segment; add the completion times within it."""
     ends, before = scratch.ends, 0
-    for machine in range(loose.shape[1]):
+    for machine in range(tail.shape[1]):
         ends[0, machine] = 0
     for position in range(high):
         if position >= low:
-            for machine in range(loose.shape[1]):
+            for machine in range(tail.shape[1]):
                 ends[1, machine] = ends[0, machine]
-            completions = before + _append(loose, ends, 1, job)
+            completions = before + _append(tail, ends, 1, job)
             for later in range(position, length):
-                completions += _append(loose, ends, 1, order[later])
+                completions += _append(tail, ends, 1, order[later])
             scratch.prices[position] = (length + 1) * scratch.prices[position] + completions
         if position < length:
-            before += _append(loose, ends, 0, order[position])
+            before += _append(tail, ends, 0, order[position])
 
 
 @step
-def _append(loose: Array, ends: Array, row: int, job: int) -> int:
+def _append(tail: Array, ends: Array, row: int, job: int) -> int:
     end = 0
-    for machine in range(loose.shape[1]):
-        end = max(end, ends[row, machine]) + loose[job, machine]
+    for machine in range(tail.shape[1]):
+        end = max(end, ends[row, machine]) + tail[job, machine]
         ends[row, machine] = end
     return end

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.heuristics.insertion import Line, Scratch, make_scratch, price
+from noidle_search.heuristics.insertion import Layout, Scratch, make_scratch, price
 from noidle_search.kernels.arrays import JOB, NEVER, Array
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.randomness import below, new_stream, uniform
+from noidle_search.line import Line
 
 # Entries of `Walk.counters`.
 LENGTH, VALUE, ACCEPTED, BEST, QUIET, CURSOR = range(6)
@@ -26,7 +27,7 @@ _MOVE_STEPS = 20_000_000
 class Walk(NamedTuple):
     """`order[:LENGTH]` is the partial sequence; the jobs still to insert follow it."""
 
-    line: Line
+    layout: Layout
     scratch: Scratch
     order: Array
     accepted: Array
@@ -37,17 +38,17 @@ class Walk(NamedTuple):
     temperature: float
 
 
-def start_walk(line: Line, times: Array, stream_seeds: tuple[int, ...]) -> Walk:
+def start_walk(line: Line, layout: Layout, stream_seeds: tuple[int, ...]) -> Walk:
     """NEH takes long jobs first for makespan, and short ones first for total completion time."""
-    jobs, sizes = times.shape[1], times.sum(axis=0)
-    order = np.argsort(sizes if line.summed else -sizes, kind="stable").astype(JOB)
+    sizes = line.times.sum(axis=0)
+    order = np.argsort(sizes if line.tail else -sizes, kind="stable").astype(JOB)
     counters = np.zeros(6, np.int64)
     counters[[VALUE, ACCEPTED, BEST]] = NEVER
-    temperature = _TEMPERATURE * float(times.mean()) * (jobs if line.summed else 1)
+    temperature = _TEMPERATURE * float(line.times.mean()) * line.weight
     accepted, best, rota = order.copy(), order.copy(), order.copy()
     return Walk(
-        line,
-        make_scratch(line),
+        layout,
+        make_scratch(layout),
         order,
         accepted,
         best,
@@ -96,13 +97,13 @@ def _reinsert(walk: Walk, at: int, steps: int) -> int:
     job = order[at]
     for position in range(at, length):
         order[position] = order[position + 1]
-    reach, machines = length, walk.line.loose.shape[1]
-    if machines:
+    reach, machines = length, walk.layout.tail.shape[1]
+    if machines > 1:
         # A position costs a step for each machine and each job after it.
         near_the_end = int(math.sqrt(steps / machines)) if at == length else 1
         reach = max(steps // (machines * (length + 1)), near_the_end)
     low, high = max(at - reach, 0), min(at + reach, length) + 1
-    work = price(walk.line, walk.scratch, order, length, job, low, high)
+    work = price(walk.layout, walk.scratch, order, length, job, low, high)
     # NEH takes the first of equal positions; the walk a random one, so that it crosses plateaus.
     turn = low + below(walk.stream, high - low) if walk.counters[BEST] < NEVER else low
     best = _cheapest(prices, low, turn, _cheapest(prices, turn, high, turn))

@@ -1,12 +1,54 @@
-"""One description of a shop and its objective."""
+"""One description of a shop and its objective, from which every other room lays out its arrays.
+
+A no-idle machine passes on nothing but its start time. So the no-idle machines cut the line into
+segments, each an ordinary flow shop from one of them to the next. A segment's delay is its makespan
+less the load of its last machine, and is how long after its first machine that last one starts:
+
+    makespan         =     sum of the delays + the load of the last machine
+    total completion = n * sum of the delays + the sum of the jobs' ends within the tail
+
+The tail is the last machine if that is no-idle. If not, it is the last segment, whose delay then
+does not count.
+"""
 
 import itertools
-from collections.abc import Sequence
+from dataclasses import dataclass
 
-import numpy as np
+from noidle import Instance, Objective
+from noidle_search.kernels.arrays import Array
 
 
-def segments(no_idle: Sequence[bool]) -> list[range]:
-    """The first and the last machine count as no-idle: that changes no makespan."""
-    cuts = sorted({0, len(no_idle) - 1, *np.flatnonzero(no_idle).tolist()})
-    return [range(first, last + 1) for first, last in itertools.pairwise(cuts)] or [range(1)]
+@dataclass(frozen=True, eq=False)
+class Line:
+    times: Array  # [machine, job]
+    objective: Objective
+    segments: tuple[range, ...]  # those whose delays count
+    tail: range  # empty for makespan
+
+    @property
+    def jobs(self) -> int:
+        return len(self.times[0])
+
+    @property
+    def weight(self) -> int:
+        """How many times a delay counts."""
+        return self.jobs if self.tail else 1
+
+    @property
+    def pairs_only(self) -> bool:
+        """Whether it behaves as if every machine were no-idle."""
+        return len(self.tail) <= 1 and all(len(segment) <= 2 for segment in self.segments)
+
+
+def describe(instance: Instance, objective: Objective) -> Line:
+    """The first machine never has to wait, and a makespan is the same if the last one does not."""
+    last = instance.machines - 1
+    cuts = [at for at, no_idle in enumerate(instance.no_idle) if no_idle or at in (0, last)]
+    segments = [range(first, end + 1) for first, end in itertools.pairwise(cuts)] or [range(1)]
+    if objective is Objective.MAKESPAN:
+        tail = range(0)
+    elif instance.no_idle[last] or last == 0:
+        tail = range(last, last + 1)
+    else:
+        tail = segments.pop()
+    return Line(instance.matrix, objective, tuple(segments), tail)

@@ -17,6 +17,7 @@ import numpy as np
 
 from noidle_search.kernels.arrays import JOB, Array, in_blocks, johnson_order
 from noidle_search.kernels.lanes import WIDTH
+from noidle_search.line import Line
 
 
 class Shop(NamedTuple):
@@ -34,8 +35,8 @@ class Shop(NamedTuple):
     mean_time: float
 
 
-def make_shop(times: Array, summed: bool, dtype: type) -> Shop:
-    jobs = times.shape[1]
+def make_shop(line: Line, dtype: type) -> Shop:
+    times, jobs = line.times, line.jobs
     first, second = times[:-1], times[1:]
     pairs = np.arange(len(first))[:, None]
     places = np.argsort(johnson_order(first, second), axis=1)
@@ -44,11 +45,11 @@ def make_shop(times: Array, summed: bool, dtype: type) -> Shop:
         head=in_blocks(first, dtype),
         delta=in_blocks(first - second, dtype),
         slots=np.ascontiguousarray(slots.T, dtype=np.uint32),
-        last=times[-1] * summed,
+        last=times[line.tail].sum(axis=0),
         shortest_first=np.argsort(times[-1], kind="stable").astype(JOB),
         twins=twins(times),
-        weight=jobs if summed else 1,
-        constant=0 if summed else int(times[-1].sum()),
+        weight=line.weight,
+        constant=0 if line.tail else int(times[-1].sum()),
         absent=-2 * int(times.sum()) - 1,
         mean_time=float(times.mean()) or 1.0,
     )
