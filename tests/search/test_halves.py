@@ -15,7 +15,7 @@ from noidle_search.bounds.relaxation import cost_scale
 from noidle_search.bounds.root import tuned_relaxation
 from noidle_search.kernels.arrays import NEVER
 from noidle_search.line import describe
-from noidle_search.nodes.shop import make_shop
+from noidle_search.nodes.pairs.shop import make_shop
 from noidle_search.proving.halves import boxes, children, labels, layers, meeting
 from noidle_search.proving.halves.frame import LEVELS, make_frame, peak_type
 from noidle_search.proving.halves.march import from_the_back, from_the_front

@@ -18,8 +18,8 @@ from noidle_search.kernels.arrays import JOB, NEVER
 from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
 from noidle_search.nodes import node
-from noidle_search.nodes.dominance import make_table
-from noidle_search.nodes.shop import make_shop
+from noidle_search.nodes.pairs.dominance import make_table
+from noidle_search.nodes.pairs.shop import make_shop
 from noidle_search.proving.tree import dive
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record

@@ -38,6 +38,6 @@ def noidle_algorithms() -> Iterator[Algorithm]:
             run=partial(_run, name),
             prepare=partial(_prepare, name),
             heuristic=name != "exact",
-            mixed_shops=name != "exact",
+            mixed_shops=True,
             rank=rank,
         )

@@ -2,6 +2,7 @@
 
 import threading
 
+from noidle_search.heuristics.beams.pairs import PairBeams
 from noidle_search.heuristics.improver import Improver
 from noidle_search.proving.halves.boxes import Halves
 from noidle_search.proving.tree.prover import Prover
@@ -37,14 +38,14 @@ def improve_and_prove(
         prover.prove(record.work + length)
 
 
-class _Rival:
+class Rival:
     """The tree beside the halves. It is far faster on some shops, as with a few very long jobs.
 
     So its share of the work grows while it raises the bound, and shrinks while they do.
     """
 
-    def __init__(self, record: Record, prover: Prover) -> None:
-        self._record, self._prover = record, prover
+    def __init__(self, record: Record, prover: Prover, favoured: bool) -> None:
+        self._record, self._prover, self._favoured = record, prover, favoured
         self._share, self._bound = 0.3, record.bound
         self._lock = threading.Lock()
 
@@ -53,7 +54,7 @@ class _Rival:
         record, prover = self._record, self._prover
         if not self._lock.acquire(blocking=False):
             return
-        least = 1.0 if prover.many_machines else least
+        least = 1.0 if self._favoured else least
         before = record.bound
         prover.prove(record.work + int(length * max(self._share, least)))
         if prover.bound > before:
@@ -65,10 +66,9 @@ class _Rival:
 
 
 def prove_by_halves(
-    record: Record, improvers: list[Improver], prover: Prover, halves: Halves
+    record: Record, improvers: list[Improver], beams: list[PairBeams], tree: Rival, halves: Halves
 ) -> None:
     """Each thread takes its own turns, as a meeting can last for seconds."""
-    tree = _Rival(record, prover)
 
     def take_turns(thread: int) -> None:
         improver = improvers[thread]
@@ -78,7 +78,7 @@ def prove_by_halves(
             length = max(record.work - started, 0 if had_a_box else _SPARE_ROUND)
             hopeless = halves.hopeless or not had_a_box
             if (weights := halves.position_weights()) is not None:
-                improver.guide_by(weights)
+                beams[thread].guide_by(weights)
             share = 1 if hopeless else max(_HEURISTICS_SHARE, _freshness(record) / 2)
             improver.improve(record.work + int(length * share))
             tree.take_turn(length, 1.0 if not had_a_box else 0.15 if hopeless else 0.02)

@@ -8,17 +8,25 @@ from noidle_search.line import Line
 
 def lower_bound(line: Line) -> int:
     """The better of bounding the line segment by segment, and as one ordinary flow shop."""
+    times, delays = line.times, int(least_delays(line).sum())
+    if line.tail:
+        by_segment = line.weight * delays + _completion_bound(times[line.tail])
+        return max(by_segment, _completion_bound(times))
+    by_segment = delays + int(times[-1].sum())
+    if len(line.segments) == 1:
+        return by_segment
+    return max(by_segment, _makespan_bound(times, johnson_spans(times[:-1], times[1:])))
+
+
+def least_delays(line: Line) -> Array:
     times, loads = line.times, line.times.sum(axis=1)
     two_machine_spans = johnson_spans(times[:-1], times[1:])
-
-    def span(part: range) -> int:
-        return _makespan_bound(times[part], two_machine_spans[part[:-1]])
-
-    delays = sum(span(part) - int(loads[part[-1]]) for part in line.segments)
-    if not line.tail:
-        return max(delays + int(loads[-1]), span(range(len(times))))
-    by_segment = line.weight * delays + _completion_bound(times[line.tail])
-    return max(by_segment, _completion_bound(times))
+    delays = [
+        _makespan_bound(times[part[0] : part.stop], two_machine_spans[part[0] : part[-1]])
+        - loads[part[-1]]
+        for part in line.segments
+    ]
+    return np.array(delays, np.int64)
 
 
 def johnson_spans(first: Array, second: Array) -> Array:
@@ -40,9 +48,13 @@ def _makespan_bound(times: Array, two_machine_spans: Array) -> int:
     return int(max((heads[:-1] + two_machine_spans + tails[1:]).max(), lagged, through[-1].max()))
 
 
-def _completion_bound(times: Array) -> int:
-    """One machine takes the jobs shortest first; every job then still has the later machines."""
+def outside_the_queue(times: Array) -> Array:
+    """[machine]: what the jobs' ends gain from the shortest way there, and from their ways on."""
     jobs, through = times.shape[1], np.cumsum(times, axis=0)
-    queues = np.sort(times, axis=1) @ np.arange(jobs, 0, -1)
-    bounds = jobs * (through - times).min(axis=1) + queues + (through[-1] - through).sum(axis=1)
-    return int(max(bounds.max(), through[-1].sum()))
+    return np.asarray(jobs * (through - times).min(axis=1) + (through[-1] - through).sum(axis=1))
+
+
+def _completion_bound(times: Array) -> int:
+    """One machine takes the jobs shortest first."""
+    queues = np.sort(times, axis=1) @ np.arange(times.shape[1], 0, -1)
+    return int(max((queues + outside_the_queue(times)).max(), times.sum()))

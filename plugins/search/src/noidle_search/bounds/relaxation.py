@@ -31,8 +31,9 @@ from noidle_search.kernels.lanes import (
     store,
     total,
 )
-from noidle_search.nodes.node import BACK, FRONT, IN_BACK, IN_FRONT, Bench, Nodes
-from noidle_search.nodes.shop import Shop
+from noidle_search.nodes import BACK, FRONT, IN_BACK, IN_FRONT
+from noidle_search.nodes.pairs.node import Bench, Nodes
+from noidle_search.nodes.pairs.shop import Shop
 
 
 class Relaxation(NamedTuple):

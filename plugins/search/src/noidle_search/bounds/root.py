@@ -3,8 +3,15 @@
 from noidle_search.bounds.relaxation import Relaxation, make_relaxation, step_work, tighten
 from noidle_search.kernels.arrays import as_variable
 from noidle_search.kernels.compiling import kernel
-from noidle_search.nodes.node import Bench, Nodes, bound_children, make_bench, make_nodes, settle
-from noidle_search.nodes.shop import Shop
+from noidle_search.nodes.pairs.node import (
+    Bench,
+    Nodes,
+    bound_children,
+    make_bench,
+    make_nodes,
+    settle,
+)
+from noidle_search.nodes.pairs.shop import Shop
 from noidle_search.record import Record
 
 ROOT_STEPS = 300

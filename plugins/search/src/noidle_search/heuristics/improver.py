@@ -1,57 +1,47 @@
 """Finding better orders: iterated greedy, in turns with beam search where that applies."""
 
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
-from noidle_search.bounds.relaxation import Relaxation
-from noidle_search.bounds.root import copy_for_thread
-from noidle_search.heuristics import beam, walk
+from noidle_search.heuristics import walk
+from noidle_search.heuristics.beams.layers import FOUND, Layers, is_over
 from noidle_search.heuristics.insertion import Layout
-from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.kernels.arrays import NEVER
 from noidle_search.line import Line
-from noidle_search.nodes.shop import Shop
 from noidle_search.record import Record
 
 _CALL_WORK = 30_000
 
 
-class _Draws(NamedTuple):
-    """No one beam is best, so each draws its settings from ranges that measured well."""
+class Beams(Protocol):
+    """One thread's beams on one kind of tree. No one beam is best, so each draws its settings."""
 
-    cautions: tuple[float, float]
-    leeway: float  # how far over the best value it may go, in units of weight * mean time
-    widening: float
-    work: int  # for each unit of the walk's, as beams find far better orders on large shops
+    widest: int  # that the memory allows
+    widening: float  # from one beam to the next
+    share: float  # their work for each unit of the walk's
 
+    def start(self, width: int, record: Record, rng: np.random.Generator) -> Layers: ...
 
-_FOR_MAKESPAN = _Draws((0.2, 1.0), 0.0, 1.6, 5)
-# The Lagrangian bound already sees much of what is to come, and varied beams pay more than wide.
-_FOR_TOTAL_COMPLETION = _Draws((0.005, 0.4), 2.0, 1.4, 2)
+    def sweep(self, quota: int) -> int:
+        """Take the latest beam on for about `quota` units of work, and return the work done."""
 
 
 class Improver:
-    """One thread's heuristics: the walk, and beam search once `add_beam` has been called."""
+    """One thread's heuristics: the walk, and beam search once `add_beams` has been called."""
 
     def __init__(self, record: Record, line: Line, layout: Layout, thread: int) -> None:
-        self._record = record
+        self._record, self._thread = record, thread
         self._walk = walk.start_walk(line, layout, (record.options.seed, thread))
         self._rng = np.random.default_rng([record.options.seed, thread, 1])
-        self._shop: Shop | None = None
-        self._relax: Relaxation | None = None
-        self._beam: beam.Beam | None = None
-        self._draws = _FOR_TOTAL_COMPLETION if line.tail else _FOR_MAKESPAN
-        self._width = self._draws.widening**thread
+        self._beams: Beams | None = None
+        self._layers: Layers | None = None
+        self._width = 1.0
         self._beam_work = self._walk_work = 0
         self._known = NEVER
 
-    def add_beam(self, shop: Shop, root: Relaxation | None) -> None:
-        self._shop, self._relax = shop, copy_for_thread(shop, root)
-
-    def guide_by(self, weights: Array) -> None:
-        """Give the beams other Lagrangian weights, by position and pair."""
-        assert self._relax is not None
-        self._relax.weights[0].reshape(len(weights), -1)[:, : weights.shape[1]] = weights
+    def add_beams(self, beams: Beams) -> None:
+        self._beams, self._layers, self._width = beams, None, beams.widening**self._thread
 
     def build(self) -> None:
         """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
@@ -64,10 +54,10 @@ class Improver:
     def improve(self, until: int) -> None:
         """Work until the run's work reaches `until`."""
         while quota := self._record.chunk(until):
-            if self._shop is not None and self._beam_work <= self._draws.work * self._walk_work:
-                self._beam_work += self._sweep(self._shop, quota)
+            if self._beams is not None and self._beam_work <= self._beams.share * self._walk_work:
+                self._beam_work += self._sweep(self._beams, quota)
             else:
-                self._walk_work += self._stroll(quota if self._shop is None else quota // 4 + 1)
+                self._walk_work += self._stroll(quota if self._beams is None else quota // 4 + 1)
 
     def _stroll(self, quota: int) -> int:
         record, state = self._record, self._walk
@@ -80,23 +70,18 @@ class Improver:
         record.offer(state.best, state.counters[walk.BEST])
         return work
 
-    def _sweep(self, shop: Shop, quota: int) -> int:
-        record = self._record
-        if self._beam is None:
-            margin = self._rng.uniform(1.5, 4.5)
-            caution = np.exp(self._rng.uniform(*np.log(self._draws.cautions))) / margin
-            width = min(
-                round(self._width), max(beam.widest_beam(shop) // record.options.threads, 1)
-            )
-            leeway = int(self._rng.uniform(0, self._draws.leeway) * shop.weight * shop.mean_time)
-            self._beam = beam.start_beam(shop, width, record.value + leeway, margin, caution)
-            self._width = min(self._width * self._draws.widening**record.options.threads, 1e9)
-        work = beam.sweep(shop, self._beam, self._relax, quota) + _CALL_WORK
+    def _sweep(self, beams: Beams, quota: int) -> int:
+        record, threads = self._record, self._record.options.threads
+        if self._layers is None:
+            width = min(round(self._width), max(beams.widest // threads, 1))
+            self._layers = beams.start(width, record, self._rng)
+            self._width = min(self._width * beams.widening**threads, 1e9)
+        layers, work = self._layers, beams.sweep(quota) + _CALL_WORK
         record.spend(work)
-        record.offer(self._beam.best, self._beam.counters[beam.FOUND])
-        if beam.is_over(self._beam):
+        record.offer(layers.best, layers.counters[FOUND])
+        if is_over(layers):
             # Even an order that is not the best lies in another valley, for the walk to explore.
-            if (found := self._beam.counters[beam.FOUND]) < NEVER:
-                walk.restart_from(self._walk, self._beam.best, found)
-            self._beam = None
+            if (found := layers.counters[FOUND]) < NEVER:
+                walk.restart_from(self._walk, layers.best, found)
+            self._layers = None
         return work

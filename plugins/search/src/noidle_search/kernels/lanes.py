@@ -3,7 +3,7 @@
 The kernels' loops carry a running sum or maximum from job to job, which no compiler vectorises.
 Across machines they are independent, so arrays end in an axis of `WIDTH` machines, and
 `load(array, i, j)` gives `array[i, j, :]` as one LLVM vector with the usual operators.
-LLVM lowers that to whatever the processor has. No index is checked.
+A strip is the same across `STRIP` jobs. LLVM lowers both to whatever the processor has. No index is checked.
 """
 
 import operator
@@ -18,29 +18,30 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from noidle_search.kernels.compiling import intrinsic
 
 WIDTH = 8
+STRIP = 32
 _INT32 = ir.IntType(32)
 
 
 class Lanes(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: Any, width: int = WIDTH) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.width))
 
 
 def _address(
-    context: Any, builder: Any, kind: Any, array: Any, indices: Any, index_types: Any
+    context: Any, builder: Any, lanes: Lanes, kind: Any, array: Any, indices: Any, index_types: Any
 ) -> Any:
     unpacked = zip(cgutils.unpack_tuple(builder, indices), index_types, strict=True)
     leading = [context.cast(builder, index, given, types.intp) for index, given in unpacked]
     view = context.make_array(kind)(context, builder, array)
-    vector = context.get_value_type(Lanes(kind.dtype))
+    vector = context.get_value_type(lanes)
     # Counting in whole vectors tells LLVM the stride of the innermost index.
     offset, shape = leading[0], cgutils.unpack_tuple(builder, view.shape)
     for index, length in zip(leading[1:], shape[1:], strict=False):
@@ -52,16 +53,21 @@ def _fits(array: Any, indices: tuple[Any, ...]) -> bool:
     return bool(array.layout == "C" and array.ndim == len(indices) + 1)
 
 
-@intrinsic
-def load(typing: Any, array: Any, *indices: Any) -> Any:
-    """`array[*indices, :]`"""
-    packed = types.StarArgTuple.from_types(indices)
+def _loader(width: int) -> Any:
+    @intrinsic
+    def load(typing: Any, array: Any, *indices: Any) -> Any:
+        """`array[*indices, :]`"""
+        packed, lanes = types.StarArgTuple.from_types(indices), Lanes(array.dtype, width)
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, array, values[0], values[1], signature.args[1])
-        return builder.load(address, align=array.dtype.bitwidth // 8)
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(
+                context, builder, lanes, array, values[0], values[1], signature.args[1]
+            )
+            return builder.load(address, align=array.dtype.bitwidth // 8)
 
-    return (Lanes(array.dtype)(array, packed), emit) if _fits(array, indices) else None
+        return (lanes(array, packed), emit) if _fits(array, indices) else None
+
+    return load
 
 
 @intrinsic
@@ -70,24 +76,28 @@ def store(typing: Any, lanes: Any, array: Any, *indices: Any) -> Any:
     packed = types.StarArgTuple.from_types(indices)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, array, values[1], values[2], signature.args[2])
+        address = _address(context, builder, lanes, array, values[1], values[2], signature.args[2])
         builder.store(values[0], address, align=array.dtype.bitwidth // 8)
 
-    fits = _fits(array, indices) and lanes == Lanes(array.dtype)
+    fits = _fits(array, indices) and isinstance(lanes, Lanes) and lanes.dtype == array.dtype
     return (types.void(lanes, array, packed), emit) if fits else None
 
 
-@intrinsic
-def filled(typing: Any, like: Any, number: Any) -> Any:
-    """One number in every lane, with the element type of an array or of other lanes."""
+def _filler(usual_width: int) -> Any:
+    @intrinsic
+    def fill(typing: Any, like: Any, number: Any) -> Any:
+        """One number in every lane: like other lanes, or with the element type of an array."""
+        width = like.width if isinstance(like, Lanes) else usual_width
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = context.get_value_type(signature.return_type)
-        element = context.cast(builder, values[1], signature.args[1], like.dtype)
-        first = builder.insert_element(vector(ir.Undefined), element, _INT32(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(_INT32, WIDTH)([0] * WIDTH))
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector = context.get_value_type(signature.return_type)
+            element = context.cast(builder, values[1], signature.args[1], like.dtype)
+            first = builder.insert_element(vector(ir.Undefined), element, _INT32(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(_INT32, width)([0] * width))
 
-    return Lanes(like.dtype)(like, number), emit
+        return Lanes(like.dtype, width)(like, number), emit
+
+    return fill
 
 
 @intrinsic
@@ -98,18 +108,32 @@ def converted(typing: Any, like: Any, lanes: Any) -> Any:
         convert = builder.sitofp if isinstance(like.dtype, types.Float) else builder.fptosi
         return convert(values[1], context.get_value_type(signature.return_type))
 
-    return Lanes(like.dtype)(like, lanes), emit
+    return Lanes(like.dtype, lanes.width)(like, lanes), emit
 
 
 @intrinsic
 def bits_under(typing: Any, left: Any, right: Any) -> Any:
-    """A number with bit i set if lane i of the left floats is under that of the right."""
+    """A number with bit i set if lane i of the left is under that of the right."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(WIDTH))
+        compare = (
+            builder.fcmp_ordered if isinstance(left.dtype, types.Float) else builder.icmp_signed
+        )
+        bits = builder.bitcast(compare("<", *values), ir.IntType(left.width))
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(left, right), emit
+
+
+@intrinsic
+def excess(typing: Any, left: Any, right: Any) -> Any:
+    """`max(left - right, 0)` for integers that are none negative; LLVM makes it one instruction."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        larger = builder.select(builder.icmp_unsigned(">", *values), *values)
+        return builder.sub(larger, values[1])
+
+    return left(left, right), emit
 
 
 def _emit(builder: Any, operation: str, dtype: Any, left: Any, right: Any) -> Any:
@@ -163,8 +187,10 @@ def _define_operator(symbol: Callable[[Any, Any], Any], operation: str) -> None:
     type_callable(symbol)(typing)
 
 
+load, load_strip = _loader(WIDTH), _loader(STRIP)
+filled, strip_of = _filler(WIDTH), _filler(STRIP)
 maximum, minimum = _lanewise(">"), _lanewise("<")
-# The sum must fit the lanes' own type.
+# Not for strips. The sum must fit the lanes' own type.
 total, least = _reduction("add"), _reduction("<")
 for _symbol, _operation in (
     (operator.add, "add"),

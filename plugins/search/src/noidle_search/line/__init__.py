@@ -14,8 +14,10 @@ does not count.
 import itertools
 from dataclasses import dataclass
 
+import numpy as np
+
 from noidle import Instance, Objective
-from noidle_search.kernels.arrays import Array
+from noidle_search.kernels.arrays import JOB, Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +54,14 @@ def describe(instance: Instance, objective: Objective) -> Line:
     else:
         tail = segments.pop()
     return Line(instance.matrix, objective, tuple(segments), tail)
+
+
+def twins(times: Array) -> Array:
+    """Equal jobs may be kept in the order of their numbers."""
+    found = np.repeat(np.arange(times.shape[1], dtype=JOB)[:, None], 2, axis=1)
+    previous: dict[bytes, int] = {}
+    for job, column in enumerate(times.T):
+        if (before := previous.get(column.tobytes())) is not None:
+            found[job, 0], found[before, 1] = before, job
+        previous[column.tobytes()] = job
+    return found

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import WIDTH, bits_under, filled, load, maximum, store, total
 from noidle_search.proving.halves.labels import (
@@ -22,7 +23,6 @@ from noidle_search.proving.halves.labels import (
     SET,
     Labels,
     Ledger,
-    lowest_bit,
     slot_of,
 )
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.kernels.arrays import Array, in_blocks, johnson_order, lane_type
-from noidle_search.nodes.shop import twins
+from noidle_search.line import twins
 from noidle_search.proving.halves.children import RUNS
 
 LEVELS = 256

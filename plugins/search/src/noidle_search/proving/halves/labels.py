@@ -4,15 +4,15 @@ Peaks count from Johnson's bound. Labels of one set dominate each other as nodes
 kernels here sort a layer's labels by set, weed out the dominated, and describe the rest.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
 from noidle_search.kernels.arrays import Array, as_variable
-from noidle_search.kernels.compiling import intrinsic, kernel, step
+from noidle_search.kernels.bits import lowest_bit
+from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import load, store, total
-from noidle_search.nodes.dominance import differences
+from noidle_search.nodes.pairs.dominance import differences
 
 # Columns of a label's row. RANK is its whole penalty, with a bound on that of the other jobs.
 SET, PAID, RANK, MOVE = range(4)
@@ -44,14 +44,6 @@ class Ledger(NamedTuple):
     credits: Array
     starts: Array  # [slot]: where its labels begin; empty if they are not kept
     labels: Labels  # with the columns SET and PAID
-
-
-@intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], context.get_constant(types.boolean, True))
-
-    return types.int64(types.int64), emit
 
 
 @step

@@ -8,8 +8,9 @@ it. Each move shifts the contributions of the jobs between by one amount, so all
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import filled, load, maximum, store, total
-from noidle_search.nodes.node import FRONT, IN_BACK, IN_FRONT, Bench, Nodes
-from noidle_search.nodes.shop import Shop
+from noidle_search.nodes import FRONT, IN_BACK, IN_FRONT
+from noidle_search.nodes.pairs.node import Bench, Nodes
+from noidle_search.nodes.pairs.shop import Shop
 
 _RUN, _HIGHEST = 0, 1
 

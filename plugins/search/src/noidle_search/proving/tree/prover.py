@@ -1,38 +1,43 @@
 """Raising the bound: passes of depth-first search, shared among threads."""
 
 import threading
+from collections.abc import Callable
 from functools import partial
+from typing import Protocol, Self
 
-from noidle_search.bounds.relaxation import Relaxation, make_relaxation
-from noidle_search.bounds.root import copy_for_thread
 from noidle_search.kernels.arrays import NEVER
-from noidle_search.nodes.dominance import Table, make_table
-from noidle_search.nodes.shop import Shop
-from noidle_search.proving.tree import dive
+from noidle_search.nodes.table import Table
+from noidle_search.proving.tree.stack import CUTOFF, FOUND, FRESH, LEVEL, NODES, Stack, share_work
 from noidle_search.proving.tree.targets import Targets
 from noidle_search.record import Record
 
 _TABLE_BYTES = 200 * 2**20
 _TABLE_GROWTH = 32
 _FEWEST_ENTRIES = 30_000
-# With many machines to few jobs, the Lagrangian bound and exchanges cost more than they cut.
-_JOBS_A_PAIR_TO_RELAX = 1.5
 _WAIT_SECONDS = 0.002
 
 
+class Diver(Protocol):
+    """One thread's search of one kind of tree."""
+
+    stack: Stack
+
+    def new_table(self, entries: int, most_bytes: int) -> Table: ...
+
+    def dive(self, table: Table, quota: int) -> int:
+        """Go on for about `quota` units of work, and return the work done."""
+
+    def follow(self, donor: Self) -> None:
+        """Copy the donor's nodes, after its stack has shared work with this one."""
+
+
 class Prover:
-    def __init__(self, record: Record, shop: Shop, root: Relaxation | None, lean: bool) -> None:
+    def __init__(self, record: Record, new_diver: Callable[[], Diver], lean: bool = False) -> None:
         """With `lean`, it runs on the caller's thread alone and takes little memory."""
-        threads = range(1 if lean else record.options.threads)
-        self._record, self._shop = record, shop
+        self._record, self._new_diver = record, new_diver
         self._table_bytes = _TABLE_BYTES // (4 if lean else 1)
-        self._divers = [dive.make_diver(shop) for _ in threads]
-        self._relaxations = [copy_for_thread(shop, root) for _ in threads]
-        jobs, pairs = shop.slots.shape
-        self.many_machines = jobs < _JOBS_A_PAIR_TO_RELAX * pairs
-        if root is not None and self.many_machines:
-            self._relaxations = [make_relaxation(shop, 0) for _ in threads]
-        self._table: Table = make_table(self._divers[0].nodes, 1, self._table_bytes)
+        self._divers = [new_diver() for _ in range(1 if lean else record.options.threads)]
+        self._table = self._divers[0].new_table(1, self._table_bytes)
         # What its own passes have proved.
         self.bound = 0
         self._targets = Targets()
@@ -61,7 +66,7 @@ class Prover:
                 record.on_every_thread(partial(self._dive, until=stop))
             self._pass_work += record.work - before
             for diver in self._divers:
-                nodes, diver.counters[dive.NODES] = int(diver.counters[dive.NODES]), 0
+                nodes, diver.stack.counters[NODES] = int(diver.stack.counters[NODES]), 0
                 self._pass_nodes += nodes
                 record.spend(0, nodes)
             if self._target is not None and len(self._idle) == len(self._divers):
@@ -73,7 +78,7 @@ class Prover:
                 self._give_up()
 
     def _give_up(self) -> None:
-        self._divers = [dive.make_diver(self._shop) for _ in self._divers]
+        self._divers = [self._new_diver() for _ in self._divers]
         self._targets.gave_up()
         self._target = None
 
@@ -84,13 +89,13 @@ class Prover:
         self._renew_table(self._pass_nodes)
         self._pass_work = self._pass_nodes = 0
         self._idle = set(range(1, len(self._divers)))
-        first.counters[[dive.LEVEL, dive.FRESH]] = 0, True
+        first.stack.counters[[LEVEL, FRESH]] = 0, True
 
     def _renew_table(self, nodes: int) -> None:
         """A small table stays in the processor's cache, so it grows with the need."""
         entries = max(_TABLE_GROWTH * nodes, _FEWEST_ENTRIES)
         del self._table
-        self._table = make_table(self._divers[0].nodes, entries, self._table_bytes)
+        self._table = self._divers[0].new_table(entries, self._table_bytes)
         at_the_cap = len(self._table.rows) < 0.9 * entries
         self._room = NEVER if at_the_cap else entries // 2
 
@@ -102,22 +107,18 @@ class Prover:
                 if thread in self._idle:
                     self._changed.wait(_WAIT_SECONDS)
                     continue
-            diver.counters[dive.CUTOFF] = min(self._target, record.value)
+            diver.stack.counters[CUTOFF] = min(self._target, record.value)
             quota = quota // 8 + 1 if self._idle else quota
-            record.spend(
-                dive.dive(self._shop, diver, self._table, self._relaxations[thread], quota)
-            )
-            record.offer(diver.best, diver.counters[dive.FOUND])
+            record.spend(diver.dive(self._table, quota))
+            record.offer(diver.stack.best, diver.stack.counters[FOUND])
             with self._changed:
-                if diver.counters[dive.LEVEL] < 0:
+                if diver.stack.counters[LEVEL] < 0:
                     self._idle.add(thread)
                 elif self._idle:
                     self._share(thread, min(self._idle))
                 self._changed.notify_all()
 
     def _share(self, donor: int, taker: int) -> None:
-        if dive.share_work(self._divers[donor], self._divers[taker]):
-            source, target = self._relaxations[donor], self._relaxations[taker]
-            if source is not None and target is not None:
-                target.weights[:], target.prices[:] = source.weights, source.prices
+        if share_work(self._divers[donor].stack, self._divers[taker].stack):
+            self._divers[taker].follow(self._divers[donor])
             self._idle.remove(taker)

@@ -17,7 +17,7 @@ import numpy as np
 
 from noidle_search.kernels.arrays import JOB, Array, in_blocks, johnson_order
 from noidle_search.kernels.lanes import WIDTH
-from noidle_search.line import Line
+from noidle_search.line import Line, twins
 
 
 class Shop(NamedTuple):
@@ -53,14 +53,3 @@ def make_shop(line: Line, dtype: type) -> Shop:
         absent=-2 * int(times.sum()) - 1,
         mean_time=float(times.mean()) or 1.0,
     )
-
-
-def twins(times: Array) -> Array:
-    """Equal jobs may be kept in the order of their numbers."""
-    found = np.repeat(np.arange(times.shape[1], dtype=JOB)[:, None], 2, axis=1)
-    previous: dict[bytes, int] = {}
-    for job, column in enumerate(times.T):
-        if (before := previous.get(column.tobytes())) is not None:
-            found[job, 0], found[before, 1] = before, job
-        previous[column.tobytes()] = job
-    return found

@@ -12,11 +12,9 @@ import numpy as np
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import WIDTH, filled, load, maximum, store, total
-from noidle_search.nodes.shop import Shop
+from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
+from noidle_search.nodes.pairs.shop import Shop
 
-FRONT, BACK = 0, 1
-# Entries of `Nodes.counts`.
-COST, IN_FRONT, IN_BACK = range(3)
 _WORD = 64
 
 

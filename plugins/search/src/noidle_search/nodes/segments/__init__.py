@@ -1,0 +1,1 @@
+"""Nodes for any line: segments of any length, and a tail."""
