@@ -30,11 +30,13 @@ def _freshness(record: Record) -> float:
 
 
 def improve_and_prove(
-    record: Record, improvers: list[Improver], prover: Prover, until: int
+    record: Record, improvers: list[Improver], prover: Prover, until: int, when_hopeless: int = 1
 ) -> None:
+    """`when_hopeless` is the heuristics' work for each unit of the prover's, with no proof in reach."""
     while record.chunk(until):
         length = _round_length(record)
-        improve(record, improvers, int(length * (1 if prover.hopeless else _freshness(record))))
+        share = when_hopeless if prover.hopeless else _freshness(record)
+        improve(record, improvers, int(length * share))
         prover.prove(record.work + length)
 
 

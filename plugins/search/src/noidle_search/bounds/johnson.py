@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, johnson_order
+from noidle_search.kernels.arrays import Array, johnson_order, rearranged
 from noidle_search.line import Line
 
 
@@ -32,7 +32,7 @@ def least_delays(line: Line) -> Array:
 def johnson_spans(first: Array, second: Array) -> Array:
     """The least makespan of each two-machine shop."""
     order = johnson_order(first, second)
-    first, second = np.take_along_axis(first, order, 1), np.take_along_axis(second, order, 1)
+    first, second = rearranged(first, order), rearranged(second, order)
     spans: Array = (np.cumsum(first - second, axis=1) + second).max(axis=1) + second.sum(axis=1)
     return spans
 

@@ -1,5 +1,6 @@
 """Finding better orders: iterated greedy, in turns with beam search where that applies."""
 
+import functools
 from typing import Protocol
 
 import numpy as np
@@ -33,12 +34,15 @@ class Improver:
     def __init__(self, record: Record, line: Line, layout: Layout, thread: int) -> None:
         self._record, self._thread = record, thread
         self._walk = walk.start_walk(line, layout, (record.options.seed, thread))
-        self._rng = np.random.default_rng([record.options.seed, thread, 1])
         self._beams: Beams | None = None
         self._layers: Layers | None = None
         self._width = 1.0
         self._beam_work = self._walk_work = 0
         self._known = NEVER
+
+    @functools.cached_property
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng([self._record.options.seed, self._thread, 1])
 
     def add_beams(self, beams: Beams) -> None:
         self._beams, self._layers, self._width = beams, None, beams.widening**self._thread

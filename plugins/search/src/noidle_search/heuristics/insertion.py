@@ -12,7 +12,7 @@ import numpy as np
 
 from noidle_search.kernels.arrays import Array, in_blocks, lane_type
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import WIDTH, filled, load, maximum, store, total
+from noidle_search.kernels.lanes import STRIP, WIDTH, converted, load_strip, strip_of, where_under, filled, load, maximum, store, total
 from noidle_search.line import Line
 
 
@@ -30,7 +30,10 @@ class Scratch(NamedTuple):
     sums: Array  # [position, segment]
     tails: Array  # [row of a block, position, segment]
     passes: Array  # [3, position, segment]
-    ends: Array  # [2, machine]
+    ends: Array  # [machine of the tail]
+    fronts: Array  # [machine of the tail, lane]
+    totals: Array  # [1, lane]
+    numbers: Array  # [1, lane]
 
 
 def lay_out(line: Line) -> Layout:
@@ -46,7 +49,8 @@ def lay_out(line: Line) -> Layout:
         for machines in itertools.zip_longest(*block, fillvalue=-1):
             rows.append(in_blocks(padded[list(machines)], dtype))
         edges.append(len(rows) - 1)
-    return Layout(np.concatenate(rows), np.array(edges), shared, times[line.tail].T.copy())
+    tail = np.ascontiguousarray(times[line.tail].T, dtype)
+    return Layout(np.concatenate(rows), np.array(edges), shared, tail)
 
 
 def make_scratch(layout: Layout) -> Scratch:
@@ -56,7 +60,10 @@ def make_scratch(layout: Layout) -> Scratch:
         sums=np.zeros((positions, WIDTH), dtype),
         tails=np.zeros((np.diff(layout.edges).max(initial=0) + 1, positions, WIDTH), dtype),
         passes=np.zeros((3, positions, WIDTH), dtype),
-        ends=np.zeros((2, layout.tail.shape[1]), np.int64),
+        ends=np.zeros(layout.tail.shape[1], np.int64),
+        fronts=np.zeros((layout.tail.shape[1], STRIP), dtype),
+        totals=np.zeros((1, STRIP), np.int64),
+        numbers=np.arange(STRIP, dtype=dtype)[None],
     )
 
 
@@ -81,7 +88,8 @@ def price(
     work = (length + 8) * (len(layout.times) + 2)
     if layout.tail.shape[1] > 1:
         _add_tail_completions(layout.tail, scratch, order, length, job, low, high)
-        work += (high - low) * (length - (low + high) // 2 + 2) * layout.tail.shape[1] // 2
+        timed = (high - low + STRIP - 1) // STRIP * (length - (low + high) // 2 + STRIP) + high // 3
+        work += timed * (layout.tail.shape[1] + 2) // 2
     elif layout.tail.shape[1]:
         _makespans_to_totals(layout.tail, scratch.prices, order, length, job, low, high)
     return work
@@ -175,26 +183,42 @@ def _makespans_to_totals(
 def _add_tail_completions(
     tail: Array, scratch: Scratch, order: Array, length: int, job: int, low: int, high: int
 ) -> None:
-    """Prices hold the start of the last segment; add the completion times within it."""
+    """Prices hold the start of the tail; add the ends within it, a strip of positions at a time."""
     ends, before = scratch.ends, 0
-    for machine in range(tail.shape[1]):
-        ends[0, machine] = 0
+    for machine in range(len(ends)):
+        ends[machine] = 0
     for position in range(high):
-        if position >= low:
-            for machine in range(tail.shape[1]):
-                ends[1, machine] = ends[0, machine]
-            completions = before + _append(tail, ends, 1, job)
-            for later in range(position, length):
-                completions += _append(tail, ends, 1, order[later])
-            scratch.prices[position] = (length + 1) * scratch.prices[position] + completions
-        if position < length:
-            before += _append(tail, ends, 0, order[position])
+        if position >= low and (position - low) % STRIP == 0:
+            _time_a_strip(tail, scratch, order, length, job, position)
+            for lane in range(min(STRIP, high - position)):
+                start = scratch.prices[position + lane]
+                scratch.prices[position + lane] = (
+                    (length + 1) * start + before + scratch.totals[0, lane]
+                )
+        end = 0
+        for machine in range(len(ends) if position < length else 0):
+            end = ends[machine] = max(end, ends[machine]) + tail[order[position], machine]
+        before += end
 
 
 @step
-def _append(tail: Array, ends: Array, row: int, job: int) -> int:
-    end = 0
-    for machine in range(tail.shape[1]):
-        end = max(end, ends[row, machine]) + tail[job, machine]
-        ends[row, machine] = end
-    return end
+def _time_a_strip(
+    tail: Array, scratch: Scratch, order: Array, length: int, job: int, first: int
+) -> None:
+    """Sum the ends from the position `first` on. Lane l has the job at `first + l`."""
+    fronts, totals = scratch.fronts, strip_of(scratch.totals, 0)
+    places = load_strip(scratch.numbers, 0) + strip_of(fronts, first)
+    for machine in range(len(fronts)):
+        store(strip_of(fronts, scratch.ends[machine]), fronts, machine)
+    for position in range(first, length + 1):
+        here, end = filled(places, position), filled(places, 0)
+        unmoved, shifted = order[position], order[max(position - 1, 0)]
+        for machine in range(len(fronts)):
+            time = filled(here, tail[shifted, machine])
+            if position < first + STRIP:
+                time = where_under(places, here, time, filled(here, tail[job, machine]))
+                time = where_under(here, places, filled(here, tail[unmoved, machine]), time)
+            end = maximum(end, load_strip(fronts, machine)) + time
+            store(end, fronts, machine)
+        totals = totals + converted(totals, end)
+    store(totals, scratch.totals, 0)

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.heuristics.insertion import Layout, Scratch, make_scratch, price
+from noidle_search.heuristics.moves import Moves, best_move, make_moves
+from noidle_search.kernels.lanes import STRIP
 from noidle_search.kernels.arrays import JOB, NEVER, Array
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.randomness import below, new_stream, uniform
@@ -20,8 +22,8 @@ LENGTH, VALUE, ACCEPTED, BEST, QUIET, CURSOR = range(6)
 _MOST_REMOVED = 10
 _TEMPERATURE = 0.05
 # Caps on the machine steps of one insertion, where positions are timed afresh.
-_BUILD_STEPS = 400_000
-_MOVE_STEPS = 20_000_000
+_BUILD_STEPS = 3_000_000
+_MOVE_STEPS = 100_000_000
 
 
 class Walk(NamedTuple):
@@ -29,6 +31,7 @@ class Walk(NamedTuple):
 
     layout: Layout
     scratch: Scratch
+    moves: Moves
     order: Array
     accepted: Array
     best: Array
@@ -49,6 +52,7 @@ def start_walk(line: Line, layout: Layout, stream_seeds: tuple[int, ...]) -> Wal
     return Walk(
         layout,
         make_scratch(layout),
+        make_moves(line),
         order,
         accepted,
         best,
@@ -71,19 +75,18 @@ def advance(walk: Walk, quota: int, build_only: bool) -> int:
     """Go on for about `quota` units of work, and return the work done."""
     counters, jobs, work = walk.counters, len(walk.order), 0
     while work < quota and not (build_only and counters[LENGTH] == jobs):
-        if counters[LENGTH] < jobs:
-            at, steps = counters[LENGTH], _BUILD_STEPS
-            counters[LENGTH] += 1
-        elif counters[QUIET] < jobs:
-            at, steps = _next_to_move(walk), _MOVE_STEPS
-        else:
+        building, before, tried = counters[LENGTH] < jobs, counters[VALUE], 1
+        if not building and counters[QUIET] >= jobs:
             _accept_and_destroy(walk)
             work += 3 * jobs
             continue
-        before = counters[VALUE]
-        work += _reinsert(walk, at, steps)
-        improved = steps == _BUILD_STEPS or counters[VALUE] < before
-        counters[QUIET] = 0 if improved else counters[QUIET] + 1
+        if not building and walk.moves.times.size:
+            work, tried = work + _move_the_best(walk), STRIP
+        else:
+            at = counters[LENGTH] if building else _next_to_move(walk)
+            counters[LENGTH] += building
+            work += _reinsert(walk, at, _BUILD_STEPS if building else _MOVE_STEPS)
+        counters[QUIET] = 0 if building or counters[VALUE] < before else counters[QUIET] + tried
         if counters[LENGTH] == jobs and counters[VALUE] < counters[BEST]:
             counters[BEST] = counters[VALUE]
             _copy(walk.order, walk.best)
@@ -112,6 +115,20 @@ def _reinsert(walk: Walk, at: int, steps: int) -> int:
     order[best] = job
     walk.counters[VALUE] = prices[best]
     return work
+
+
+@step
+def _move_the_best(walk: Walk) -> int:
+    """Of the next strip of jobs, unless that is worse than to leave them all."""
+    counters, order = walk.counters, walk.order
+    counters[CURSOR] = (counters[CURSOR] + STRIP) % len(order)
+    at, to, value = best_move(walk.moves, order, counters[CURSOR], below(walk.stream, len(order)))
+    if value <= counters[VALUE]:
+        job, way = order[at], 1 if at < to else -1
+        for position in range(at, to, way):
+            order[position] = order[position + way]
+        order[to], counters[VALUE] = job, value
+    return int(2 * walk.moves.times.size + 100)
 
 
 @step

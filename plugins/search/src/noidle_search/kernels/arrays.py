@@ -29,6 +29,11 @@ def in_blocks(rows: Array, dtype: type) -> Array:
     return np.ascontiguousarray(padded.reshape(blocks, WIDTH, -1).transpose(0, 2, 1))
 
 
+def rearranged(rows: Array, orders: Array) -> Array:
+    """Each row in its own order."""
+    return np.asarray(rows[np.arange(len(rows))[:, None], orders])
+
+
 def johnson_order(first: Array, second: Array) -> Array:
     """The job order with the least makespan on two machines, for each row of the two arrays."""
     longest = max(int(first.max(initial=0)), int(second.max(initial=0)))

@@ -3,7 +3,8 @@
 The kernels' loops carry a running sum or maximum from job to job, which no compiler vectorises.
 Across machines they are independent, so arrays end in an axis of `WIDTH` machines, and
 `load(array, i, j)` gives `array[i, j, :]` as one LLVM vector with the usual operators.
-A strip is the same across `STRIP` jobs. LLVM lowers both to whatever the processor has. No index is checked.
+A strip is the same across `STRIP` jobs or positions. LLVM lowers both to whatever the processor
+has. No index is checked.
 """
 
 import operator
@@ -102,10 +103,11 @@ def _filler(usual_width: int) -> Any:
 
 @intrinsic
 def converted(typing: Any, like: Any, lanes: Any) -> Any:
-    """Integer lanes as floats or the reverse, in the element type of `like`; floats truncate."""
+    """Lanes in the element type of `like`: floats, or integers no narrower. Floats truncate."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        convert = builder.sitofp if isinstance(like.dtype, types.Float) else builder.fptosi
+        to_integers = builder.fptosi if isinstance(lanes.dtype, types.Float) else builder.sext
+        convert = builder.sitofp if isinstance(like.dtype, types.Float) else to_integers
         return convert(values[1], context.get_value_type(signature.return_type))
 
     return Lanes(like.dtype, lanes.width)(like, lanes), emit
@@ -116,9 +118,8 @@ def bits_under(typing: Any, left: Any, right: Any) -> Any:
     """A number with bit i set if lane i of the left is under that of the right."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        compare = (
-            builder.fcmp_ordered if isinstance(left.dtype, types.Float) else builder.icmp_signed
-        )
+        real = isinstance(left.dtype, types.Float)
+        compare = builder.fcmp_ordered if real else builder.icmp_signed
         bits = builder.bitcast(compare("<", *values), ir.IntType(left.width))
         return builder.zext(bits, ir.IntType(64))
 
@@ -134,6 +135,16 @@ def excess(typing: Any, left: Any, right: Any) -> Any:
         return builder.sub(larger, values[1])
 
     return left(left, right), emit
+
+
+@intrinsic
+def where_under(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then if left < right else otherwise`, for integers."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.icmp_signed("<", *values[:2]), *values[2:])
+
+    return then(left, right, then, otherwise), emit
 
 
 def _emit(builder: Any, operation: str, dtype: Any, left: Any, right: Any) -> Any:

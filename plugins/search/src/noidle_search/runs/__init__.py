@@ -21,10 +21,11 @@ from noidle_search.turns import LONGEST_ROUND, improve
 def run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
     line = describe(instance, objective)
     record, layout = Record(options, lower_bound(line)), lay_out(line)
-    Improver(record, line, layout, 0).build()
+    improvers = [Improver(record, line, layout, 0)]
+    improvers[0].build()
     if name == "neh" or record.over:
         return record.answer()
-    improvers = [Improver(record, line, layout, thread) for thread in range(options.threads)]
+    improvers += [Improver(record, line, layout, thread) for thread in range(1, options.threads)]
     tree = pairs if line.pairs_only else segments
     tree.search(record, line, improvers, prove=name == "exact")
     # On a small shop the heuristics have seen all they will ever see long before any limit.

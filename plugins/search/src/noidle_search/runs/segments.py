@@ -21,6 +21,9 @@ from noidle_search.record import Record
 from noidle_search.turns import LONGEST_ROUND, improve, improve_and_prove
 
 _HEAD_START = 2
+_DASH_WORK = 300_000
+# The bound has all but stopped by then, while wider beams still gain.
+_SHARE_WHEN_HOPELESS = 4
 # From here on, tuning the root takes long enough that a first order should not wait for it.
 _SLOW_ROOT_JOBS = 100
 # Jobs squared times rows: the work of a Lagrangian step, and a quarter of the tree's bytes.
@@ -29,16 +32,17 @@ _MOST_CELLS = 2**23
 
 def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -> None:
     """Give the improvers their beams, and with `prove`, go on until the run is over."""
-    shop, root = make_shop(line, strip_type(line)), None
-    if not line.tail:
-        _guide(improvers, shop, MakespanGuides(shop))
-    elif (root := _relax(record, line, shop, improvers)) is None:
-        return
-    if prove:
-        _first_beams(record, shop, improvers)
-    if prove and not record.over:
+    shop = make_shop(line, strip_type(line))
+    root = _relax(record, line, shop, improvers) if line.tail else None
+    prover = None
+    if prove and not record.over and (root or not line.tail):
         prover = Prover(record, partial(SegmentDiver, shop, root))
-        improve_and_prove(record, improvers, prover, NEVER)
+        prover.dash(_DASH_WORK)
+    if not line.tail and not record.over:
+        _guide(improvers, shop, MakespanGuides(shop))
+    if prover is not None and not record.over:
+        _first_beams(record, shop, improvers)
+        improve_and_prove(record, improvers, prover, NEVER, when_hopeless=_SHARE_WHEN_HOPELESS)
 
 
 def _relax(record: Record, line: Line, shop: Shop, improvers: list[Improver]) -> Flows | None:

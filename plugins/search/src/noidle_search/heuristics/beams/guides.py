@@ -59,7 +59,7 @@ class MakespanGuides:
         jobs, rows = shop.times.shape
         self._shop, self._loads = shop, shop.times.sum(axis=0, dtype=np.int64)
         _, self._lengths = _rows_segments(shop)
-        self._segment = np.cumsum(np.isin(np.arange(rows), shop.edges)) - 1
+        self._segment = np.searchsorted(shop.edges, np.arange(rows), side="right") - 1
         busiest = np.maximum.reduceat(self._loads, shop.edges[:-1])[self._segment]
         self._slack = (busiest - self._loads) / (shop.mean_time * self._lengths)
         self._done = np.arange(1, jobs + 1) / jobs

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, in_blocks, johnson_order
+from noidle_search.kernels.arrays import Array, in_blocks, johnson_order, rearranged
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import WIDTH, filled, load, maximum, store
 
@@ -48,7 +48,7 @@ def choose_pairs(times: Array, edges: list[int], dtype: type) -> Pairs:
     before = through - times
     head, delta = before[second] - before[first], times[first] - times[second]
     order = johnson_order(head, head - delta)
-    head, delta = np.take_along_axis(head, order, 1), np.take_along_axis(delta, order, 1)
+    head, delta = rearranged(head, order), rearranged(delta, order)
     offsets = (np.cumsum(delta, axis=1) - delta + head).max(axis=1)
     gains = _gains(times, edges, rows, offsets)
     whole = np.diff(edges)[segment] == 2

@@ -55,7 +55,7 @@ class Prover:
         record = self._record
         while record.chunk(until):
             if self._target is None:
-                self._start_pass()
+                self._start_pass(self._targets.next(record.bound, record.value))
             elif self._room < self._pass_nodes:
                 self._renew_table(self._pass_nodes)
             before = record.work
@@ -75,16 +75,22 @@ class Prover:
                 self._targets.passed(self._pass_work)
                 self._target = None
             elif self._pass_work > self._targets.patience:
-                self._give_up()
+                self._abandon_pass()
+                self._targets.gave_up()
 
-    def _give_up(self) -> None:
+    def dash(self, work: int) -> None:
+        """Go straight for the best value, which settles easy shops sooner than any passes."""
+        self._start_pass(self._record.value)
+        self.prove(self._record.work + work)
+        if not self._record.over:
+            self._abandon_pass()
+
+    def _abandon_pass(self) -> None:
         self._divers = [self._new_diver() for _ in self._divers]
-        self._targets.gave_up()
         self._target = None
 
-    def _start_pass(self) -> None:
-        record, first = self._record, self._divers[0]
-        self._target = self._targets.next(record.bound, record.value)
+    def _start_pass(self, target: int) -> None:
+        self._target, first = target, self._divers[0]
         # Entries hold for one target only.
         self._renew_table(self._pass_nodes)
         self._pass_work = self._pass_nodes = 0
