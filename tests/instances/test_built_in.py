@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 import noidle
-from truth import DATA, OBJECTIVES, needs_data, optimum
+from truth import DATA, OBJECTIVES, needs_data, optimum, reference
 
 
 def test_ta001_as_published():
@@ -19,6 +19,40 @@ def test_the_study_suite():
     assert {time for shop in shops for job in shop.times for time in job} == set(range(1, 100))
     assert len({shop.fingerprint for shop in shops}) == 160
     assert len(noidle.read_all("study_*_[1-3]")) == 48
+
+
+def test_the_mixed_suite():
+    shops = noidle.read_all("mixed")
+    assert len(shops) == 210 and len({shop.times for shop in shops}) == 30
+    flags = {
+        shop.name.rpartition("_")[2]: "".join("01"[flag] for flag in shop.no_idle)
+        for shop in noidle.read_all("mixed_20_8_1_*")
+    }
+    assert [flags.pop(f"random{part}").count("1") for part in (25, 50, 75)] == [2, 4, 6]
+    assert flags == {
+        "first-half": "11110000",
+        "second-half": "00001111",
+        "alternate": "01010101",
+        "all": "11111111",
+    }
+    assert len({shop.no_idle for shop in noidle.read_all("mixed_*_8_*_random50")}) > 10
+
+
+def test_a_users_files_win_over_the_mixed_suite(tmp_path):
+    (tmp_path / "mixed").mkdir()
+    for name in ("mixed/a.csv", "mixed_b.csv"):
+        (tmp_path / name).write_text("M1,M2\n1,2\n")
+    with pytest.warns(noidle.Note, match="mixed is the folder"):
+        assert [shop.name for shop in noidle.read_all("mixed")] == ["a"]
+    assert [shop.name for shop in noidle.read_all("mixed_*")] == ["mixed_b"]
+
+
+@needs_data
+def test_the_patterns_are_those_of_the_reference():
+    for row in reference("mixed.csv"):
+        if row["pattern"] != "middle":
+            shop = noidle.generate(1, int(row["machines"]))
+            assert shop.with_no_idle(row["pattern"]) == shop.with_no_idle(row["no_idle"].split())
 
 
 def test_a_folder_is_read_in_natural_order(tmp_path):

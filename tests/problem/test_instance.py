@@ -52,11 +52,21 @@ def test_refused(fields, message):
         ([2], "010"),
         (2, "010"),
         ([], "000"),
+        ("first-half", "100"),
+        ("Second half", "011"),
+        ("alternate", "010"),
+        ("alternate,Press", "110"),
         ([True, False, True], "101"),
     ],
 )
 def test_choosing_no_idle_machines(choice, flags):
     assert SHOP.with_no_idle(choice).no_idle == tuple(flag == "1" for flag in flags)
+
+
+def test_a_machine_wins_over_a_pattern():
+    shop = Instance(times=[[1, 2, 3, 4]], machine_names=["Alternate", "b", "c", "first-half"])
+    assert shop.with_no_idle("alternate").no_idle == (True, False, False, False)
+    assert shop.with_no_idle("first-half").no_idle == (False, False, False, True)
 
 
 @pytest.mark.parametrize("choice", ["Kiln", "0", "4", "", "2,,3"])

@@ -13,7 +13,7 @@ both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
 
 
 def test_conformance():
-    assert check_plugin("noidle-search") == 200
+    assert check_plugin("noidle-search") == 240
 
 
 @both
@@ -70,11 +70,13 @@ def test_taillard(name, objective, value, threads):
 
 
 @both
-def test_fixed_work_gives_a_fixed_result(objective):
+@pytest.mark.parametrize("no_idle", ["all", "6"])
+def test_fixed_work_gives_a_fixed_result(objective, no_idle):
     def outcome(seed):
         result = noidle.solve(
             noidle.generate(40, 12) if objective != "makespan" else noidle.generate(70, 30),
             objective=objective,
+            no_idle=no_idle,
             seed=seed,
             work_limit=20_000_000,
         )
@@ -86,22 +88,71 @@ def test_fixed_work_gives_a_fixed_result(objective):
 
 @both
 @pytest.mark.parametrize("method", ["exact", "greedy", "neh"])
-def test_a_limit_that_is_over_at_once_still_gives_a_schedule_and_a_bound(method, objective):
-    result = noidle.solve(
-        noidle.generate(3000, 10), method=method, objective=objective, time_limit=1e-6
-    )
+@pytest.mark.parametrize("no_idle", ["all", "6"])
+def test_a_limit_at_any_stage_still_gives_a_schedule_and_a_bound(method, objective, no_idle):
+    settings = {"method": method, "objective": objective, "no_idle": no_idle}
+    result = noidle.solve(noidle.generate(3000, 10), time_limit=1e-6, **settings)
     assert result.status == "feasible" and result.bound > 0
+    for work in (4**power for power in range(6, 13)):
+        result = noidle.solve("ta081", work_limit=work, **settings)
+        assert result.value >= result.bound > 0
 
 
-def test_exact_declines_mixed_shops():
-    assert noidle.solve(truth.TABLE_3_1, method="exact", no_idle="none").status == "unsupported"
+@both
+def test_exact_equals_enumeration_on_mixed_shops(objective):
+    for shop in truth.random_shops(5, 160, (1, 6), (1, 9), mixed=True):
+        result = noidle.solve(shop, method="exact", objective=objective)
+        assert result.value == result.bound == truth.optimum(shop, objective)
+
+
+@both
+@pytest.mark.parametrize("no_idle", ["none", "2", "alternate", "first-half"])
+@pytest.mark.slow
+def test_exact_equals_a_milp_on_mixed_shops(objective, no_idle):
+    for shop in noidle.read_all("study_10_[45]_[12]", no_idle=no_idle):
+        ours = noidle.solve(shop, method="exact", objective=objective)
+        theirs = noidle.solve(shop, method="wst", objective=objective)
+        assert ours.bound == ours.value == theirs.value == theirs.bound
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize(
+    ("name", "no_idle", "objective", "value"),
+    [
+        ("ta041", "6", "cmax", 3107),
+        ("ta021", "alternate", "cmax", 3098),
+        ("ta020", "none", "cmax", 1591),
+        ("ta071", "none", "cmax", 5770),
+        ("ta007", "none", "sumci", 13548),
+    ],
+)
+def test_taillard_with_idling(name, no_idle, objective, value, threads):
+    result = noidle.solve(name, no_idle=no_idle, objective=objective, threads=threads)
+    assert (result.method, result.value, result.bound) == ("exact", value, value)
+
+
+@pytest.mark.parametrize("method", ["exact", "greedy"])
+@pytest.mark.parametrize(
+    ("name", "objective", "best_known", "excess", "gap"),
+    [("ta111", "cmax", 26040, 0.012, 0.02), ("ta071", "sumci", 296990, 0.012, 0.12)],
+)
+def test_large_ordinary_shops_end_near_the_best_known(
+    method, name, objective, best_known, excess, gap
+):
+    result = noidle.solve(
+        name, no_idle="none", objective=objective, method=method, work_limit=10**8
+    )
+    assert result.value < (1 + excess) * best_known and result.gap < gap
 
 
 @pytest.mark.slow
 @both
 def test_large_times_do_not_overflow(objective):
-    for factor in (10**5, 10**7, 10**12):
-        for shop in truth.random_shops(4, 20, factor=factor):
+    for factor in (300, 10**5, 10**7, 10**12):
+        for shop in [
+            *truth.random_shops(4, 20, factor=factor),
+            *truth.random_shops(5, 30, mixed=True, factor=factor),
+        ]:
             result = noidle.solve(shop, method="exact", objective=objective)
             assert result.value == result.bound == truth.optimum(shop, objective)
         times = [[factor * time for time in job] for job in noidle.read("ta001").times]
@@ -119,6 +170,24 @@ def test_every_reference_optimum():
                 truth.source_of(row["instance"]), objective=row["objective"], time_limit=200
             )
             assert result.value == result.bound == int(row["value"]), row
+
+
+@pytest.mark.slow
+@truth.needs_data
+def test_every_reference_optimum_with_idling():
+    cases = [
+        (row["instance"], row["no_idle"].replace(" ", ","), "makespan", row["makespan"])
+        for row in truth.reference("mixed.csv")
+        if row["makespan"] == row["bound"]
+    ] + [
+        (row["instance"], "none", row["objective"], row["value"])
+        for row in truth.reference("ordinary-flow-shop.csv")
+    ]
+    for name, no_idle, objective, value in cases:
+        result = noidle.solve(
+            truth.source_of(name), no_idle=no_idle, objective=objective, time_limit=200
+        )
+        assert result.value == result.bound == int(value), (name, no_idle)
 
 
 @pytest.mark.slow

@@ -22,6 +22,7 @@ from noidle_search.proving.halves.march import from_the_back, from_the_front
 from noidle_search.proving.halves.multipliers import Multipliers, make_penalties, normalised
 from noidle_search.proving.halves.windows import bound_windows
 from noidle_search.record import Record
+from noidle_search.runs import pairs as pair_runs
 
 pytestmark = pytest.mark.kernels
 TOTAL = noidle.Objective.TOTAL_COMPLETION
@@ -147,7 +148,7 @@ def test_little_memory_splits_the_work_and_loses_nothing(every_branch, name, bes
 @pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_halves_equal_the_tree(every_branch, monkeypatch, threads):
-    monkeypatch.setattr(runs, "_FEWEST_JOBS_FOR_HALVES", 99)
+    monkeypatch.setattr(pair_runs, "_FEWEST_JOBS_FOR_HALVES", 99)
     for shop in truth.random_shops(11, 25, (13, 17), (2, 12)):
         best = noidle.solve(shop, objective=TOTAL).bound
         assert proved_by_halves(shop, best + 1 + best // 200, 2**24, threads)[0] == best

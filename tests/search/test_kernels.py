@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import truth
+from diving import searched
 from noidle import Instance, Objective, Options, generate
 from noidle_search.bounds.assignment import PRICE, make_assignment, solve_assignment
 from noidle_search.bounds.johnson import lower_bound
@@ -17,10 +18,9 @@ from noidle_search.heuristics.insertion import lay_out, make_scratch, price
 from noidle_search.kernels.arrays import JOB, NEVER
 from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
-from noidle_search.nodes import node
-from noidle_search.nodes.pairs.dominance import make_table
+from noidle_search.nodes.pairs import node
 from noidle_search.nodes.pairs.shop import make_shop
-from noidle_search.proving.tree import dive
+from noidle_search.proving.tree.pairs import PairDiver
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
 
@@ -33,6 +33,7 @@ def test_every_insertion_price(objective):
     for shop in [
         *truth.random_shops(1, 150, (1, 7), (1, 24), mixed=True),
         *truth.random_shops(2, 50, (1, 7), (1, 24)),
+        *truth.random_shops(3, 8, (30, 70), (2, 6), mixed=True),
     ]:
         line = lay_out(describe(shop, objective))
         scratch, last = make_scratch(line), shop.jobs - 1
@@ -62,11 +63,12 @@ def test_the_quick_bound_is_valid_and_close(objective):
 def test_the_bound_by_sorting_is_valid_and_beats_the_quick_one():
     beaten = 0
     for factor in (1, 10**13):
-        for shop in truth.random_shops(12, 100, (1, 6), (1, 6), factor=factor):
+        for shop in truth.random_shops(12, 100, (1, 6), (1, 6), mixed=factor == 1, factor=factor):
             record = Record(Options(), 0)
-            raise_by_sorting(record, shop.matrix)
+            line = describe(shop, Objective.TOTAL_COMPLETION)
+            raise_by_sorting(record, line)
             assert record.bound <= truth.optimum(shop, "total-completion")
-            beaten += record.bound > lower_bound(describe(shop, Objective.TOTAL_COMPLETION))
+            beaten += record.bound > lower_bound(line)
     assert beaten > 10
 
 
@@ -76,7 +78,7 @@ def test_a_pass_that_overshoots_is_given_up_for_a_lower_target():
     record = Record(Options(), start)
     # The first step is a part of the gap, so this aims beyond reach.
     record.value = start + 24 * 4000
-    Prover(record, make_shop(line, np.int32), None, lean=True).prove(200_000_000)
+    Prover(record, lambda: PairDiver(make_shop(line, np.int32), None)).prove(200_000_000)
     assert start < record.bound < start + 4000
 
 
@@ -141,29 +143,6 @@ def test_no_bound_at_a_random_node_exceeds_the_best_completion(objective):
     assert raised > 30 or not summed
 
 
-def searched(instance, objective, entries=1000, split=False):
-    """The tree search alone, with no heuristic to hide a wrong cut."""
-    summed = objective != "makespan"
-    shop = make_shop(describe(instance, objective), np.int32)
-    divers = [dive.make_diver(shop) for _ in range(2)]
-    relax = make_relaxation(shop, cost_scale(instance.matrix, np.int32)) if summed else None
-    table, cutoff = (
-        make_table(divers[0].nodes, entries, 2**20),
-        instance.jobs * int(instance.matrix.sum()) + 1,
-    )
-    divers[0].counters[[dive.LEVEL, dive.FRESH]] = 0, True
-    while any(diver.counters[dive.LEVEL] >= 0 for diver in divers):
-        for diver, other in (divers, divers[::-1]):
-            diver.counters[dive.CUTOFF] = cutoff
-            dive.dive(shop, diver, table, relax, 2000 if split else NEVER)
-            if diver.counters[dive.FOUND] < cutoff:
-                cutoff = diver.counters[dive.FOUND]
-                assert truth.value(instance, objective, diver.best.tolist()) == cutoff
-            if split and other.counters[dive.LEVEL] < 0:
-                dive.share_work(diver, other)
-    return cutoff
-
-
 @both
 def test_the_tree_search_alone_equals_enumeration(objective):
     from noidle.problem.enumeration import enumerate_orders
@@ -175,4 +154,9 @@ def test_the_tree_search_alone_equals_enumeration(objective):
     ]
     for shop in shops:
         best = enumerate_orders(shop)[objective].optimum
-        assert searched(shop, objective) == searched(shop, objective, entries=1, split=True) == best
+        laid_out = make_shop(describe(shop, objective), np.int32)
+        scale = cost_scale(shop.matrix, np.int32)
+        root = None if objective == "makespan" else make_relaxation(laid_out, scale)
+        for split in (False, True):
+            divers = [PairDiver(laid_out, root) for _ in range(2)]
+            assert searched(shop, objective, divers, split) == best

@@ -6,6 +6,7 @@ import pytest
 import noidle
 import truth
 from noidle import Formulation, InputError, Objective
+from noidle.plugins.registry import registry
 
 no_gurobi = importlib.util.find_spec("gurobipy") is None
 SOLVERS = [
@@ -132,6 +133,13 @@ def test_a_warm_start_is_a_cutoff_where_a_model_cannot_encode_an_order():
 @pytest.mark.kernels
 def test_auto():
     assert noidle.solve(truth.TABLE_3_1).method == "exact"
+    small = noidle.solve(noidle.generate(7, 4), no_idle="2", objective="sumci")
+    assert (small.method, small.status) == ("exact", "optimal")
+
+
+@pytest.mark.kernels
+def test_auto_without_an_exact_algorithm(monkeypatch):
+    monkeypatch.delitem(registry().installed, "exact")
     small = noidle.solve(noidle.generate(7, 4), no_idle="2", objective="sumci")
     assert (small.method, small.status) == ("ts2", "optimal")
     large = noidle.solve("ta081", no_idle="2,9", time_limit=0.3)

@@ -24,7 +24,10 @@ def _flag(kind: Any, *names: str, metavar: str | None = None, help: str) -> Any:
 
 _READING_FLAGS = {
     "no_idle": _flag(
-        str, "--no-idle", metavar="MACHINES", help="all, none, or numbers or names: 2,4 or Oven."
+        str,
+        "--no-idle",
+        metavar="MACHINES",
+        help="As in 2,4 or Oven; or all, none, first-half, second-half, alternate.",
     ),
     "rows": _flag(str, "--rows", metavar="jobs|machines", help="What the file's rows are."),
     "sheet": _flag(str, "--sheet", metavar="NAME", help="The worksheet, by name or number."),

@@ -19,7 +19,12 @@ def generate(
     low: Annotated[int, typer.Option(metavar="N", help="The shortest time.")] = 1,
     high: Annotated[int, typer.Option(metavar="N", help="The longest time.")] = 99,
     no_idle: Annotated[
-        str, typer.Option("--no-idle", metavar="MACHINES", help="all, none, or numbers: 2,4.")
+        str,
+        typer.Option(
+            "--no-idle",
+            metavar="MACHINES",
+            help="Numbers, as in 2,4; or all, none, first-half, second-half, alternate.",
+        ),
     ] = "all",
     output: Annotated[
         Path | None,

@@ -63,6 +63,8 @@ def _resolve(source: str, hints: Hints) -> list[Instance]:
             note(f"{source} is the built-in suite; write ./{source} for the folder")
         return [built_in(name) for name in names]
     if os.path.isdir(source):
+        if source in SUITES:
+            note(f"{source} is the folder; run from elsewhere for the built-in suite")
         files = [str(path) for path in Path(source).iterdir() if not _NOT_DATA.fullmatch(path.name)]
     else:
         files = glob.glob(source)

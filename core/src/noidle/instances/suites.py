@@ -1,7 +1,10 @@
 """The built-in instances and the suites that group them."""
 
 import fnmatch
+import glob
+import os
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from noidle.instances.generator import advance, generate
 from noidle.problem.instance import Instance
@@ -61,44 +64,77 @@ _TAILLARD_SEEDS = {
 # fmt: on
 _STUDY_SEED = 20190701
 _QUICK_SEED = 20190702
+_MIXED_SEED = 20140401
+
+
+class Recipe(NamedTuple):
+    jobs: int
+    machines: int
+    seed: int
+    no_idle: str | tuple[int, ...] = "all"
 
 
 @dataclass(frozen=True)
 class Suite:
-    """Jobs, machines and seed by instance name, and the suite's own time limit."""
+    """Recipes by instance name, and the suite's own time limit."""
 
-    recipes: dict[str, tuple[int, int, int]]
+    recipes: dict[str, Recipe]
     time_limit: float
+    # Commands that name a folder or files like a suite must keep their meaning when one is added.
+    yields_to_files: bool = True
 
 
-def _taillard() -> dict[str, tuple[int, int, int]]:
-    recipes = [(*size, seed) for size, seeds in _TAILLARD_SEEDS.items() for seed in seeds]
+def _taillard() -> dict[str, Recipe]:
+    recipes = [Recipe(*size, seed) for size, seeds in _TAILLARD_SEEDS.items() for seed in seeds]
     return {f"ta{number:03}": recipe for number, recipe in enumerate(recipes, 1)}
 
 
-def _drawn(
-    prefix: str, sizes: list[tuple[int, int]], count: int, seed: int
-) -> dict[str, tuple[int, int, int]]:
+def _drawn(prefix: str, sizes: list[tuple[int, int]], count: int, seed: int) -> dict[str, Recipe]:
     """Consecutive stretches of one random stream, so that no two instances share numbers."""
     recipes = {}
     for jobs, machines in sizes:
         for number in range(1, count + 1):
-            recipes[f"{prefix}_{jobs}_{machines}_{number}"] = (jobs, machines, seed)
+            recipes[f"{prefix}_{jobs}_{machines}_{number}"] = Recipe(jobs, machines, seed)
             seed = advance(seed, jobs * machines)
     return recipes
 
 
+def _mixed() -> dict[str, Recipe]:
+    """The seven groups of Pan and Ruiz (2014). They share their times, so that they compare."""
+    sizes = [(jobs, machines) for jobs in (10, 15, 20) for machines in (4, 8)]
+    recipes = {}
+    for name, recipe in _drawn("mixed", sizes, 5, _MIXED_SEED).items():
+        # From a stretch of the stream that no times use.
+        lots = generate(1, recipe.machines, seed=advance(recipe.seed, 10**6), high=10**9).times[0]
+        shuffled = sorted(range(1, recipe.machines + 1), key=lambda machine: lots[machine - 1])
+        groups: dict[str, str | tuple[int, ...]] = {
+            **{pattern: pattern for pattern in ("first-half", "second-half", "alternate")},
+            **{
+                f"random{part}": tuple(shuffled[: len(lots) * part // 100]) for part in (25, 50, 75)
+            },
+            "all": "all",
+        }
+        for group, no_idle in groups.items():
+            recipes[f"{name}_{group}"] = recipe._replace(no_idle=no_idle)
+    return recipes
+
+
+_QUICK_SIZES = [(5, 3), (6, 5), (8, 3), (10, 4)]
 _STUDY_SIZES = [(jobs, machines) for jobs in (5, 10, 15, 20) for machines in (2, 3, 4, 5)]
 SUITES = {
-    "quick": Suite(_drawn("quick", [(5, 3), (6, 5), (8, 3), (10, 4)], 2, _QUICK_SEED), 3),
-    "study": Suite(_drawn("study", _STUDY_SIZES, 10, _STUDY_SEED), 200),
-    "taillard": Suite(_taillard(), 60),
+    "quick": Suite(_drawn("quick", _QUICK_SIZES, 2, _QUICK_SEED), 3, yields_to_files=False),
+    "study": Suite(_drawn("study", _STUDY_SIZES, 10, _STUDY_SEED), 200, yields_to_files=False),
+    "taillard": Suite(_taillard(), 60, yields_to_files=False),
+    "mixed": Suite(_mixed(), 60),
 }
 _RECIPES = {name: recipe for suite in SUITES.values() for name, recipe in suite.recipes.items()}
 
 
-def built_in_names(wanted: str) -> list[str]:
+def built_in_names(wanted: str, folder: str = "") -> list[str]:
     """The instances that a suite, a name or a pattern such as `ta00[1-5]` stands for."""
+    yielding = tuple(name for name, suite in SUITES.items() if suite.yields_to_files)
+    if wanted.lower().startswith(yielding) and glob.glob(os.path.join(glob.escape(folder), wanted)):
+        return []
     wanted = wanted.lower()
     if wanted in SUITES:
         return list(SUITES[wanted].recipes)
@@ -107,13 +143,13 @@ def built_in_names(wanted: str) -> list[str]:
 
 
 def built_in(name: str) -> Instance:
-    jobs, machines, seed = _RECIPES[name]
-    return generate(jobs, machines, seed=seed, name=name)
+    jobs, machines, seed, no_idle = _RECIPES[name]
+    return generate(jobs, machines, seed=seed, name=name).with_no_idle(no_idle)
 
 
 def with_built_in_name(instance: Instance) -> Instance:
     """The instance under its usual name, if it is one of Taillard's."""
-    for name, (jobs, machines, seed) in SUITES["taillard"].recipes.items():
+    for name, (jobs, machines, seed, _) in SUITES["taillard"].recipes.items():
         same_start = generate(1, 1, seed=seed).times[0][0] == instance.times[0][0]
         same_size = (jobs, machines) == (instance.jobs, instance.machines)
         if same_size and same_start and built_in(name).times == instance.times:

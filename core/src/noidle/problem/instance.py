@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +20,11 @@ MachineChoice = str | int | Iterable[str | int]
 
 # No terminal, XML file or workbook can hold these as text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_PATTERNS: dict[str, Callable[[int], range]] = {
+    "first-half": lambda machines: range(machines // 2),
+    "second-half": lambda machines: range(machines // 2, machines),
+    "alternate": lambda machines: range(1, machines, 2),
+}
 # The latest conversion. A run asks many times, and the largest shop takes 0.1 s each time.
 _converted: tuple[object, Ticks] = (None, np.zeros(0, np.int64))
 
@@ -93,7 +98,10 @@ class Instance(Schema):
         return hashlib.sha256(head.encode() + self.matrix.astype("<i8").tobytes()).hexdigest()[:16]
 
     def with_no_idle(self, machines: MachineChoice) -> "Instance":
-        """A copy in which just these are no-idle: "all", "none", numbers from 1, or names."""
+        """A copy in which just these are no-idle: "all", "none", names, or numbers from 1.
+
+        The patterns "first-half", "second-half" and "alternate" stand for several machines.
+        """
         return self.model_copy(update={"no_idle": _choose(self.machine_names, machines)})
 
     def __repr__(self) -> str:
@@ -130,21 +138,23 @@ def _choose(names: tuple[str, ...], choice: MachineChoice) -> tuple[bool, ...]:
         if len(items) != len(names):
             raise InputError(f"no-idle: {len(items)} flags for {len(names)} machines")
         return tuple(bool(item) for item in items)
-    chosen = {_find_machine(names, str(item).strip()) for item in items}
+    chosen = {machine for item in items for machine in _find_machines(names, str(item).strip())}
     return tuple(machine in chosen for machine in range(len(names)))
 
 
-def _find_machine(names: tuple[str, ...], wanted: str) -> int:
+def _find_machines(names: tuple[str, ...], wanted: str) -> Iterable[int]:
     # An exact name wins over a number, so that machines called 10, 20, 30 can be chosen.
     if wanted in names:
-        return names.index(wanted)
+        return [names.index(wanted)]
     if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
+        return [int(wanted) - 1]
     alike = [machine for machine, name in enumerate(names) if name.casefold() == wanted.casefold()]
     if len(alike) == 1:
-        return alike[0]
+        return alike
+    if not alike and (pattern := _PATTERNS.get(re.sub("[ _]", "-", wanted.lower()))):
+        return pattern(len(names))
     machines = listing((f"{number} {name}" for number, name in enumerate(names, 1)), most=60)
     raise InputError(
-        f"no-idle: there is no machine {quote(wanted)}. Give all, none, or numbers or names from: "
-        f"{machines}"
+        f"no-idle: there is no machine {quote(wanted)}. Give all, none, {', '.join(_PATTERNS)}, "
+        f"or numbers or names from: {machines}"
     )

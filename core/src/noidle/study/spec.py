@@ -51,7 +51,8 @@ def read_spec(path: Path) -> Spec:
         raise InputError(f"{path}: {error}") from None
     folder = path.parent.absolute()
     sources = [
-        source if built_in_names(source) else str(folder / source) for source in spec.sources
+        source if built_in_names(source, str(folder)) else str(folder / source)
+        for source in spec.sources
     ]
     return spec.model_copy(
         update={"sources": tuple(sources), "out": spec.out and folder / spec.out}

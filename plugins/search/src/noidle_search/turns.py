@@ -32,7 +32,7 @@ def _freshness(record: Record) -> float:
 def improve_and_prove(
     record: Record, improvers: list[Improver], prover: Prover, until: int, when_hopeless: int = 1
 ) -> None:
-    """`when_hopeless` is the heuristics' work for each unit of the prover's, with no proof in reach."""
+    """With no proof in reach, the heuristics get `when_hopeless` times the prover's work."""
     while record.chunk(until):
         length = _round_length(record)
         share = when_hopeless if prover.hopeless else _freshness(record)

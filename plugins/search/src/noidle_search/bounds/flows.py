@@ -249,11 +249,8 @@ def _compare_ways(flows: Flows, turns: Array, front: Array, size: int, novelty: 
     for position in range(1, size):
         column, above = JOB(flows.problem.links[COLUMN_OF, position]), 0.0
         for row in range(len(lengths)):
-            turn, along, time = (
-                turns[position, row],
-                lengths[row],
-                flows.terms_at[_TIME, row, column],
-            )
+            turn, along = turns[position, row], lengths[row]
+            time = flows.terms_at[_TIME, row, column]
             if position == size - 1:
                 along, time = along + flows.back[row] + flows.terms_at[BACK, row, column], 0
             lead = 0.0 if flows.opens[row] else above - along

@@ -21,6 +21,7 @@ class Beams(Protocol):
     widest: int  # that the memory allows
     widening: float  # from one beam to the next
     share: float  # their work for each unit of the walk's
+    promising: float  # the walk takes up their orders under this many times the best value
 
     def start(self, width: int, record: Record, rng: np.random.Generator) -> Layers: ...
 
@@ -85,7 +86,7 @@ class Improver:
         record.offer(layers.best, layers.counters[FOUND])
         if is_over(layers):
             # Even an order that is not the best lies in another valley, for the walk to explore.
-            if (found := layers.counters[FOUND]) < NEVER:
+            if (found := layers.counters[FOUND]) < min(beams.promising * record.value, NEVER):
                 walk.restart_from(self._walk, layers.best, found)
             self._layers = None
         return work

@@ -12,7 +12,19 @@ import numpy as np
 
 from noidle_search.kernels.arrays import Array, in_blocks, lane_type
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import STRIP, WIDTH, converted, load_strip, strip_of, where_under, filled, load, maximum, store, total
+from noidle_search.kernels.lanes import (
+    STRIP,
+    WIDTH,
+    converted,
+    filled,
+    load,
+    load_strip,
+    maximum,
+    store,
+    strip_of,
+    total,
+    where_under,
+)
 from noidle_search.line import Line
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, lane_type
+from noidle_search.kernels.arrays import Array, lane_type, unsigned
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import STRIP, filled, load_strip, maximum, store, where_under
 from noidle_search.line import Line
@@ -87,7 +87,7 @@ def _add_spans(moves: Moves, order: Array, taken: Any, first: int, stop: int) ->
     for position in range(last - 1, -1, -1):
         tail = zero
         for count in range(first, stop):
-            row = np.uint32(first + stop - 1 - count)
+            row = unsigned(first + stop - 1 - count)
             tail = maximum(tail, load_strip(moves.tails, position + 1, row))
             tail = tail + _time_at(moves, order, taken, position, row)
             store(tail, moves.tails, position, row)
@@ -97,7 +97,7 @@ def _add_spans(moves: Moves, order: Array, taken: Any, first: int, stop: int) ->
             before = load_strip(moves.rows, _HEAD, row)
             end = maximum(end, before) + load_strip(moves.rows, _OWN, row)
             span = maximum(span, end + load_strip(moves.tails, position, row))
-            time = _time_at(moves, order, taken, min(position, last - 1), np.uint32(row))
+            time = _time_at(moves, order, taken, min(position, last - 1), unsigned(row))
             head = maximum(head, before) + time
             store(head, moves.rows, _HEAD, row)
         store(load_strip(moves.spans, position) + span, moves.spans, position)

@@ -10,6 +10,8 @@ from noidle_search.kernels.lanes import WIDTH
 Array = NDArray[Any]
 # Unsigned, so that indexing by a job needs no test for negative indices.
 JOB: Any = np.uint16
+# The same for any index.
+unsigned: Any = np.uint32
 # In a kernel, numba would compile a function again for each literal that it is called with.
 as_variable: Any = np.int64
 # Above any objective value, with room to add one.

@@ -82,6 +82,7 @@ class PairBeams:
         jobs = len(shop.last)
         self.widest = BEAM_BYTES // (8 * jobs + 6 * shop.head[:, 0].nbytes + jobs // 2 + 100)
         self.widening, self.share = self._draws.widening, float(self._draws.share)
+        self.promising = np.inf
 
     def guide_by(self, weights: Array) -> None:
         """Take other Lagrangian weights, by position and pair."""

@@ -83,7 +83,10 @@ class SegmentBeams:
         self._latest: tuple[Beam, Guide] | None = None
         self._trial: tuple[int, int] = (1, 0)
         self.widest = BEAM_BYTES // (8 * jobs + 10 * rows * shop.times.itemsize + jobs + 100)
-        self.widening, self.share = 1.2, 5.0
+        self.widening, self.promising = 1.2, 1.003
+        # Where a segment has about as many machines as jobs, the walk finds the better orders.
+        longest = int(np.diff(shop.edges).max(initial=1))
+        self.share = min(max(jobs / longest / 2, 0.5), 2 if shop.edges[-1] < rows else 5)
 
     def start(self, width: int, record: Record, rng: np.random.Generator) -> Layers:
         self._latest = None

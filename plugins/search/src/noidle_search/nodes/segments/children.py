@@ -10,8 +10,7 @@ None of these numbers is above the longest job, however many jobs there are.
 
 from typing import Any
 
-import numpy as np
-
+from noidle_search.kernels.arrays import unsigned
 from noidle_search.kernels.bits import count_bits, lowest_bit
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import (
@@ -54,7 +53,7 @@ def bound_children(shop: Shop, bench: Bench, nodes: Nodes, node: int, room: int)
             first, last = shop.edges[segment], shop.edges[segment + 1] - 1
             ahead, behind, rise_ahead, rise_behind = zero, zero, zero, zero
             for row in range(first, last):
-                mirrored = np.uint32(first + last - 1 - row)
+                mirrored = unsigned(first + last - 1 - row)
                 ahead = excess(
                     ahead + load_strip(times, strip, row), filled(zero, margins[FRONT, row + 1])
                 )
@@ -104,8 +103,8 @@ def weigh_children(shop: Shop, bench: Bench, strip: int, end: int, on_rise: floa
         stop = edges[segment + 1] if segment + 1 < len(edges) else times.shape[1]
         first, idle = edges[segment], zero
         for count in range(first + 1, stop):
-            row = np.uint32(first + stop - 1 - count if own else count)
-            before = np.uint32(row + 1 if own else row - 1)
+            row = unsigned(first + stop - 1 - count if own else count)
+            before = unsigned(row + 1 if own else row - 1)
             lead = filled(zero, bench.margins[own, row])
             idle = excess(idle + load_strip(times, strip, before), lead)
             guide = guide + converted(guide, idle) * filled(guide, bench.weights[row])

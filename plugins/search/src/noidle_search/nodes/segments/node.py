@@ -5,15 +5,15 @@ from its start on r. The segment's makespan, its span, is then at least
 
     through[r] = front[r] + the free jobs' load on r + back[r]
 
-In the tail, `back[r]` sums the ways from row r to each end of a suffix job, less those from the last
-row, which count as cost. It is only a bound there, so nodes with other suffix orders never compare.
+In the tail, `back[r]` sums the ways from row r to the end of each suffix job, less those from the
+last row, which count as cost. That is only a bound, so the suffix's order joins the node's key.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array
+from noidle_search.kernels.arrays import Array, unsigned
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import STRIP, WIDTH
@@ -99,7 +99,7 @@ def make_child(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end:
     if has_tail(shop) and end == BACK:
         cost += _precede_in_the_tail(shop, nodes, parent, child, job)
     elif has_tail(shop):
-        _pass_through(shop, rows, parent, child, job, end, shop.edges[-1], np.uint32(last + 1))
+        _pass_through(shop, rows, parent, child, job, end, shop.edges[-1], unsigned(last + 1))
         cost += rows[child, FRONT, last]
     nodes.counts[child, COST] = cost
     nodes.counts[child, IN_FRONT] = nodes.counts[parent, IN_FRONT] + (end == FRONT)
@@ -114,7 +114,7 @@ def _pass_through(
     """Time the job on these rows, from its end; return their largest `through`."""
     ready, span, own = 0, 0, end & 1
     for count in range(first, stop):
-        row = np.uint32(first + stop - 1 - count if own else count)
+        row = unsigned(first + stop - 1 - count if own else count)
         idle = max(ready - rows[parent, own, row], 0)
         ready = rows[child, own, row] = rows[parent, own, row] + idle + shop.times[job, row]
         rows[child, own ^ 1, row] = rows[parent, own ^ 1, row]

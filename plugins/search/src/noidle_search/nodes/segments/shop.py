@@ -34,7 +34,7 @@ def make_shop(line: Line, narrow: type) -> Shop:
     loads, longest = line.times.sum(axis=1), int(times.sum(axis=0).max())
     shared = line.weight * sum(int(loads[segment[-1]]) for segment in line.segments)
     dtype = lane_type(line.times)
-    padded = np.zeros((len(times), -(-line.jobs // STRIP) * STRIP), narrow)
+    padded: Array = np.zeros((len(times), -(-line.jobs // STRIP) * STRIP), narrow)
     padded[:, : line.jobs] = times
     return Shop(
         times=np.ascontiguousarray(times.T, dtype),

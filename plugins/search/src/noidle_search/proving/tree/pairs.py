@@ -2,6 +2,7 @@
 
 from noidle_search.bounds.relaxation import Relaxation, inherit, make_relaxation, step_work, tighten
 from noidle_search.bounds.root import ROOT_STEPS, copy_for_thread
+from noidle_search.kernels.arrays import Array
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.nodes import IN_FRONT
 from noidle_search.nodes.pairs.dominance import is_dominated, table_for
@@ -63,16 +64,15 @@ class PairDiver:
     def dive(self, table: Table, quota: int) -> int:
         return dive(self._shop, self.stack, self._nodes, self._bench, table, self._relax, quota)
 
-    def follow(self, donor: "PairDiver") -> None:
-        levels = self.stack.counters[LEVEL] + 1
-        for source, target in zip(donor._nodes, self._nodes, strict=True):
-            target[:levels] = source[:levels]
-        self._bench.free[:], self._bench.flat[:] = donor._bench.free, donor._bench.flat
-        if self._relax is not None and donor._relax is not None:
-            self._relax.weights[:], self._relax.prices[:] = (
-                donor._relax.weights,
-                donor._relax.prices,
-            )
+    def state(self) -> list[Array]:
+        levels, relax = self.stack.counters[LEVEL] + 1, self._relax
+        weights = () if relax is None else (relax.weights, relax.prices)
+        return [
+            *(part[:levels] for part in self._nodes),
+            self._bench.free,
+            self._bench.flat,
+            *weights,
+        ]
 
 
 @kernel

@@ -3,9 +3,9 @@
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import Protocol, Self
+from typing import Protocol
 
-from noidle_search.kernels.arrays import NEVER
+from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.nodes.table import Table
 from noidle_search.proving.tree.stack import CUTOFF, FOUND, FRESH, LEVEL, NODES, Stack, share_work
 from noidle_search.proving.tree.targets import Targets
@@ -27,8 +27,8 @@ class Diver(Protocol):
     def dive(self, table: Table, quota: int) -> int:
         """Go on for about `quota` units of work, and return the work done."""
 
-    def follow(self, donor: Self) -> None:
-        """Copy the donor's nodes, after its stack has shared work with this one."""
+    def state(self) -> list[Array]:
+        """What the stack's levels need, as views."""
 
 
 class Prover:
@@ -125,6 +125,8 @@ class Prover:
                 self._changed.notify_all()
 
     def _share(self, donor: int, taker: int) -> None:
-        if share_work(self._divers[donor].stack, self._divers[taker].stack):
-            self._divers[taker].follow(self._divers[donor])
+        busy, idle = self._divers[donor], self._divers[taker]
+        if share_work(busy.stack, idle.stack):
+            for source, target in zip(busy.state(), idle.state(), strict=True):
+                target[:] = source
             self._idle.remove(taker)

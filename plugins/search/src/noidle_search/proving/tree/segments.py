@@ -70,14 +70,10 @@ class SegmentDiver:
             return dive_for_makespan(*parts, quota)
         return dive_for_completions(*parts, self._flows, quota)
 
-    def follow(self, donor: "SegmentDiver") -> None:
-        levels = self.stack.counters[LEVEL] + 1
-        for source, target in zip(donor._by_level(), self._by_level(), strict=True):
-            target[:levels] = source[:levels]
-
-    def _by_level(self) -> list[Array]:
+    def state(self) -> list[Array]:
         flows = self._flows
-        return [*self._nodes, *((flows.turns, flows.handover, flows.prices) if flows else ())]
+        parts = [*self._nodes, *((flows.turns, flows.handover, flows.prices) if flows else ())]
+        return [part[: self.stack.counters[LEVEL] + 1] for part in parts]
 
 
 @step

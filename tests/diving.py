@@ -1,0 +1,23 @@
+"""A tree search alone, with no heuristic to hide a wrong cut."""
+
+import truth
+from noidle_search.kernels.arrays import NEVER
+from noidle_search.proving.tree.stack import CUTOFF, FOUND, FRESH, LEVEL, share_work
+
+
+def searched(instance, objective, divers, split, cutoff=None):
+    """With `split`, two divers hand work back and forth, and their table forgets all the time."""
+    table = divers[0].new_table(1 if split else 1000, 2**20)
+    cutoff = cutoff or instance.jobs * int(instance.matrix.sum()) + 1
+    divers[0].stack.counters[[LEVEL, FRESH]] = 0, True
+    while any(diver.stack.counters[LEVEL] >= 0 for diver in divers):
+        for diver, other in (divers, divers[::-1]):
+            diver.stack.counters[CUTOFF] = cutoff
+            diver.dive(table, 2000 if split else NEVER)
+            if diver.stack.counters[FOUND] < cutoff:
+                cutoff = diver.stack.counters[FOUND]
+                assert truth.value(instance, objective, diver.stack.best.tolist()) == cutoff
+            if split and other.stack.counters[LEVEL] < 0 and share_work(diver.stack, other.stack):
+                for source, target in zip(diver.state(), other.state(), strict=True):
+                    target[:] = source
+    return cutoff
