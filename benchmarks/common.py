@@ -22,6 +22,8 @@ def main(description: str | None, *parts: Callable[[argparse.Namespace], None]) 
     )
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--pyjobshop", help="the Python of an environment with PyJobShop")
+    parser.add_argument("--pbb", type=Path, help="the program `bb` of jangmys/pbb")
+    parser.add_argument("--baseline", help="the Python of an environment with another noidle")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", noidle.Note)
     machine = this_environment()
@@ -50,6 +52,9 @@ def named(arguments: argparse.Namespace, name: str) -> noidle.Instance:
 
 def taillard(first: int, last: int) -> list[noidle.Instance]:
     return [noidle.read(f"ta{number:03}") for number in range(first, last + 1)]
+
+
+TEN_MACHINES = [shop for shop in taillard(1, 100) if shop.machines <= 10]
 
 
 def reference(arguments: argparse.Namespace, file: str) -> dict[tuple[str, str], tuple[int, str]]:

@@ -1,16 +1,109 @@
-"""The heuristics on shops where machines may idle."""
+"""The search on shops where some machines, or all, may idle."""
 
+import csv
 import random
+import statistics
 import timeit
 from argparse import Namespace
 
 import numpy as np
 
 import noidle
-from common import main, named, reference, study
+from common import TEN_MACHINES, data_folder, main, named, proved, study, taillard, vrf
 from noidle_search.heuristics.insertion import lay_out, make_scratch, price
 from noidle_search.kernels.arrays import JOB
 from noidle_search.line import describe
+
+PATTERNS = ("middle", "first-half", "second-half", "alternate")
+TOTAL = "total-completion"
+
+
+def solved(
+    arguments: Namespace, shops: list[noidle.Instance], pattern: str, goal: str, limit: float
+) -> list[noidle.Result]:
+    patterned = [
+        shop.with_no_idle(shop.machines // 2 + 1 if pattern == "middle" else pattern)
+        for shop in shops
+    ]
+    settings = {"methods": "exact", "objectives": goal, "time_limit": limit}
+    return study(arguments, f"{pattern}-{limit}s", patterned, **settings)
+
+
+def rows_of(arguments: Namespace, file: str) -> list[dict[str, str]]:
+    with (data_folder(arguments) / "reference" / file).open() as rows:
+        return list(csv.DictReader(rows))
+
+
+def best_known(arguments: Namespace) -> dict[tuple[str, str], int]:
+    rows = rows_of(arguments, "ordinary-best-known.csv")
+    return {(row["instance"], row["objective"]): int(row["value"]) for row in rows}
+
+
+def each(results: list[noidle.Result]) -> str:
+    return "; ".join(
+        f"{r.instance} {r.value} " + (f"gap {r.gap:.2%}" if r.gap else f"{r.seconds:.2f} s")
+        for r in results
+    )
+
+
+def patterns(arguments: Namespace) -> None:
+    """Makespan, against an independent program's values and bounds."""
+    known = {(row["instance"], row["pattern"]): row for row in rows_of(arguments, "mixed.csv")}
+    twenty = [
+        noidle.read(f"ta{number + at:03}") for number in (21, 51, 81, 101, 111) for at in (0, 1)
+    ]
+    for shops, limit in ((TEN_MACHINES, 10), (twenty, 60)):
+        for pattern in PATTERNS:
+            results = solved(arguments, shops, pattern, "makespan", limit)
+            outside = [
+                r.instance
+                for r in results
+                for row in [known[r.instance, pattern]]
+                if not int(row["bound"]) <= r.value <= int(row["makespan"] or r.value)
+            ]
+            print(f"{pattern}, {limit} s: {proved(results)}; outside the reference: {outside}")
+            print(f"  {each([r for r in results if shops is twenty or r.gap])}", flush=True)
+
+
+def ordinary(arguments: Namespace) -> None:
+    """Makespan with no machine no-idle. A proof within 10 s is also one within 60."""
+    known = best_known(arguments)
+    large = [*taillard(51, 60), *taillard(81, 90), *taillard(101, 120)]
+    for shops, limit in ((TEN_MACHINES, 60), (taillard(21, 30), 60), (large, 10)):
+        results = solved(arguments, shops, "none", "makespan", limit)
+        differing = [
+            r.instance for r in results if not r.gap and r.value != known[r.instance, "makespan"]
+        ]
+        print(f"{limit} s: {proved(results)}; proved unlike the best known: {differing}")
+        print(f"  {each([r for r in results if r.gap or len(shops) < 70])}", flush=True)
+
+
+def unproved(arguments: Namespace) -> None:
+    known = best_known(arguments)
+    for title, shops, goal in (
+        ("Taillard", [named(arguments, f"ta{n:03}") for n in (21, 51, 81, 101, 111)], "makespan"),
+        ("large VRF", vrf(arguments, "?00_*"), "makespan"),
+        ("Taillard", taillard(1, 120)[::10], TOTAL),
+    ):
+        results = solved(arguments, shops, "none", goal, 20)
+        excess = [r.value / known[r.instance, goal] - 1 for r in results]
+        print(f"{title}, {goal}: {statistics.mean(excess):.2%} above the best known")
+        for r, above in zip(results, excess, strict=True):
+            print(f"  {r.instance} {r.value} {above:+.2%} gap {r.gap:.2%}", flush=True)
+
+
+def completions(arguments: Namespace) -> None:
+    for pattern in ("middle", "alternate", "none"):
+        results = solved(arguments, taillard(1, 10), pattern, TOTAL, 60)
+        print(f"{pattern}: {proved(results)}\n  {each(results)}", flush=True)
+
+
+def frontier(arguments: Namespace) -> None:
+    """Total completion time on ten machines, and on 30 jobs with a no-idle last machine."""
+    groups = [(taillard(11, 20), pattern) for pattern in ("middle", "alternate", "none")]
+    for shops, pattern in (*groups, (vrf(arguments, "30_5_*"), "second-half")):
+        results = solved(arguments, shops, pattern, TOTAL, 60)
+        print(f"{pattern}: {proved(results)}\n  {each(results)}", flush=True)
 
 
 def insertion(arguments: Namespace) -> None:
@@ -38,26 +131,5 @@ def insertion(arguments: Namespace) -> None:
         )
 
 
-def greedy(arguments: Namespace) -> None:
-    known, excess = reference(arguments, "ordinary-flow-shop.csv"), {}
-    for goal in noidle.Objective:
-        shops = [named(arguments, name) for name, objective in known if objective == goal]
-        for result in study(
-            arguments,
-            "greedy",
-            shops,
-            methods="greedy",
-            objectives=goal,
-            no_idle="none",
-            time_limit=5,
-        ):
-            excess[result.instance, goal.value] = result.value / known[result.instance, goal][0] - 1
-    worst = max(excess, key=excess.__getitem__)
-    print(
-        f"{sum(e == 0 for e in excess.values())} of {len(excess)} optima met; worst {worst} "
-        f"by {excess[worst]:.2%}"
-    )
-
-
 if __name__ == "__main__":
-    main(__doc__, insertion, greedy)
+    main(__doc__, patterns, ordinary, unproved, completions, frontier, insertion)

@@ -1,5 +1,6 @@
 """The search plugin: proofs, open instances, threads, limits and memory."""
 
+import itertools
 import json
 import subprocess
 import sys
@@ -20,6 +21,14 @@ HARD_PROOFS = [
     ("VFR30_10_6", "total-completion"),
     ("VFR30_10_10", "total-completion"),
     ("ta034", "total-completion"),
+]
+HARD_MIXED_PROOFS = [
+    ("ta017", "makespan", "1"),
+    ("ta021", "makespan", "11"),
+    ("ta042", "makespan", "6"),
+    ("ta004", "total-completion", "1"),
+    ("ta005", "total-completion", "3"),
+    ("ta010", "total-completion", "2", "4"),
 ]
 
 
@@ -94,11 +103,16 @@ def frontier(arguments: Namespace) -> None:
             print(f"  {r.instance} {r.value} {r.bound} {r.gap:.2%} {r.seconds:.1f} s", flush=True)
 
 
-def threads(arguments: Namespace) -> None:
+def threads(arguments: Namespace, cases: list[tuple[str, ...]] = HARD_PROOFS) -> None:
     ratios = []
-    for name, goal in HARD_PROOFS:
+    for name, goal, *no_idle in cases:
         one, two = (
-            noidle.solve(named(arguments, name), objective=goal, threads=count, time_limit=600)
+            noidle.solve(
+                named(arguments, name).with_no_idle(no_idle or "all"),
+                objective=goal,
+                threads=count,
+                time_limit=600,
+            )
             for count in (1, 2)
         )
         assert one.value == one.bound == two.value == two.bound
@@ -120,14 +134,18 @@ def threads(arguments: Namespace) -> None:
     )
 
 
+def mixed_threads(arguments: Namespace) -> None:
+    threads(arguments, HARD_MIXED_PROOFS)
+
+
 def limits(arguments: Namespace) -> None:
     """Each in a process of its own, for its peak memory (Linux)."""
     for jobs, machines, limit in ((60, 20, 20), (800, 60, 10), (5000, 20, 5), (10_000, 200, 2)):
-        for goal in noidle.Objective:
+        for goal, no_idle in itertools.product(noidle.Objective, ("all", machines // 2 + 1)):
             code = (
                 "import noidle, json, re\n"
                 f"r = noidle.solve(noidle.generate({jobs}, {machines}), objective='{goal}', "
-                f"time_limit={limit})\n"
+                f"no_idle={no_idle!r}, time_limit={limit})\n"
                 # Unlike ru_maxrss, this peak is not inherited from the parent process.
                 "peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())\n"
                 "print(json.dumps([r.seconds, r.gap, int(peak[1])]))"
@@ -137,11 +155,12 @@ def limits(arguments: Namespace) -> None:
                 subprocess.check_output([sys.executable, "-c", code])
             )
             print(
-                f"{jobs}x{machines} {goal}, limit {limit} s: {seconds:.2f} s, gap {gap:.2%}, "
+                f"{jobs}x{machines} {goal}, no-idle {no_idle}, limit {limit} s: "
+                f" {seconds:.2f} s, gap {gap:.2%}, "
                 f"{kilobytes / 1024:.0f} MB, whole process {time.perf_counter() - started:.1f} s",
                 flush=True,
             )
 
 
 if __name__ == "__main__":
-    main(__doc__, proofs, unproved, frontier, threads, limits)
+    main(__doc__, proofs, unproved, frontier, threads, mixed_threads, limits)

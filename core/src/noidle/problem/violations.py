@@ -58,7 +58,8 @@ def _overlaps_and_gaps(instance: Instance, starts: Ticks, ends: Ticks) -> Iterat
         start, end = starts[machine, queue], ends[machine, queue]
         busy_until = np.maximum.accumulate(end)
         holder = np.maximum.accumulate(np.where(end == busy_until, np.arange(len(end)), 0))
-        for at in np.flatnonzero(start[1:] != busy_until[:-1]):
+        breaks_a_rule = np.not_equal if instance.no_idle[machine] else np.less
+        for at in np.flatnonzero(breaks_a_rule(start[1:], busy_until[:-1])):
             earlier, later = jobs[queue[holder[at]]], jobs[queue[at + 1]]
             free, taken = text(busy_until[at]), text(start[at + 1])
             if start[at + 1] < busy_until[at]:
@@ -66,7 +67,7 @@ def _overlaps_and_gaps(instance: Instance, starts: Ticks, ends: Ticks) -> Iterat
                     "overlap",
                     f"{name} starts job {later} at {taken}, before job {earlier} ends at {free}",
                 )
-            elif instance.no_idle[machine]:
+            else:
                 yield Violation(
                     "idle gap",
                     f"{name} is idle from {free} to {taken}, between jobs {earlier} and {later}",
