@@ -58,8 +58,8 @@ def patterns(arguments: Namespace) -> None:
             outside = [
                 r.instance
                 for r in results
-                for row in [known[r.instance, pattern]]
-                if not int(row["bound"]) <= r.value <= int(row["makespan"] or r.value)
+                if (row := known.get((r.instance, pattern)))
+                and not int(row["bound"]) <= r.value <= int(row["makespan"] or r.value)
             ]
             print(f"{pattern}, {limit} s: {proved(results)}; outside the reference: {outside}")
             print(f"  {each([r for r in results if shops is twenty or r.gap])}", flush=True)
