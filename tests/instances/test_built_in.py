@@ -1,6 +1,7 @@
 import csv
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import noidle
@@ -36,6 +37,29 @@ def test_the_mixed_suite():
         "all": "11111111",
     }
     assert len({shop.no_idle for shop in noidle.read_all("mixed_*_8_*_random50")}) > 10
+
+
+def test_the_families():
+    job, machine, sized, skewed = (
+        noidle.generate(120, 6, seed=4, family=family).matrix
+        for family in ("job", "machine", "sized", "skewed")
+    )
+    assert np.ptp(job, axis=0).max() == np.ptp(machine, axis=1).max() == 16
+    assert np.ptp(job, axis=1).min() > 70 and np.ptp(machine, axis=0).min() > 16
+    assert len({tuple(times // np.gcd.reduce(times)) for times in sized.T}) <= 20
+    assert skewed.mean() > 1.5 * np.median(skewed)
+    with pytest.raises(noidle.InputError, match="did you mean sized"):
+        noidle.generate(3, 3, family="size")
+    with pytest.raises(noidle.InputError, match="leave out low and high"):
+        noidle.generate(3, 3, family="job", high=9)
+
+
+def test_the_factory_suite():
+    shops = noidle.read_all("factory")
+    assert Counter(shop.name.split("_")[1] for shop in shops) == dict.fromkeys(
+        ["job", "sized", "skewed", "machine"], 12
+    )
+    assert len({shop.fingerprint for shop in shops}) == 48
 
 
 def test_a_users_files_win_over_the_mixed_suite(tmp_path):

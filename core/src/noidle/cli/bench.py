@@ -19,7 +19,7 @@ def bench(
         typer.Argument(
             metavar="[SOURCE]...",
             help="Files, folders, built-in names or patterns, the suites quick (the default), "
-            "study, mixed and taillard, or one .toml study file.",
+            "study, mixed, factory and taillard, or one .toml study file.",
             show_default=False,
         ),
     ] = None,

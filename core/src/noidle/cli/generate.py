@@ -16,6 +16,9 @@ def generate(
     seed: Annotated[
         int, typer.Option(metavar="N", help="Taillard's seeds give his instances.")
     ] = 1,
+    family: Annotated[
+        str, typer.Option(metavar="NAME", help="uniform, job, sized, skewed or machine.")
+    ] = "uniform",
     low: Annotated[int, typer.Option(metavar="N", help="The shortest time.")] = 1,
     high: Annotated[int, typer.Option(metavar="N", help="The longest time.")] = 99,
     no_idle: Annotated[
@@ -40,7 +43,7 @@ def generate(
 
     name = output.stem if output else None
     instance = generator.generate(
-        jobs, machines, seed=seed, low=low, high=high, name=name
+        jobs, machines, seed=seed, low=low, high=high, name=name, family=family
     ).with_no_idle(no_idle)
     if output is None:
         sys.stdout.write(to_json(instance))

@@ -1,11 +1,16 @@
 """Taillard's generator, from "Benchmarks for basic scheduling problems" (1993)."""
 
-from noidle.errors import InputError
+import itertools
+
+from noidle.errors import InputError, unknown
+from noidle.instances.families import FAMILIES
 from noidle.problem.instance import Instance
 from noidle.problem.limits import check_size
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
+# The first numbers from a small seed are small too.
+_WARM_UP = 10
 
 
 def generate(
@@ -16,13 +21,25 @@ def generate(
     low: int = 1,
     high: int = 99,
     name: str | None = None,
+    family: str = "uniform",
 ) -> Instance:
-    """A shop with uniform times from `low` to `high`. Taillard's seeds give his instances."""
+    """A shop with uniform times from `low` to `high`; Taillard's seeds give his instances.
+
+    The families "job", "sized", "skewed" and "machine" are like factories, with times of their own.
+    """
     check_size(jobs, machines)
     if not 0 < seed < _MODULUS:
         raise InputError(f"the seed must be from 1 to {_MODULUS - 1}, not {seed}")
     if not 0 <= low <= high:
         raise InputError(f"times from {low} to {high} make no sense; give 0 <= low <= high")
+    if (family := str(family).strip().lower()) != "uniform":
+        if family not in FAMILIES:
+            raise unknown("family", family, ["uniform", *FAMILIES])
+        if (low, high) != (1, 99):
+            raise InputError(f"the family {family} has times of its own; leave out low and high")
+        states = itertools.accumulate(itertools.repeat(1), advance, initial=advance(seed, _WARM_UP))
+        times = FAMILIES[family](lambda: next(states) / _MODULUS, jobs, machines)
+        return Instance(name=name or f"{family}_{jobs}_{machines}_{seed}", times=times)
     state, drawn = seed, []
     for _ in range(jobs * machines):
         state = advance(state)

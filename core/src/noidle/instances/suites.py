@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from noidle.instances.families import FAMILIES
 from noidle.instances.generator import advance, generate
 from noidle.problem.instance import Instance
 
@@ -65,6 +66,7 @@ _TAILLARD_SEEDS = {
 _STUDY_SEED = 20190701
 _QUICK_SEED = 20190702
 _MIXED_SEED = 20140401
+_FACTORY_SEED = 20190703
 
 
 class Recipe(NamedTuple):
@@ -72,6 +74,7 @@ class Recipe(NamedTuple):
     machines: int
     seed: int
     no_idle: str | tuple[int, ...] = "all"
+    family: str = "uniform"
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,16 @@ def _mixed() -> dict[str, Recipe]:
     return recipes
 
 
+def _factory() -> dict[str, Recipe]:
+    sizes, seed, recipes = [(12, 6), (15, 8), (20, 10), (30, 6)], _FACTORY_SEED, {}
+    for family in FAMILIES:
+        for name, recipe in _drawn(f"factory_{family}", sizes, 3, seed).items():
+            # A family draws a few numbers more than it has times.
+            seed = advance(seed, 2 * recipe.jobs * recipe.machines)
+            recipes[name] = recipe._replace(seed=seed, family=family)
+    return recipes
+
+
 _QUICK_SIZES = [(5, 3), (6, 5), (8, 3), (10, 4)]
 _STUDY_SIZES = [(jobs, machines) for jobs in (5, 10, 15, 20) for machines in (2, 3, 4, 5)]
 SUITES = {
@@ -126,6 +139,7 @@ SUITES = {
     "study": Suite(_drawn("study", _STUDY_SIZES, 10, _STUDY_SEED), 200, yields_to_files=False),
     "taillard": Suite(_taillard(), 60, yields_to_files=False),
     "mixed": Suite(_mixed(), 60),
+    "factory": Suite(_factory(), 60),
 }
 _RECIPES = {name: recipe for suite in SUITES.values() for name, recipe in suite.recipes.items()}
 
@@ -143,13 +157,13 @@ def built_in_names(wanted: str, folder: str = "") -> list[str]:
 
 
 def built_in(name: str) -> Instance:
-    jobs, machines, seed, no_idle = _RECIPES[name]
-    return generate(jobs, machines, seed=seed, name=name).with_no_idle(no_idle)
+    jobs, machines, seed, no_idle, family = _RECIPES[name]
+    return generate(jobs, machines, seed=seed, name=name, family=family).with_no_idle(no_idle)
 
 
 def with_built_in_name(instance: Instance) -> Instance:
     """The instance under its usual name, if it is one of Taillard's."""
-    for name, (jobs, machines, seed, _) in SUITES["taillard"].recipes.items():
+    for name, (jobs, machines, seed, *_) in SUITES["taillard"].recipes.items():
         same_start = generate(1, 1, seed=seed).times[0][0] == instance.times[0][0]
         same_size = (jobs, machines) == (instance.jobs, instance.machines)
         if same_size and same_start and built_in(name).times == instance.times:
