@@ -1,5 +1,7 @@
 """The `noidle` command. Commands import what they need when they run, so `--help` is instant."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -7,6 +9,8 @@ import typer
 from noidle import __version__
 from noidle.cli import bench, check, enumeration, export, generate, plugins, report, solve
 from noidle.cli.command import Verbose, as_command
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="Solve and benchmark the no-idle permutation flow shop.",
@@ -48,4 +52,8 @@ def _common(
 
 
 def main() -> None:
+    # Libraries load millions of objects and free none; looking through them is a fifth of a short
+    # command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     app(prog_name="noidle")

@@ -10,6 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 from noidle.cli.streams import err, say, say_error
+from noidle.plugins.clock import Clock
 from noidle.problem.result import Result, Status
 from noidle.problem.unit import Unit
 from noidle.solving.run import Progress as Report
@@ -18,14 +19,15 @@ _PLAIN_EVERY_SECONDS = 30
 
 
 @contextlib.contextmanager
-def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterator[Report]:
+def solving_line(
+    method: str, unit: Unit, limit: float, clock: Clock, enabled: bool
+) -> Iterator[Report]:
     """The line appears with the first report, which comes when the run's clock starts."""
-    started, figures = 0.0, ""
+    figures = ""
 
     def report(value: int | None, bound: int | None) -> None:
-        nonlocal started, figures
+        nonlocal figures
         if enabled and err.is_terminal and not live.is_started:
-            started = time.perf_counter()
             live.start()
         known = [
             (name, ticks)
@@ -37,8 +39,7 @@ def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterat
 
     def line() -> Text:
         return Text(
-            f"{method}  {time.perf_counter() - started:.0f} of {limit:g} s{figures}  "
-            "(Ctrl-C stops)",
+            f"{method}  {clock.seconds:.0f} of {limit:g} s{figures}  (Ctrl-C stops)",
             "dim",
         )
 
@@ -47,7 +48,6 @@ def solving_line(method: str, unit: Unit, limit: float, enabled: bool) -> Iterat
         get_renderable=line,
         transient=True,
         redirect_stdout=False,
-        redirect_stderr=False,
     )
     try:
         yield report

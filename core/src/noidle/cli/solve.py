@@ -82,13 +82,15 @@ def _run(
 ) -> "Result":
     from noidle.cli.live import solving_line
     from noidle.cli.streams import say_error, say_note, stdout_to_stderr
+    from noidle.plugins.clock import Clock
     from noidle.solving.choice import plan
     from noidle.solving.run import run
 
     chosen = plan(method, instance, objective, settings.warm_start)
-    line = solving_line(chosen.method.name, instance.unit, settings.time_limit, not verbose)
+    clock = Clock()
+    line = solving_line(chosen.method.name, instance.unit, settings.time_limit, clock, not verbose)
     with stdout_to_stderr(), line as report:
-        result = run(chosen, instance, objective, settings, report, verbose)
+        result = run(chosen, instance, objective, settings, report, verbose, clock)
     if result.schedule is None and not result.interrupted:
         advice = "no schedule within the time limit; allow more time, or use another method"
         say_error(

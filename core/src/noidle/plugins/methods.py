@@ -4,11 +4,12 @@ import functools
 import importlib
 import math
 import re
-import time
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from noidle.plugins.clock import Clock
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Objective, parse_objective
 
@@ -98,15 +99,19 @@ class Options:
     threads: int = 1
     _interrupted: Callable[[], bool] = field(default=lambda: False, repr=False)
     _progress: Callable[[int | None, int | None], None] | None = field(default=None, repr=False)
-    _started: float = field(default_factory=time.perf_counter, repr=False)
+    _clock: Clock = field(default_factory=Clock, repr=False)
 
     def remaining(self) -> float:
         """Seconds left before the time limit."""
-        return self.time_limit - (time.perf_counter() - self._started)
+        return self.time_limit - self._clock.seconds
 
     def should_stop(self) -> bool:
         """True after the time limit or Ctrl-C. Ask several times a second."""
         return self._interrupted() or self.remaining() <= 0
+
+    def untimed(self) -> AbstractContextManager[None]:
+        """A `with` block in which the run's clock stands still, for imports and compilation."""
+        return self._clock.paused()
 
     def report(self, value: int | None, bound: int | None) -> None:
         """Show the best value and bound so far, in ticks."""
@@ -119,13 +124,15 @@ class Algorithm(_Method):
     """A method that finds an order by itself.
 
     A `heuristic` does not set out to prove, and may warm-start formulations. `prepare` runs before
-    the clock starts, for imports and compilation.
+    the clock starts, for imports and compilation. A `lazy` algorithm does those by itself as it
+    needs them, so only studies prepare it: once before their workers start, and in each worker.
     """
 
     run: Callable[[Instance, Objective, Options], Answer]
     objectives: Collection[Objective] = tuple(Objective)
     heuristic: bool = False
     prepare: Callable[[Instance, Objective], None] | None = None
+    lazy: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -5,11 +5,11 @@ import importlib
 import logging
 import operator
 import socket
-import time
 from collections.abc import Callable
 from typing import Any
 
 from noidle.errors import explain
+from noidle.plugins.clock import Clock
 from noidle.plugins.methods import Algorithm, Formulation, Options, why_unsupported
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Objective
@@ -31,12 +31,12 @@ def check_solver(settings: Settings) -> None:
     load_solver(settings.solver)(settings, False)
 
 
-def prepare(plan: Plan, instance: Instance, objective: Objective) -> None:
+def prepare(plan: Plan, instance: Instance, objective: Objective, lazy_too: bool = False) -> None:
     """Imports and compilation, which no clock counts."""
     for method in (plan.starter, plan.method):
         if isinstance(method, Formulation):
             importlib.import_module("noidle.solving.milp")
-        elif method is not None and method.prepare is not None:
+        elif method is not None and method.prepare is not None and (lazy_too or not method.lazy):
             method.prepare(instance, objective)
 
 
@@ -47,6 +47,7 @@ def run(
     settings: Settings,
     progress: Progress | None = None,
     verbose: bool = False,
+    clock: Clock | None = None,
 ) -> Result:
     """A method's fault becomes a result with status `error`; only bad settings raise."""
     blank = empty_result(instance, objective, plan.method.name, settings, Status.UNSUPPORTED)
@@ -57,10 +58,10 @@ def run(
     if isinstance(plan.method, Formulation):
         check_solver(settings)
     fields: dict[str, Any] = {"host": socket.gethostname()}
-    started, cpu_started = time.perf_counter(), time.process_time()
+    clock = clock or Clock()
     try:
         prepare(plan, instance, objective)
-        started, cpu_started = time.perf_counter(), time.process_time()
+        clock.restart()
         with catch_interrupt() as pressed:
             options = Options(
                 time_limit=settings.time_limit,
@@ -69,6 +70,7 @@ def run(
                 threads=settings.threads,
                 _interrupted=pressed.is_set,
                 _progress=progress,
+                _clock=clock,
             )
             options.report(None, None)
             verdict = _carry_out(plan, instance, objective, settings, options, verbose, fields)
@@ -77,8 +79,8 @@ def run(
         _log.debug("%s failed", plan.method.name, exc_info=True)
         reason = "it ran out of memory" if isinstance(error, MemoryError) else explain(error)
         fields.update(status=Status.ERROR, message=reason)
-    fields["seconds"] = time.perf_counter() - started
-    fields["cpu_seconds"] = time.process_time() - cpu_started
+    fields["seconds"] = clock.seconds
+    fields["cpu_seconds"] = clock.cpu_seconds
     return blank.model_copy(update=fields)
 
 

@@ -17,6 +17,7 @@ from noidle.study.local import LocalRunner
 from noidle.study.plan import Task, plan_tasks
 from noidle.study.spec import Spec
 from noidle.study.store import Store
+from noidle.study.worker import prepare_once
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ def open_study(
         pending = store.resume(tasks)
         if pending:
             store.record(runner.environments, runner.workers)
+        if not spec.cluster:
+            prepare_once(pending)
         results = stack.enter_context(contextlib.closing(runner.results(pending)))
         yield Session(store.folder, tasks, pending, runner.workers, _stored(results, store))
 

@@ -7,14 +7,14 @@ import signal
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from noidle.errors import TooLargeError, explain
-from noidle.plugins.methods import Formulation, why_unsupported
+from noidle.plugins.methods import Algorithm, Formulation, why_unsupported
 from noidle.problem.result import Result, Status
 from noidle.solving.choice import Plan, plan
 from noidle.solving.run import prepare, run
@@ -143,7 +143,20 @@ def _plan(task: Task) -> Plan:
 def _prepare(task: Task) -> None:
     chosen = _plan(task)
     if not why_unsupported(chosen.method, task.instance, task.objective):
-        prepare(chosen, task.instance, task.objective)
+        prepare(chosen, task.instance, task.objective, lazy_too=True)
+
+
+def prepare_once(tasks: Iterable[Task]) -> None:
+    """What lazy algorithms would otherwise compile in every worker at once."""
+    for task in {(task.instance.name, task.objective, task.name): task for task in tasks}.values():
+        # A fault shows again in the worker, which records it.
+        with contextlib.suppress(Exception):
+            chosen = _plan(task)
+            for method in (chosen.starter, chosen.method):
+                if not isinstance(method, Algorithm) or not method.lazy:
+                    continue
+                if not why_unsupported(method, task.instance, task.objective):
+                    prepare(Plan(method), task.instance, task.objective, lazy_too=True)
 
 
 def _run(task: Task) -> Result:
