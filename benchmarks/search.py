@@ -2,11 +2,14 @@
 
 import itertools
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import noidle
 from common import geometric_mean, main, named, proved, reference, study, taillard, vrf
@@ -162,5 +165,28 @@ def limits(arguments: Namespace) -> None:
             )
 
 
+def start_up(arguments: Namespace) -> None:
+    """The whole command: on an empty cache of kernels, and the best of five after that."""
+
+    def seconds(*command: str, cache: str = "") -> float:
+        started, environment = time.perf_counter(), {**os.environ, "NUMBA_CACHE_DIR": cache}
+        subprocess.run([sys.executable, *command], env=environment, capture_output=True, check=True)
+        return time.perf_counter() - started
+
+    print(f"import cvxpy: {min(seconds('-c', 'import cvxpy') for _ in range(5)):.2f} s")
+    for source, *options in (
+        (str(Path(__file__).parent.parent / "examples/pottery.csv"), "--no-idle", "Kiln"),
+        ("ta001",),
+        ("ta041", "--no-idle", "6"),
+        ("ta001", "--objective", "total-completion"),
+    ):
+        with tempfile.TemporaryDirectory() as cache:
+            command = "-m", "noidle", "solve", source, *options
+            cold, *warm = (seconds(*command, cache=cache) for _ in range(6))
+        print(
+            f"{Path(source).name} {options}: cold {cold:.1f} s, warm {min(warm):.2f} s", flush=True
+        )
+
+
 if __name__ == "__main__":
-    main(__doc__, proofs, unproved, frontier, threads, mixed_threads, limits)
+    main(__doc__, proofs, unproved, frontier, threads, mixed_threads, limits, start_up)

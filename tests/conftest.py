@@ -34,6 +34,12 @@ def _own_folders(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def by_the_kernels(monkeypatch):
+    """`exact` would try every order of the shops that enumeration can check."""
+    monkeypatch.setattr("noidle_search.proving.small._MOST_JOBS", 0)
+
+
+@pytest.fixture
 def tiles(tmp_path):
     path = tmp_path / "tiles.csv"
     path.write_text(TILES, encoding="utf-8")

@@ -8,7 +8,7 @@ import noidle
 import truth
 from noidle.testing import check_plugin
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.usefixtures("by_the_kernels")]
 both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
 
 

@@ -24,7 +24,7 @@ from noidle_search.proving.halves.windows import bound_windows
 from noidle_search.record import Record
 from noidle_search.runs import pairs as pair_runs
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.usefixtures("by_the_kernels")]
 TOTAL = noidle.Objective.TOTAL_COMPLETION
 
 
@@ -163,12 +163,12 @@ def test_a_set_holds_64_jobs():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1001, 10**7 + 1])
-def test_nothing_compiles_within_the_time_limit(factor):
+def test_nothing_compiles_after_prepare(factor):
     shop = Instance(times=[[factor * ticks for ticks in job] for job in noidle.read("ta002").times])
     kernels = children.extend, labels.weed, labels.sort_by_slot, labels.survey
-    runs.prepare("exact", shop, noidle.Objective.TOTAL_COMPLETION)
+    runs.prepare("exact", describe(shop, TOTAL))
     before = [len(kernel.signatures) for kernel in kernels]
-    answer = runs.run("exact", shop, noidle.Objective.TOTAL_COMPLETION, Options())
+    answer = runs.run("exact", describe(shop, TOTAL), Options())
     assert answer.bound == 15948 * factor
     assert [len(kernel.signatures) for kernel in kernels] == before
 

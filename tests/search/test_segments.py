@@ -25,10 +25,11 @@ from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
 from noidle_search.nodes.segments import children, node
 from noidle_search.nodes.segments.shop import make_shop, strip_type
+from noidle_search.proving.tree import chain
 from noidle_search.proving.tree import segments as tree
 from noidle_search.record import Record
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.usefixtures("by_the_kernels")]
 both = pytest.mark.parametrize("objective", Objective)
 
 
@@ -171,12 +172,13 @@ def test_equal_jobs_across_strips_keep_the_search_small(objective):
 @both
 @pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1001, 10**7 + 1])
-def test_nothing_compiles_within_the_time_limit(objective, factor):
-    kernels = walk.advance, beams.sweep, tighten, tree.dive_for_makespan, tree.dive_for_completions
+def test_nothing_compiles_after_prepare(objective, factor):
+    kernels = [walk.advance, beams.sweep, tighten, chain.dive]
+    kernels += [tree.dive_for_makespan, tree.dive_for_completions]
     for name, no_idle in (("ta021", "none"), ("ta021", "alternate"), ("ta081", "11")):
         times = [[factor * ticks for ticks in job] for job in noidle.read(name).times]
         shop = Instance(times=times).with_no_idle(no_idle)
-        runs.prepare("exact", shop, objective)
+        runs.prepare("exact", describe(shop, objective))
         before = [len(one.signatures) for one in kernels]
-        runs.run("exact", shop, objective, Options(work_limit=5 * 10**7))
+        runs.run("exact", describe(shop, objective), Options(work_limit=5 * 10**7))
         assert [len(one.signatures) for one in kernels] == before

@@ -1,21 +1,28 @@
-"""Algorithms that need no solver: `exact`, `greedy` and `neh`. numba loads when one runs."""
+"""Algorithms that need no solver: `exact`, `greedy` and `neh`. numba loads when a run needs it."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from noidle import Algorithm, Answer, Instance, Objective, Options, hookimpl
+from noidle_search.line import describe
+from noidle_search.proving.small import is_small, try_every_order
 
 
 def _run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
-    from noidle_search.runs import run
-
-    return run(name, instance, objective, options)
+    line = describe(instance, objective)
+    if name == "exact" and is_small(line):
+        return try_every_order(line)
+    with options.untimed():
+        from noidle_search.runs import run
+    return run(name, line, options)
 
 
 def _prepare(name: str, instance: Instance, objective: Objective) -> None:
-    from noidle_search.runs import prepare
+    line = describe(instance, objective)
+    if not (name == "exact" and is_small(line)):
+        from noidle_search.runs import prepare
 
-    prepare(name, instance, objective)
+        prepare(name, line)
 
 
 @hookimpl
@@ -37,6 +44,7 @@ def noidle_algorithms() -> Iterator[Algorithm]:
             reference=reference,
             run=partial(_run, name),
             prepare=partial(_prepare, name),
+            lazy=True,
             heuristic=name != "exact",
             mixed_shops=True,
             rank=rank,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array
+from noidle_search.kernels.arrays import WIDTH, Array
 from noidle_search.kernels.compiling import step
-from noidle_search.kernels.lanes import WIDTH, filled, least, load, minimum, store
+from noidle_search.kernels.lanes import filled, least, load, minimum, store
 
 
 class Assignment(NamedTuple):

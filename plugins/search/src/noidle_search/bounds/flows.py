@@ -2,14 +2,13 @@
 
 Within a segment, an operation ends after the longest path to it through the grid of rows and
 positions, and so no earlier than any average of paths. Paths are drawn backwards: n from each
-segment's last operation, and one from each job's end in the tail. At each operation a share
-`turns[p,r]` comes from the row before, and the rest from the position before. With `visits[p,r]`
+segment's last operation, and one from each job's end in the tail. With `visits[p,r]`
 paths through an operation, the bound is an assignment problem with
 
     cost[p,j] = sum over r of visits[p,r] * T[r,j]
 
-At the first and the last free position, the child's own front and back stand in for the paths. The
-shares move towards the longer way, starting from the parent's. No term is negative, and their sum
+At the first and the last free position, the child's own front and back stand in for the paths. A
+node starts from its parent's mixture. No term is negative, and their sum
 shrinks by more than floats can err, so the bound holds.
 """
 
@@ -25,18 +24,16 @@ from noidle_search.bounds.assignment import (
     make_assignment,
     solve_assignment,
 )
-from noidle_search.kernels.arrays import JOB, NEVER, Array
+from noidle_search.bounds.turning import CROSSING, VISITS, follow_leads, note_lead, spread
+from noidle_search.kernels.arrays import JOB, NEVER, STRIP, WIDTH, Array, as_variable
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import STRIP, WIDTH, converted, filled, load, store
+from noidle_search.kernels.lanes import converted, filled, load, store
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.segments.node import Nodes
 from noidle_search.nodes.segments.shop import Shop
 
 _TIME = 2
-# Of `Flows.cells`: paths through an operation, those that go on to the position before, and the
-# smoothed lead of the other way.
-VISITS, CROSSING, _DRIFT = range(3)
 _DEAREST = 2**25
 _MOST_WORK = 1_000_000
 # Gaps are measured in units of jobs * mean time. These values were tuned on 13 to 18 jobs.
@@ -45,9 +42,6 @@ _OVERSHOOT = 0.05
 _PACE = 0.25
 _SLOWING = 0.05
 _NOVELTY = 0.53
-# A share moves fastest at one half, and with this part of a step at 0 and at 1.
-_AT_THE_EDGE = 0.11
-_LONGEST_MOVE = 0.15
 
 
 class Flows(NamedTuple):
@@ -109,10 +103,13 @@ def tighten(
     typical = shop.mean_time * len(shop.times)
     each = 50 + size * (4 * rows + size * (1 + rows // 24 + size // 16))
     steps = min(steps, 1 + _MOST_WORK // each)
+    for row in range(rows - 1):
+        flows.cells[CROSSING, size, row] = shop.weight * flows.opens[row + 1]
+    flows.cells[CROSSING, size, rows - 1] = nodes.counts[level, IN_BACK]
     # The wider the gap, the larger the subtree that better shares will serve.
     while count < steps and count < ((cutoff - best) / (_GAP_PER_STEP * typical)) ** 2:
         count += 1
-        _spread(shop, flows, turns, size, nodes.counts[level, IN_BACK])
+        spread(flows.cells, turns, size, as_variable(1), 1.0)
         _fill_costs(flows, size, cutoff)
         paths = solve_assignment(flows.problem, size) / flows.scale
         for row in range(rows):
@@ -126,7 +123,8 @@ def tighten(
         reach = _PACE * (cutoff - bound + _OVERSHOOT * typical) / (1.0 + (age + count) * _SLOWING)
         novelty = 1.0 if age + count == 1 else _NOVELTY
         gain = _compare_ways(flows, turns, nodes.rows[level, FRONT], size, novelty)
-        _turn(flows, turns, size, reach / (gain + 1e-3 * shop.mean_time * typical))
+        rate = reach / (gain + 1e-3 * shop.mean_time * typical)
+        follow_leads(flows.cells, turns, size, as_variable(1), rate)
     _hand_over(flows, level, size)
     return best, count, count * each
 
@@ -190,21 +188,6 @@ def _load_column(shop: Shop, flows: Flows, ends: Array, later: int, job: int, co
 
 
 @step
-def _spread(shop: Shop, flows: Flows, turns: Array, size: int, in_back: int) -> None:
-    """Follow the paths backwards. In the first position they stay on their row."""
-    cells, last = flows.cells, len(flows.opens) - 1
-    for row in range(last):
-        cells[CROSSING, size, row] = shop.weight if flows.opens[row + 1] else 0
-    cells[CROSSING, size, last] = in_back
-    for position in range(size - 1, -1, -1):
-        turning = 1.0
-        for row in range(last, -1, -1):
-            visits = cells[VISITS, position, row] = cells[CROSSING, position + 1, row] + turning
-            share = float(turns[position, row]) if position else 0.0
-            turning, cells[CROSSING, position, row] = visits * share, visits * (1 - share)
-
-
-@step
 def _fill_costs(flows: Flows, size: int, cutoff: int) -> None:
     problem, terms = flows.problem, flows.terms
     high = filled(problem.cost, -problem.tag)
@@ -255,23 +238,5 @@ def _compare_ways(flows: Flows, turns: Array, front: Array, size: int, novelty: 
                 along, time = along + flows.back[row] + flows.terms_at[BACK, row, column], 0
             lead = 0.0 if flows.opens[row] else above - along
             above = lengths[row] = along + time + turn * lead
-            drift = (1 - novelty) * cells[_DRIFT, position, row] + novelty * lead
-            cells[_DRIFT, position, row] = drift
-            can_move = turn > 0 if drift < 0 else turn < 1
-            gain += can_move * cells[VISITS, position, row] * _ease(turn) * drift * drift
+            gain += note_lead(cells, position, row, turn, lead, novelty)
     return gain
-
-
-@step
-def _turn(flows: Flows, turns: Array, size: int, rate: float) -> None:
-    for position in range(1, size):
-        for row in range(len(flows.opens)):
-            turn = turns[position, row]
-            move = rate * flows.cells[_DRIFT, position, row] * _ease(turn)
-            move = min(max(move, -_LONGEST_MOVE), _LONGEST_MOVE)
-            turns[position, row] = min(max(turn + move, 0.0), 1.0)
-
-
-@step
-def _ease(turn: float) -> float:
-    return turn * (1 - turn) + _AT_THE_EDGE

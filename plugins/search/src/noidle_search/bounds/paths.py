@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.bounds.flows import CROSSING, VISITS, Flows, make_flows, tighten
+from noidle_search.bounds.flows import Flows, make_flows, tighten
 from noidle_search.bounds.root import ROOT_STEPS
 from noidle_search.bounds.sorting import Blend
+from noidle_search.bounds.turning import CROSSING, VISITS
 from noidle_search.kernels.arrays import Array
 from noidle_search.nodes.segments.node import make_nodes
 from noidle_search.nodes.segments.shop import Shop

@@ -19,18 +19,9 @@ from noidle_search.bounds.assignment import (
     solve_assignment,
     tag_for,
 )
-from noidle_search.kernels.arrays import JOB, NEVER, Array
+from noidle_search.kernels.arrays import JOB, NEVER, WIDTH, Array
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import (
-    WIDTH,
-    converted,
-    filled,
-    load,
-    maximum,
-    minimum,
-    store,
-    total,
-)
+from noidle_search.kernels.lanes import converted, filled, load, maximum, minimum, store, total
 from noidle_search.nodes import BACK, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.pairs.node import Bench, Nodes
 from noidle_search.nodes.pairs.shop import Shop

@@ -51,6 +51,8 @@ class Improver:
     def build(self) -> None:
         """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
         record, state = self._record, self._walk
+        # An order to return, should the run end while the kernel compiles.
+        record.order = state.order.copy()
         while state.counters[walk.BEST] == NEVER and (quota := record.chunk(NEVER)):
             record.spend(walk.advance(state, quota, True))
         record.order = state.order.copy()

@@ -10,11 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, in_blocks, lane_type
+from noidle_search.kernels.arrays import STRIP, WIDTH, Array, in_blocks, lane_type
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import (
-    STRIP,
-    WIDTH,
     converted,
     filled,
     load,

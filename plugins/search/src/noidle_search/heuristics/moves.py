@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, lane_type, unsigned
+from noidle_search.kernels.arrays import STRIP, Array, lane_type, unsigned
 from noidle_search.kernels.compiling import step
-from noidle_search.kernels.lanes import STRIP, filled, load_strip, maximum, store, where_under
+from noidle_search.kernels.lanes import filled, load_strip, maximum, store, where_under
 from noidle_search.line import Line
 
 _HEAD, _OWN = 0, 1

@@ -11,9 +11,8 @@ import numpy as np
 
 from noidle_search.heuristics.insertion import Layout, Scratch, make_scratch, price
 from noidle_search.heuristics.moves import Moves, best_move, make_moves
-from noidle_search.kernels.arrays import JOB, NEVER, Array
+from noidle_search.kernels.arrays import JOB, NEVER, STRIP, Array
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import STRIP
 from noidle_search.kernels.randomness import below, new_stream, uniform
 from noidle_search.line import Line
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from noidle_search.kernels.lanes import WIDTH
-
 Array = NDArray[Any]
+# Machines in a block, and jobs in a strip.
+WIDTH, STRIP = 8, 32
 # Unsigned, so that indexing by a job needs no test for negative indices.
 JOB: Any = np.uint16
 # The same for any index.

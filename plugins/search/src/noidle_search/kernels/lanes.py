@@ -16,10 +16,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from noidle_search.kernels.arrays import STRIP, WIDTH
 from noidle_search.kernels.compiling import intrinsic
 
-WIDTH = 8
-STRIP = 32
 _INT32 = ir.IntType(32)
 
 

@@ -18,7 +18,7 @@ from noidle_search.nodes.segments.shop import Shop, make_shop, strip_type
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.proving.tree.segments import SegmentDiver
 from noidle_search.record import Record
-from noidle_search.turns import LONGEST_ROUND, improve, improve_and_prove
+from noidle_search.turns import LONGEST_ROUND, chain_rivals, improve, improve_and_prove
 
 _HEAD_START = 2
 _DASH_WORK = 300_000
@@ -42,7 +42,9 @@ def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -
         _guide(improvers, shop, MakespanGuides(shop))
     if prover is not None and not record.over:
         _first_beams(record, shop, improvers)
-        improve_and_prove(record, improvers, prover, NEVER, when_hopeless=_SHARE_WHEN_HOPELESS)
+        improve_and_prove(
+            record, improvers, prover, NEVER, chain_rivals(record, line), _SHARE_WHEN_HOPELESS
+        )
 
 
 def _relax(record: Record, line: Line, shop: Shop, improvers: list[Improver]) -> Flows | None:

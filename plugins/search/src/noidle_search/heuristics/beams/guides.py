@@ -11,8 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from noidle_search.bounds.paths import Paths
-from noidle_search.kernels.arrays import Array
-from noidle_search.kernels.lanes import STRIP
+from noidle_search.kernels.arrays import STRIP, Array
 from noidle_search.nodes import BACK, FRONT
 from noidle_search.nodes.segments.shop import Shop
 

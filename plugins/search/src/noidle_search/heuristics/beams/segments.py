@@ -23,10 +23,10 @@ from noidle_search.heuristics.beams.layers import (
     trace,
     worst_kept,
 )
-from noidle_search.kernels.arrays import JOB, Array
+from noidle_search.kernels.arrays import JOB, STRIP, Array
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import STRIP, bits_under, converted, filled, load_strip, store
+from noidle_search.kernels.lanes import bits_under, converted, filled, load_strip, store
 from noidle_search.nodes import BACK, COST, FRONT, IN_FRONT
 from noidle_search.nodes.segments.children import (
     bound_children,

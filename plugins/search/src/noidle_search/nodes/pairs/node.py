@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.kernels.arrays import NEVER, WIDTH, Array
 from noidle_search.kernels.compiling import step
-from noidle_search.kernels.lanes import WIDTH, filled, load, maximum, store, total
+from noidle_search.kernels.lanes import filled, load, maximum, store, total
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.pairs.shop import Shop
 

@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import JOB, Array, in_blocks, johnson_order
-from noidle_search.kernels.lanes import WIDTH
+from noidle_search.kernels.arrays import JOB, WIDTH, Array, in_blocks, johnson_order
 from noidle_search.line import Line, twins
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, in_blocks, johnson_order, rearranged
+from noidle_search.kernels.arrays import WIDTH, Array, in_blocks, johnson_order, rearranged
 from noidle_search.kernels.compiling import step
-from noidle_search.kernels.lanes import WIDTH, filled, load, maximum, store
+from noidle_search.kernels.lanes import filled, load, maximum, store
 
 # Columns of `Pairs.rows`.
 FIRST, SECOND, SEGMENT = range(3)

@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, unsigned
+from noidle_search.kernels.arrays import STRIP, WIDTH, Array, unsigned
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import step
-from noidle_search.kernels.lanes import STRIP, WIDTH
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.segments.johnson import FIRST, SECOND, SEGMENT, find_offsets, set_free
 from noidle_search.nodes.segments.shop import Shop, has_tail

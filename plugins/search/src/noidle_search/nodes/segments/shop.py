@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import Array, lane_type
+from noidle_search.kernels.arrays import STRIP, Array, lane_type
 from noidle_search.kernels.compiling import step
-from noidle_search.kernels.lanes import STRIP
 from noidle_search.line import Line, twins
 from noidle_search.nodes.segments.johnson import Pairs, choose_pairs
 

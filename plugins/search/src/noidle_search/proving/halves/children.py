@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.kernels.arrays import NEVER, WIDTH, Array
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import WIDTH, bits_under, filled, load, maximum, store, total
+from noidle_search.kernels.lanes import bits_under, filled, load, maximum, store, total
 from noidle_search.proving.halves.labels import (
     JOB_BITS,
     MOST_CREDIT,

@@ -52,6 +52,8 @@ def has_many_machines(shop: Shop) -> bool:
 
 
 class PairDiver:
+    nodes_an_entry = 1
+
     def __init__(self, shop: Shop, root: Relaxation | None) -> None:
         self._shop, self._bench = shop, make_bench(shop)
         self.stack, self._nodes = make_stack(len(shop.last)), make_nodes(shop, len(shop.last) + 1)

@@ -12,8 +12,9 @@ from noidle_search.proving.tree.targets import Targets
 from noidle_search.record import Record
 
 _TABLE_BYTES = 200 * 2**20
+# A table is planned for this many times the nodes so far, and renewed when half of them are there.
 _TABLE_GROWTH = 32
-_FEWEST_ENTRIES = 30_000
+_FEWEST_PLANNED = 30_000
 _WAIT_SECONDS = 0.002
 
 
@@ -21,6 +22,7 @@ class Diver(Protocol):
     """One thread's search of one kind of tree."""
 
     stack: Stack
+    nodes_an_entry: int  # of the table
 
     def new_table(self, entries: int, most_bytes: int) -> Table: ...
 
@@ -54,6 +56,8 @@ class Prover:
         """Work until the run's work reaches `until`."""
         record = self._record
         while record.chunk(until):
+            if self._target is not None and self._target <= record.bound:
+                self._abandon_pass()  # Another prover has overtaken it.
             if self._target is None:
                 self._start_pass(self._targets.next(record.bound, record.value))
             elif self._room < self._pass_nodes:
@@ -99,11 +103,12 @@ class Prover:
 
     def _renew_table(self, nodes: int) -> None:
         """A small table stays in the processor's cache, so it grows with the need."""
-        entries = max(_TABLE_GROWTH * nodes, _FEWEST_ENTRIES)
+        planned = max(_TABLE_GROWTH * nodes, _FEWEST_PLANNED)
+        entries = planned // self._divers[0].nodes_an_entry
         del self._table
         self._table = self._divers[0].new_table(entries, self._table_bytes)
         at_the_cap = len(self._table.rows) < 0.9 * entries
-        self._room = NEVER if at_the_cap else entries // 2
+        self._room = NEVER if at_the_cap else planned // 2
 
     def _dive(self, thread: int, until: int) -> None:
         record, diver = self._record, self._divers[thread]

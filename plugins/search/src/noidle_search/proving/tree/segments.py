@@ -2,10 +2,10 @@
 
 from noidle_search.bounds.flows import Flows, inherit, make_flows, tighten
 from noidle_search.bounds.root import ROOT_STEPS
-from noidle_search.kernels.arrays import JOB, NEVER, Array, as_variable
+from noidle_search.kernels.arrays import JOB, NEVER, STRIP, Array, as_variable
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
-from noidle_search.kernels.lanes import STRIP, converted, load_strip, store
+from noidle_search.kernels.lanes import converted, load_strip, store
 from noidle_search.nodes import BACK, FRONT, IN_BACK
 from noidle_search.nodes.segments.children import (
     bound_children,
@@ -46,6 +46,7 @@ from noidle_search.proving.tree.stack import (
 
 # With fewer children, a makespan node is searched faster than it is looked up or put in order.
 _WORTH_CARE = 4
+_NODES_AN_ENTRY = 16
 _LOOK_UP_WORK = 40
 _MOST_STEPS = 30
 # A suffix in a tail of several machines weakens both the bound and dominance.
@@ -57,6 +58,7 @@ class SegmentDiver:
         jobs = len(shop.times)
         self._shop, self._bench, self._flows = shop, make_bench(shop), None
         self.stack, self._nodes = make_stack(jobs), make_nodes(shop, jobs + 1)
+        self.nodes_an_entry = _NODES_AN_ENTRY if root is None else 1
         if root is not None:
             self._flows = make_flows(shop, jobs)
             self._flows.turns[0], self._flows.prices[0] = root.turns[0], root.prices[0]

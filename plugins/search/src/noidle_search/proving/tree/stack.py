@@ -24,10 +24,11 @@ class Stack(NamedTuple):
     counters: Array
 
 
-def make_stack(jobs: int) -> Stack:
+def make_stack(jobs: int, depth: int = 0) -> Stack:
+    """A level beyond one a job may have two children."""
     return Stack(
-        levels=np.zeros((jobs + 1, 4), np.int64),
-        children=np.empty(jobs * (jobs + 1) // 2, JOB),
+        levels=np.zeros((max(jobs, depth) + 1, 4), np.int64),
+        children=np.empty(jobs * (jobs + 1) // 2 + 2 * depth, JOB),
         order=np.zeros(jobs, JOB),
         best=np.zeros(jobs, JOB),
         counters=np.array([-1, False, 0, NEVER, 0], np.int64),
@@ -57,14 +58,20 @@ def share_work(donor: Stack, idle: Stack) -> bool:
 
 
 @step
-def descend(stack: Stack, counts: Array, level: int) -> tuple[int, int]:
-    """Go down to the level's next child. Returns its job and its end."""
-    levels, last = stack.levels, len(stack.order) - 1
-    job, end = stack.children[levels[level, NEXT]], levels[level, END]
+def next_child(stack: Stack, level: int) -> int:
+    """Go down to it."""
+    levels = stack.levels
+    child = levels[level + 1, ENTERED] = stack.children[levels[level, NEXT]]
     levels[level, NEXT] += 1
-    stack.order[counts[level, IN_FRONT] if end == FRONT else last - counts[level, IN_BACK]] = job
-    levels[level + 1, ENTERED] = job
     stack.counters[LEVEL], stack.counters[FRESH] = level + 1, True
+    return JOB(child)  # type: ignore[no-any-return]
+
+
+@step
+def descend(stack: Stack, counts: Array, level: int) -> tuple[int, int]:
+    """Go down to a child that fixes a job at an end. Returns the job and the end."""
+    job, end, last = next_child(stack, level), stack.levels[level, END], len(stack.order) - 1
+    stack.order[counts[level, IN_FRONT] if end == FRONT else last - counts[level, IN_BACK]] = job
     return job, end
 
 

@@ -1,0 +1,83 @@
+"""What a run loads and compiles, and what its clock counts."""
+
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+import noidle
+import truth
+from noidle.problem.enumeration import enumerate_orders
+
+
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_small_shops_equal_enumeration(objective):
+    for shop in [
+        *truth.random_shops(1, 120, (1, 5), (1, 7), mixed=True),
+        *truth.random_shops(2, 10, (2, 5), mixed=True, factor=10**13),
+    ]:
+        result = noidle.solve(shop, method="exact", objective=objective)
+        assert result.value == result.bound == truth.optimum(shop, objective)
+    shop = noidle.generate(9, 4).with_no_idle("2")
+    assert (
+        noidle.solve(shop, objective=objective).bound == enumerate_orders(shop)[objective].optimum
+    )
+
+
+def test_a_small_shop_loads_no_kernels():
+    code = (
+        "import sys, noidle\n"
+        f"shop = noidle.read({str(truth.ROOT / 'examples/pottery.csv')!r}, no_idle='Kiln')\n"
+        "print(noidle.solve(shop).status, 'numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "optimal False\n"
+
+
+def test_untimed_work_counts_neither_against_the_limit_nor_as_time():
+    left, prepared = [], []
+
+    def run(instance, objective, options):
+        with options.untimed(), options.untimed():
+            before = options.remaining()
+            time.sleep(0.3)
+            left.append(options.remaining() - before)
+        return noidle.Answer(range(instance.jobs))
+
+    for lazy in (True, False):
+        method = noidle.Algorithm(
+            name="sleeper", run=run, lazy=lazy, prepare=lambda *_, lazy=lazy: prepared.append(lazy)
+        )
+        started = time.perf_counter()
+        result = noidle.solve([[1, 2]], method=method)
+        assert result.seconds <= time.perf_counter() - started - 0.3
+    assert left == [0, 0] and prepared == [False]
+
+
+@pytest.mark.slow
+def test_a_study_compiles_once_before_its_workers_start(cli, tmp_path):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    arguments = ["bench", "ta00[1-4]", "--method", "neh", "--workers", "2", "--out", "runs"]
+    said = cli(*arguments, env=environment).stderr
+    assert said.count("compiling") == 1 and said.index("compiling") < said.index("saving to")
+
+
+@pytest.mark.slow
+def test_a_run_that_compiles_keeps_its_whole_time_and_heeds_ctrl_c(tmp_path):
+    code = (
+        "import os, signal, sys, noidle\n"
+        "from numba.core import event\n"
+        "class Press(event.Listener):\n"
+        "    pressed = False\n"
+        "    def on_start(self, _):\n"
+        "        if not self.pressed: self.pressed = True; signal.raise_signal(signal.SIGINT)\n"
+        "    def on_end(self, _): pass\n"
+        "with event.install_listener('numba:compile', Press()):\n"
+        "    stopped = noidle.solve('ta001')\n"
+        "print(stopped.interrupted, stopped.status, len(list(os.walk('cache'))[-1][2]))\n"
+        "print(noidle.solve('ta001', time_limit=1).bound)"
+    )
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    out = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert out == "True feasible 0\n1380\n"
