@@ -58,12 +58,19 @@ class Slots(NamedTuple):
 
 def make_slots(shop: Shop) -> Slots:
     jobs, rows = shop.times.shape
-    blocks, views = -(-jobs // WIDTH), []
-    for shape in ((rows,), (6, jobs + 1), (), (2, jobs)):
-        array = np.zeros((*shape, blocks, WIDTH))
-        views += [array, array.reshape(*shape, -1)]
+    blocks = -(-jobs // WIDTH)
+    times, by_slot, least, pairs = (
+        np.zeros((*shape, blocks, WIDTH)) for shape in ((rows,), (6, jobs + 1), (), (2, jobs))
+    )
     return Slots(
-        *views,  # type: ignore[arg-type]
+        times,
+        times.reshape(rows, -1),
+        by_slot,
+        by_slot.reshape(6, jobs + 1, -1),
+        least,
+        least.reshape(-1),
+        pairs,
+        pairs.reshape(2, jobs, -1),
         pulls=np.zeros((jobs * bool(shop.last.any()), blocks, jobs, WIDTH)),
         cells=np.zeros((3, jobs + 2, rows)),
         loads=np.zeros((jobs + 1, rows)),

@@ -1,7 +1,7 @@
 """Nodes of the search trees, which the beams and the provers share, and dominance among them.
 
-A node fixes a prefix and a suffix. `segments` serves any line; `pairs` is faster where every
-machine is no-idle.
+In `segments` and `pairs` a node fixes a prefix and a suffix. The first serves any line, and the
+second is faster where every machine is no-idle. A `chain` fixes the longest jobs instead.
 """
 
 FRONT, BACK = 0, 1

@@ -1,1 +1,1 @@
-"""Raising the bound until it meets the best order: a tree, and meeting in the middle."""
+"""Raising the bound until it meets the best order: trees, meeting in the middle, enumeration."""

@@ -122,7 +122,7 @@ def _expand(shop: Shop, stack: Stack, nodes: Nodes, slots: Slots, bench: Bench, 
     hopeful, work = tighten(shop, slots, nodes, level, float(counters[CUTOFF] - 1 - settled))
     work += jobs * (2 * shop.times.shape[1] + len(slots.pulls))
     if not hopeful:
-        return work
+        return int(work)
     _round(shop, slots, nodes, bench, level, stack.order)
     value = value_of(shop, stack.order, bench.front)
     if value < counters[FOUND]:
@@ -133,7 +133,7 @@ def _expand(shop: Shop, stack: Stack, nodes: Nodes, slots: Slots, bench: Bench, 
         load_slots(slots, length, as_variable(USAGE))
         rest = shop.weight * _find_ways(shop, slots, nodes, bench, level)
         _branch(shop, stack, nodes, slots, bench, level, rest, counters[CUTOFF] - 1 - settled)
-    return work + 3 * shop.times.size
+    return int(work + 3 * shop.times.size)
 
 
 @step
