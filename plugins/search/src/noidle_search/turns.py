@@ -19,7 +19,7 @@ _SPARE_ROUND = 10_000_000
 # The heuristics' least work for each unit of the halves'.
 _HEURISTICS_SHARE = 0.12
 # A rival's work for each unit of the first prover's.
-_LEAST_SHARE, _CHAINS_SHARE, _MOST_SHARE = 0.02, 0.15, 3.0
+_LEAST_SHARE, _CHAINS_SHARE, _MOST_SHARE = 0.02, 0.06, 3.0
 # Most shops are proved before this, and so never need the chains' kernel.
 _WORK_BEFORE_CHAINS = 20_000_000
 
@@ -46,11 +46,19 @@ class Rival:
     """
 
     def __init__(
-        self, record: Record, set_up: Callable[[], Prover], share: float, start: int = 0
+        self,
+        record: Record,
+        set_up: Callable[[], Prover],
+        share: float,
+        start: int = 0,
+        fading: float = 0.9,
     ) -> None:
-        """It has no turn before the run's work reaches `start`."""
+        """It has no turn before the run's work reaches `start`.
+
+        A turn in which nobody raises the bound leaves it the part `fading` of its share.
+        """
         self._record, self._set_up, self._start = record, set_up, start
-        self._share, self._bound = share, record.bound
+        self._share, self._fading, self._bound = share, fading, record.bound
         self._lock = threading.Lock()
 
     @functools.cached_property
@@ -71,7 +79,7 @@ class Rival:
         if self.prover.bound > before:
             self._share = min(3 * max(self._share, 0.1), _MOST_SHARE)
         elif not self.leads:
-            self._share *= 0.5 if before > self._bound else 0.9
+            self._share *= 0.5 if before > self._bound else self._fading
         else:
             self._share = max(0.9 * self._share, min(self._share, 1.0))
         self._bound = record.bound
@@ -83,7 +91,7 @@ def chain_rivals(record: Record, line: Line, lean: bool = False) -> list[Rival]:
     if not chain.applies_to(line):
         return []
     set_up = functools.partial(Prover, record, functools.partial(ChainDiver, line), lean)
-    return [Rival(record, set_up, _CHAINS_SHARE, _WORK_BEFORE_CHAINS)]
+    return [Rival(record, set_up, _CHAINS_SHARE, _WORK_BEFORE_CHAINS, fading=0.5)]
 
 
 def improve_and_prove(
@@ -102,7 +110,7 @@ def improve_and_prove(
         improve(record, improvers, int(length * share))
         prover.prove(record.work + length)
         for rival in rivals:
-            rival.take_turn(length, _LEAST_SHARE)
+            rival.take_turn(length, _LEAST_SHARE / 2)
 
 
 def prove_by_halves(
