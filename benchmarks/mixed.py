@@ -12,6 +12,7 @@ import noidle
 from common import TEN_MACHINES, data_folder, main, named, proved, study, taillard, vrf
 from noidle_search.heuristics.insertion import lay_out, make_scratch, price
 from noidle_search.kernels.arrays import JOB
+from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
 
 PATTERNS = ("middle", "first-half", "second-half", "alternate")
@@ -106,6 +107,11 @@ def frontier(arguments: Namespace) -> None:
         print(f"{pattern}: {proved(results)}\n  {each(results)}", flush=True)
 
 
+@kernel
+def priced(layout, scratch, order, length, job, low, high):
+    return price(layout, scratch, order, length, job, low, high)
+
+
 def insertion(arguments: Namespace) -> None:
     shop, order = noidle.read("ta111"), np.arange(500, dtype=JOB)
 
@@ -115,7 +121,9 @@ def insertion(arguments: Namespace) -> None:
         return (
             min(
                 timeit.repeat(
-                    lambda: price(line, scratch, order, 499, JOB(499), 0, 500), number=500, repeat=7
+                    lambda: priced(line, scratch, order, 499, JOB(499), 0, 500),
+                    number=500,
+                    repeat=7,
                 )
             )
             / 500

@@ -155,8 +155,10 @@ def test_large_times_do_not_overflow(objective):
         ]:
             result = noidle.solve(shop, method="exact", objective=objective)
             assert result.value == result.bound == truth.optimum(shop, objective)
+        # One tick more, or the search would divide by the factor.
         times = [[factor * time for time in job] for job in noidle.read("ta001").times]
-        assert noidle.solve(times, objective=objective).bound == factor * (
+        times[0][0] += 1
+        assert noidle.solve(times, objective=objective).bound // factor == (
             1380 if objective == "makespan" else 17120
         )
 

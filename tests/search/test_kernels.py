@@ -28,6 +28,11 @@ pytestmark = pytest.mark.kernels
 both = pytest.mark.parametrize("objective", Objective)
 
 
+@kernel
+def priced(line, scratch, order, length, job, low, high):
+    return price(line, scratch, order, length, job, low, high)
+
+
 @both
 def test_every_insertion_price(objective):
     for shop in [
@@ -37,7 +42,7 @@ def test_every_insertion_price(objective):
     ]:
         line = lay_out(describe(shop, objective))
         scratch, last = make_scratch(line), shop.jobs - 1
-        price(line, scratch, np.arange(shop.jobs, dtype=JOB), last, JOB(last), 0, shop.jobs)
+        priced(line, scratch, np.arange(shop.jobs, dtype=JOB), last, JOB(last), 0, shop.jobs)
         orders = ([*range(at), last, *range(at, last)] for at in range(shop.jobs))
         assert scratch.prices[:-1].tolist() == [
             truth.value(shop, objective, order) for order in orders

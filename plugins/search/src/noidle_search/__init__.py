@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from noidle import Algorithm, Answer, Instance, Objective, Options, hookimpl
-from noidle_search.line import describe
+from noidle_search.line import coarsened, describe
 from noidle_search.proving.small import is_small, try_every_order
 
 
 def _run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
-    line = describe(instance, objective)
+    line = coarsened(describe(instance, objective))
     if name == "exact" and is_small(line):
         return try_every_order(line)
     with options.untimed():
@@ -18,7 +18,7 @@ def _run(name: str, instance: Instance, objective: Objective, options: Options) 
 
 
 def _prepare(name: str, instance: Instance, objective: Objective) -> None:
-    line = describe(instance, objective)
+    line = coarsened(describe(instance, objective))
     if not (name == "exact" and is_small(line)):
         from noidle_search.runs import prepare
 

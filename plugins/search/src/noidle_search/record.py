@@ -12,8 +12,9 @@ CHUNK = 1_500_000
 
 
 class Record:
-    def __init__(self, options: Options, bound: int) -> None:
-        self.options = options
+    def __init__(self, options: Options, bound: int, tick: int = 1) -> None:
+        """Values count in steps of `tick` of the instance's ticks."""
+        self.options, self._tick = options, tick
         self.order: Array | None = None
         self.value = NEVER
         self.bound = bound
@@ -34,13 +35,13 @@ class Record:
         with self._lock:
             if value < self.value:
                 self.order, self.value, self.work_at_best = order.copy(), int(value), self.work
-                self.options.report(self.value, self.bound)
+                self._report()
 
     def raise_bound(self, bound: int) -> None:
         with self._lock:
             if bound > self.bound:
                 self.bound = int(bound)
-                self.options.report(self.value, self.bound)
+                self._report()
 
     def chunk(self, until: int) -> int:
         """The quota of the next kernel call, or 0 if the run or this stretch of it is over."""
@@ -72,5 +73,11 @@ class Record:
 
     def answer(self) -> Answer:
         assert self.order is not None
-        value = None if self.value == NEVER else self.value
-        return Answer(self.order.tolist(), self.bound, value, self.nodes or None)
+        value, bound = self._in_ticks()
+        return Answer(self.order.tolist(), bound, value, self.nodes or None)
+
+    def _report(self) -> None:
+        self.options.report(*self._in_ticks())
+
+    def _in_ticks(self) -> tuple[int | None, int]:
+        return None if self.value == NEVER else self.value * self._tick, self.bound * self._tick

@@ -1,14 +1,18 @@
 """How the heuristics and the provers share the work of a run, in rounds of growing length."""
 
-import functools
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Protocol
 
 from noidle_search.heuristics.beams.pairs import PairBeams
 from noidle_search.heuristics.improver import Improver
 from noidle_search.line import Line
 from noidle_search.nodes import chain
 from noidle_search.proving.halves.boxes import Halves
+from noidle_search.proving.sieve import frame
+from noidle_search.proving.sieve.prover import Sieve, first_sweep_work
 from noidle_search.proving.tree.chain import ChainDiver
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
@@ -18,15 +22,21 @@ LONGEST_ROUND = 60_000_000
 _SPARE_ROUND = 10_000_000
 # The heuristics' least work for each unit of the halves'.
 _HEURISTICS_SHARE = 0.12
+# Where a rival outdoes the tree, the beams on that tree are short-sighted too.
+_WALK_WHEN_OUTDONE = 0.7
 # A rival's work for each unit of the first prover's.
-_LEAST_SHARE, _CHAINS_SHARE, _MOST_SHARE = 0.02, 0.06, 3.0
-# Most shops are proved before this, and so never need the chains' kernel.
-_WORK_BEFORE_CHAINS = 20_000_000
+_LEAST_SHARE, _MOST_SHARE = 0.02, 3.0
+_CHAINS_SHARE, _SIEVE_SHARE, _TREE_SHARE, _SHARE_WHEN_STUCK = 0.06, 3.0, 0.3, 0.15
+# Most shops are proved before this, and so never need the rivals' kernels.
+_WORK_BEFORE_RIVALS = 20_000_000
+_SWEEPS_TO_WAIT = 5
+# A run that gets this far can afford to let a rival finish a longer pass.
+_LONG_RUN = 300_000_000
 
 
-def improve(record: Record, improvers: list[Improver], work: int) -> None:
+def improve(record: Record, improvers: list[Improver], work: int, beams: bool = True) -> None:
     until = record.work + work
-    record.on_every_thread(lambda thread: improvers[thread].improve(until))
+    record.on_every_thread(lambda thread: improvers[thread].improve(until, beams))
 
 
 def _round_length(record: Record) -> int:
@@ -38,60 +48,82 @@ def _freshness(record: Record) -> float:
     return min(max(2 * record.work_at_best / record.work, 0.05), 0.5)
 
 
+class _Proving(Protocol):
+    bound: int  # what its own work has proved
+
+    @property
+    def hopeless(self) -> bool: ...
+
+    def prove(self, until: int) -> None: ...
+
+
+@dataclass
 class Rival:
     """A second prover, which is far faster than the first on some shops and useless on others.
 
     So its share of the work grows while it raises the bound, and shrinks while the first does.
-    It is set up at its first turn.
     """
 
-    def __init__(
-        self,
-        record: Record,
-        set_up: Callable[[], Prover],
-        share: float,
-        start: int = 0,
-        fading: float = 0.9,
-    ) -> None:
-        """It has no turn before the run's work reaches `start`.
-
-        A turn in which nobody raises the bound leaves it the part `fading` of its share.
-        """
-        self._record, self._set_up, self._start = record, set_up, start
-        self._share, self._fading, self._bound = share, fading, record.bound
-        self._lock = threading.Lock()
-
-    @functools.cached_property
-    def prover(self) -> Prover:
-        return self._set_up()
+    record: Record
+    set_up: Callable[[], _Proving]  # called at its first turn
+    share: float
+    least: float = _LEAST_SHARE / 2
+    least_when_stuck: float = 0  # while the first prover seems to get nowhere
+    start: int = 0  # it has no turn before the run's work reaches this
+    fading: float = 0.9  # what a turn in which nobody raises the bound leaves of its share
+    prover: _Proving | None = None
+    _bound: int = 0
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def leads(self) -> bool:
-        return "prover" in vars(self) and self.prover.bound >= self._record.bound
+        return self.prover is not None and self.prover.bound >= self.record.bound
 
-    def take_turn(self, length: int, least: float) -> None:
-        """With at least the share `least`, unless another thread is at it."""
-        record = self._record
-        if record.over or record.work < self._start or not self._lock.acquire(blocking=False):
+    def take_turn(self, length: int, stuck: bool = False) -> None:
+        """Unless another thread is at it."""
+        record = self.record
+        if record.over or record.work < self.start or not self._lock.acquire(blocking=False):
             return
         before = record.bound
-        self.prover.prove(record.work + int(length * max(self._share, least)))
+        if self.prover is None:
+            self.prover, self._bound = self.set_up(), before
+        share = max(self.share, self.least, stuck * self.least_when_stuck)
+        self.prover.prove(record.work + int(length * share))
         if self.prover.bound > before:
-            self._share = min(3 * max(self._share, 0.1), _MOST_SHARE)
+            self.share = min(3 * max(self.share, 0.1), _MOST_SHARE)
         elif not self.leads:
-            self._share *= 0.5 if before > self._bound else self._fading
+            self.share *= 0.5 if before > self._bound else self.fading
         else:
-            self._share = max(0.9 * self._share, min(self._share, 1.0))
+            self.share = max(0.9 * self.share, min(self.share, 1.0))
         self._bound = record.bound
         self._lock.release()
 
 
-def chain_rivals(record: Record, line: Line, lean: bool = False) -> list[Rival]:
-    """The tree of chains, where it applies."""
-    if not chain.applies_to(line):
-        return []
-    set_up = functools.partial(Prover, record, functools.partial(ChainDiver, line), lean)
-    return [Rival(record, set_up, _CHAINS_SHARE, _WORK_BEFORE_CHAINS, fading=0.5)]
+def rivals_for(record: Record, line: Line, lean: bool = False) -> list[Rival]:
+    """The tree of chains and the sieve, where they apply."""
+    rivals = []
+    if chain.applies_to(line):
+        chains = partial(Prover, record, partial(ChainDiver, line), lean)
+        rivals.append(
+            Rival(
+                record,
+                chains,
+                _CHAINS_SHARE,
+                least_when_stuck=0 if lean else 0.08,
+                start=_WORK_BEFORE_RIVALS,
+                fading=0.5,
+            )
+        )
+    if frame.applies_to(line):
+        # It needs several sweeps to show any progress, and has then done most of its work.
+        start = _WORK_BEFORE_RIVALS + _SWEEPS_TO_WAIT * first_sweep_work(line)
+        sieve = partial(Sieve, record, line)
+        rivals.append(Rival(record, sieve, _SIEVE_SHARE, _SIEVE_SHARE, start=start))
+    return rivals
+
+
+def tree_as_rival(record: Record, tree: Prover, least: float) -> Rival:
+    return Rival(record, lambda: tree, _TREE_SHARE, max(least, _LEAST_SHARE), _SHARE_WHEN_STUCK)
 
 
 def improve_and_prove(
@@ -105,25 +137,24 @@ def improve_and_prove(
     """With no proof in reach, the heuristics get `when_hopeless` times the prover's work."""
     while record.chunk(until):
         length = _round_length(record)
-        leader = next((rival.prover for rival in rivals if rival.leads), prover)
+        leader = next((rival.prover for rival in rivals if rival.leads), None) or prover
         share = when_hopeless if leader.hopeless else _freshness(record)
         improve(record, improvers, int(length * share))
+        if leader is not prover:
+            improve(record, improvers, int(length * _WALK_WHEN_OUTDONE), beams=False)
         prover.prove(record.work + length)
         for rival in rivals:
-            rival.take_turn(length, _LEAST_SHARE / 2)
+            rival.take_turn(length, record.work > _LONG_RUN)
 
 
 def prove_by_halves(
     record: Record,
     improvers: list[Improver],
     beams: list[PairBeams],
-    rivals: list[tuple[Rival, float]],
+    rivals: list[Rival],
     halves: Halves,
 ) -> None:
-    """Each thread takes its own turns, as a meeting can last for seconds.
-
-    Each rival comes with its least share.
-    """
+    """Each thread takes its own turns, as a meeting can last for seconds."""
 
     def take_turns(thread: int) -> None:
         improver = improvers[thread]
@@ -134,10 +165,11 @@ def prove_by_halves(
             hopeless = halves.hopeless or not had_a_box
             if (weights := halves.position_weights()) is not None:
                 beams[thread].guide_by(weights)
+            if any(rival.leads for rival in rivals[1:]):
+                improver.improve(record.work + int(length * _WALK_WHEN_OUTDONE), beams=False)
             share = 1 if hopeless else max(_HEURISTICS_SHARE, _freshness(record) / 2)
             improver.improve(record.work + int(length * share))
-            least = 1.0 if not had_a_box else 0.15 if hopeless else _LEAST_SHARE
-            for rival, own in rivals:
-                rival.take_turn(length, max(least, own))
+            for rival in rivals:
+                rival.take_turn(length if had_a_box else 4 * length, hopeless)
 
     record.on_every_thread(take_turns)

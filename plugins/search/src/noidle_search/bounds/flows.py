@@ -29,6 +29,7 @@ from noidle_search.kernels.arrays import JOB, NEVER, STRIP, WIDTH, Array, as_var
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import converted, filled, load, store
+from noidle_search.kernels.references import held
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.segments.node import Nodes
 from noidle_search.nodes.segments.shop import Shop
@@ -97,6 +98,7 @@ def tighten(
     The node needs two free jobs. `age` counts the steps that its shares have had before; later
     steps are shorter.
     """
+    shop, flows, nodes = held(shop), held(flows), held(nodes)
     size, best, count = _load_columns(shop, flows, nodes, level), -NEVER, 0
     rows, exact = len(flows.opens), shop.constant + nodes.counts[level, COST]
     turns = flows.turns[level, nodes.counts[level, IN_FRONT] :]

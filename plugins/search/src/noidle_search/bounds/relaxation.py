@@ -22,6 +22,7 @@ from noidle_search.bounds.assignment import (
 from noidle_search.kernels.arrays import JOB, NEVER, WIDTH, Array
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import converted, filled, load, maximum, minimum, store, total
+from noidle_search.kernels.references import held
 from noidle_search.nodes import BACK, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.pairs.node import Bench, Nodes
 from noidle_search.nodes.pairs.shop import Shop
@@ -108,6 +109,7 @@ def tighten(
     It works on the weights of `level`. `age` counts the steps that they
     have had before; later steps are shorter.
     """
+    shop, bench, relax, nodes = held(shop), held(bench), held(relax), held(nodes)
     size, best, count = _load_columns(shop, bench, relax, level), -NEVER, 0
     base = settled + _last_machine_floor(shop, relax, size, nodes.counts[node, IN_BACK])
     typical = shop.mean_time * shop.weight

@@ -3,6 +3,7 @@
 from noidle_search.bounds.relaxation import Relaxation, make_relaxation, step_work, tighten
 from noidle_search.kernels.arrays import as_variable
 from noidle_search.kernels.compiling import kernel
+from noidle_search.kernels.references import held, whole
 from noidle_search.nodes.pairs.node import (
     Bench,
     Nodes,
@@ -42,11 +43,23 @@ def relax_root(
     shop: Shop, bench: Bench, relax: Relaxation, nodes: Nodes, cutoff: int, age: int
 ) -> tuple[int, int, int]:
     """A few steps. Returns the bound, the steps taken and the work done."""
+    shop, bench, relax, nodes = held(shop), held(bench), held(relax), held(nodes)
     if not relax.scale:
         return 0, 0, 0
     root, each = as_variable(0), step_work(shop, len(shop.last))
     settled = settle(shop, bench, nodes, root)
     own = bound_children(shop, bench, nodes, root, settled, cutoff)
     most = min(1 + _WORK_A_CALL // each, 30)
-    bound, steps = tighten(shop, bench, relax, nodes, root, root, settled, cutoff, most, age)
+    bound, steps = tighten(
+        whole(shop),
+        whole(bench),
+        whole(relax),
+        whole(nodes),
+        root,
+        root,
+        settled,
+        cutoff,
+        most,
+        age,
+    )
     return max(own, bound), steps, steps * each

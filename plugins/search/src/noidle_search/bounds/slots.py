@@ -114,8 +114,10 @@ def _take_up_pair(shop: Shop, slots: Slots, ranges: Array, job: int, other: int)
 
 
 @step
-def tighten(shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float) -> tuple[bool, int]:
-    """Whether the rest of the objective can be at most `allowed`, and the work done.
+def tighten(
+    shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float
+) -> tuple[float, int]:
+    """How far under `allowed` the rest of the objective can be, and the work done.
 
     It narrows the ranges to match, and leaves in USAGE how the jobs share out among the slots.
     """
@@ -128,17 +130,14 @@ def tighten(shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float) 
     while count < _MOST_STEPS and stalled <= _PATIENCE:
         count += 1
         spread(slots.cells, turns, length + 1, 0, 0.0)
-        if len(slots.pulls):
-            _pull(slots, nodes, level, pull_step)
-        bound = _price_slots(shop, slots, nodes, level)
-        room = allowed - bound + TOLERANCE * (abs(bound) + abs(allowed))
+        _pull(slots, nodes, level, pull_step)
+        room = price_and_narrow(shop, slots, nodes, level, allowed)
         if room < 0:
-            return False, count * each
+            return room, count * each
         stalled = 0 if room + 1 < (1 - _PROGRESS) * (least_room + 1) else stalled + 1
         if room < least_room:
             least_room = room
             _copy_turns(turns, slots.best_turns, length)
-        _narrow(slots, nodes, level, room)
         _share_out(slots, length, _WARMTH * (room + unit), 1.0 if count == 1 else _USAGE_NOVELTY)
         slowing = 1 + count * _SLOWING
         gain = _compare_ways(shop, slots, nodes, level, 1.0 if count == 1 else _NOVELTY)
@@ -147,7 +146,17 @@ def tighten(shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float) 
         follow_leads(slots.cells, turns, length + 1, 0, rate)
         pull_step = _PULL_STEP / slowing
     _copy_turns(slots.best_turns, turns, length)
-    return True, count * each
+    return least_room, count * each
+
+
+@step
+def price_and_narrow(shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float) -> float:
+    """Under the paths in `slots.cells`. Returns the room."""
+    bound = _price_slots(shop, slots, nodes, level)
+    room = allowed - bound + TOLERANCE * (abs(bound) + abs(allowed))
+    if room >= 0:
+        _narrow(slots, nodes, level, room)
+    return room
 
 
 @step

@@ -1,6 +1,7 @@
 """Finding better orders: iterated greedy, in turns with beam search where that applies."""
 
 import functools
+import math
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +14,8 @@ from noidle_search.line import Line
 from noidle_search.record import Record
 
 _CALL_WORK = 30_000
+# A sum over many jobs gains in small steps, so its walk cools to this part, again and again.
+_COLDEST = 0.04
 
 
 class Beams(Protocol):
@@ -39,7 +42,7 @@ class Improver:
         self._layers: Layers | None = None
         self._width = 1.0
         self._beam_work = self._walk_work = 0
-        self._known = NEVER
+        self._known, self._coldest = NEVER, _COLDEST if line.tail else 1.0
 
     @functools.cached_property
     def _rng(self) -> np.random.Generator:
@@ -58,10 +61,12 @@ class Improver:
         record.order = state.order.copy()
         record.offer(state.order, state.counters[walk.BEST])
 
-    def improve(self, until: int) -> None:
+    def improve(self, until: int, beams: bool = True) -> None:
         """Work until the run's work reaches `until`."""
         while quota := self._record.chunk(until):
-            if self._beams is not None and self._beam_work <= self._beams.share * self._walk_work:
+            if not beams:
+                self._stroll(quota)
+            elif self._beams is not None and self._beam_work <= self._beams.share * self._walk_work:
                 self._beam_work += self._sweep(self._beams, quota)
             else:
                 self._walk_work += self._stroll(quota if self._beams is None else quota // 4 + 1)
@@ -72,7 +77,8 @@ class Improver:
             if record.value < state.counters[walk.BEST]:
                 walk.restart_from(state, record.order, record.value)
             self._known = record.value
-        work = walk.advance(state, quota, False)
+        cooling = self._coldest ** (math.log2(record.work + 1) % 1)
+        work = walk.advance(state._replace(temperature=cooling * state.temperature), quota, False)
         record.spend(work)
         record.offer(state.best, state.counters[walk.BEST])
         return work

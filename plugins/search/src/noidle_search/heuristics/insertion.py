@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.kernels.arrays import STRIP, WIDTH, Array, in_blocks, lane_type
-from noidle_search.kernels.compiling import kernel, step
+from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import (
     converted,
     filled,
@@ -77,7 +77,7 @@ def make_scratch(layout: Layout) -> Scratch:
     )
 
 
-@kernel
+@step
 def price(
     layout: Layout, scratch: Scratch, order: Array, length: int, job: int, low: int, high: int
 ) -> int:

@@ -14,6 +14,7 @@ from noidle_search.heuristics.moves import Moves, best_move, make_moves
 from noidle_search.kernels.arrays import JOB, NEVER, STRIP, Array
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.randomness import below, new_stream, uniform
+from noidle_search.kernels.references import held
 from noidle_search.line import Line
 
 # Entries of `Walk.counters`.
@@ -46,7 +47,9 @@ def start_walk(line: Line, layout: Layout, stream_seeds: tuple[int, ...]) -> Wal
     order = np.argsort(sizes if line.tail else -sizes, kind="stable").astype(JOB)
     counters = np.zeros(6, np.int64)
     counters[[VALUE, ACCEPTED, BEST]] = NEVER
-    temperature = _TEMPERATURE * float(line.times.mean()) * line.weight
+    # Where a job takes about as long everywhere, orders differ by far less than a mean time.
+    roughness = float(np.abs(np.diff(line.times, axis=0)).sum()) / max(line.times[1:].size, 1)
+    temperature = _TEMPERATURE * min(float(line.times.mean()), 1.5 * roughness) * line.weight
     accepted, best, rota = order.copy(), order.copy(), order.copy()
     return Walk(
         layout,
@@ -72,6 +75,7 @@ def restart_from(walk: Walk, order: Array, value: int) -> None:
 @kernel
 def advance(walk: Walk, quota: int, build_only: bool) -> int:
     """Go on for about `quota` units of work, and return the work done."""
+    walk = held(walk)
     counters, jobs, work = walk.counters, len(walk.order), 0
     while work < quota and not (build_only and counters[LENGTH] == jobs):
         building, before, tried = counters[LENGTH] < jobs, counters[VALUE], 1

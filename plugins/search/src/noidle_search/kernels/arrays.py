@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-# Machines in a block, and jobs in a strip.
-WIDTH, STRIP = 8, 32
+# Machines in a block, jobs in a strip, and machine pairs in the sieve.
+WIDTH, STRIP, SIEVE_WIDTH = 8, 32, 16
 # Unsigned, so that indexing by a job needs no test for negative indices.
 JOB: Any = np.uint16
 # The same for any index.

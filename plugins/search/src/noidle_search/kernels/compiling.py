@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.extending
 import platformdirs
+from numba.core.compiler import Compiler
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent.parent
@@ -19,10 +20,29 @@ _PACKAGE = Path(__file__).parent.parent
 intrinsic: Callable[[Any], Any] = numba.extending.intrinsic
 
 
+def _pipeline(level: int, vectorise: bool) -> type:
+    class Pipeline(Compiler):  # type: ignore[misc]
+        def compile_extra(self, function: Any) -> Any:
+            config = numba.config
+            saved = config.OPT, config.LOOP_VECTORIZE
+            config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(level), vectorise
+            try:
+                return super().compile_extra(function)
+            finally:
+                config.OPT, config.LOOP_VECTORIZE = saved
+
+    return Pipeline
+
+
+# A step is optimised again within each caller, so only the kernel needs the full effort.
+_LIGHT, _FULL = _pipeline(1, vectorise=False), _pipeline(3, vectorise=True)
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
 def step(function: _F) -> _F:
     """A function that only kernels call. It may not allocate, which spares reference counting."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(_F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    options = {"no_cpython_wrapper": True, "forceinline": True, "pipeline_class": _LIGHT}
+    return cast(_F, numba.njit(**_OPTIONS, **options)(function))
 
 
 def kernel(function: _F) -> _F:
@@ -30,8 +50,8 @@ def kernel(function: _F) -> _F:
     folder = cache_folder()
     saved, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        options = {"nogil": True, "cache": folder is not None, "no_cfunc_wrapper": True}
-        return cast(_F, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+        options = {"nogil": True, "cache": folder is not None, "pipeline_class": _FULL}
+        return cast(_F, numba.njit(**_OPTIONS, **options)(function))
     finally:
         numba.config.CACHE_DIR = saved
 

@@ -11,12 +11,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from noidle_search.kernels.arrays import STRIP, WIDTH
+from noidle_search.kernels.arrays import SIEVE_WIDTH, STRIP, WIDTH, Array
 from noidle_search.kernels.compiling import intrinsic
 
 _INT32 = ir.IntType(32)
@@ -166,16 +167,29 @@ def _lanewise(operation: str) -> Any:
     return apply
 
 
+def _shuffle(builder: Any, vector: Any, sources: Array) -> Any:
+    places = ir.VectorType(_INT32, len(sources))(sources.tolist())
+    return builder.shuffle_vector(vector, vector, places)
+
+
+def _rearrangement(sources: Array) -> Any:
+    @intrinsic
+    def apply(typing: Any, lanes: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return _shuffle(builder, values[0], sources)
+
+        return (lanes(lanes), emit) if lanes.width == len(sources) else None
+
+    return apply
+
+
 def _reduction(operation: str) -> Any:
     @intrinsic
     def apply(typing: Any, lanes: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            vector = values[0]
-            for half in (4, 2, 1):
-                turn = ir.VectorType(_INT32, WIDTH)(
-                    [(lane + half) % WIDTH for lane in range(WIDTH)]
-                )
-                turned = builder.shuffle_vector(vector, vector, turn)
+            vector, half = values[0], lanes.width
+            while half := half // 2:
+                turned = _shuffle(builder, vector, np.roll(range(lanes.width), -half))
                 vector = _emit(builder, operation, lanes.dtype, vector, turned)
             first = builder.extract_element(vector, _INT32(0))
             return context.cast(builder, first, lanes.dtype, signature.return_type)
@@ -197,10 +211,15 @@ def _define_operator(symbol: Callable[[Any, Any], Any], operation: str) -> None:
     type_callable(symbol)(typing)
 
 
-load, load_strip = _loader(WIDTH), _loader(STRIP)
+load, load_strip, load_pairs = _loader(WIDTH), _loader(STRIP), _loader(SIEVE_WIDTH)
 filled, strip_of = _filler(WIDTH), _filler(STRIP)
 maximum, minimum = _lanewise(">"), _lanewise("<")
-# Not for strips. The sum must fit the lanes' own type.
+# For the sieve's width. The first lanes wrap around to the last.
+mirrored = _rearrangement(np.arange(SIEVE_WIDTH)[::-1])
+from_1_back, from_2_back, from_4_back, from_8_back = (
+    _rearrangement(np.roll(range(SIEVE_WIDTH), distance)) for distance in (1, 2, 4, 8)
+)
+# The sum must fit the lanes' own type.
 total, least = _reduction("add"), _reduction("<")
 for _symbol, _operation in (
     (operator.add, "add"),

@@ -12,7 +12,7 @@ does not count.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,7 @@ class Line:
     objective: Objective
     segments: tuple[range, ...]  # those whose delays count
     tail: range  # empty for makespan
+    tick: int = 1  # of the instance's ticks; a bound then rounds up to a whole one
 
     @property
     def jobs(self) -> int:
@@ -41,6 +42,26 @@ class Line:
         """Whether it behaves as if every machine were no-idle."""
         return len(self.tail) <= 1 and all(len(segment) <= 2 for segment in self.segments)
 
+    @property
+    def horizon(self) -> int:
+        """No job ends later."""
+        return int(self.times.sum())
+
+    def timed(self, order: Array) -> tuple[Array, Array]:
+        """The segments' delays, and by position the jobs' ends within the tail."""
+        times = self.times[:, order]
+        loads = np.cumsum(times, axis=1)
+        contributions, delays = loads[:-1] - loads[1:] + times[1:], []
+        for part in (*self.segments, self.tail):
+            idle = np.zeros(len(order), np.int64)
+            for pair in part[:-1]:
+                idle = np.maximum.accumulate(idle + contributions[pair])
+            delays.append(idle[-1])
+        return np.array(delays[:-1], np.int64), loads[-1] + idle
+
+    def value_of(self, delays: Array, ends: Array) -> int:
+        return self.weight * int(delays.sum()) + int(ends.sum() if self.tail else ends[-1])
+
 
 def describe(instance: Instance, objective: Objective) -> Line:
     """The first machine never has to wait, and a makespan is the same if the last one does not."""
@@ -54,6 +75,12 @@ def describe(instance: Instance, objective: Objective) -> Line:
     else:
         tail = segments.pop()
     return Line(instance.matrix, objective, tuple(segments), tail)
+
+
+def coarsened(line: Line) -> Line:
+    """In the longest tick that all its times are whole in."""
+    tick = int(np.gcd.reduce(line.times, axis=None)) or 1
+    return replace(line, times=line.times // tick, tick=tick)
 
 
 def twins(times: Array) -> Array:

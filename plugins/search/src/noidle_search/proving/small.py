@@ -36,4 +36,4 @@ def try_every_order(line: Line) -> Answer:
     best, jobs = int(np.argmin(values)), list(range(line.jobs))
     value = int(values[best]) + (0 if line.tail else int(line.times[-1].sum()))
     choices = np.unravel_index(best, range(line.jobs, 0, -1))
-    return Answer([jobs.pop(choice) for choice in choices], value, value)
+    return Answer([jobs.pop(choice) for choice in choices], value * line.tick, value * line.tick)

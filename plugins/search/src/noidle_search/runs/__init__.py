@@ -12,6 +12,8 @@ from noidle_search.kernels.arrays import lane_type
 from noidle_search.kernels.watching import announcing, off_the_clock
 from noidle_search.line import Line, describe
 from noidle_search.nodes import chain
+from noidle_search.proving.sieve import frame
+from noidle_search.proving.sieve.prover import Sieve
 from noidle_search.proving.tree.chain import ChainDiver
 from noidle_search.record import Record
 from noidle_search.runs import pairs, segments
@@ -19,7 +21,7 @@ from noidle_search.turns import LONGEST_ROUND, improve
 
 
 def run(name: str, line: Line, options: Options) -> Answer:
-    record = Record(options, lower_bound(line))
+    record = Record(options, lower_bound(line), line.tick)
     with off_the_clock(options.untimed, options.should_stop):
         _search(name, line, record)
     return record.answer()
@@ -51,3 +53,5 @@ def prepare(name: str, line: Line) -> None:
         if name == "exact" and chain.applies_to(line):
             diver = ChainDiver(tiny)
             diver.dive(diver.new_table(1, 1), 0)
+        if name == "exact" and frame.applies_to(line):
+            Sieve(Record(Options(work_limit=1), 0), tiny).prove(1)

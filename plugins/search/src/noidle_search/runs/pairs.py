@@ -21,15 +21,14 @@ from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
 from noidle_search.turns import (
     LONGEST_ROUND,
-    Rival,
-    chain_rivals,
     improve,
     improve_and_prove,
     prove_by_halves,
+    rivals_for,
+    tree_as_rival,
 )
 
 _HEAD_START = 20
-_TREE_SHARE = 0.3
 # The tree alone proves small shops before the halves have tuned their multipliers.
 _FEWEST_JOBS_FOR_HALVES = 12
 _WORK_BEFORE_HALVES = 2_000_000
@@ -61,12 +60,12 @@ def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -
         prover = Prover(record, new_diver, lean=True)
         improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
         if not record.over:
-            rivals = [(Rival(record, lambda: prover, _TREE_SHARE), float(has_many_machines(shop)))]
-            rivals += [(rival, 0.0) for rival in chain_rivals(record, line, lean=True)]
+            tree = tree_as_rival(record, prover, float(has_many_machines(shop)))
+            rivals = [tree, *rivals_for(record, line, lean=True)]
             prove_by_halves(record, improvers, beams, rivals, Halves(record, line.times, root))
     else:
         improve_and_prove(
-            record, improvers, Prover(record, new_diver), NEVER, chain_rivals(record, line)
+            record, improvers, Prover(record, new_diver), NEVER, rivals_for(record, line)
         )
 
 

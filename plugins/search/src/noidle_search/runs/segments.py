@@ -18,7 +18,7 @@ from noidle_search.nodes.segments.shop import Shop, make_shop, strip_type
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.proving.tree.segments import SegmentDiver
 from noidle_search.record import Record
-from noidle_search.turns import LONGEST_ROUND, chain_rivals, improve, improve_and_prove
+from noidle_search.turns import LONGEST_ROUND, improve, improve_and_prove, rivals_for
 
 _HEAD_START = 2
 _DASH_WORK = 300_000
@@ -43,7 +43,7 @@ def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -
     if prover is not None and not record.over:
         _first_beams(record, shop, improvers)
         improve_and_prove(
-            record, improvers, prover, NEVER, chain_rivals(record, line), _SHARE_WHEN_HOPELESS
+            record, improvers, prover, NEVER, rivals_for(record, line), _SHARE_WHEN_HOPELESS
         )
 
 

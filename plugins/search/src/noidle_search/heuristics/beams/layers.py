@@ -9,7 +9,7 @@ from noidle_search.kernels.compiling import step
 from noidle_search.nodes import FRONT
 
 # Entries of `Layers.counters`. WAITING nodes of the layer at DEPTH are still to be expanded.
-DEPTH, WAITING, KEPT, CUTOFF, FOUND, NODES = range(6)
+DEPTH, WAITING, KEPT, CUTOFF, FOUND = range(5)
 BEAM_BYTES = 64 * 2**20
 
 
@@ -23,7 +23,7 @@ class Layers(NamedTuple):
 
 
 def make_layers(jobs: int, width: int, cutoff: int) -> Layers:
-    counters = np.array([0, 1, 0, cutoff, NEVER, 0], np.int64)
+    counters = np.array([0, 1, 0, cutoff, NEVER], np.int64)
     return Layers(np.zeros(width), np.empty((jobs, width), np.int64), np.zeros(jobs, JOB), counters)
 
 

@@ -15,7 +15,6 @@ from noidle_search.heuristics.beams.layers import (
     CUTOFF,
     DEPTH,
     KEPT,
-    NODES,
     WAITING,
     Layers,
     kept_move,
@@ -29,6 +28,7 @@ from noidle_search.heuristics.beams.layers import (
 from noidle_search.kernels.arrays import JOB, Array, as_variable
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import converted, filled, maximum, total
+from noidle_search.kernels.references import held, whole
 from noidle_search.nodes import IN_FRONT
 from noidle_search.nodes.pairs.dominance import is_dominated, table_for
 from noidle_search.nodes.pairs.node import (
@@ -109,6 +109,7 @@ class PairBeams:
 
 @kernel
 def sweep(shop: Shop, beam: Beam, relax: Relaxation | None, quota: int) -> int:
+    shop, beam, relax = held(shop), held(beam), held(relax)
     counters, work = beam.layers.counters, 0
     while work < quota and (counters[WAITING] or counters[KEPT]):
         if counters[WAITING]:
@@ -127,7 +128,6 @@ def _expand(shop: Shop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
     layers, bench, jobs = beam.layers, beam.bench, len(shop.last)
     depth, cutoff, one_pass = layers.counters[DEPTH], layers.counters[CUTOFF], len(shop.head) * jobs
     node = node_in(layers, slot)
-    layers.counters[NODES] += 1
     work = 2 * one_pass + 100 + _move_bench(shop, bench, beam.nodes, node)
     settled = settle(shop, bench, beam.nodes, node)
     if settled >= cutoff or is_dominated(beam.table, beam.nodes, node, shop.weight):
@@ -139,7 +139,18 @@ def _expand(shop: Shop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
     if relax is not None and relax.scale and jobs - depth > 2:
         borrow_root(relax, beam.nodes.counts[node, IN_FRONT], jobs - depth)
         one = as_variable(1)
-        tighten(shop, bench, relax, beam.nodes, node, one, settled, cutoff, one, one)
+        tighten(
+            whole(shop),
+            whole(bench),
+            whole(relax),
+            whole(beam.nodes),
+            node,
+            one,
+            settled,
+            cutoff,
+            one,
+            one,
+        )
         work += step_work(shop, jobs - depth)
     end = choose_end(bench, cutoff, 1.0)
     for job in shop.shortest_first:

@@ -11,7 +11,6 @@ from noidle_search.heuristics.beams.layers import (
     DEPTH,
     FOUND,
     KEPT,
-    NODES,
     WAITING,
     Layers,
     kept_move,
@@ -27,6 +26,7 @@ from noidle_search.kernels.arrays import JOB, STRIP, Array
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import bits_under, converted, filled, load_strip, store
+from noidle_search.kernels.references import held
 from noidle_search.nodes import BACK, COST, FRONT, IN_FRONT
 from noidle_search.nodes.segments.children import (
     bound_children,
@@ -126,12 +126,12 @@ def start_beam(shop: Shop, bench: Bench, width: int, cutoff: int) -> Beam:
 
 @kernel
 def sweep(shop: Shop, beam: Beam, guide: Guide, quota: int) -> int:
+    shop, beam, guide = held(shop), held(beam), held(guide)
     counters, work = beam.layers.counters, 0
     each = 2 * node_work(shop) + shop.times.shape[1] * (3 + len(shop.strips))
     while work < quota and (counters[WAITING] or counters[KEPT]):
         if counters[WAITING]:
             counters[WAITING] -= 1
-            counters[NODES] += 1
             work += each + _expand(shop, beam, guide, counters[WAITING])
             continue
         for slot in range(counters[KEPT]):

@@ -14,6 +14,7 @@ from noidle_search.kernels.arrays import NEVER, WIDTH, Array
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import bits_under, filled, load, maximum, store, total
+from noidle_search.kernels.references import held
 from noidle_search.proving.halves.labels import (
     JOB_BITS,
     MOST_CREDIT,
@@ -92,6 +93,8 @@ def extend(
 
     Returns the next parent, the new count of children and the work done.
     """
+    way, screen, ledger = held(way), held(screen), held(ledger)
+    parents, children = held(parents), held(children)
     jobs, cheapest = len(way.needs), way.arcs[depth, 0]
     everyone = -1 if jobs == 64 else (1 << jobs) - 1
     for job in range(jobs):

@@ -12,6 +12,7 @@ from noidle_search.kernels.arrays import Array, as_variable
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import load, store, total
+from noidle_search.kernels.references import held
 from noidle_search.nodes.pairs.dominance import differences
 
 # Columns of a label's row. RANK is its whole penalty, with a bound on that of the other jobs.
@@ -81,6 +82,7 @@ def weed(layer: Labels, starts: Array, tick: int, ledger: Ledger) -> tuple[int, 
 
     Returns the count of the labels kept, their least rank and their mean rank.
     """
+    layer, ledger = held(layer), held(ledger)
     rows, stop, least, summed = layer.rows, as_variable(0), ledger.ceiling, 0.0
     for slot in range(len(starts) - 1):
         unweeded, first = starts[slot], stop

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from noidle_search.bounds.routes import Program, make_program, solve
 from noidle_search.bounds.slots import (
     TAIL,
     TOLERANCE,
@@ -21,6 +22,7 @@ from noidle_search.bounds.slots import (
 )
 from noidle_search.kernels.arrays import Array, as_variable
 from noidle_search.kernels.compiling import kernel, step
+from noidle_search.kernels.references import held
 from noidle_search.line import Line
 from noidle_search.nodes.chain import (
     HIGH,
@@ -52,9 +54,12 @@ from noidle_search.proving.tree.stack import (
 
 _LINK, _SPLIT = 0, 1
 _HEADS, _TAILS = 0, 1
-_LEVELS_A_JOB = 8
+_LEVELS_A_JOB, _MOST_LEVELS_WITH_A_PROGRAM = 8, 250
 # What a tick by which a job would lengthen a span counts, against a tick that is shared out.
 _WORTH_OF_A_LINK = 0.3
+# Under an exact bound, splits are cheap. A link must overrun by this many times the room, and
+# so many mean times more.
+_ROOMS_FOR_A_LINK, _TIMES_FOR_A_LINK = 12.0, 2.5
 _LEAST_USAGE = 0.02
 
 
@@ -74,6 +79,8 @@ class ChainDiver:
     def __init__(self, line: Line) -> None:
         shop = self._shop = make_shop(line)
         (jobs, rows), levels = shop.times.shape, _LEVELS_A_JOB * line.jobs
+        levels = levels if line.tail else min(levels, _MOST_LEVELS_WITH_A_PROGRAM)
+        self._program = None if line.tail else make_program(shop, levels + 1)
         self.stack, self._nodes = make_stack(jobs, levels), make_nodes(shop, levels + 1)
         self._slots = make_slots(shop)
         self._bench = Bench(
@@ -89,19 +96,36 @@ class ChainDiver:
         return make_table(0, np.zeros(0), 0, 0)
 
     def dive(self, table: Table, quota: int) -> int:
-        return dive(self._shop, self.stack, self._nodes, self._slots, self._bench, quota)
+        parts = self._shop, self.stack, self._nodes, self._slots, self._bench
+        return dive(*parts, self._program, None if self._program else True, quota)
 
     def state(self) -> list[Array]:
-        return [part[: self.stack.counters[LEVEL] + 1] for part in self._nodes]
+        own = () if self._program is None else (*self._program.lp, self._program.linked)
+        return [part[: self.stack.counters[LEVEL] + 1] for part in (*self._nodes, *own)]
 
 
 @kernel
-def dive(shop: Shop, stack: Stack, nodes: Nodes, slots: Slots, bench: Bench, quota: int) -> int:
+def dive(
+    shop: Shop,
+    stack: Stack,
+    nodes: Nodes,
+    slots: Slots,
+    bench: Bench,
+    program: Program | None,
+    by_steps: bool | None,
+    quota: int,
+) -> int:
+    """Total completion time is bounded `by_steps`, as its pairs of jobs would outgrow a `program`.
+
+    The one that is None is not compiled.
+    """
+    shop, stack, nodes = held(shop), held(stack), held(nodes)
+    slots, bench, program = held(slots), held(bench), held(program)
     counters, levels, work = stack.counters, stack.levels, 0
     while work < quota and counters[LEVEL] >= 0:
         level = counters[LEVEL]
         if counters[FRESH]:
-            work += _expand(shop, stack, nodes, slots, bench, level)
+            work += _expand(shop, stack, nodes, slots, bench, program, by_steps, level)
         elif levels[level, NEXT] < levels[level, STOP]:
             child, job = next_child(stack, level), levels[level, END] >> 1
             inherit(nodes, level + 1)
@@ -115,13 +139,27 @@ def dive(shop: Shop, stack: Stack, nodes: Nodes, slots: Slots, bench: Bench, quo
 
 
 @step
-def _expand(shop: Shop, stack: Stack, nodes: Nodes, slots: Slots, bench: Bench, level: int) -> int:
+def _expand(
+    shop: Shop,
+    stack: Stack,
+    nodes: Nodes,
+    slots: Slots,
+    bench: Bench,
+    program: Program | None,
+    by_steps: bool | None,
+    level: int,
+) -> int:
     visit(stack, level)
     length, jobs, counters = nodes.lengths[level], len(shop.times), stack.counters
     settled = take_up(shop, slots, nodes, level)
-    hopeful, work = tighten(shop, slots, nodes, level, float(counters[CUTOFF] - 1 - settled))
+    allowed, patience = float(counters[CUTOFF] - 1 - settled), -1.0
+    if by_steps is not None:
+        room, work = tighten(shop, slots, nodes, level, allowed)
+    if program is not None:
+        room, work = solve(shop, slots, program, nodes, level, allowed)
+        patience = _ROOMS_FOR_A_LINK * (room + 1) + _TIMES_FOR_A_LINK * shop.mean_time
     work += jobs * (2 * shop.times.shape[1] + len(slots.pulls))
-    if not hopeful:
+    if room < 0:
         return int(work)
     _round(shop, slots, nodes, bench, level, stack.order)
     value = value_of(shop, stack.order, bench.front)
@@ -132,7 +170,9 @@ def _expand(shop: Shop, stack: Stack, nodes: Nodes, slots: Slots, bench: Bench, 
     if length < jobs:
         load_slots(slots, length, as_variable(USAGE))
         rest = shop.weight * _find_ways(shop, slots, nodes, bench, level)
-        _branch(shop, stack, nodes, slots, bench, level, rest, counters[CUTOFF] - 1 - settled)
+        _branch(
+            shop, stack, nodes, slots, bench, level, rest, counters[CUTOFF] - 1 - settled, patience
+        )
     return int(work + 3 * shop.times.size)
 
 
@@ -144,7 +184,7 @@ def _round(shop: Shop, slots: Slots, nodes: Nodes, bench: Bench, level: int, ord
         favourite, summed = -1, 0.0
         for slot in range(length + 1):
             allowed = ranges[LOW, job] <= slot <= ranges[HIGH, job]
-            usage[slot, job] = usage[slot, job] + 1e-9 if allowed else 0
+            usage[slot, job] = max(usage[slot, job], 0.0) + 1e-9 if allowed else 0
             summed += usage[slot, job]
             if allowed and (favourite < 0 or usage[slot, job] > usage[favourite, job]):
                 favourite = slot
@@ -207,8 +247,12 @@ def _branch(
     level: int,
     rest: float,
     allowed: int,
+    patience: float,
 ) -> None:
-    """`rest` is the weighted spans. With every job in one slot, they give a bound of their own."""
+    """`rest` is the weighted spans. With every job in one slot, they give a bound of their own.
+
+    If `patience` is not negative, it is the overrun up to which any job in doubt is split first.
+    """
     usage, ranges, jobs = slots.by_slot_at[USAGE], nodes.ranges[level], len(shop.times)
     to_link, most_overrun, to_split, cut, most_doubt, early = -1, -1.0, -1, 0, -1.0, 0.0
     for job in range(jobs):
@@ -228,7 +272,10 @@ def _branch(
     if to_split < 0 and rest - TOLERANCE * (rest + abs(allowed)) > allowed:
         return
     levels_to_spare = len(nodes.lengths) - 1 - level - (jobs - nodes.lengths[level])
-    if levels_to_spare > 0 and most_doubt > _WORTH_OF_A_LINK * most_overrun:
+    splits = most_doubt > _WORTH_OF_A_LINK * most_overrun
+    if patience >= 0:
+        splits = to_split >= 0 and 0.001 < early < 0.999 and most_overrun < patience
+    if levels_to_spare > 0 and splits:
         stack.levels[level, END] = 2 * to_split + _SPLIT
         for side in range(2):
             child = 2 * (cut + (side == LOW)) + side

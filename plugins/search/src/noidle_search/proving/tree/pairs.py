@@ -4,6 +4,7 @@ from noidle_search.bounds.relaxation import Relaxation, inherit, make_relaxation
 from noidle_search.bounds.root import ROOT_STEPS, copy_for_thread
 from noidle_search.kernels.arrays import Array
 from noidle_search.kernels.compiling import kernel, step
+from noidle_search.kernels.references import held, whole
 from noidle_search.nodes import IN_FRONT
 from noidle_search.nodes.pairs.dominance import is_dominated, table_for
 from noidle_search.nodes.pairs.node import (
@@ -91,6 +92,8 @@ def dive(
 
     `relax` is None for makespan, which spares compiling what only total completion time needs.
     """
+    shop, stack, nodes = held(shop), held(stack), held(nodes)
+    bench, table, relax = held(bench), held(table), held(relax)
     counters, levels, work = stack.counters, stack.levels, 0
     while work < quota and counters[LEVEL] >= 0:
         level = counters[LEVEL]
@@ -140,7 +143,16 @@ def _expand(
             each = step_work(shop, free)
             steps, age = min(1 + _MOST_WORK_A_NODE // each, _MOST_STEPS), 0 if level else ROOT_STEPS
             relaxed, steps = tighten(
-                shop, bench, relax, nodes, level, level, settled, cutoff, steps, age
+                whole(shop),
+                whole(bench),
+                whole(relax),
+                whole(nodes),
+                level,
+                level,
+                settled,
+                cutoff,
+                steps,
+                age,
             )
             bound, work = max(bound, relaxed), work + steps * each
     if bound < cutoff:

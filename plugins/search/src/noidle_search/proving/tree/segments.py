@@ -6,6 +6,7 @@ from noidle_search.kernels.arrays import JOB, NEVER, STRIP, Array, as_variable
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import converted, load_strip, store
+from noidle_search.kernels.references import held, whole
 from noidle_search.nodes import BACK, FRONT, IN_BACK
 from noidle_search.nodes.segments.children import (
     bound_children,
@@ -96,6 +97,8 @@ def _next_node(shop: Shop, stack: Stack, nodes: Nodes) -> bool:
 def dive_for_makespan(
     shop: Shop, stack: Stack, nodes: Nodes, bench: Bench, table: Table, quota: int
 ) -> int:
+    shop, stack, nodes = held(shop), held(stack), held(nodes)
+    bench, table = held(bench), held(table)
     work, each = 0, node_work(shop)
     while work < quota and _next_node(shop, stack, nodes):
         level, work = stack.counters[LEVEL], work + each
@@ -138,6 +141,8 @@ def _list_children(
 def dive_for_completions(
     shop: Shop, stack: Stack, nodes: Nodes, bench: Bench, table: Table, flows: Flows, quota: int
 ) -> int:
+    shop, stack, nodes = held(shop), held(stack), held(nodes)
+    bench, table, flows = held(bench), held(table), held(flows)
     work, each = 0, node_work(shop) + 2 * _LOOK_UP_WORK
     while work < quota and _next_node(shop, stack, nodes):
         level, work = stack.counters[LEVEL], work + each
@@ -164,7 +169,9 @@ def _branch(shop: Shop, stack: Stack, nodes: Nodes, flows: Flows, level: int) ->
         if level:
             inherit(flows, nodes, level, stack.levels[level - 1, END])
         age = 0 if level else ROOT_STEPS
-        bound, _, work = tighten(shop, flows, nodes, level, cutoff, as_variable(_MOST_STEPS), age)
+        bound, _, work = tighten(
+            whole(shop), whole(flows), whole(nodes), level, cutoff, as_variable(_MOST_STEPS), age
+        )
         if bound >= cutoff:
             return work
         end = _tighter_end(shop, flows, nodes.counts[level, IN_BACK], cutoff)

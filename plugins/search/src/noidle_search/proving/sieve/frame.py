@@ -1,0 +1,84 @@
+"""A line laid out for the sieve: one lane for each pair of neighbouring machines.
+
+A lane holds how long its second machine has stood idle, in its segment's own time. With `sums[r]`
+the job's contributions from the segment's start up to pair r, a job makes that
+
+    idle[r] = sums[r] + max(0, the largest idle[q] - sums[q] for q <= r within the segment)
+
+The back is the same shop in a mirror, with its lanes in reverse.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from noidle_search.kernels.arrays import SIEVE_WIDTH, Array, lane_type
+from noidle_search.line import Line
+
+# Rows of `Frame.lanes`. The first four mask the lanes that may look 1, 2, 4 and 8 lanes back.
+OPENS, GOES_ON, COUNTS, FIRST_LOAD, SECOND_LOAD = range(4, 9)
+# A sum over a set is that over its low bits plus that over its high bits.
+LOW_BITS = 11
+_MOST_BYTES = 200 * 2**20
+
+
+class Frame(NamedTuple):
+    lanes: Array  # [end, row, lane]
+    own: Array  # [end, job, lane]: what the latest job adds to the sums of its set
+    sums: Array  # [end, low or high, bits, lane]
+    last_loads: Array  # [low or high, bits]: on the last machine
+    last_lane: Array  # [1, lane]: a mask
+    doublings: int  # that cover the longest segment
+    tail_machines: int
+    constant: int  # the spans plus this are the makespan, or the start of the tail
+
+
+def applies_to(line: Line) -> bool:
+    each = 2 * SIEVE_WIDTH * np.dtype(lane_type(line.times)).itemsize
+    return 1 < len(line.times) <= SIEVE_WIDTH + 1 and each << line.jobs <= _MOST_BYTES
+
+
+def make_frame(line: Line) -> Frame:
+    pairs, dtype, loads = len(line.times) - 1, lane_type(line.times), line.times.sum(axis=1)
+    first, second = np.zeros((2, SIEVE_WIDTH, line.jobs), np.int64)
+    first[:pairs], second[:pairs] = line.times[:-1], line.times[1:]
+    # A lane's part is named by its first lane.
+    parts, counts = np.arange(SIEVE_WIDTH), np.zeros(SIEVE_WIDTH, bool)
+    for part in (*line.segments, line.tail):
+        parts[part[:-1]], counts[part[:-1]] = part.start, part is not line.tail
+    ends = [
+        _from_one_end(first, second, parts, counts),
+        _from_one_end(second[::-1], first[::-1], parts[::-1], counts[::-1]),
+    ]
+    lanes, own, sums = (
+        np.ascontiguousarray(np.stack(both), dtype) for both in zip(*ends, strict=True)
+    )
+    shared = sum(int(loads[segment[-1]]) for segment in line.segments)
+    return Frame(
+        lanes,
+        own,
+        sums,
+        last_loads=_over_sets(line.times[-1]),
+        last_lane=-(np.arange(SIEVE_WIDTH) == pairs - 1).astype(dtype)[None],
+        doublings=int(np.bincount(parts).max() - 1).bit_length(),
+        tail_machines=len(line.tail),
+        constant=(0 if line.tail else int(loads[-1])) - shared,
+    )
+
+
+def _from_one_end(first: Array, second: Array, parts: Array, counts: Array) -> list[Array]:
+    up_to = np.tril(parts[:, None] == parts).astype(np.int64)
+    opens, goes_on = up_to.sum(axis=1) == 1, up_to.sum(axis=0) > 1
+    reaches = [up_to.sum(axis=1) > 1 << doubling for doubling in range(4)]
+    masks = -np.array([*reaches, opens, goes_on, counts & ~goes_on], np.int64)
+    lanes = np.vstack([masks, first.sum(axis=1), second.sum(axis=1)])
+    return [lanes, (up_to @ second).T, _over_sets((up_to @ (first - second)).T)]
+
+
+def _over_sets(by_job: Array) -> Array:
+    """[low or high, bits, ...]"""
+    sums = np.zeros((2, 2**LOW_BITS, *by_job.shape[1:]), np.int64)
+    for job, own in enumerate(by_job):
+        half, bit = divmod(job, LOW_BITS)
+        sums[half, 1 << bit : 2 << bit] = sums[half, : 1 << bit] + own
+    return sums
