@@ -103,3 +103,13 @@ def test_a_study_file_with_solvers_and_seeds(cli, tiles, tmp_path):
     assert "ts2/highs" in done.stdout and "by seed" in cli("report", "out").stdout
     (tmp_path / "plan.toml").write_text("timelimit = 5")
     assert "did you mean time_limit" in cli("bench", "plan.toml", code=2).stderr
+
+
+def test_a_study_files_suite_is_not_a_folder_in_the_working_folder(tmp_path):
+    from noidle.study.spec import read_spec
+
+    for folder in ("factory", "elsewhere"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "elsewhere/study.toml").write_text('sources = ["factory"]')
+    sources = read_spec(tmp_path / "elsewhere/study.toml").sources
+    assert len([shop for source in sources for shop in noidle.read_all(source)]) == 48

@@ -108,7 +108,7 @@ def _mixed() -> dict[str, Recipe]:
     recipes = {}
     for name, recipe in _drawn("mixed", sizes, 5, _MIXED_SEED).items():
         # From a stretch of the stream that no times use.
-        lots = generate(1, recipe.machines, seed=advance(recipe.seed, 10**6), high=10**9).times[0]
+        lots = [advance(recipe.seed, 10**6 + 1 + machine) for machine in range(recipe.machines)]
         shuffled = sorted(range(1, recipe.machines + 1), key=lambda machine: lots[machine - 1])
         groups: dict[str, str | tuple[int, ...]] = {
             **{pattern: pattern for pattern in ("first-half", "second-half", "alternate")},

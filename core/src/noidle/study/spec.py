@@ -50,10 +50,13 @@ def read_spec(path: Path) -> Spec:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     folder = path.parent.absolute()
-    sources = [
-        source if built_in_names(source, str(folder)) else str(folder / source)
-        for source in spec.sources
-    ]
+    sources = []
+    for source in spec.sources:
+        names = built_in_names(source, str(folder))
+        # Something of that name in the working folder must not stand in for the suite.
+        sources += (
+            ([source] if built_in_names(source) else names) if names else [str(folder / source)]
+        )
     return spec.model_copy(
         update={"sources": tuple(sources), "out": spec.out and folder / spec.out}
     )

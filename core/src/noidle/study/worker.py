@@ -15,8 +15,9 @@ from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from noidle.errors import TooLargeError, explain
 from noidle.plugins.methods import Algorithm, Formulation, why_unsupported
+from noidle.plugins.registry import registry
 from noidle.problem.result import Result, Status
-from noidle.solving.choice import Plan, plan
+from noidle.solving.choice import Plan, best_heuristic, plan
 from noidle.solving.run import prepare, run
 from noidle.study.containment import contain
 from noidle.study.plan import Task
@@ -149,14 +150,15 @@ def _prepare(task: Task) -> None:
 def prepare_once(tasks: Iterable[Task]) -> None:
     """What lazy algorithms would otherwise compile in every worker at once."""
     for task in {(task.instance.name, task.objective, task.name): task for task in tasks}.values():
+        shop, goal = task.instance, task.objective
         # A fault shows again in the worker, which records it.
         with contextlib.suppress(Exception):
-            chosen = _plan(task)
-            for method in (chosen.starter, chosen.method):
-                if not isinstance(method, Algorithm) or not method.lazy:
-                    continue
-                if not why_unsupported(method, task.instance, task.objective):
-                    prepare(Plan(method), task.instance, task.objective, lazy_too=True)
+            method = task.script_method or registry().get(task.name)
+            if task.settings.warm_start:
+                method = best_heuristic(shop, goal)
+            lazy = isinstance(method, Algorithm) and method.lazy
+            if lazy and not why_unsupported(method, shop, goal):
+                prepare(Plan(method), shop, goal, lazy_too=True)
 
 
 def _run(task: Task) -> Result:
