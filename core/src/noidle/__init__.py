@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from noidle.api import bench, plot, solve, write
     from noidle.errors import InputError, Note
-    from noidle.instances.arrays import from_times
-    from noidle.instances.generator import generate
+    from noidle.instances.built_in.generator import generate
+    from noidle.instances.layouts.arrays import from_times
     from noidle.instances.sources import read, read_all
     from noidle.plugins.hooks import hookimpl
     from noidle.plugins.methods import Algorithm, Answer, Formulation, Model, Options, lazy_builders
@@ -53,8 +53,8 @@ __all__ = [
 _HOMES = {
     "api": "bench plot solve write",
     "errors": "InputError Note",
-    "instances.arrays": "from_times",
-    "instances.generator": "generate",
+    "instances.layouts.arrays": "from_times",
+    "instances.built_in.generator": "generate",
     "instances.sources": "read read_all",
     "plugins.hooks": "hookimpl",
     "plugins.methods": "Algorithm Answer Formulation Model Options lazy_builders",

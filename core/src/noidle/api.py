@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from noidle.errors import InputError, note
-from noidle.instances.arrays import from_times
+from noidle.instances.layouts.arrays import from_times
 from noidle.instances.sources import PathLike, read, read_all
 from noidle.output import figures, instance_file, schedule_file
 from noidle.output.files import check_target

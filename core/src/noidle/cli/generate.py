@@ -36,8 +36,8 @@ def generate(
 ) -> int:
     """Make a random shop with Taillard's generator."""
     from noidle.cli.streams import say
-    from noidle.instances import generator
-    from noidle.instances.json_format import to_json
+    from noidle.instances.built_in import generator
+    from noidle.instances.layouts.json_format import to_json
     from noidle.output.files import check_target
     from noidle.output.instance_file import EXTENSIONS, write_instance
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from noidle.cli.streams import say
-from noidle.instances.decoding import STDIN
+from noidle.instances.cells.decoding import STDIN
 from noidle.instances.sources import file_of
 from noidle.output import figures, schedule_file
 from noidle.output.files import check_target

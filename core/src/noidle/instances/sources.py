@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from noidle.errors import InputError, listing, note, quote, unknown
-from noidle.instances import workbook
-from noidle.instances.decoding import STDIN, load, shown
-from noidle.instances.formats import parse
-from noidle.instances.grid import Source
+from noidle.instances.built_in.suites import SUITES, built_in, built_in_names
+from noidle.instances.cells import workbook
+from noidle.instances.cells.decoding import STDIN, load, shown
+from noidle.instances.cells.grid import Source
 from noidle.instances.hints import Hints
-from noidle.instances.suites import SUITES, built_in, built_in_names
+from noidle.instances.layouts.formats import parse
 from noidle.problem.instance import UNPRINTABLE, Instance, MachineChoice
 
 PathLike = str | os.PathLike[str]

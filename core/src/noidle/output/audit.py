@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from noidle.errors import InputError, listing, note, quote
-from noidle.instances.decoding import shown
-from noidle.instances.grid import Source, tidy
+from noidle.instances.cells.decoding import shown
+from noidle.instances.cells.grid import Source, tidy
+from noidle.instances.cells.numbers import parse_amounts
 from noidle.instances.hints import Hints
-from noidle.instances.numbers import parse_amounts
 from noidle.output.operation_rows import Operation, ScheduleFile, read_schedule_file
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.limits import MAX_OBJECTIVE

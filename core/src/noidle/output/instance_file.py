@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from noidle.errors import InputError
-from noidle.instances.json_format import to_json
+from noidle.instances.layouts.json_format import to_json
 from noidle.output.files import write_text
 from noidle.output.schedule_file import sheet_value
 from noidle.output.sheets import write_csv, write_workbook

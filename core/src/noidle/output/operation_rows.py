@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from noidle.errors import InputError
-from noidle.instances import workbook
-from noidle.instances.decoding import decode, load
-from noidle.instances.delimited import COMMENT, split_text
-from noidle.instances.grid import Row, Source, tidy
-from noidle.instances.json_format import is_json, parse_json
-from noidle.instances.matrix import as_cell
-from noidle.instances.numbers import plain
-from noidle.instances.words import axis_of, is_total, mentions, words
+from noidle.instances.cells import workbook
+from noidle.instances.cells.decoding import decode, load
+from noidle.instances.cells.delimited import COMMENT, split_text
+from noidle.instances.cells.grid import Row, Source, tidy
+from noidle.instances.cells.numbers import plain
+from noidle.instances.cells.words import axis_of, is_total, mentions, words
+from noidle.instances.layouts.json_format import is_json, parse_json
+from noidle.instances.layouts.matrix import as_cell
 from noidle.problem.limits import MAX_OPERATIONS
 
 _ROLES = {

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from noidle.errors import InputError
+from noidle.instances.built_in.suites import SUITES
 from noidle.instances.sources import file_of
-from noidle.instances.suites import SUITES
 from noidle.plugins.methods import Formulation, Method
 from noidle.plugins.registry import registry
 from noidle.problem.instance import Instance

@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from noidle.errors import InputError, unknown
-from noidle.instances.decoding import decode, load
-from noidle.instances.suites import built_in_names
+from noidle.instances.built_in.suites import built_in_names
+from noidle.instances.cells.decoding import decode, load
 from noidle.problem.result import OptionValue
 from noidle.problem.schema import Schema
 

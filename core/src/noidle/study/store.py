@@ -13,7 +13,7 @@ import filelock
 from pydantic import ValidationError
 
 from noidle.errors import InputError, explain, note
-from noidle.instances.json_format import to_json
+from noidle.instances.layouts.json_format import to_json
 from noidle.output.files import cannot_write, replacing, write_text
 from noidle.problem.instance import Instance
 from noidle.problem.result import Result, Settings, Status

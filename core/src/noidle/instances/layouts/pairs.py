@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from noidle.errors import InputError, counted
-from noidle.instances.grid import Row, Source, build_instance
-from noidle.instances.numbers import whole
+from noidle.instances.cells.grid import Row, Source, build_instance
+from noidle.instances.cells.numbers import whole
 from noidle.problem.instance import Instance
 
 

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from noidle.errors import InputError, explain, listing, note, quote
-from noidle.instances.grid import Row, make_rows
-from noidle.instances.numbers import NO_STORED_VALUE, stored
+from noidle.instances.cells.grid import Row, make_rows
+from noidle.instances.cells.numbers import NO_STORED_VALUE, stored
 from noidle.problem.limits import MAX_FILE_BYTES
 
 MAGIC = b"PK\x03\x04"

@@ -11,12 +11,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from noidle.errors import InputError, counted, note
-from noidle.instances.grid import Row, Source, build_instance, check_shape
-from noidle.instances.numbers import is_number, whole
-from noidle.instances.pairs import has_pairs, read_pairs
-from noidle.instances.sections import title_of
-from noidle.instances.suites import with_built_in_name
-from noidle.instances.words import all_numbered, axis_of, only, stem
+from noidle.instances.built_in.suites import with_built_in_name
+from noidle.instances.cells.grid import Row, Source, build_instance, check_shape
+from noidle.instances.cells.numbers import is_number, whole
+from noidle.instances.cells.words import all_numbered, axis_of, only, stem
+from noidle.instances.layouts.pairs import has_pairs, read_pairs
+from noidle.instances.layouts.sections import title_of
 from noidle.problem.instance import Instance
 
 _TAILLARD_CAPTION = re.compile(r"number of jobs\W+number of machines\W+initial seed", re.IGNORECASE)

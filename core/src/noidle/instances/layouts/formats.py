@@ -6,17 +6,17 @@ from collections import Counter
 from collections.abc import Iterator
 
 from noidle.errors import InputError, counted
-from noidle.instances import workbook
-from noidle.instances.decoding import decode
-from noidle.instances.delimited import SPACE, split_text
-from noidle.instances.frame import without_comments
-from noidle.instances.grid import Row, Source, check_shape
-from noidle.instances.json_format import is_json, read_json
-from noidle.instances.operations import find_columns, read_operations
-from noidle.instances.sections import split_sections
-from noidle.instances.sized import Size, first_size, read_sized
-from noidle.instances.table import read_table
-from noidle.instances.tagged import is_tagged, read_tagged
+from noidle.instances.cells import workbook
+from noidle.instances.cells.decoding import decode
+from noidle.instances.cells.delimited import SPACE, split_text
+from noidle.instances.cells.grid import Row, Source, check_shape
+from noidle.instances.layouts.json_format import is_json, read_json
+from noidle.instances.layouts.sections import split_sections
+from noidle.instances.layouts.sized import Size, first_size, read_sized
+from noidle.instances.layouts.tables.frame import without_comments
+from noidle.instances.layouts.tables.long import find_columns, read_operations
+from noidle.instances.layouts.tables.wide import read_table
+from noidle.instances.layouts.tagged import is_tagged, read_tagged
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS
 

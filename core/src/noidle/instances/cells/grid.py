@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from noidle.errors import InputError, listing, note
+from noidle.instances.cells.numbers import is_number, parse_amounts, plain
+from noidle.instances.cells.words import stem
 from noidle.instances.hints import Hints
-from noidle.instances.numbers import is_number, parse_amounts, plain
-from noidle.instances.words import stem
 from noidle.problem.instance import Instance
 from noidle.problem.limits import check_size
 

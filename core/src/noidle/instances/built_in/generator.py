@@ -3,7 +3,7 @@
 import itertools
 
 from noidle.errors import InputError, unknown
-from noidle.instances.families import FAMILIES
+from noidle.instances.built_in.families import FAMILIES
 from noidle.problem.instance import Instance
 from noidle.problem.limits import check_size
 

@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from noidle.errors import InputError, note, quote
-from noidle.instances.delimited import COMMENT, SPACE
-from noidle.instances.grid import Row, Source
-from noidle.instances.numbers import NO_STORED_VALUE, is_number, plain, whole
-from noidle.instances.words import is_total, names_an_axis, stem
+from noidle.instances.cells.delimited import COMMENT, SPACE
+from noidle.instances.cells.grid import Row, Source
+from noidle.instances.cells.numbers import NO_STORED_VALUE, is_number, plain, whole
+from noidle.instances.cells.words import is_total, names_an_axis, stem
 
 
 @dataclass

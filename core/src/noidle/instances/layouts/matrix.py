@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from noidle.errors import InputError, counted, quote
-from noidle.instances.grid import Row, Source, build_instance
-from noidle.instances.numbers import stored
-from noidle.instances.workbook import cell_text
+from noidle.instances.cells.grid import Row, Source, build_instance
+from noidle.instances.cells.numbers import stored
+from noidle.instances.cells.workbook import cell_text
 from noidle.problem.instance import Instance
 
 

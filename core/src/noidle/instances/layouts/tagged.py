@@ -3,8 +3,8 @@
 import re
 
 from noidle.errors import InputError, counted, listing, note
-from noidle.instances.grid import Row, Source, build_instance, check_shape
-from noidle.instances.numbers import whole
+from noidle.instances.cells.grid import Row, Source, build_instance, check_shape
+from noidle.instances.cells.numbers import whole
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
 

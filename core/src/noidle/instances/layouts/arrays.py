@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from noidle.errors import InputError
-from noidle.instances.formats import read_rows
-from noidle.instances.grid import Source, make_rows
+from noidle.instances.cells.grid import Source, make_rows
 from noidle.instances.hints import Hints, Rows
-from noidle.instances.matrix import as_cell, from_matrix
+from noidle.instances.layouts.formats import read_rows
+from noidle.instances.layouts.matrix import as_cell, from_matrix
 from noidle.problem.instance import Instance, MachineChoice
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from noidle.errors import InputError, note, quote
-from noidle.instances.grid import Row, Source, check_shape, located_instance
-from noidle.instances.numbers import is_number, parse_amounts, plain, whole
-from noidle.instances.words import Meaning, all_numbered, is_total, mentions, stem
+from noidle.instances.cells.grid import Row, Source, check_shape, located_instance
+from noidle.instances.cells.numbers import is_number, parse_amounts, plain, whole
+from noidle.instances.cells.words import Meaning, all_numbered, is_total, mentions, stem
 from noidle.problem.instance import Instance
 
 _HEADER_WITHIN = 30

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from noidle.errors import InputError, note, quote
-from noidle.instances.grid import Source, located_instance, tidy
-from noidle.instances.matrix import from_matrix
+from noidle.instances.cells.grid import Source, located_instance, tidy
+from noidle.instances.layouts.matrix import from_matrix
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
 

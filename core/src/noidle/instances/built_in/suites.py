@@ -6,8 +6,8 @@ import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from noidle.instances.families import FAMILIES
-from noidle.instances.generator import advance, generate
+from noidle.instances.built_in.families import FAMILIES
+from noidle.instances.built_in.generator import advance, generate
 from noidle.problem.instance import Instance
 
 # The seeds that Taillard (1993) published, by jobs and machines.

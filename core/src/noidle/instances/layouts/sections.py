@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from noidle.instances.grid import Row
+from noidle.instances.cells.grid import Row
 
 _LABEL = re.compile(
     r"\W*(instance|instancia|instanz|problem|problema|shop|case|example|name)\b[\s:=#]*(\S+)\W*",

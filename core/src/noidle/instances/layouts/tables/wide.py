@@ -6,11 +6,9 @@ import warnings
 from collections.abc import Sequence
 
 from noidle.errors import InputError, counted, note, quote
-from noidle.instances.frame import Frame, find_frame
-from noidle.instances.grid import Row, Source, build_instance
-from noidle.instances.numbers import NO_STORED_VALUE, is_number, parse_amounts, plain, whole
-from noidle.instances.pairs import has_pairs, read_pairs
-from noidle.instances.words import (
+from noidle.instances.cells.grid import Row, Source, build_instance
+from noidle.instances.cells.numbers import NO_STORED_VALUE, is_number, parse_amounts, plain, whole
+from noidle.instances.cells.words import (
     all_numbered,
     axis_of,
     is_other_data,
@@ -21,6 +19,8 @@ from noidle.instances.words import (
     stem,
     words,
 )
+from noidle.instances.layouts.pairs import has_pairs, read_pairs
+from noidle.instances.layouts.tables.frame import Frame, find_frame
 from noidle.problem.instance import Instance
 
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b.*")

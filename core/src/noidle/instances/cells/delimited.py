@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from noidle.errors import InputError, quote
-from noidle.instances.grid import Row, make_rows
-from noidle.instances.numbers import is_number
+from noidle.instances.cells.grid import Row, make_rows
+from noidle.instances.cells.numbers import is_number
 from noidle.problem.limits import MAX_JOBS, MAX_OPERATIONS
 
 SPACE = " "

@@ -1,0 +1,1 @@
+"""The instances that need no file: generators and suites."""

@@ -1,0 +1,1 @@
+"""From bytes to a grid of cells, and what a cell says: a number, a unit, a word."""

@@ -1,0 +1,1 @@
+"""Tables, wide and long."""
