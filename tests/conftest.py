@@ -7,6 +7,7 @@ import warnings
 import pytest
 
 import noidle
+from noidle.instances.notes import speaks_of_flags
 
 TILES = """Job,Press,Kiln,Glaze
 Roof tile,12,30,8
@@ -48,7 +49,8 @@ def tiles(tmp_path):
 
 @pytest.fixture
 def read(tmp_path):
-    """Read text or bytes as a file; gives all its instances and the notes, as one string."""
+    """Read text or bytes as the command does; gives all instances and the notes, as one string."""
+    token = speaks_of_flags.set(True)
 
     def run(content, name="shop.txt", **hints):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -57,7 +59,8 @@ def read(tmp_path):
             found = noidle.read_all(name, **hints)
         return found[0] if len(found) == 1 else found, "\n".join(str(w.message) for w in caught)
 
-    return run
+    yield run
+    speaks_of_flags.reset(token)
 
 
 class Command:

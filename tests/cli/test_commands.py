@@ -183,3 +183,16 @@ def test_nothing_heavy_is_loaded(arguments):
     )
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "typer" in loaded and not loaded & {"cvxpy", "numba", "matplotlib", "scipy", "pyscipopt"}
+
+
+def test_repeated_flags_add_up_or_are_noted(cli, tiles, tmp_path):
+    machines = ("--machines", "Kiln", "--machines", "Press,Glaze")
+    flags = ("--no-idle", "Press", "--no-idle", "3", "--seed", 1, "--seed", 2)
+    done = cli(
+        "solve", tiles, *machines, *flags, "--output", "a.csv", "--output", "b.json", "--json"
+    )
+    assert json.loads(done.stdout)["no_idle"] == [False, True, True]
+    assert "--seed takes one value" in done.stderr
+    assert (tmp_path / "a.csv").exists() and (tmp_path / "b.json").exists()
+    done = cli("check", tiles, "--sequence", "4,3", "--sequence", "1,2", "--json")
+    assert json.loads(done.stdout)["sequence"] == ["Brick", "Señal", "Roof tile", "Paver"]

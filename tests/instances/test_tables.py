@@ -79,18 +79,18 @@ def test_where_the_file_decides_there_is_no_note(read, layout):
         (with_column(BARE, "70311|80244|10057|90001", True), "--no-ids"),
         (with_column("M1,M2,M3\n" + BARE, "Order no.|17|4|9|33", True), ""),
         (with_column("M1,M2,M3\n" + BARE, "Tilaus|17|4|9|33", True), "--no-ids"),
-        (with_column(TABLE, "#|1|2|3|4", True), "'#' is left out"),
+        (with_column(TABLE, "#|1|2|3|4", True), "Left out: # (ids)"),
         (with_column(TABLE, "Total|50|58|56|38") + "Total,62,75,65,202\n", "total"),
         (with_column(TABLE, "Yhteensä|50|58|56|38") + "Kaikki,62,75,65,202\n", "--keep-all"),
         ("M3,M2,M1\n" + BARE, "the file's order: M3, M2, M1"),
         ("".join(f",{line}\n" for line in TABLE.splitlines()) + "Total,,62,75,65\n", "total"),
-        ("Order,Machine setup,Oven time,Packing\n" + BODY, ""),
-        ("Job,Weight check,Kiln,Release agent\n" + BODY, ""),
+        ("Order,Machine press,Oven time,Packing\n" + BODY, ""),
+        ("Job,Weight check,Kiln,Release agent\n" + BODY, "Doubtful: Weight check, Release agent"),
         (
             with_column(
                 with_column("M1,M2,M3\n" + BARE, "Product|a|a|b|b", True), "Order no|7|3|9|4", True
             ),
-            "'Product' is left out",
+            "Left out: Product (text)",
         ),
         (
             "Jobs,1,2,3,4\nMachine 1,12,25,7,18\nMachine 2,30,14,22,9\nMachine 3,8,19,27,11\n",
@@ -98,8 +98,8 @@ def test_where_the_file_decides_there_is_no_note(read, layout):
         ),
         ("Operation,A,B,C,D\nSaw,12,25,7,18\nKiln,30,14,22,9\nGlaze,8,19,27,11\n", "--rows jobs"),
         (TABLE + "Average,15.5,18.75,16.25\n", "total"),
-        (with_column(TABLE, "Due date|90|80|70|99"), "--keep-all"),
-        (with_column(TABLE, "Remarks|rush|||blue"), "holds text"),
+        (with_column(TABLE, "Due date|90|80|70|99"), "Due date"),
+        (with_column(TABLE, "Remarks|rush|||blue"), "Remarks (text)"),
         (with_column(TABLE, "Ship|2026-01-02|2026-01-03|2026-01-04|2026-01-05"), "Ship"),
         ("Week,12\n\n" + TABLE + "\nSource: planning\n", "Source"),
         (TABLE.replace("C,", "# E,1,2,3\nC,"), "comment"),

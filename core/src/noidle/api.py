@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from noidle.errors import InputError, note
+from noidle.instances.hints import hints_from
 from noidle.instances.layouts.arrays import from_times
+from noidle.instances.layouts.matrix import as_chosen
+from noidle.instances.notes import announced
 from noidle.instances.sources import PathLike, read, read_all
 from noidle.output import figures, instance_file, schedule_file
 from noidle.output.files import check_target
@@ -37,14 +40,20 @@ def solve(
     solver: str = "scip",
     solver_options: Mapping[str, OptionValue] | None = None,
     warm_start: bool = False,
+    **hints: Any,
 ) -> Result:
-    """Solve an `Instance`, or anything that `read` or `from_times` takes.
+    """Solve an `Instance`, or anything that `read` or `from_times` takes, with their `hints`.
 
     Bad input raises `InputError`. A time-out, Ctrl-C or a faulty method gives a `Result`.
     """
     if isinstance(shop, str | os.PathLike):
-        shop = read(shop)
-    instance = shop if isinstance(shop, Instance) else from_times(shop)
+        instance = read(shop, **hints)
+    elif isinstance(shop, Instance):
+        instance = (
+            announced(lambda: [as_chosen(shop, hints_from(hints))], None)[0] if hints else shop
+        )
+    else:
+        instance = from_times(shop, **hints)
     if no_idle is not None:
         instance = instance.with_no_idle(no_idle)
     settings = Settings(
@@ -78,7 +87,9 @@ def bench(
         sources=[os.fspath(one) for one in given if not isinstance(one, Instance)], **settings
     )
     instances = [
-        found for one in given for found in ([one] if isinstance(one, Instance) else read_all(one))
+        found
+        for one in given
+        for found in ([one] if isinstance(one, Instance) else read_all(one, **spec.hints))
     ]
     if spec.no_idle is not None:
         instances = [instance.with_no_idle(spec.no_idle) for instance in instances]

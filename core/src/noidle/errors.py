@@ -1,8 +1,12 @@
 """What noidle raises and warns, and the wording that its messages share."""
 
+import contextlib
 import difflib
+import inspect
+import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 
 from pydantic import ValidationError
 
@@ -19,8 +23,30 @@ class Note(UserWarning):
     """An assumption or a caveat that the user should see."""
 
 
+_gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
 def note(message: str) -> None:
-    warnings.warn(message, Note, stacklevel=2)
+    """The warning points at the user's own line."""
+    if (notes := _gathered.get()) is not None:
+        notes.append(message)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, Note, stacklevel=level)
+
+
+@contextlib.contextmanager
+def gathering_notes() -> Iterator[list[str]]:
+    """Notes go to the list instead, until it is known which of them matter."""
+    notes: list[str] = []
+    token = _gathered.set(notes)
+    try:
+        yield notes
+    finally:
+        _gathered.reset(token)
 
 
 def quote(text: object, width: int = 40) -> str:

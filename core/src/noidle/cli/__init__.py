@@ -2,13 +2,17 @@
 
 import atexit
 import gc
+import os
+import sys
+import threading
 from typing import Annotated
 
 import typer
 
 from noidle import __version__
 from noidle.cli import bench, check, enumeration, export, generate, plugins, report, solve
-from noidle.cli.command import Verbose, as_command
+from noidle.cli.command import Command, Verbose, as_command
+from noidle.solving.interrupts import STUCK_SOLVER
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -30,7 +34,7 @@ for name, function in {
     "generate": generate.generate,
     "plugins": plugins.plugins,
 }.items():
-    app.command(name)(as_command(function))  # type: ignore[arg-type]
+    app.command(name, cls=Command)(as_command(function))  # type: ignore[arg-type]
 
 
 def _print_version(asked: bool) -> None:
@@ -56,4 +60,12 @@ def main() -> None:
     # command's time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
-    app(prog_name="noidle")
+    try:
+        app(prog_name="noidle")
+    except SystemExit as ending:
+        if any(thread.name == STUCK_SOLVER for thread in threading.enumerate()):
+            # Its library would be unloaded under it.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 1)
+        raise

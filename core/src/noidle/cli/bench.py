@@ -83,7 +83,7 @@ def bench(
         "time_limit": time_limit,
         "work_limit": work_limit,
         "warm_start": warm_start or None,
-        "no_idle": reading.pop("no_idle", None),
+        **reading,
         "out": out,
         "workers": workers,
         "memory_limit": memory_limit,
@@ -91,7 +91,9 @@ def bench(
     }
     spec = _spec(sources or [], flags)
     instances = [
-        one for source in spec.sources for one in read_all(source, no_idle=spec.no_idle, **reading)
+        one
+        for source in spec.sources
+        for one in read_all(source, no_idle=spec.no_idle, **spec.hints)
     ]
     interrupted, failed = False, 0
     with open_study(spec, instances, verbose) as session:

@@ -18,17 +18,17 @@ def check(
     source: options.Source,
     *,
     sequence: Annotated[
-        str | None, typer.Option(metavar="JOBS", help="Job names or numbers in order: 3,1,2.")
+        list[str] | None, typer.Option(metavar="JOBS", help="Job names or numbers in order: 3,1,2.")
     ] = None,
     schedule: Annotated[
         str | None, typer.Option(metavar="FILE", help="Start and end times, made by any tool.")
     ] = None,
     as_json: options.AsJson = False,
     output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the schedule of --sequence.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Write the schedule of --sequence.")
     ] = None,
     gantt: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the schedule of --sequence.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Draw the schedule of --sequence.")
     ] = None,
     reading: Reading,
 ) -> int:
@@ -47,7 +47,9 @@ def check(
     if sequence is None:
         audit = audit_file(instance, str(schedule), Hints(decimal=reading.get("decimal")))
     else:
-        own = Schedule.from_sequence(instance, _jobs(sequence, instance.job_names))
+        own = Schedule.from_sequence(
+            instance, (job for part in sequence for job in _jobs(part, instance.job_names))
+        )
         audit = audit_schedule(own)
         write_schedule_targets(output, gantt, own)
     (_print_json if as_json else _print_tables)(audit)

@@ -2,14 +2,17 @@
 
 import functools
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+_REPEATED = "noidle.repeated"
 
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show solver logs and tracebacks.")]
 # The keyword arguments of `noidle.read`. A command with a parameter `reading` gets their flags.
@@ -24,10 +27,13 @@ def _flag(kind: Any, *names: str, metavar: str | None = None, help: str) -> Any:
 
 _READING_FLAGS = {
     "no_idle": _flag(
-        str,
+        list[str],
         "--no-idle",
         metavar="MACHINES",
         help="As in 2,4 or Oven; or all, none, first-half, second-half, alternate.",
+    ),
+    "machines": _flag(
+        list[str], "--machines", metavar="A,B,C", help="These columns are the machines, in order."
     ),
     "rows": _flag(str, "--rows", metavar="jobs|machines", help="What the file's rows are."),
     "sheet": _flag(str, "--sheet", metavar="NAME", help="The worksheet, by name or number."),
@@ -40,14 +46,29 @@ _READING_FLAGS = {
 }
 
 
+class Command(TyperCommand):
+    """Notices a flag that takes one value and is given several, of which typer keeps the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
+        ctx.meta[_REPEATED] = [
+            option.opts[0]
+            for option, count in given.items()
+            if count > 1 and not option.multiple and not getattr(option, "is_flag", True)
+        ]
+        return super().parse_args(ctx, args)
+
+
 def as_command(function: Callable[..., int]) -> Callable[..., None]:
     """A typer command from a function that returns its exit code."""
     own = inspect.signature(function).parameters
 
     @functools.wraps(function)
     def command(context: typer.Context, verbose: bool, **arguments: Any) -> None:
-        from noidle.cli.streams import guarded
+        from noidle.cli.streams import guarded, say_note
 
+        for flag in context.meta[_REPEATED]:
+            say_note(f"{flag} takes one value, so only the last one counts")
         verbose = verbose or bool(context.obj)
         if "verbose" in own:
             arguments["verbose"] = verbose

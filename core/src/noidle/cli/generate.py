@@ -22,13 +22,14 @@ def generate(
     low: Annotated[int, typer.Option(metavar="N", help="The shortest time.")] = 1,
     high: Annotated[int, typer.Option(metavar="N", help="The longest time.")] = 99,
     no_idle: Annotated[
-        str,
+        list[str] | None,
         typer.Option(
             "--no-idle",
             metavar="MACHINES",
-            help="Numbers, as in 2,4; or all, none, first-half, second-half, alternate.",
+            help="Numbers, as in 2,4; or all (the default), none, first-half, second-half, "
+            "alternate.",
         ),
-    ] = "all",
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help=".json, .csv or .xlsx. Default: JSON on stdout."),
@@ -44,7 +45,7 @@ def generate(
     name = output.stem if output else None
     instance = generator.generate(
         jobs, machines, seed=seed, low=low, high=high, name=name, family=family
-    ).with_no_idle(no_idle)
+    ).with_no_idle(no_idle or "all")
     if output is None:
         sys.stdout.write(to_json(instance))
     else:

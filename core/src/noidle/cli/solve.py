@@ -26,10 +26,12 @@ def solve(
     ] = 60,
     as_json: options.AsJson = False,
     output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the schedule: .csv, .xlsx or .json.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Write the schedule: .csv, .xlsx or .json."),
     ] = None,
     gantt: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the schedule: .svg, .png or .pdf.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Draw the schedule: .svg, .png or .pdf."),
     ] = None,
     price: Annotated[
         bool, typer.Option("--price", help="Also solve with idling allowed, and compare.")

@@ -1,6 +1,7 @@
 """Results go to stdout; notes, progress and errors go to stderr."""
 
 import contextlib
+import ctypes
 import io
 import logging
 import os
@@ -13,6 +14,7 @@ from rich.text import Text
 
 from noidle.cli.command import BAD_INPUT, FAILED, INTERRUPTED
 from noidle.errors import InputError, Note, explain
+from noidle.instances.notes import speaks_of_flags
 from noidle.problem.instance import UNPRINTABLE
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -39,6 +41,7 @@ def say_error(message: str) -> None:
 def guarded(command: Callable[[], int], verbose: bool) -> int:
     """Run a command, and turn whatever it raises into one line and an exit code."""
     _said.clear()
+    in_flags = speaks_of_flags.set(True)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if verbose:
@@ -62,6 +65,8 @@ def guarded(command: Callable[[], int], verbose: bool) -> int:
                 return BAD_INPUT
             say_error(f"{explain(error)} (--verbose shows where)")
             return FAILED
+        finally:
+            speaks_of_flags.reset(in_flags)
 
 
 @contextlib.contextmanager
@@ -74,9 +79,8 @@ def stdout_to_stderr() -> Iterator[None]:
         with contextlib.redirect_stdout(sys.stderr):
             yield
     finally:
-        if os.name == "posix":
-            import ctypes
-
-            ctypes.CDLL(None).fflush(None)
+        # C keeps its own buffer, and would write it to the results later.
+        with contextlib.suppress(OSError):
+            ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
         os.dup2(saved, 1)
         os.close(saved)

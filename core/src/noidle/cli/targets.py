@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from noidle.cli.streams import say
+from noidle.errors import InputError
 from noidle.instances.cells.decoding import STDIN
 from noidle.instances.sources import file_of
 from noidle.output import figures, schedule_file
@@ -24,17 +25,31 @@ def check_output(path: Path | None, extensions: Collection[str], sources: Iterab
     check_target(path, extensions, inputs)
 
 
-def check_schedule_targets(output: Path | None, gantt: Path | None, sources: list[str]) -> None:
-    check_output(output, schedule_file.EXTENSIONS, sources)
-    check_output(gantt, figures.EXTENSIONS, sources)
+def check_schedule_targets(
+    outputs: list[Path] | None, charts: list[Path] | None, sources: list[str]
+) -> None:
+    for path in outputs or ():
+        check_output(path, schedule_file.EXTENSIONS, sources)
+    for path in charts or ():
+        check_output(path, figures.EXTENSIONS, sources)
 
 
 def write_schedule_targets(
-    output: Path | None, gantt: Path | None, schedule: Schedule, result: Result | None = None
+    outputs: list[Path] | None,
+    charts: list[Path] | None,
+    schedule: Schedule,
+    result: Result | None = None,
 ) -> None:
-    if output is not None:
-        schedule_file.write_schedule(output, schedule, result)
-        say(f"wrote {output}")
-    if gantt is not None:
-        figures.save_figure(draw_gantt(schedule), gantt)
-        say(f"wrote {gantt}")
+    """A file that fails does not cost the others."""
+    failures = []
+    for path in (*(outputs or ()), *(charts or ())):
+        try:
+            if path in (outputs or ()):
+                schedule_file.write_schedule(path, schedule, result)
+            else:
+                figures.save_figure(draw_gantt(schedule), path)
+            say(f"wrote {path}")
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("; ".join(failures))

@@ -11,30 +11,39 @@ from noidle.instances.built_in.suites import SUITES, built_in, built_in_names
 from noidle.instances.cells import workbook
 from noidle.instances.cells.decoding import STDIN, load, shown
 from noidle.instances.cells.grid import Source
-from noidle.instances.hints import Hints
+from noidle.instances.hints import Hints, hints_from
 from noidle.instances.layouts.formats import parse
+from noidle.instances.layouts.matrix import as_chosen
+from noidle.instances.notes import announced, noted
 from noidle.problem.instance import UNPRINTABLE, Instance, MachineChoice
 
 PathLike = str | os.PathLike[str]
 _NOT_DATA = re.compile(
-    r"[.~].*|(readme|licen[cs]e|notice)(\..*)?|.*\.(md|pdf|png|svg)", re.IGNORECASE
+    r"[.~#$].*|.*~|icon\r|(readme|licen[cs]e|notice|copying)(\..*)?|(eh)?thumbs\.db"
+    r"|.*\.(ini|lnk|url|tmp|bak|lock|log|md|pdf|png|svg|jpe?g|gif|html?|docx?|py|toml|zip)",
+    re.IGNORECASE,
 )
 
 
 def read(source: PathLike, *, no_idle: MachineChoice | None = None, **hints: Any) -> Instance:
     """The one instance of a file, `FILE:NAME`, `FILE:3`, "-" or a built-in name such as "ta001".
 
-    `hints` override what the reader would assume: `rows`, `sheet`, `header`, `ids`, `keep_all`,
-    `decimal`, `separator` and `encoding`. Each assumption is a `Note` warning.
+    `hints` are the command's reading options, such as `rows`, `sheet` and `machines`. Each
+    assumption is a `Note` warning.
     """
     text = os.fspath(source)
     if os.path.isdir(text) and not built_in_names(text):
         raise InputError(f"{text} is a folder; give one file, or use bench for all of them")
-    instances = read_all(source, no_idle=no_idle, **hints)
+    return announced(lambda: [_only(text, _resolve(text, hints_from(hints)))], no_idle)[0]
+
+
+def _only(source: str, instances: list[Instance]) -> Instance:
     if len(instances) > 1:
         names = listing(instance.name for instance in instances)
-        how = f", as in {text}:1 or {text}:{instances[0].name}" if file_of(text) else ""
-        raise InputError(f"{shown(text)} holds {len(instances)} instances; pick one{how}: {names}")
+        how = f", as in {source}:1 or {source}:{instances[0].name}" if file_of(source) else ""
+        raise InputError(
+            f"{shown(source)} holds {len(instances)} instances; pick one{how}: {names}"
+        )
     return instances[0]
 
 
@@ -42,8 +51,7 @@ def read_all(
     source: PathLike, *, no_idle: MachineChoice | None = None, **hints: Any
 ) -> list[Instance]:
     """As `read`, but every instance; also of a folder, a suite or a pattern such as "ta00?"."""
-    instances = _resolve(os.fspath(source), Hints(**hints))
-    return instances if no_idle is None else [one.with_no_idle(no_idle) for one in instances]
+    return announced(lambda: _resolve(os.fspath(source), hints_from(hints)), no_idle)
 
 
 def file_of(source: str) -> str | None:
@@ -61,7 +69,7 @@ def _resolve(source: str, hints: Hints) -> list[Instance]:
     if names := built_in_names(source):
         if os.path.isdir(source):
             note(f"{source} is the built-in suite; write ./{source} for the folder")
-        return [built_in(name) for name in names]
+        return [as_chosen(built_in(name), hints) for name in names]
     if os.path.isdir(source):
         if source in SUITES:
             note(f"{source} is the folder; run from elsewhere for the built-in suite")
@@ -93,7 +101,7 @@ def _read_file(path: str, selector: str, hints: Hints) -> list[Instance]:
     if data.startswith(workbook.MAGIC):
         hints, selector = hints.model_copy(update={"sheet": selector or hints.sheet}), ""
     name = "stdin" if path == STDIN else UNPRINTABLE.sub("_", Path(path).stem).strip() or "shop"
-    instances = parse(data, Source(shown(path), name, hints))
+    instances = noted(lambda: parse(data, Source(shown(path), name, hints)))
     if not selector:
         return instances
     by_name = {instance.name.casefold(): instance for instance in instances}

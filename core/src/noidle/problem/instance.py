@@ -1,9 +1,11 @@
 """A flow shop."""
 
+import csv
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,12 +23,21 @@ MachineChoice = str | int | Iterable[str | int]
 # No terminal, XML file or workbook can hold these as text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _PATTERNS: dict[str, Callable[[int], range]] = {
+    "all": range,
+    "none": lambda machines: range(0),
     "first-half": lambda machines: range(machines // 2),
     "second-half": lambda machines: range(machines // 2, machines),
     "alternate": lambda machines: range(1, machines, 2),
 }
 # The latest conversion. A run asks many times, and the largest shop takes 0.1 s each time.
 _converted: tuple[object, Ticks] = (None, np.zeros(0, np.int64))
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a shop's file held besides the shop. No two shops differ by it."""
+
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
 
 class Instance(Schema):
@@ -42,6 +53,7 @@ class Instance(Schema):
     machine_names: tuple[str, ...] = ()
     no_idle: tuple[bool, ...] = ()
     unit: Unit = Field(default_factory=Unit)
+    _origin: Origin = Origin()
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -56,12 +68,12 @@ class Instance(Schema):
             "machine_names": tuple(f"M{machine + 1}" for machine in range(machines)),
             "no_idle": (True,) * machines,
         }
-        for field, default in defaults.items():
-            given = getattr(self, field)
+        for name, default in defaults.items():
+            given = getattr(self, name)
             if not given:
-                object.__setattr__(self, field, default)
+                object.__setattr__(self, name, default)
             elif len(given) != len(default):
-                raise InputError(f"{field} has {len(given)} entries; {len(default)} are needed")
+                raise InputError(f"{name} has {len(given)} entries; {len(default)} are needed")
         _check_names("instance", [self.name])
         _check_names("job", self.job_names)
         _check_names("machine", self.machine_names)
@@ -111,6 +123,16 @@ class Instance(Schema):
     __str__ = __repr__
 
 
+def origin_of(instance: Instance) -> Origin:
+    return instance._origin  # noqa: SLF001
+
+
+def with_origin(instance: Instance, **changes: Any) -> Instance:
+    copy = instance.model_copy()
+    copy._origin = replace(origin_of(instance), **changes)  # noqa: SLF001
+    return copy
+
+
 def describe_no_idle(instance: Instance) -> str:
     if not instance.mixed:
         return "all"
@@ -128,17 +150,46 @@ def _check_names(kind: str, names: Iterable[str]) -> None:
             raise InputError(f"duplicate {kind} name {quote(name)}; give each {kind} its own")
 
 
+def split_list(items: Iterable[object], names: Container[str]) -> list[str]:
+    """Commas separate the entries of each item, unless it is a name. Double quotes guard one."""
+    entries = []
+    for text in (str(item).strip() for item in items):
+        line = " ".join(text.split())
+        entries += (
+            [text] if text in names else next(csv.reader([line], skipinitialspace=True)) or [""]
+        )
+    return [entry.strip() for entry in entries]
+
+
+def names_like(names: Sequence[str], wanted: str) -> list[int]:
+    """Where the name stands: as it is, or else in any case, or else without a unit in brackets."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"\s*[(\[][^()]*[)\]]$", "", name).casefold()
+
+    for key, sought in (
+        (str, wanted),
+        (str.casefold, wanted.casefold()),
+        (bare, wanted.casefold()),
+    ):
+        if found := [at for at, name in enumerate(names) if key(name) == sought]:
+            return found
+    return []
+
+
 def _choose(names: tuple[str, ...], choice: MachineChoice) -> tuple[bool, ...]:
-    if isinstance(choice, str):
-        if choice.strip().lower() in ("all", "none"):
-            return (choice.strip().lower() == "all",) * len(names)
-        choice = [choice] if choice in names else choice.split(",")
-    items = list(choice) if isinstance(choice, Iterable) else [choice]
+    if isinstance(choice, str) and choice.strip().lower() in ("all", "none"):
+        return (choice.strip().lower() == "all",) * len(names)
+    items = (
+        [choice] if isinstance(choice, str) or not isinstance(choice, Iterable) else list(choice)
+    )
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         if len(items) != len(names):
             raise InputError(f"no-idle: {len(items)} flags for {len(names)} machines")
         return tuple(bool(item) for item in items)
-    chosen = {machine for item in items for machine in _find_machines(names, str(item).strip())}
+    chosen = {
+        machine for item in split_list(items, names) for machine in _find_machines(names, item)
+    }
     return tuple(machine in chosen for machine in range(len(names)))
 
 
@@ -148,13 +199,13 @@ def _find_machines(names: tuple[str, ...], wanted: str) -> Iterable[int]:
         return [names.index(wanted)]
     if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
         return [int(wanted) - 1]
-    alike = [machine for machine, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    alike = names_like(names, wanted)
     if len(alike) == 1:
         return alike
     if not alike and (pattern := _PATTERNS.get(re.sub("[ _]", "-", wanted.lower()))):
         return pattern(len(names))
     machines = listing((f"{number} {name}" for number, name in enumerate(names, 1)), most=60)
     raise InputError(
-        f"no-idle: there is no machine {quote(wanted)}. Give all, none, {', '.join(_PATTERNS)}, "
+        f"no-idle: there is no machine {quote(wanted)}. Give {', '.join(_PATTERNS)}, "
         f"or numbers or names from: {machines}"
     )

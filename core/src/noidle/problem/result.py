@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from noidle.errors import listing
-from noidle.problem.instance import Instance
+from noidle.problem.instance import Instance, origin_of
 from noidle.problem.objective import Objective
 from noidle.problem.schedule import Schedule
 from noidle.problem.schema import Schema
@@ -80,6 +80,7 @@ class Result(Schema):
     size: ModelSize | None = None
     lp_bound: float | None = None
     host: str | None = None
+    notes: tuple[str, ...] = ()
     schedule: Schedule | None = Field(default=None, exclude=True)
 
     @property
@@ -120,4 +121,5 @@ def empty_result(
         settings=settings,
         status=status,
         message=message,
+        notes=origin_of(instance).notes,
     )

@@ -5,6 +5,10 @@ import signal
 import threading
 from collections.abc import Iterator
 
+# The name of a thread that has been given up for lost, and how a result says so.
+STUCK_SOLVER = "noidle: stuck solver"
+STUCK = "did not stop when asked"
+
 
 @contextlib.contextmanager
 def catch_interrupt() -> Iterator[threading.Event]:

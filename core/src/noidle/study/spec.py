@@ -9,12 +9,12 @@ from pydantic import Field, field_validator
 from noidle.errors import InputError, unknown
 from noidle.instances.built_in.suites import built_in_names
 from noidle.instances.cells.decoding import decode, load
+from noidle.instances.hints import Hints
 from noidle.problem.result import OptionValue
-from noidle.problem.schema import Schema
 
 
-class Spec(Schema):
-    """Empty lists and None stand for the defaults."""
+class Spec(Hints):
+    """With the reading options. Empty lists and None stand for the defaults."""
 
     sources: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
@@ -35,6 +35,10 @@ class Spec(Schema):
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return [value] if isinstance(value, str | int) else value
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Hints.model_fields}
 
 
 def read_spec(path: Path) -> Spec:

@@ -19,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed; unpack it first",
     b"%PDF": "a PDF; give the table as CSV or .xlsx",
     b"\x89PNG": "a picture; give the table as CSV or .xlsx",
@@ -68,7 +67,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     for mark in _INVISIBLE:
         text = text.replace(mark, "")
     if "\x00" in text:
-        raise InputError(f"{source}: this is binary data, not text or an .xlsx workbook")
+        raise InputError(f"{source}: this is binary data, not text or a workbook")
     for line_end in _LINE_ENDS:
         text = text.replace(line_end, "\n")
     return text

@@ -64,7 +64,11 @@ def _detect(text: str) -> str:
     sample = [line for line in sample if not COMMENT.match(line)] or sample
     spaced = sum(_is_spaced_numbers(line[-_SAMPLE_CHARACTERS:]) for line in sample)
     for separator in _SEPARATORS:
-        fitting = sum(_fits(line, separator) for line in sample)
+        fits = [_fits(line, separator) for line in sample]
+        # A header such as "Job|M1|M2" has digits but no number, and as many cells as the rows.
+        counts = {line.count(separator) for line in itertools.compress(sample, fits)}
+        heads = next((line for line in sample if line.count(separator) in counts), None)
+        fitting = sum(fits) + (heads is not None and not _fits(heads, separator))
         if 2 * fitting >= len(sample) > 0 or (fitting > spaced and fitting >= 2):
             return separator
     # Nothing reads cleanly, so choose what gives the most telling error.
@@ -124,6 +128,10 @@ def _on_separator(
                 and is_number(cells[0][match.end() :])
             ):
                 cells[:1] = [match[1] or match[2], cells[0][match.end() :]]
+            elif separator == "\t" and re.fullmatch(r"\d+( +\d+)+", "".join(cells).strip()):
+                # A size line may have spaces where the times have tabs.
+                lone = [cell.strip() for cell in cells if cell.strip()]
+                cells = lone[0].split() if len(lone) == 1 and not is_number(lone[0]) else cells
             yield number, [_as_typed(cell) for cell in cells]
     except csv.Error as error:
         raise InputError(

@@ -1,16 +1,13 @@
 """Rows of text cells: the common form of CSV, plain text and worksheets."""
 
-import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from noidle.errors import InputError, listing, note
-from noidle.instances.cells.numbers import is_number, parse_amounts, plain
-from noidle.instances.cells.words import stem
+from noidle.instances.cells.numbers import is_number, plain
 from noidle.instances.hints import Hints
-from noidle.problem.instance import Instance
 from noidle.problem.limits import check_size
 
 
@@ -44,6 +41,8 @@ class Source:
     name: str
     hints: Hints
     separator: str | None = None
+    hidden_rows: Container[int] = ()  # by number
+    hidden_columns: Container[int] = ()  # from 0
 
     def at(self, row: Row, column: str | int | None = None) -> str:
         place = f"{self.label}, row {row.number}"
@@ -68,56 +67,49 @@ def make_rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
             yield Row(number, cells)
 
 
-def build_instance(
-    source: Source,
-    rows: Sequence[Row],
-    columns: Sequence[int],
-    *,
-    rows_are_jobs: bool,
-    row_names: Sequence[str] = (),
-    column_names: Sequence[str] = (),
-) -> Instance:
-    """The shop whose times stand in these columns of these rows."""
-    shape = (len(rows), len(columns))
-    check_shape(source, *(shape if rows_are_jobs else shape[::-1]))
-    cells = [[row.cell(column) for column in columns] for row in rows]
+class Field(NamedTuple):
+    """One cell a job under one heading: a table's column, or a row where the rows are machines."""
 
-    def locate(cell: str) -> str:
-        row, at = next(
-            (row, line.index(cell)) for row, line in zip(rows, cells, strict=True) if cell in line
-        )
-        return source.at(row, column_names[at] if column_names else columns[at])
+    heading: str
+    cells: Sequence[str]
+    place: Callable[[int], str]  # of a job's cell
+    number: int  # from 1, as a flag may name it
+    unit: str = ""  # its cell in a row of units
+    hidden: bool = False
+    head: str = ""  # the heading's place
 
-    every = (cell for line in cells for cell in line)
-    amounts = parse_amounts(every, locate, source.hints.decimal, source.separator)
-    _note_machine_order(source, column_names if rows_are_jobs else row_names)
-    times = [tuple(map(amounts.ticks.__getitem__, line)) for line in cells]
-    return located_instance(
-        source,
-        times=times if rows_are_jobs else list(zip(*times, strict=True)),
-        job_names=row_names if rows_are_jobs else column_names,
-        machine_names=column_names if rows_are_jobs else row_names,
-        unit=amounts.unit,
+
+def column_field(source: Source, rows: Sequence[Row], column: int, heading: str = "") -> Field:
+    return Field(
+        heading,
+        [row.cell(column) for row in rows],
+        lambda job: source.at(rows[job], heading or column),
+        column + 1,
+        hidden=column in source.hidden_columns,
     )
 
 
-def _note_machine_order(source: Source, names: Sequence[str]) -> None:
-    numbers = [re.fullmatch(r"\D*(\d{1,9})", name) for name in names]
-    if len({stem(name) for name in names}) == 1 and all(numbers):
-        found = [int(number[1]) for number in numbers if number]
-        if found != sorted(found):
-            note(f"{source.label}: jobs pass the machines in the file's order: {listing(names)}")
+def row_field(
+    source: Source, row: Row, columns: Sequence[int], heading: str = "", names: Sequence[str] = ()
+) -> Field:
+    return Field(
+        heading,
+        [row.cell(column) for column in columns],
+        lambda job: source.at(row, names[job] if names else columns[job]),
+        row.number,
+    )
+
+
+def note_hidden(rows: Iterable[Row], source: Source) -> None:
+    if hidden := [str(row.number) for row in rows if row.number in source.hidden_rows]:
+        note(
+            f"{source.label}: hidden or filtered rows are read too: {listing(hidden, 8)}; delete "
+            "them if they do not belong"
+        )
 
 
 def check_shape(source: Source, jobs: int, machines: int) -> None:
     try:
         check_size(jobs, machines)
-    except InputError as error:
-        raise InputError(f"{source.label}: {error}") from None
-
-
-def located_instance(source: Source, **fields: object) -> Instance:
-    try:
-        return Instance(name=source.name, **fields)
     except InputError as error:
         raise InputError(f"{source.label}: {error}") from None

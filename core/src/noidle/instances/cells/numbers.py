@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 from noidle.errors import InputError, note, quote
+from noidle.instances.cells.units import MILLISECONDS, TIME_UNITS
 from noidle.problem.limits import MAX_DECIMALS, MAX_OBJECTIVE
 from noidle.problem.unit import Clock, Unit
 
@@ -16,10 +17,8 @@ EXACT = Context(prec=200, rounding=ROUND_HALF_EVEN)
 _STORED = "\ue000"
 NO_STORED_VALUE = "\ue001"
 
-_SUFFIX = (
-    r"(?: ?(?P<suffix>s|secs?|seconds?|m|mins?|minutes?|minutos?|h|hrs?|hours?|horas?|d|days?)\.?)?"
-)
-_CLOCK = re.compile(r"(?P<sign>[+-]?)(\d{1,12}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_SUFFIX = rf"(?: ?(?P<suffix>{'|'.join(filter(str.isascii, TIME_UNITS))})\.?)?"
+_CLOCK = re.compile(r"(?P<sign>[+-]?)(\d{1,12}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?", re.ASCII)
 _SPELLINGS = {
     mark: re.compile(
         rf"(?P<sign>[+-]?)(?=[{mark}]?\d)"
@@ -29,6 +28,7 @@ _SPELLINGS = {
     )
     for mark, other, lakh in ((".", ",", r"|[1-9]\d?(?:,\d\d)+,\d{3}"), (",", ".", ""))
 }
+_ON_A_CLOCK = "clock"
 _LONGEST = 60
 _FLOAT_DIGITS = 12
 _KEPT_DIGITS = 7
@@ -48,6 +48,7 @@ class Amounts:
 
     ticks: dict[str, int]
     unit: Unit
+    counts: str | None  # the unit of time of a plain number, if the cells say
 
 
 def stored(number: float | Decimal) -> str:
@@ -103,11 +104,10 @@ def parse_amounts(
     try:
         for cell in distinct:
             _check_number(cell)
-        clock = _clock(distinct)
         mark = decimal or _decimal_mark(distinct, separator, locate)
-        _check_one_suffix(distinct, mark)
-        values = {cell: _value(cell, mark, clock, signed) for cell in distinct}
-        values = _without_float_tails(values, locate)
+        read = {cell: _amount(cell, mark, signed) for cell in distinct}
+        values, counts, clock = _in_one_unit(read, locate)
+        values = _without_float_tails(values, locate, clock is not None)
         decimals = max(map(_decimals, values.values()), default=0)
         if decimals > MAX_DECIMALS:
             finest = max(values, key=lambda cell: _decimals(values[cell]))
@@ -115,7 +115,7 @@ def parse_amounts(
     except CellError as error:
         raise InputError(f"{locate(error.cell)}: {error}") from None
     ticks = {cell: int(value.scaleb(decimals, EXACT)) for cell, value in values.items()}
-    return Amounts(ticks, Unit(decimals=decimals, clock=clock))
+    return Amounts(ticks, Unit(decimals=decimals, clock=clock), counts)
 
 
 def _check_number(cell: str) -> None:
@@ -123,7 +123,7 @@ def _check_number(cell: str) -> None:
         raise CellError(cell, "the time is empty; type 0 if this job needs no work there")
     if cell == NO_STORED_VALUE:
         raise CellError(
-            cell, "the formula has no stored value; open the workbook and save it to compute one"
+            cell, "the formula has no stored value; open the workbook, recalculate it and save it"
         )
     if not is_number(cell):
         raise CellError(
@@ -131,33 +131,13 @@ def _check_number(cell: str) -> None:
         )
 
 
-def _clock(cells: list[str]) -> Clock | None:
-    timed = [cell for cell in cells if ":" in _tidy(cell)]
-    if not timed:
-        return None
-    for cell in cells:
-        if ":" not in _tidy(cell) and whole(cell) != 0:
-            raise CellError(
-                cell,
-                f"{quote(plain(cell))} stands among durations such as {timed[0]}; "
-                "write all times one way",
-            )
-    return "h:mm:ss" if any(_seconds(cell) % 60 for cell in timed) else "h:mm"
-
-
-def _seconds(cell: str) -> int:
-    match = _CLOCK.fullmatch(_tidy(cell))
-    if match is None:
-        return 0
-    seconds = 3600 * int(match[2]) + 60 * int(match[3]) + int(match[4] or 0)
-    return -seconds if match["sign"] == "-" else seconds
-
-
 def _decimal_mark(cells: list[str], separator: str | None, locate: Callable[[str], str]) -> str:
     decisive = next((cell for cell in cells if len(_marks(cell)) == 1), None)
     if decisive is not None:
         return _marks(decisive)
-    doubtful = [cell for cell in cells if re.search("[.,]", cell) and cell[0] != _STORED]
+    doubtful = [
+        cell for cell in cells if re.fullmatch("[^:]*[.,][^:]*", cell) and cell[0] != _STORED
+    ]
     if not doubtful:
         return "."
     # Every doubtful cell looks like 1.234 or 1,234, and nothing in the file says which is meant.
@@ -180,40 +160,84 @@ def _decimal_mark(cells: list[str], separator: str | None, locate: Callable[[str
     )
 
 
-def _check_one_suffix(cells: list[str], mark: str) -> None:
-    first: dict[str, str] = {}
-    for cell in cells:
-        match = _SPELLINGS[mark].fullmatch(_tidy(plain(cell)))
-        if match and whole(cell) != 0:
-            first.setdefault((match["suffix"] or "").lower()[:1], cell)
-    if len(first) > 1:
-        one, another = (plain(cell) for cell in list(first.values())[:2])
-        raise CellError(
-            list(first.values())[1],
-            f"{quote(another)} is not in the same unit as {quote(one)}; write all times one way",
-        )
+def is_duration(cell: str) -> bool:
+    return ":" in cell and is_number(cell)
 
 
-def _value(cell: str, mark: str, clock: Clock | None, signed: bool) -> Decimal:
-    if clock:
-        value = Decimal(_seconds(cell) // (60 if clock == "h:mm" else 1))
-    else:
-        match = _SPELLINGS["." if cell[0] == _STORED else mark].fullmatch(_tidy(plain(cell)))
-        if match is None:
-            raise CellError(
-                cell,
-                f"{quote(cell)} does not fit the decimal mark '{mark}' of the other times; "
-                "write all times one way",
-            )
+def has_unit(cell: str) -> bool:
+    return ":" in cell or cell.rstrip(".")[-1:].isalpha()
+
+
+def roughly(cell: str) -> float | None:
+    """A cell's size, to compare columns by. Durations count minutes."""
+    if not (marks := _marks(cell)):
+        return None
+    try:
+        value, unit = _amount(cell, marks[0], signed=True)
+    except CellError:
+        return None
+    return float(value) / (60 if unit == _ON_A_CLOCK else 1)
+
+
+def _amount(cell: str, mark: str, signed: bool) -> tuple[Decimal, str | None]:
+    """The number, and its unit if it has one. A duration counts seconds."""
+    text, unit = _tidy(plain(cell)), None
+    if match := _CLOCK.fullmatch(text):
+        seconds = Decimal((match[4] or "0").replace(",", "."))
+        value, unit = EXACT.add(3600 * int(match[2]) + 60 * int(match[3]), seconds), _ON_A_CLOCK
+    elif match := _SPELLINGS["." if cell[0] == _STORED else mark].fullmatch(text):
         digits = re.sub(r"\D", "", match["whole"]) or "0"
-        value = Decimal(
-            f"{match['sign']}{digits}.{match['fraction'] or 0}e{match['exponent'] or 0}"
+        value = Decimal(f"{digits}.{match['fraction'] or 0}e{match['exponent'] or 0}")
+        unit = TIME_UNITS.get((match["suffix"] or "").lower())
+    else:
+        raise CellError(
+            cell,
+            f"{quote(cell)} does not fit the decimal mark '{mark}' of the other times; "
+            "write all times one way",
         )
-    if value < 0 and not signed:
+    if match["sign"] == "-" and value and not signed:
         raise CellError(cell, f"the time {plain(cell)} is negative; times are 0 or more")
-    if value.copy_abs() > MAX_OBJECTIVE:
+    if value > MAX_OBJECTIVE:
         raise CellError(cell, f"the objective would overflow: the limit is {MAX_OBJECTIVE:.0e}")
-    return value.normalize(EXACT)
+    return (EXACT.minus(value) if match["sign"] == "-" else value).normalize(EXACT), unit
+
+
+def _in_one_unit(
+    read: dict[str, tuple[Decimal, str | None]], locate: Callable[[str], str]
+) -> tuple[dict[str, Decimal], str | None, Clock | None]:
+    """The values in the smallest of their units, that unit, and the clock if any is a duration."""
+    first: dict[str | None, str] = {}
+    for cell, (value, unit) in read.items():
+        if value or unit == _ON_A_CLOCK:
+            first.setdefault(unit, cell)
+    if _ON_A_CLOCK not in first and len(first) < 2:
+        return {cell: value for cell, (value, _) in read.items()}, next(iter(first), None), None
+    if None in first and _ON_A_CLOCK in first:
+        cause = f"{quote(plain(first[None]))} stands among durations such as {first[_ON_A_CLOCK]}"
+        raise CellError(first[None], f"{cause}; write all times one way")
+    if None in first:
+        one, another = list(first.values())[:2]
+        cause = f"{quote(plain(another))} is not in the same unit as {quote(plain(one))}"
+        raise CellError(another, f"{cause}; give every time its unit, or none")
+    exact = {
+        cell: EXACT.multiply(value, MILLISECONDS.get(unit or "", 1000))
+        for cell, (value, unit) in read.items()
+    }
+    clock: Clock | None = None
+    if _ON_A_CLOCK in first:
+        whole_minutes = not any(EXACT.remainder(value, 60_000) for value in exact.values())
+        counts, clock = ("min", "h:mm") if whole_minutes else ("s", "h:mm:ss")
+    else:
+        counts = min(map(str, first), key=MILLISECONDS.__getitem__)
+        note(
+            f"{locate(list(first.values())[1])}: the units differ, so all times now count {counts}"
+        )
+    step = MILLISECONDS[counts]
+    return (
+        {cell: EXACT.divide(ms, step).normalize(EXACT) for cell, ms in exact.items()},
+        counts,
+        clock,
+    )
 
 
 def _decimals(value: Decimal) -> int:
@@ -221,17 +245,21 @@ def _decimals(value: Decimal) -> int:
 
 
 def _without_float_tails(
-    values: dict[str, Decimal], locate: Callable[[str], str]
+    values: dict[str, Decimal], locate: Callable[[str], str], clock: bool
 ) -> dict[str, Decimal]:
-    """A third written as 0.333333333333333 is no exact time, and would overflow as ticks."""
+    """A third written as 0.333333333333333 is no exact time, and would overflow as ticks.
+
+    A spreadsheet cuts such a duration at thousandths of a second.
+    """
+    places = max(0, _KEPT_DIGITS - 1 - max(map(abs, values.values()), default=Decimal()).adjusted())
     endless = [
         cell
         for cell, value in values.items()
-        if len(value.as_tuple().digits) >= _FLOAT_DIGITS and _decimals(value) >= _FLOAT_DIGITS - 2
+        if (len(value.as_tuple().digits) >= _FLOAT_DIGITS and _decimals(value) >= _FLOAT_DIGITS - 2)
+        or (clock and _decimals(value) > places)
     ]
     if not endless:
         return values
-    places = max(0, _KEPT_DIGITS - 1 - max(map(abs, values.values())).adjusted())
     note(
         f"{locate(endless[0])}: {plain(endless[0])} and any like it are rounded to {places} "
         "decimals; round the times yourself to choose otherwise"

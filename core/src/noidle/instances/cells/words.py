@@ -6,42 +6,91 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Literal
 
-Meaning = Literal["job", "id", "machine", "time", "step", "total", "statistic", "other"]
+Meaning = Literal[
+    "job", "id", "machine", "station", "time", "step", "total", "statistic",
+    "due", "setup", "measure", "other", "packaging", "filler",
+]  # fmt: skip
 
 _VOCABULARY: dict[Meaning, str] = {
     "job": """j job jobs order orders task tasks part parts product products item items lot batch
         article piece trabajo trabajos tarea tareas pedido pedidos orden producto productos pieza
         piezas lote articulo auftrag auftrage aufgabe produkt teil artikel tache taches travail
         commande produit lavoro lavori ordine commessa prodotto trabalho tarefa ordem produto
-        zadanie zadania zlecenie opdracht pekerjaan работа задание заказ 工件 作业 订单 ジョブ""",
+        zadanie zadania zlecenie opdracht pekerjaan работа задание заказ 工件 作业 订单 工单 訂單
+        工單 产品 ジョブ 注文 製品""",
     "id": """id ids no nr n num number index idx name code ref sku wo unnamed numero nummer
-        nombre nom nome codigo referencia lp номер""",
+        nombre nom nome codigo referencia lp номер 编号 編號 序号 代码 名称 品名 单号 番号""",
     "machine": """m mc mach machine machines stage stages station stations workstation resource
-        workcenter workcentre maq maquina maquinas etapa etapas estacion puesto recurso maschine
-        maschinen stufe anlage arbeitsplatz poste etape macchina macchine fase maszyna maszyny mesin
-        makine станок машина 机器 機械""",
+        workcenter workcentre cell center centre maq maquina maquinas etapa etapas estacion puesto
+        recurso maschine maschinen stufe anlage arbeitsplatz poste etape macchina macchine fase
+        maszyna maszyny mesin makine станок машина 机器 機械 设备""",
+    # Evidence for a machine. Names that are in no list are machines too.
+    "station": """kiln oven furnace dryer drying press pressing saw sawing cut cutting drill
+        drilling mill milling lathe turning grind grinding weld welding paint painting glaze glazing
+        polish polishing sanding assembly pack packing packaging finish finishing wash washing mixer
+        mixing firing baking cooling coating printing inspection test testing sorting cnc horno
+        secadero prensa corte torno fresa pulidora esmaltado pintura montaje embalaje ofen trockner
+        presse sage montage verpackung four sechoir emballage forno pressa piec prasa печь пресс""",
     "time": """time times duration durations minutes minute min mins hours hour h hrs seconds sec
         secs s p pt processing proc tiempo tiempos duracion minutos horas segundos zeit dauer
         minuten stunden bearbeitungszeit temps duree heures tempo durata duracao minuti ore czas
-        tijd время""",
-    "step": "step operation operations op seq sequence paso operacion schritt vorgang",
+        tijd время 时间 時間 工时""",
+    "step": "step operation operations op seq sequence paso operacion schritt vorgang 工序",
     "total": """total totals totales totale totali totaal totaux totais subtotal sum sums suma summe
         somme somma soma gesamt insgesamt razem toplam итого всего \N{GREEK SMALL LETTER SIGMA}
         合计 总计 合計""",
     "statistic": "average avg mean median promedio media mittelwert moyenne min max",
-    "other": """due deadline release weight priority quantity qty price cost date customer entrega
-        fecha peso prioridad cantidad precio coste cliente termin liefertermin gewicht prioritat
-        menge datum echeance poids priorite quantite""",
+    "due": """due duedate duedates deadline deadlines dd dj entrega vencimiento plazo termin
+        liefertermin lieferdatum fallig falligkeit echeance scadenza consegna prazo vencimento
+        leverdatum срок 交货日 交货期 交货日期 交期 交貨日 截止日期 納期""",
+    # These two mark other data wherever they stand in a label.
+    "setup": """setup setups changeover changeovers teardown preparacion cambio rustzeit rustzeiten
+        rusten umrustzeit reglage attrezzaggio przezbrojenie omsteltijd переналадка наладка 换型
+        换模 准备时间 段取り""",
+    "measure": """qty quantity quantities pcs temp temperature thickness cost costs price capacity
+        priority cantidad precio coste costo prioridad temperatura espesor grosor capacidad menge
+        anzahl stuckzahl losgrosse preis kosten prioritat temperatur dicke kapazitat quantite prix
+        cout priorite epaisseur quantita prezzo priorita spessore quantidade qtd preco prioridade
+        espessura ilosc cena priorytet grubosc aantal prijs prioriteit jumlah miktar adet количество
+        цена приоритет температура толщина 数量 數量 批量 件数 個数 温度 厚度 价格 单价 成本 优先级
+        優先度""",
+    # These do so only if nothing else stands beside them: "Weight", but not "Weight check".
+    "other": """release ready arrival weight weights date dates customer client size count amount
+        length width height depth diameter volume area mass value revenue profit margin penalty
+        stock demand yield scrap speed rate workers operators staff lead slack tardiness lateness
+        wait waiting start end completion position rank week month year day shift line family type
+        category colour color fecha peso cliente tamano largo ancho alto semana gewicht datum kunde
+        grosse lange breite hohe woche kw poids taille longueur largeur semaine data lunghezza
+        larghezza tamanho waga rozmiar вес дата клиент размер 重量 权重 日期 客户 长度 宽度 尺寸""",
+    # As "other", but they could also name a job.
+    "packaging": """pallet pallets boxes cartons crates bags rolls packs pieces units palets pales
+        cajas unidades uds paletten kartons stuck stk palettes colis pezzi bancali pecas paletes
+        caixas palety sztuk szt stuks штук паллеты 托盘 箱数""",
+    "filler": """de del di du la of per por in en unit delivery ship shipping livraison requested
+        promised planned net gross""",
 }
 _WORDS = {meaning: frozenset(words.split()) for meaning, words in _VOCABULARY.items()}
+# Chinese and Japanese have no spaces, so their words are found within a label.
+_UNSPACED = re.compile(
+    "|".join(sorted((w for ws in _WORDS.values() for w in ws if w >= "\u3040"), key=len)[::-1])
+)
 
 
 @functools.lru_cache(maxsize=2**14)
 def words(label: str) -> tuple[str, ...]:
     """The label's words, in lower case and without accents, digits or a unit in brackets."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=.)[(\[].*", "", label[:200]))
+    label = re.sub(r"(?<=.)[(\[\uff08].*", "", label[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label)
     bare = "".join(c for c in unicodedata.normalize("NFD", spaced) if not "\u0300" <= c <= "\u036f")
-    return tuple(re.findall(r"[^\W\d_]+", unicodedata.normalize("NFKC", bare).casefold()))
+    folded = unicodedata.normalize("NFKC", bare).casefold()
+    folded = re.sub(r"\b(set|change)[-_ ](up|over)", r"\1\2", folded)
+    return tuple(word for run in re.findall(r"[^\W\d_]+", folded) for word in _split(run))
+
+
+def _split(run: str) -> list[str]:
+    """What stands before the known words only qualifies them."""
+    known = _UNSPACED.findall(run)
+    return [*known, *filter(None, _UNSPACED.split(run)[-1:])] if known else [run]
 
 
 def mentions(label: str, *meanings: Meaning) -> bool:
@@ -80,10 +129,31 @@ def is_total(label: str) -> bool:
     return mentions(label, "total") and only(rest, "total", "time", "job", "machine")
 
 
-def is_other_data(label: str) -> bool:
-    """Like "Due date" or "Order quantity", but not "Weight check"."""
-    rest = " ".join(word for word in words(label) if word not in ("de", "of", "unit", "delivery"))
-    return mentions(label, "other") and not stem(label) and only(rest, "other", "time", "job", "id")
+def is_summary(label: str) -> bool:
+    return not stem(label) and (is_total(label) or only(label, "statistic"))
+
+
+def is_due(label: str) -> bool:
+    """Like "Due", "Due date" or "Delivery date", but not "Overdue check"."""
+    found = set(words(label))
+    delivers = found & {"delivery", "ship", "shipping", "livraison"} and found & {"date", "day"}
+    plain = only(label, "due", "other", "time", "job", "filler") or found == {"d", "j"}
+    return plain and bool(mentions(label, "due") or delivers or found == {"d", "j"})
+
+
+def is_setup(label: str) -> bool:
+    return mentions(label, "setup") or ("set" in words(label) and mentions(label, "time"))
+
+
+def is_other_data(label: str, may_be_a_job: bool = False) -> bool:
+    """Like "Due date", "Lot size" or "Kiln temp", but not "Weight check"."""
+    kinds: tuple[Meaning, ...] = ("other",) if may_be_a_job else ("other", "packaging")
+    if may_be_a_job and stem(label):
+        return False
+    # "Line 1" and "Day 2" may well be stages.
+    plainly = mentions(label, *kinds) and not stem(label)
+    plainly &= only(label, *kinds, "time", "job", "id", "filler", "statistic")
+    return plainly or is_due(label) or is_setup(label) or mentions(label, "measure")
 
 
 def stem(label: str) -> tuple[str, ...] | None:

@@ -1,89 +1,71 @@
-"""Excel workbooks, by the values that they store."""
+"""Workbooks, by the values that they store: choosing a sheet, and spelling its cells."""
 
+import dataclasses
 import datetime as dt
-import io
 import itertools
-import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterable, Iterator
 
-from noidle.errors import InputError, explain, listing, note, quote
-from noidle.instances.cells.grid import Row, make_rows
+from noidle.errors import InputError, listing, note, quote
+from noidle.instances.cells.books import NO_VALUE, Merge, Sheet, open_book
+from noidle.instances.cells.grid import Row, Source, make_rows
 from noidle.instances.cells.numbers import NO_STORED_VALUE, stored
-from noidle.problem.limits import MAX_FILE_BYTES
 
-MAGIC = b"PK\x03\x04"
+# .xlsx and .ods are archives; .xls is a compound document.
+MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PREVIEW_ROWS = 100
-_EXCEL_ROWS = 1_048_576
-# A duration of a day or more, formatted as a time of day, is stored as a date in January 1900.
-_DAY_ZERO = dt.datetime(1899, 12, 31)
+# A duration of a day or more, formatted as a time of day, is a date just after the book's day zero.
+_DAY_ZERO = {1899: dt.datetime(1899, 12, 30), 1900: dt.datetime(1899, 12, 31)}
+_DAY_ZERO[1904] = dt.datetime(1904, 1, 1)
 
 
-def read_sheet(data: bytes, label: str, sheet: str | None) -> tuple[str, Iterator[Row]]:
-    """The title and the rows of the named sheet, or of the only one with a table."""
-    book = _Book(data, label)
-    if sheet is not None:
-        title = _named(book.titles, sheet, label)
+def read_sheet(data: bytes, source: Source) -> tuple[Source, Iterator[Row]]:
+    """The named sheet, or the only one with a table."""
+    book, label = open_book(data, source.label), source.label
+    if source.hints.sheet is not None:
+        title = _named(book.titles, source.hints.sheet, label)
     else:
         previews = {
-            title: list(itertools.islice(book.rows(title), _PREVIEW_ROWS)) for title in book.visible
+            title: list(itertools.islice(_rows(book.sheet(title)), _PREVIEW_ROWS))
+            for title in book.visible
         }
         title = _only_table(previews, label)
-    return title, book.rows(title)
+    sheet = book.sheet(title)
+    if sheet.caveat:
+        note(f"{label}: {sheet.caveat}")
+    located = dataclasses.replace(
+        source,
+        label=f"{label}, sheet {title}",
+        hidden_rows=sheet.hidden_rows,
+        hidden_columns=sheet.hidden_columns,
+    )
+    return located, _rows(sheet)
 
 
 def all_sheets(data: bytes, label: str) -> Iterator[Iterator[Row]]:
-    book = _Book(data, label)
-    return map(book.rows, book.visible)
+    book = open_book(data, label)
+    return (_rows(book.sheet(title)) for title in book.visible)
 
 
-class _Book:
-    """Opened twice: only the formulas show that an empty value was never computed."""
-
-    def __init__(self, data: bytes, label: str) -> None:
-        self._label = label
-        with _guarded(label):
-            _check_archive(data, label)
-            from openpyxl import load_workbook
-
-            self._values, self._formulas = (
-                load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
-                for only in (True, False)
-            )
-            sheets = self._values.worksheets
-            self.titles: list[str] = [sheet.title for sheet in sheets]
-            self.visible: list[str] = [s.title for s in sheets if s.sheet_state == "visible"]
-
-    def rows(self, title: str) -> Iterator[Row]:
-        return make_rows(_cells(self._values[title], self._formulas[title], self._label))
+def _rows(sheet: Sheet) -> Iterator[Row]:
+    texts = ([cell_text(value) for value in values] for values in sheet.values)
+    return make_rows(_unmerged(enumerate(texts, 1), sheet.merges))
 
 
-@contextmanager
-def _guarded(label: str) -> Iterator[None]:
-    """A damaged workbook raises nearly anything, from zipfile, the XML parser or openpyxl."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(
-            f"{label}: not a readable .xlsx workbook ({explain(error)}); save it again as "
-            ".xlsx or CSV"
-        ) from None
-
-
-def _check_archive(data: bytes, label: str) -> None:
-    # zipfile never unpacks more than a member's declared size.
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-            raise InputError(
-                f"{label}: unpacked, it is over the limit of {MAX_FILE_BYTES // 2**20} "
-                "MB for a file"
-            )
+def _unmerged(
+    rows: Iterable[tuple[int, list[str]]], merges: Iterable[Merge]
+) -> Iterator[tuple[int, list[str]]]:
+    """A merged cell counts for all its rows that have content of their own."""
+    starting: dict[int, list[Merge]] = {}
+    for merge in merges:
+        starting.setdefault(merge.first_row, []).append(merge)
+    running: list[tuple[Merge, str]] = []
+    for number, cells in rows:
+        running = [(merge, text) for merge, text in running if merge.last_row >= number]
+        for merge, text in running if any(cells) else ():
+            cells += [""] * (merge.column + 1 - len(cells))
+            cells[merge.column] = text
+        running += [(m, cells[m.column]) for m in starting.get(number, ()) if m.column < len(cells)]
+        yield number, cells
 
 
 def _named(titles: list[str], sheet: str, label: str) -> str:
@@ -114,40 +96,25 @@ def _only_table(previews: dict[str, list[Row]], label: str) -> str:
     return candidates[0]
 
 
-def _cells(values: Any, formulas: Any, label: str) -> Iterator[tuple[int, list[str]]]:
-    with _guarded(label):
-        # Some writers declare too small a range, and openpyxl would stop at it.
-        values.reset_dimensions()
-        formulas.reset_dimensions()
-        pairs = enumerate(zip(values.iter_rows(), formulas.values, strict=True), 1)
-    while True:
-        with _guarded(label):
-            batch = list(itertools.islice(pairs, _PREVIEW_ROWS))
-            texts = [(n, list(map(_text, cells, sources))) for n, (cells, sources) in batch]
-        if not batch:
-            return
-        if batch[-1][0] > _EXCEL_ROWS:
-            raise InputError(f"{label}: the sheet is over Excel's limit of {_EXCEL_ROWS:,} rows")
-        yield from texts
-
-
-def _text(cell: Any, source: object) -> str:
-    if cell.value is None:
-        # A formula that computed "" has the type str; one never computed has none.
-        return NO_STORED_VALUE if source is not None and cell.data_type == "n" else ""
-    return cell_text(cell.value)
-
-
 def cell_text(value: object) -> str:
     """A stored value as a cell."""
-    if isinstance(value, dt.time):
-        value = dt.datetime.combine(_DAY_ZERO, value.replace(tzinfo=None))
-    if isinstance(value, dt.datetime) and value.year <= 1900:
-        value = value - _DAY_ZERO
-    if isinstance(value, dt.timedelta):
-        seconds = round(value.total_seconds(), 2)
-        sign, size = "-" if seconds < 0 else "", abs(seconds)
-        return f"{sign}{int(size // 3600)}:{int(size // 60 % 60):02}:{size % 60:02g}"
     if isinstance(value, int | float) and not isinstance(value, bool):
         return stored(value)
+    if value is None or value is NO_VALUE:
+        return "" if value is None else NO_STORED_VALUE
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(_DAY_ZERO[1900], value.replace(tzinfo=None))
+    elif isinstance(value, dt.date) and not isinstance(value, dt.datetime):
+        value = dt.datetime.combine(value, dt.time())
+    if isinstance(value, dt.datetime) and value.year in _DAY_ZERO:
+        value = value - _DAY_ZERO[1899 if value < _DAY_ZERO[1900] else max(value.year, 1900)]
+    if isinstance(value, dt.timedelta):
+        return _duration(value.total_seconds())
     return str(value)
+
+
+def _duration(seconds: float) -> str:
+    # A day's fraction in binary misses a whole second by a little.
+    size = abs(round(seconds) if abs(seconds - round(seconds)) < 0.005 else round(seconds, 3))
+    within = f"{size % 60:06.3f}".rstrip("0").rstrip(".")
+    return f"{'-' * (seconds < 0)}{int(size // 3600)}:{int(size // 60 % 60):02}:{within}"

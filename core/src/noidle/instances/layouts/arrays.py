@@ -5,9 +5,10 @@ from typing import Any
 
 from noidle.errors import InputError
 from noidle.instances.cells.grid import Source, make_rows
-from noidle.instances.hints import Hints, Rows
+from noidle.instances.hints import Rows, hints_from
 from noidle.instances.layouts.formats import read_rows
 from noidle.instances.layouts.matrix import as_cell, from_matrix
+from noidle.instances.notes import announced
 from noidle.problem.instance import Instance, MachineChoice
 
 
@@ -19,21 +20,24 @@ def from_times(
     job_names: Sequence[str] = (),
     machine_names: Sequence[str] = (),
     no_idle: MachineChoice = "all",
+    **hints: Any,
 ) -> Instance:
     """A shop from nested lists, an array or a DataFrame: one job a row, unless `rows` says not.
 
-    A DataFrame is read like a spreadsheet, so its labels become names.
+    A DataFrame is read like a spreadsheet, so its labels become names. `hints` are as for `read`.
     """
-    source = Source(name, name, Hints(rows=rows, decimal="."))
-    if hasattr(times, "columns") and hasattr(times, "itertuples"):
-        instance = _from_frame(times, source)
-    else:
-        instance = from_matrix(times, source)
-    renamed = {
-        "job_names": [str(job) for job in job_names] or instance.job_names,
-        "machine_names": [str(machine) for machine in machine_names] or instance.machine_names,
-    }
-    return Instance(**{**dict(instance), **renamed}).with_no_idle(no_idle)
+    source = Source(name, name, hints_from({"rows": rows, "decimal": ".", **hints}))
+
+    def read() -> list[Instance]:
+        is_frame = hasattr(times, "columns") and hasattr(times, "itertuples")
+        instance = _from_frame(times, source) if is_frame else from_matrix(times, source)
+        renamed = {
+            "job_names": [str(job) for job in job_names] or instance.job_names,
+            "machine_names": [str(machine) for machine in machine_names] or instance.machine_names,
+        }
+        return [Instance(**{**dict(instance), **renamed})]
+
+    return announced(read, no_idle)[0]
 
 
 def _from_frame(frame: Any, source: Source) -> Instance:

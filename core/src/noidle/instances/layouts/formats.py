@@ -10,13 +10,22 @@ from noidle.instances.cells import workbook
 from noidle.instances.cells.decoding import decode
 from noidle.instances.cells.delimited import SPACE, split_text
 from noidle.instances.cells.grid import Row, Source, check_shape
+from noidle.instances.layouts.foreign import (
+    KEYS_AND_VALUES,
+    foreign_kind,
+    has_keys_and_values,
+    read_foreign,
+    stated_size,
+)
 from noidle.instances.layouts.json_format import is_json, read_json
 from noidle.instances.layouts.sections import split_sections
 from noidle.instances.layouts.sized import Size, first_size, read_sized
+from noidle.instances.layouts.tables.beside import without_a_second_table
 from noidle.instances.layouts.tables.frame import without_comments
 from noidle.instances.layouts.tables.long import find_columns, read_operations
 from noidle.instances.layouts.tables.wide import read_table
 from noidle.instances.layouts.tagged import is_tagged, read_tagged
+from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS
 
@@ -29,21 +38,28 @@ _OPENING_ROWS = 200
 def parse(data: bytes, source: Source) -> list[Instance]:
     """Every instance in a file's content."""
     if data.startswith(workbook.MAGIC):
-        title, rows = workbook.read_sheet(data, source.label, source.hints.sheet)
-        return read_rows(rows, dataclasses.replace(source, label=f"{source.label}, sheet {title}"))
+        source, rows = workbook.read_sheet(data, source)
+        return read_rows(rows, source)
     text = decode(data, source.label, source.hints.encoding)
     if not text or text.isspace():
         raise InputError(f"{source.label}: the file is empty")
     if is_json(text):
-        return _distinct(read_json(text, source))
+        return _distinct(read_json(text, source, read_rows))
     if is_tagged(text):
         return [read_tagged(text, dataclasses.replace(source, separator=","))]
-    separator, rows = split_text(text, source.label, source.hints.separator)
-    return read_rows(rows, dataclasses.replace(source, separator=separator))
+    if kind := foreign_kind(text):
+        return [read_foreign(text, kind, source)]
+    try:
+        separator, rows = split_text(text, source.label, source.hints.separator)
+        return noted(lambda: read_rows(rows, dataclasses.replace(source, separator=separator)))
+    except InputError:
+        if not has_keys_and_values(text):
+            raise
+    return [read_foreign(text, KEYS_AND_VALUES, source)]
 
 
 def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
-    raw = _within_limits(stream, source)
+    raw = without_a_second_table(_within_limits(stream, source), source)
     rows = without_comments(raw, source)
     columns = find_columns(rows)
     if columns and not (columns.assumed and source.hints.rows):
@@ -55,15 +71,13 @@ def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
         return _distinct(read_sized(rows, at, source, raw))
     sections = split_sections(raw, source.separator == SPACE)
     if len(sections) == 1:
-        return [read_table(rows, source)]
-    return _distinct(
-        [
-            read_table(
-                without_comments(table, source), dataclasses.replace(source, name=str(title))
-            )
-            for title, table in sections
-        ]
-    )
+        return [_as_stated(read_table(rows, source), rows, source)]
+    return _distinct([_read_section(str(title), table, source) for title, table in sections])
+
+
+def _read_section(title: str, rows: list[Row], source: Source) -> Instance:
+    source = dataclasses.replace(source, name=title)
+    return noted(lambda: [read_table(without_comments(rows, source), source)])[0]
 
 
 def _within_limits(stream: Iterator[Row], source: Source) -> list[Row]:
@@ -109,11 +123,34 @@ def _is_named_table(rows: list[Row], size: Size) -> bool:
 
 def _read_announced_table(rows: list[Row], size_row: Row, size: Size, source: Source) -> Instance:
     instance = read_table(rows, source)
-    if sorted((instance.jobs, instance.machines)) != sorted(size.numbers):
+    if (
+        sorted((instance.jobs, instance.machines)) != sorted(size.numbers)
+        and not source.hints.machines
+    ):
         raise InputError(
             f"{source.at(size_row)}: the size {size.numbers[0]} by {size.numbers[1]} is announced, "
             f"but {counted(instance.jobs, 'job')} on {counted(instance.machines, 'machine')} found"
         )
+    return instance
+
+
+def _as_stated(instance: Instance, rows: list[Row], source: Source) -> Instance:
+    """A table must agree with lines such as "jobs = 5" above it."""
+    above = itertools.takewhile(lambda row: len(row.filled) <= 2, rows[:_OPENING_ROWS])
+    lines = [": ".join(row.filled) for row in above] if len(rows[-1].filled) > 2 else []
+    stated = stated_size("\n".join(lines), spelled_out=True)
+    found = {"job": instance.jobs, "machine": instance.machines}
+    for axis, count in stated.items() if not source.hints.machines else ():
+        if count != found[axis]:
+            turned = sorted(stated.values()) == sorted(found.values())
+            raise InputError(
+                f"{source.label}: {counted(count, axis)} announced, {found[axis]} found; "
+                + (
+                    "say what the rows are with --rows"
+                    if turned
+                    else "correct the table or that line"
+                )
+            )
     return instance
 
 

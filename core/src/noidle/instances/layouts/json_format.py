@@ -7,9 +7,20 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from noidle.errors import InputError, note, quote
-from noidle.instances.cells.grid import Source, located_instance, tidy
-from noidle.instances.layouts.matrix import from_matrix
+from noidle.errors import InputError, quote
+from noidle.instances.cells.grid import Source, tidy
+from noidle.instances.layouts.matrix import from_matrix, with_flags_of
+from noidle.instances.layouts.other_json import (
+    ReadRows,
+    assume_jobs_in_rows,
+    is_records,
+    is_table,
+    other_keys,
+    read_other,
+    rows_of,
+    tables_in,
+)
+from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
 
@@ -52,41 +63,45 @@ def parse_json(text: str, label: str, most_values: int) -> Any:
         ) from None
 
 
-def read_json(text: str, source: Source) -> list[Instance]:
+def read_json(text: str, source: Source, read_rows: ReadRows) -> list[Instance]:
     data = parse_json(text, source.label, MAX_OPERATIONS + 50_000)
     source = dataclasses.replace(source, hints=source.hints.model_copy(update={"decimal": None}))
     if isinstance(data, dict):
-        return [from_document(data, source)]
-    if data and all(isinstance(item, dict) for item in data):
-        return [
-            from_document(item, dataclasses.replace(source, name=f"{source.name}_{number}"))
-            for number, item in enumerate(data, 1)
-        ]
-    if source.hints.rows is None:
-        note(
-            f"{source.label}: assuming one job a row; if the rows are machines, use --rows machines"
-        )
-    return [from_matrix(data, source)]
+        return [_from_document(data, source, read_rows)]
+    if not is_records(data):
+        assume_jobs_in_rows(source)
+        return [from_matrix(data, source)]
+    if not any(tables_in(item) for item in data):
+        return read_rows(rows_of(data), source)
+    return [
+        noted(lambda: [_from_document(item, named, read_rows)])[0]  # noqa: B023
+        for number, item in enumerate(data, 1)
+        for named in [dataclasses.replace(source, name=f"{source.name}_{number}")]
+    ]
 
 
-def from_document(data: dict[str, Any], source: Source) -> Instance:
+def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) -> Instance:
+    if isinstance(data.get("name"), str | int):
+        source = dataclasses.replace(source, name=tidy(str(data["name"])) or source.name)
     _check_keys(data, source.label)
-    matrix = from_matrix(data["times"], dataclasses.replace(source, label=f"{source.label}, times"))
-    name = tidy(str(data.get("name") or source.name))
-    instance = located_instance(
-        dataclasses.replace(source, name=name),
-        times=matrix.times,
-        unit=matrix.unit,
-        job_names=_names(data, "jobs", matrix.jobs, source.label),
-        machine_names=_names(data, "machines", matrix.machines, source.label),
-    )
+    if "times" not in data:
+        return read_other(data, source, read_rows)
+    times, label = data["times"], source.label
+    within = dataclasses.replace(source, label=f"{label}, times")
+    if not is_table(times):
+        from_matrix(times, within)  # It names the fault.
+    size = (len(times), len(times[0]))[:: -1 if source.hints.rows == "machines" else 1]
+    jobs, machines = _names(data, "jobs", size[0], label), _names(data, "machines", size[1], label)
+    others = other_keys(data, _KEYS, size[0], source)
+    chosen = from_matrix(times, within, jobs, machines, others)
     no_idle = data.get("no_idle")
     try:
         if isinstance(no_idle, bool | dict | Decimal):
             raise InputError('no_idle must be "all", "none", a list of machines or one flag each')
-        return instance if no_idle is None else instance.with_no_idle(no_idle)
+        whole = Instance(times=[[0] * size[1]], machine_names=machines)
+        return chosen if no_idle is None else with_flags_of(whole.with_no_idle(no_idle), chosen)
     except InputError as error:
-        raise InputError(f"{source.label}: {error}") from None
+        raise InputError(f"{label}: {error}") from None
 
 
 def _check_keys(data: dict[str, Any], label: str) -> None:
@@ -97,13 +112,9 @@ def _check_keys(data: dict[str, Any], label: str) -> None:
             f"{label}: format version {quote(data['format_version'])} is unknown to this release, "
             f"which reads version {VERSION}; upgrade noidle"
         )
-    for key in sorted(data.keys() - set(_KEYS)):
+    for key in sorted(data.keys() - set(_KEYS)) if "times" in data or "format" in data else ():
         if near := difflib.get_close_matches(key.lower(), _KEYS, n=1, cutoff=0.75):
             raise InputError(f"{label}: unknown key {quote(key)}; did you mean {near[0]}?")
-    if "times" not in data:
-        raise InputError(f'{label}: the key "times" is missing; it holds one list of times a job')
-    for key in sorted(data.keys() - set(_KEYS)):
-        note(f"{label}: the key {quote(key)} is ignored")
 
 
 def _names(data: dict[str, Any], key: str, count: int, label: str) -> list[str]:

@@ -2,23 +2,32 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from noidle.errors import InputError, counted, quote
-from noidle.instances.cells.grid import Row, Source, build_instance
+from noidle.instances.cells.grid import Row, Source
 from noidle.instances.cells.numbers import stored
 from noidle.instances.cells.workbook import cell_text
+from noidle.instances.hints import Hints
+from noidle.instances.layouts.building import from_rows
+from noidle.instances.layouts.roles import Use
 from noidle.problem.instance import Instance
 
 
-def from_matrix(times: Any, source: Source) -> Instance:
+def from_matrix(
+    times: Any,
+    source: Source,
+    jobs: Sequence[str] = (),
+    machines: Sequence[str] = (),
+    others: Sequence[Use] = (),
+) -> Instance:
     """Every entry is a time: nothing is taken for a header, an id or a total."""
-    lines = list(times) if _is_list(times) else []
-    if not lines or not all(map(_is_list, lines)):
+    lines = list(times) if is_list(times) else []
+    if not lines or not all(map(is_list, lines)):
         raise InputError(
             f"{source.label}: the times must be a table, one list of numbers a job, "
             f"not {quote(times)}"
@@ -30,10 +39,38 @@ def from_matrix(times: Any, source: Source) -> Instance:
             raise InputError(
                 f"{source.at(row)}: {counted(len(row.cells), 'time')}, but row 1 has {width}"
             )
-    return build_instance(source, rows, range(width), rows_are_jobs=source.hints.rows != "machines")
+    by_job = source.hints.rows != "machines"
+    row_names, column_names = (jobs, machines) if by_job else (machines, jobs)
+    return from_rows(
+        source,
+        rows,
+        range(width),
+        rows_are_jobs=by_job,
+        row_names=row_names,
+        column_names=column_names,
+        others=others,
+    )
 
 
-def _is_list(value: object) -> bool:
+def as_chosen(instance: Instance, hints: Hints) -> Instance:
+    """A shop that is already there, under the reading options that still mean something for it."""
+    if not hints.machines:
+        return instance
+    source = Source(
+        instance.name, instance.name, hints.model_copy(update={"rows": None, "decimal": "."})
+    )
+    times = [list(map(instance.unit.text, job)) for job in instance.times]
+    chosen = from_matrix(times, source, instance.job_names, instance.machine_names)
+    return with_flags_of(instance, chosen)
+
+
+def with_flags_of(whole: Instance, chosen: Instance) -> Instance:
+    """The chosen machines keep whether they are no-idle."""
+    flags = dict(zip(whole.machine_names, whole.no_idle, strict=True))
+    return chosen.with_no_idle([flags.get(name, True) for name in chosen.machine_names])
+
+
+def is_list(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)

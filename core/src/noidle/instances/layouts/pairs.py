@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from noidle.errors import InputError, counted
-from noidle.instances.cells.grid import Row, Source, build_instance
+from noidle.instances.cells.grid import Row, Source
 from noidle.instances.cells.numbers import whole
+from noidle.instances.layouts.building import from_rows
+from noidle.instances.layouts.roles import Use
 from noidle.problem.instance import Instance
 
 
@@ -17,9 +19,22 @@ def has_pairs(rows: Sequence[Row], machines: int) -> bool:
     )
 
 
-def read_pairs(rows: Sequence[Row], machines: int, source: Source) -> Instance:
+def read_pairs(
+    rows: Sequence[Row],
+    machines: int,
+    source: Source,
+    jobs: Sequence[str] = (),
+    others: Sequence[Use] = (),
+) -> Instance:
     route = list(map(whole, rows[0].cells[::2]))
     for row in rows:
+        visits = list(map(whole, row.cells[::2]))
+        numbered = all(visit is not None and visit <= machines for visit in visits)
+        if numbered and len(visits) == machines > len(set(visits)):
+            raise InputError(
+                f"{source.at(row)}: this job visits a machine twice; repeated visits are not "
+                "modelled"
+            )
         if not has_pairs([row], machines):
             raise InputError(
                 f"{source.at(row)}: expected {counted(machines, 'pair')} of a machine's number "
@@ -31,6 +46,12 @@ def read_pairs(rows: Sequence[Row], machines: int, source: Source) -> Instance:
                 f"job in row {rows[0].number}, so this is a job shop, not a flow shop"
             )
     names = [f"M{(number or 0) + (0 in route)}" for number in route]
-    return build_instance(
-        source, rows, range(1, 2 * machines, 2), rows_are_jobs=True, column_names=names
+    return from_rows(
+        source,
+        rows,
+        range(1, 2 * machines, 2),
+        rows_are_jobs=True,
+        row_names=jobs,
+        column_names=names,
+        others=others,
     )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from noidle.instances.cells.grid import Row
 
 _LABEL = re.compile(
-    r"\W*(instance|instancia|instanz|problem|problema|shop|case|example|name)\b[\s:=#]*(\S+)\W*",
+    r"\W*(instance|instancia|instanz|problem|problema|shop|case|example|name)(?![\w.-])[\s:=#]*(\S+)\W*",
     re.IGNORECASE,
 )
 _LONGEST_TITLE = 40

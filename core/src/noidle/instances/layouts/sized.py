@@ -12,11 +12,23 @@ from dataclasses import dataclass, field
 
 from noidle.errors import InputError, counted, note
 from noidle.instances.built_in.suites import with_built_in_name
-from noidle.instances.cells.grid import Row, Source, build_instance, check_shape
+from noidle.instances.cells.grid import Row, Source, check_shape, column_field
 from noidle.instances.cells.numbers import is_number, whole
 from noidle.instances.cells.words import all_numbered, axis_of, only, stem
+from noidle.instances.layouts.building import from_rows
+from noidle.instances.layouts.extras import (
+    check_not_parallel,
+    far_column,
+    find_times,
+    is_other_caption,
+    other_data,
+    shapes_of,
+    without_a_far_line,
+)
 from noidle.instances.layouts.pairs import has_pairs, read_pairs
+from noidle.instances.layouts.roles import besides
 from noidle.instances.layouts.sections import title_of
+from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
 
 _TAILLARD_CAPTION = re.compile(r"number of jobs\W+number of machines\W+initial seed", re.IGNORECASE)
@@ -33,6 +45,7 @@ class Block:
     labelled: bool
     above: list[Row]
     body: list[Row] = field(default_factory=list)
+    around: list[Row] = field(default_factory=list)  # all else up to the next size line
 
 
 @dataclass(frozen=True)
@@ -110,6 +123,8 @@ def _announces(rows: Sequence[Row], at: int, size: Size, source: Source) -> bool
             )
         elif width == 2 and second == 2 and first > len(rest):
             note(f"{source.at(rows[at])}: read as times; if it is the size, the file is cut short")
+        elif width == 2 and sorted(size.numbers) == sorted((len(rest) - 1, 2)):
+            return bool(without_a_far_line(rest, size.numbers)[1])
         return fits
     if width == 2 and below == 2:
         # Two columns, perhaps with one faulty row, unless a whole block fits.
@@ -118,6 +133,10 @@ def _announces(rows: Sequence[Row], at: int, size: Size, source: Source) -> bool
             for count, other in (size.numbers, size.numbers[::-1])
         )
     expected = (first, second, 2 * second, second + 1, first + 1)
+    if width != len(rest[-1].filled) and find_times(
+        rows, at + size.rows, size.numbers, lambda _: False
+    ):
+        return True
     if width <= 2:
         # A first row with an empty cell is no size line.
         return below in expected or source.separator == " " or first * second > 10**6
@@ -141,7 +160,7 @@ def _is_body(row: Row) -> bool:
 def read_sized(
     rows: list[Row], start: int, source: Source, with_comments: list[Row]
 ) -> list[Instance]:
-    blocks = list(_blocks(rows, start, source))
+    blocks = list(_blocks(rows, start))
     if len(blocks) == 1:
         return [_read_block(blocks[0], source)]
     numbers = [row.number for row in with_comments]
@@ -152,7 +171,8 @@ def read_sized(
             bisect(numbers, previous_end) : bisect(numbers, block.size_row.number - 1)
         ]
         name = title_of(above) or f"{source.name}_{number}"
-        instance = _read_block(block, dataclasses.replace(source, name=name))
+        named = dataclasses.replace(source, name=name)
+        (instance,) = noted(lambda: [_read_block(block, named)])  # noqa: B023
         instances.append(with_built_in_name(instance) if _is_taillard(block) else instance)
         previous_end = block.body[-1].number
     return instances
@@ -162,21 +182,45 @@ def _is_taillard(block: Block) -> bool:
     return bool(block.above and _TAILLARD_CAPTION.search(block.above[-1].text))
 
 
-def _blocks(rows: list[Row], at: int, source: Source) -> Iterator[Block]:
+def _blocks(rows: list[Row], at: int) -> Iterator[Block]:
     above = rows[:at]
     while at < len(rows):
         size = size_at(rows, at)
         assert size is not None
         block = Block(rows[at], size.numbers, size.labelled, above)
-        at += size.rows
+        start = at = at + size.rows
         while at < len(rows) and not rows[at].numbers:
             at += 1
+        captioned = at > start and is_other_caption(rows[at - 1])
         at = _take_body(rows, at, block)
+        if captioned or not _is_complete(block):
+            found = find_times(rows, start, block.size, lambda at: _opens_block(rows, at))
+            if found:
+                block.body, at = [_unindented(rows[at]) for at in found], found[-1] + 1
         following = _next_size(rows, at)
-        above = rows[at:following]
-        _check_rest(block, above, source)
+        above, taken = rows[at:following], {row.number for row in block.body}
+        block.around = [row for row in rows[start:following] if row.number not in taken]
         yield block
         at = following
+
+
+def _unindented(row: Row) -> Row:
+    return Row(row.number, row.cells[row.cells.index(row.filled[0]) :])
+
+
+def _is_complete(block: Block) -> bool:
+    widths = [len(row.cells) for row in block.body]
+    shapes = shapes_of(block.size)
+    shapes += [(rows, width + 1) for rows, width in shapes[:2] if _is_numbered(block.body)]
+    fits = len(set(widths)) == 1 and (len(widths), widths[0]) in shapes
+    return fits or sum(widths) == block.size[0] * block.size[1]
+
+
+def _is_numbered(body: list[Row]) -> bool:
+    """Whether the first column counts the rows, or names them."""
+    counts = (list(range(len(body))), list(range(1, len(body) + 1)))
+    firsts = [row.cells[0] for row in body]
+    return list(map(whole, firsts)) in counts or not any(map(is_number, firsts))
 
 
 def _take_body(rows: list[Row], at: int, block: Block) -> int:
@@ -192,7 +236,7 @@ def _take_body(rows: list[Row], at: int, block: Block) -> int:
                 break
         elif found == needed and size_at(rows, at) and _opens_block(rows, at):
             break
-        block.body.append(Row(row.number, row.cells[row.cells.index(row.filled[0]) :]))
+        block.body.append(_unindented(row))
         found += len(row.filled)
         at += 1
     return at
@@ -218,25 +262,10 @@ def _next_size(rows: list[Row], at: int) -> int:
     return next((i for i in range(at, len(rows)) if _opens_block(rows, i)), len(rows))
 
 
-def _check_rest(block: Block, rest: list[Row], source: Source) -> None:
-    extra = [row for row in rest if _is_body(row)]
-    if not extra:
-        return
-    routes = [[whole(cell) for cell in row.filled] for row in extra[: block.size[0]]]
-    machines = block.size[1]
-    numberings = (set(range(machines)), set(range(1, machines + 1)))
-    if all(set(route) in numberings for route in routes) and any(r != routes[0] for r in routes):
-        raise InputError(
-            f"{source.at(extra[0])}: the jobs visit the machines in different orders, so this is "
-            "a job shop, not a flow shop"
-        )
-    note(
-        f"{source.at(extra[0])}: {counted(len(extra), 'row')} of numbers after the processing "
-        "times, such as due dates, are ignored"
-    )
-
-
 def _read_block(block: Block, source: Source) -> Instance:
+    if not _is_complete(block) and block.body:
+        block.body, extra = without_a_far_line(block.body, block.size)
+        block.around = sorted([*block.around, *extra])
     (first, second), body = block.size, block.body
     taillard = _is_taillard(block)
     if source.hints.rows is None and not _THESIS_NAME.match(source.name):
@@ -247,24 +276,36 @@ def _read_block(block: Block, source: Source) -> Instance:
     width = max(set(widths), key=widths.count)
     if width == 2 * second and (len(body) == first or (second > 1 and has_pairs(body[:2], second))):
         _check_counts(block, (width, first, "job"), source)
-        return read_pairs(body, second, source)
+        others = other_data(block.around, body, block.size, source)
+        return read_pairs(body, second, source, others=others)
     uniform = len(set(widths)) == 1
     if not (uniform and width in block.size) and sum(widths) == first * second:
         return _read_wrapped(block, source, taillard)
-    numbered = [whole(row.cells[0]) for row in body] in (
-        list(range(len(body))),
-        list(range(1, len(body) + 1)),
-    ) or not any(is_number(row.cells[0]) for row in body)
-    skip = int(numbered and sorted((len(body), width - 1)) == sorted(block.size))
+    skip = int(_is_numbered(body) and sorted((len(body), width - 1)) == sorted(block.size))
+    if not skip and (far := far_column(body, block.size)) is not None:
+        beside = besides(
+            column_field(source, body, far)._replace(heading=f"column {far + 1}", number=second + 1)
+        )
+        others = [beside, *other_data(block.around, body, block.size, source)]
+        columns = [column for column in range(width) if column != far]
+        return from_rows(source, body, columns, rows_are_jobs=True, others=others)
     by_job = width - skip == second or (width - skip != first and len(body) != second)
     shape = (second + skip, first, "job") if by_job else (first + skip, second, "machine")
     _check_counts(block, shape, source)
-    return build_instance(
+    by_job = _rows_are_jobs(block, len(body), source, taillard)
+    size = (len(body), width - skip)[:: 1 if by_job else -1]
+    if block.labelled and size != block.size:
+        raise InputError(
+            f"{source.at(block.size_row)}: {counted(first, 'job')} announced, but --rows "
+            f"{source.hints.rows} gives {size[0]}; leave that out"
+        )
+    return from_rows(
         source,
         body,
         range(skip, width),
-        rows_are_jobs=_rows_are_jobs(block, len(body), source, taillard),
+        rows_are_jobs=by_job,
         row_names=[row.cells[0] for row in body] if skip else (),
+        others=other_data(block.around, body, (size[0], size[1]), source),
     )
 
 
@@ -276,11 +317,21 @@ def _check_counts(block: Block, shape: tuple[int, int, str], source: Source) -> 
             raise InputError(
                 f"{source.at(row)}: {counted(len(row.cells), 'number')}, but the size "
                 f"'{first} {second}' in row {block.size_row.number} needs {width}"
+                + "; take out what is no processing time"
+                * (len(row.cells) > width)
             )
     if len(body) != count:
+        check_not_parallel(
+            [body[0], body[-1]] if len(body) == count + 1 else [], block.size, source
+        )
+        advice = "the file seems cut short, so complete it"
+        if len(body) > count:
+            advice = (
+                "take out the rows that are no processing times, or put a line of text above them"
+            )
         raise InputError(
             f"{source.at(block.size_row)}: {counted(count, noun)} announced, {len(body)} found; "
-            "complete the file or correct its size"
+            f"{advice}"
         )
 
 
@@ -316,4 +367,5 @@ def _read_wrapped(block: Block, source: Source, taillard: bool) -> Instance:
     cells = [cell for row in block.body for cell in row.cells]
     numbers = [row.number for row in block.body for _ in row.cells]
     cut = [Row(numbers[at], cells[at : at + length]) for at in range(0, len(cells), length)]
-    return build_instance(source, cut, range(length), rows_are_jobs=rows != "machines")
+    others = other_data(block.around, block.body, block.size, source)
+    return from_rows(source, cut, range(length), rows_are_jobs=rows != "machines", others=others)

@@ -2,9 +2,11 @@
 
 import re
 
-from noidle.errors import InputError, counted, listing, note
-from noidle.instances.cells.grid import Row, Source, build_instance, check_shape
+from noidle.errors import InputError, counted
+from noidle.instances.cells.grid import Row, Source, check_shape
 from noidle.instances.cells.numbers import whole
+from noidle.instances.layouts.building import from_rows
+from noidle.instances.layouts.other_json import other_keys
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
 
@@ -26,8 +28,6 @@ def read_tagged(text: str, source: Source) -> Instance:
         raise InputError(
             f"{source.label}: the tag RT gives routes, so this is a job shop, not a flow shop"
         )
-    if ignored := [tag for tag in tags if tag not in ("JOBS", "MACHINES", "PT")]:
-        note(f"{source.label}: these tags are ignored: {listing(ignored)}")
     times = tags["PT"][2].strip().rstrip(";")
     if times.count(",") + times.count(";") >= MAX_OPERATIONS:
         raise InputError(f"{source.label}: over the limit of {MAX_OPERATIONS:,} operations")
@@ -46,4 +46,10 @@ def read_tagged(text: str, source: Source) -> Instance:
             raise InputError(
                 f"{source.at(rows[0])}: {tags[tag][0]} is announced, {found} found in PT"
             )
-    return build_instance(source, rows, range(jobs), rows_are_jobs=False)
+    rest = {
+        tag: match[2].split(",")
+        for tag, match in tags.items()
+        if tag not in ("JOBS", "MACHINES", "PT")
+    }
+    others = other_keys(rest, (), jobs, source)
+    return from_rows(source, rows, range(jobs), rows_are_jobs=False, others=others)

@@ -8,6 +8,7 @@ from noidle.errors import InputError, note, quote
 from noidle.instances.cells.delimited import COMMENT, SPACE
 from noidle.instances.cells.grid import Row, Source
 from noidle.instances.cells.numbers import NO_STORED_VALUE, is_number, plain, whole
+from noidle.instances.cells.units import NO_TIME, unit_called
 from noidle.instances.cells.words import is_total, names_an_axis, stem
 
 
@@ -17,6 +18,7 @@ class Frame:
 
     header: Row | None
     body: list[Row]
+    units: Row | None = None
 
     @property
     def width(self) -> int:
@@ -129,7 +131,8 @@ def _header_above(rows: list[Row], first: int, usual: int, source: Source) -> in
         textual = not row.numbers or (names_an_axis(row.filled[0]) and row.numbers < usual)
         # A second header line of units, or a job whose times are all "n/a", repeats one text.
         repeats = len(row.filled) > 2 and len(set(row.filled[1:])) == 1
-        if wide and textual and not (repeats and at and len(rows[at - 1].filled) >= usual):
+        second_line = (repeats or _is_units(row)) and at and not rows[at - 1].numbers
+        if wide and textual and not (second_line and len(rows[at - 1].filled) >= usual):
             return at
     return None
 
@@ -183,14 +186,16 @@ def _aligned(frame: Frame, source: Source) -> Frame:
     header = frame.header
     if header is None:
         return frame
-    body = []
+    body, units = [], None
     for row in frame.body:
         if row.cells == header.cells:
             note(
                 f"{source.at(row)}: the header again; the rows under it are read as more "
                 "of one table"
             )
-        elif not (row is frame.body[0] and _is_units(row)):
+        elif row is frame.body[0] and _is_units(row):
+            units = row
+        else:
             body.append(row)
     if not body:
         raise InputError(f"{source.at(header)}: no processing times under the header")
@@ -199,11 +204,11 @@ def _aligned(frame: Frame, source: Source) -> Frame:
     labelled = source.separator == SPACE or not is_number(body[0].cells[0])
     if short and labelled and header.cells[0] and not names_an_axis(header.cells[0]):
         header = Row(header.number, ["", *header.cells])
-    return Frame(header, body)
+    if units and source.separator == SPACE:
+        units = Row(units.number, [""] * (len(header.cells) - len(units.cells)) + units.cells)
+    return Frame(header, body, units)
 
 
 def _is_units(row: Row) -> bool:
-    unit = re.compile(
-        r"[(\[]?(s|sec|seconds|min|mins|minutes|h|hrs|hours|h:mm)[)\]]?", re.IGNORECASE
-    )
-    return all(unit.fullmatch(cell) for cell in row.filled)
+    units = [unit for cell in row.filled if (unit := unit_called(cell))]
+    return not row.numbers and 2 * len(units) >= len(row.filled) and set(units) != {NO_TIME}

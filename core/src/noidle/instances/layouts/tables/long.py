@@ -1,12 +1,23 @@
 """Long tables: one operation a row, with its job, its machine and its time."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from noidle.errors import InputError, note, quote
-from noidle.instances.cells.grid import Row, Source, check_shape, located_instance
-from noidle.instances.cells.numbers import is_number, parse_amounts, plain, whole
-from noidle.instances.cells.words import Meaning, all_numbered, is_total, mentions, stem
+from noidle.instances.cells.grid import Field, Row, Source, check_shape, column_field, note_hidden
+from noidle.instances.cells.numbers import is_number, plain, whole
+from noidle.instances.cells.units import MILLISECONDS, unit_called, unit_in
+from noidle.instances.cells.words import (
+    Meaning,
+    all_numbered,
+    is_other_data,
+    is_total,
+    mentions,
+    stem,
+)
+from noidle.instances.layouts.building import PARALLEL, build
+from noidle.instances.layouts.roles import Use, besides, machines_of, overridden
 from noidle.problem.instance import Instance
 
 _HEADER_WITHIN = 30
@@ -27,7 +38,7 @@ class Columns:
 def find_columns(rows: Sequence[Row]) -> Columns | None:
     """The columns if this is a long table, told by its header or else by its repeating labels."""
     for at, row in enumerate(rows[:_HEADER_WITHIN]):
-        if not row.numbers and (named := _by_header(row, at + 1)):
+        if not row.numbers and (named := _by_header(row, at + 1, rows[at + 1 : at + 2])):
             # A wide table may have such headers too, but there no job or machine repeats.
             jobs, machines = (
                 {row.cell(c) for row in rows[at + 1 :]} for c in (named.job, named.machine)
@@ -42,7 +53,7 @@ def find_columns(rows: Sequence[Row]) -> Columns | None:
     return None if start is None else _by_repeats(rows, start)
 
 
-def _by_header(header: Row, skip: int) -> Columns | None:
+def _by_header(header: Row, skip: int, body: Sequence[Row]) -> Columns | None:
     taken: list[int] = []
 
     def find(*meanings: Meaning) -> int | None:
@@ -58,15 +69,19 @@ def _by_header(header: Row, skip: int) -> Columns | None:
         column
         for column, label in enumerate(header.cells)
         if mentions(label, "time")
-        and not any(word in label.lower() for word in ("start", "end", "finish", "due", "total"))
+        and not any(word in label.lower() for word in ("start", "end", "finish", "total"))
+        and not is_other_data(label)
     ]
     if len(times) != 1 or stem(header.cells[times[0]]):
         return None
     taken += times
+    taken += [column for column, label in enumerate(header.cells) if is_other_data(label)]
     machine, job = find("machine", "step"), find("job", "id")
     if job is None or machine is None:
         return None
-    return Columns(skip, job, machine, times[0], find("step"))
+    steps = iter(lambda: find("step"), None)
+    counting = (at for at in steps if all(whole(row.cell(at)) is not None for row in body[:1]))
+    return Columns(skip, job, machine, times[0], next(counting, None))
 
 
 def _by_repeats(rows: Sequence[Row], start: int) -> Columns | None:
@@ -106,19 +121,47 @@ def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> In
         )
     routes = _routes(rows[columns.skip :], header, columns, source)
     machines = _common_route(routes, source)
-    body = [route[machine] for route in routes.values() for machine in machines]
-    cells = [row.cell(columns.time) for row in body]
-    amounts = parse_amounts(
-        cells,
-        lambda cell: source.at(body[cells.index(cell)], header.cell(columns.time) or columns.time),
-        source.hints.decimal,
-        source.separator,
-    )
-    ticks = [amounts.ticks[cell] for cell in cells]
-    times = [ticks[at : at + len(machines)] for at in range(0, len(ticks), len(machines))]
-    return located_instance(
-        source, times=times, job_names=list(routes), machine_names=machines, unit=amounts.unit
-    )
+    note_hidden(rows[columns.skip :], source)
+    heading = header.cell(columns.time)
+    others = [
+        column
+        for column in range(len(header.cells) * (not columns.assumed))
+        if column not in (columns.job, columns.machine, columns.time, columns.step)
+    ]
+    units = [
+        at
+        for at in others
+        if all(unit_called(r.cell(at)) in MILLISECONDS for r in _all_rows(routes))
+    ]
+    uses = []
+    for number, machine in enumerate(machines, 1):
+        body = [route[machine] for route in routes.values()]
+        field = column_field(source, body, columns.time, heading)
+        if units and unit_in(heading) is None:
+            cells = (f"{row.cell(columns.time)} {unit_called(row.cell(units[-1]))}" for row in body)
+            field = field._replace(cells=list(cells))
+        uses.append(
+            Use(field._replace(heading=machine, number=number, unit=unit_in(heading) or ""))
+        )
+    uses += [_of_the_job(routes, header, at, source) for at in others if at not in units]
+    # The machines that the flag names are all that is left, and already in its order.
+    chosen = source.hints.model_copy(update={"machines": machines if source.hints.machines else ()})
+    return build(dataclasses.replace(source, hints=chosen), uses, list(routes))
+
+
+def _all_rows(routes: dict[str, dict[str, Row]]) -> Iterator[Row]:
+    return (row for route in routes.values() for row in route.values())
+
+
+def _of_the_job(routes: dict[str, dict[str, Row]], header: Row, column: int, source: Source) -> Use:
+    """A further column, with each job's different cells in one."""
+    heading = plain(header.cell(column))
+    field = column_field(source, [next(iter(r.values())) for r in routes.values()], column, heading)
+    cells = [
+        " / ".join(dict.fromkeys(filter(None, (row.cell(column) for row in route.values()))))
+        for route in routes.values()
+    ]
+    return besides(field._replace(cells=cells))
 
 
 def _routes(
@@ -127,6 +170,7 @@ def _routes(
     """Each job's rows by machine, in the order in which the job visits them."""
     routes: dict[str, dict[str, Row]] = {}
     machines: set[str] = set()
+    chosen = _chosen(rows, columns, source)
     for row in rows:
         job, machine = plain(row.cell(columns.job)), plain(row.cell(columns.machine))
         total = not source.hints.keep_all and (is_total(job) or is_total(machine))
@@ -141,33 +185,71 @@ def _routes(
         if len(row.cells) > len(header.cells) > 0 and not columns.assumed:
             raise InputError(f"{source.at(row)}: more cells than the header has; check the row")
         route = routes.setdefault(job, {})
+        if chosen and machine not in chosen:
+            continue
         if machine in route:
             raise InputError(
                 f"{source.at(row)}: duplicate operation: job {job} is on {machine} in row "
-                f"{route[machine].number} too; keep one"
+                f"{route[machine].number} too. Repeated visits to a machine are not modelled"
+                + "; if the row is a mere copy, delete it"
+                * (row.cells == route[machine].cells)
             )
         route[machine] = row
         machines.add(machine)
         check_shape(source, len(routes), len(machines))
     if not routes:
         raise InputError(f"{source.label}: no operations under the header")
+    if chosen:
+        return {job: {name: r[name] for name in chosen if name in r} for job, r in routes.items()}
     step = columns.step
-    if step is not None and all(
-        whole(row.cell(step)) is not None for route in routes.values() for row in route.values()
-    ):
+    if step is not None and all(whole(row.cell(step)) is not None for row in _all_rows(routes)):
         for job, route in routes.items():
+            _check_one_machine_a_step(route, step, source)
             routes[job] = dict(
                 sorted(route.items(), key=lambda item: whole(item[1].cell(step)) or 0)
             )
     return routes
 
 
+def _chosen(rows: Sequence[Row], columns: Columns, source: Source) -> list[str]:
+    """The machines that the flag names, in its order."""
+    if not source.hints.machines:
+        return []
+    names = dict.fromkeys(plain(row.cell(columns.machine)) for row in rows)
+    every = [Use(Field(name, (), str, number)) for number, name in enumerate(names, 1)]
+    return [use.field.heading for use in machines_of(overridden(every, source))]
+
+
+def _check_one_machine_a_step(route: dict[str, Row], step: int, source: Source) -> None:
+    steps = {row.cell(step) for row in route.values()}
+    seen: dict[str, str] = {}
+    for machine, row in route.items() if len(steps) > 1 else ():
+        if (other := seen.setdefault(row.cell(step), machine)) != machine:
+            raise InputError(
+                f"{source.at(row)}: step {row.cell(step)} is on both {other} and {machine}, so "
+                f"these seem to be {PARALLEL}"
+            )
+
+
 def _common_route(routes: dict[str, dict[str, Row]], source: Source) -> list[str]:
     machines = list(dict.fromkeys(machine for route in routes.values() for machine in route))
     for job, route in routes.items():
         if missing := [machine for machine in machines if machine not in route]:
+            place = source.at(next(iter(route.values()))) if route else source.label
+            instead = (
+                other
+                for other in route
+                if all((other in one) != (missing[0] in one) for one in routes.values())
+                and min(sum(name in one for one in routes.values()) for name in (other, missing[0]))
+                > 1
+            )
+            if other := next(instead, None):
+                raise InputError(
+                    f"{place}: each job is on either {other} or {missing[0]}. If that is one "
+                    f"machine, spell it one way; otherwise they seem to be {PARALLEL}"
+                )
             raise InputError(
-                f"{source.at(next(iter(route.values())))}: job {job} is missing its operation on "
+                f"{place}: job {job} is missing its operation on "
                 f"{missing[0]}; check the spelling of both names, or add a row, with the "
                 "time 0 if it needs no work there"
             )
@@ -176,6 +258,7 @@ def _common_route(routes: dict[str, dict[str, Row]], source: Source) -> list[str
             raise InputError(
                 f"{source.at(next(iter(route.values())))}: job {job} visits the machines in a "
                 f"different order than job {next(iter(routes))}, so this is a job shop, not a flow "
-                "shop; if only the rows are out of order, sort them or add a column 'step'"
+                "shop; if only the rows are out of order, add a column 'step', or give the route "
+                "with --machines"
             )
     return machines

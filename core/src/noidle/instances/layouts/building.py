@@ -1,0 +1,175 @@
+"""From columns with their roles to a shop. Every layout ends here."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from noidle.errors import InputError, listing, note, quote
+from noidle.instances.cells.grid import Field, Row, Source, check_shape, column_field, row_field
+from noidle.instances.cells.numbers import (
+    Amounts,
+    has_unit,
+    is_duration,
+    is_number,
+    parse_amounts,
+    roughly,
+)
+from noidle.instances.cells.units import MILLISECONDS, MINUTES_AND_SECONDS
+from noidle.instances.cells.words import stem, words
+from noidle.instances.layouts.roles import Role, Use, left_out, machines_of, overridden, say
+from noidle.problem.instance import Instance
+
+PARALLEL = "parallel machines, which are not modelled"
+
+
+def from_rows(
+    source: Source,
+    rows: Sequence[Row],
+    columns: Sequence[int],
+    *,
+    rows_are_jobs: bool,
+    row_names: Sequence[str] = (),
+    column_names: Sequence[str] = (),
+    others: Sequence[Use] = (),
+) -> Instance:
+    """The shop whose times are all these columns of these rows."""
+    shape = (len(rows), len(columns))
+    check_shape(source, *(shape if rows_are_jobs else shape[::-1]))
+    if rows_are_jobs:
+        fields = [column_field(source, rows, column) for column in columns]
+    else:
+        fields = [row_field(source, row, columns, names=column_names) for row in rows]
+    jobs, machines = (row_names, column_names) if rows_are_jobs else (column_names, row_names)
+    uses = [
+        Use(field._replace(heading=machines[at] if machines else f"M{at + 1}", number=at + 1))
+        for at, field in enumerate(fields)
+    ]
+    return build(source, [*uses, *others], jobs)
+
+
+def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ()) -> Instance:
+    uses = overridden(guessed, source)
+    machines = machines_of(uses)
+    if not machines:
+        unused = left_out([use for use in uses if use.role is Role.UNUSED])
+        raise InputError(
+            f"{source.label}: no column holds processing times. Left out: {unused}. Add a column "
+            "of times for each machine, or name such columns with --machines"
+        )
+    check_shape(source, len(machines[0].field.cells), len(machines))
+    _check_names(machines)
+    uses = _with_alternatives_in_doubt(uses)
+    fields = _with_units(machines)
+    amounts = amounts_in(fields, source)
+    say(uses, source)
+    names = [field.heading for field in fields]
+    if not source.hints.machines:
+        _note_machine_order(source, names)
+    times = zip(*(map(amounts.ticks.__getitem__, field.cells) for field in fields), strict=True)
+    return located_instance(
+        source, times=list(times), job_names=job_names, machine_names=names, unit=amounts.unit
+    )
+
+
+def amounts_in(fields: Sequence[Field], source: Source, signed: bool = False) -> Amounts:
+    def locate(cell: str) -> str:
+        job, at = min((f.cells.index(cell), at) for at, f in enumerate(fields) if cell in f.cells)
+        return fields[at].place(job)
+
+    by_job = itertools.chain.from_iterable(zip(*(field.cells for field in fields), strict=True))
+    return parse_amounts(by_job, locate, source.hints.decimal, source.separator, signed)
+
+
+def _check_names(machines: Sequence[Use]) -> None:
+    seen: dict[str, Field] = {}
+    for field in (use.field for use in machines):
+        if not field.heading:
+            raise InputError(
+                f"{field.head or field.place(0)}: the header is empty above a column of numbers; "
+                "name it, or leave it out with --machines"
+            )
+        if (earlier := seen.setdefault(field.heading, field)) is not field:
+            raise InputError(
+                f"{field.head or field.place(0)}: duplicate name {quote(field.heading)}, also in "
+                f"{earlier.head.rpartition(', ')[2] or 'an earlier one'}. If these are two "
+                "machines, give each its own name; repeated visits to one machine are not modelled"
+            )
+
+
+def _with_alternatives_in_doubt(uses: list[Use]) -> list[Use]:
+    """Kiln 1 and Kiln 2, of which each job takes exactly one, may be one stage."""
+    for at, (one, other) in enumerate(itertools.pairwise(uses)):
+        pair = one.field, other.field
+        alike = words(pair[0].heading)[:1] == words(pair[1].heading)[:1]
+        if not (alike and one.role is other.role is Role.MACHINE and len(pair[0].cells) > 2):
+            continue
+        taken = (
+            (bool(roughly(a)), bool(roughly(b)))
+            for a, b in zip(pair[0].cells, pair[1].cells, strict=True)
+        )
+        if all(a != b for a, b in taken) and all(any(map(roughly, f.cells)) for f in pair):
+            if "" in pair[0].cells:
+                raise InputError(
+                    f"{pair[0].place(pair[0].cells.index(''))}: each job has a time on either "
+                    f"{pair[0].heading} or {pair[1].heading}, so these seem to be {PARALLEL}. If "
+                    "every job queues at both, type 0 where it needs no work"
+                )
+            uses[at : at + 2] = (replace(u, reason=f"perhaps {PARALLEL}") for u in (one, other))
+    return uses
+
+
+def _with_units(machines: Sequence[Use]) -> list[Field]:
+    """Where the units differ, each cell gets that of its column."""
+    fields = [_on_one_clock(use) for use in machines]
+    units = [use.unit if use.unit in MILLISECONDS else None for use in machines]
+    if len(set(units)) == 1 and not any(has_unit(c) for field in fields for c in field.cells[:50]):
+        return fields
+    stated = set(units) - {None}
+    own = any(has_unit(cell) for field in fields for cell in field.cells)
+    if not stated or (len(stated) == 1 and not own):
+        return fields
+    for field, unit in zip(fields, units, strict=True):
+        if unit is None and any(roughly(cell) and not has_unit(cell) for cell in field.cells):
+            raise InputError(
+                f"{field.head or field.place(0)}: the other columns differ in their units, and "
+                f"this one has none; add it, as in '{field.heading} (min)', or leave it out with "
+                "--machines"
+            )
+    return [with_unit(field, unit) for field, unit in zip(fields, units, strict=True)]
+
+
+def with_unit(field: Field, unit: str | None) -> Field:
+    cells = [f"{c} {unit}" if unit and is_number(c) and not has_unit(c) else c for c in field.cells]
+    return field._replace(cells=cells)
+
+
+def _on_one_clock(use: Use) -> Field:
+    """Under "mm:ss" or "min", 4:30 is four and a half minutes."""
+    if use.unit not in (MINUTES_AND_SECONDS, "min"):
+        return use.field
+
+    def spelled_out(cell: str) -> str:
+        if not (is_duration(cell) and (match := re.fullmatch(r"(\d+):(\d\d)", cell))):
+            return cell
+        return f"{int(match[1]) // 60}:{int(match[1]) % 60:02}:{match[2]}"
+
+    return use.field._replace(cells=list(map(spelled_out, use.field.cells)))
+
+
+def _note_machine_order(source: Source, names: Sequence[str]) -> None:
+    numbers = [re.fullmatch(r"\D*(\d{1,9})", name) for name in names]
+    if len({stem(name) for name in names}) == 1 and all(numbers):
+        found = [int(number[1]) for number in numbers if number]
+        if found != sorted(found):
+            note(
+                f"{source.label}: jobs pass the machines in the file's order: {listing(names)}; "
+                "if not, use --machines"
+            )
+
+
+def located_instance(source: Source, **fields: object) -> Instance:
+    try:
+        return Instance(name=source.name, **fields)
+    except InputError as error:
+        raise InputError(f"{source.label}: {error}") from None

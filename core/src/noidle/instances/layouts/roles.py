@@ -1,0 +1,204 @@
+"""What each column of a table is for: the evidence, the flags that override it, and the note."""
+
+import re
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from noidle.errors import InputError, listing, note, quote, unknown
+from noidle.instances.cells.grid import Field, Source
+from noidle.instances.cells.numbers import is_duration, roughly
+from noidle.instances.cells.units import NO_TIME, unit_called, unit_in
+from noidle.instances.cells.words import (
+    all_numbered,
+    axis_of,
+    is_other_data,
+    is_setup,
+    is_summary,
+    mentions,
+    names_an_axis,
+    only,
+    stem,
+)
+from noidle.instances.hints import Hints
+from noidle.problem.instance import names_like, split_list
+
+TEXT, EMPTY, TOTAL = "text", "empty", "a total"
+_NOT_CHOSEN, _SET_UP = "not chosen", "set-up times, which are not modelled"
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(\b|T).*|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{2,4}.*")
+# A column this many times above or below the others is doubtful.
+_FAR = 25
+_SAMPLE = 50
+
+
+class Role(Enum):
+    MACHINE = auto()
+    UNUSED = auto()
+
+
+@dataclass(frozen=True)
+class Use:
+    """A machine with a `reason` is doubtful."""
+
+    field: Field
+    role: Role = Role.MACHINE
+    reason: str = ""
+
+    @property
+    def unit(self) -> str | None:
+        return unit_called(self.field.unit) or unit_in(self.field.heading)
+
+
+def machines_of(uses: Sequence[Use]) -> list[Use]:
+    return [use for use in uses if use.role is Role.MACHINE]
+
+
+def guess(fields: Sequence[Field], hints: Hints) -> list[Use]:
+    """Each column by itself, and then against the others."""
+    uses = [Use(field) for field in fields]
+    uses = [Use(u.field, Role.UNUSED, why) if (why := _why_not(u, hints)) else u for u in uses]
+    if hints.keep_all:
+        return uses
+    odd = _odd_ones(machines_of(uses))
+    uses = [Use(u.field, Role.UNUSED, odd[id(u)]) if id(u) in odd else u for u in uses]
+    sizes = {id(use): _size(use.field) for use in machines_of(uses) if use.unit is None}
+    usual = statistics.median(sizes.values()) if len(sizes) > 2 else 0
+    return [
+        replace(use, reason=_doubt(use, sizes.get(id(use), 0), usual))
+        if use.role is Role.MACHINE
+        else use
+        for use in uses
+    ]
+
+
+def besides(field: Field) -> Use:
+    """A column of a layout that has its times elsewhere."""
+    return Use(field, Role.UNUSED, _SET_UP if is_setup(field.heading) else "other data")
+
+
+def holds_no_times(field: Field) -> str | None:
+    if not any(field.cells):
+        return EMPTY
+    # Text that starts with a digit is more likely a misspelt time than a remark.
+    start_of_a_time = re.compile(r"[-+$€£]?[.,]?\d|#[A-Z]|\ue000|\ue001")
+    is_text = all(_DATE.fullmatch(cell) or not start_of_a_time.match(cell) for cell in field.cells)
+    return TEXT if is_text else None
+
+
+def _why_not(use: Use, hints: Hints) -> str | None:
+    heading = use.field.heading
+    contents = None if all_numbered([heading], "machine") else holds_no_times(use.field)
+    if contents or hints.keep_all:
+        return contents
+    if is_summary(heading):
+        return TOTAL
+    if is_setup(heading):
+        return _SET_UP
+    if is_other_data(heading) or (only(heading, "step") and not stem(heading)):
+        return "no machine's name"
+    if use.unit == NO_TIME:
+        return "its unit is no time"
+    is_id = names_an_axis(heading) and axis_of(heading) != "machine"
+    return "ids" if is_id and hints.ids is not False else None
+
+
+def _odd_ones(machines: list[Use]) -> dict[int, str]:
+    """Where most columns are plainly machines in one way, those that are so in no way."""
+
+    def is_numbered(use: Use) -> bool:
+        heading = use.field.heading
+        return any(all_numbered([heading], meaning) for meaning in ("machine", "step", "time"))
+
+    def is_timed(use: Use) -> bool:
+        return use.unit is not None or any(map(is_duration, use.field.cells[:_SAMPLE]))
+
+    known = {
+        id(use)
+        for use in machines
+        if is_numbered(use)
+        or is_timed(use)
+        or not use.field.heading
+        or mentions(use.field.heading, "station", "machine")
+        or all(roughly(cell) == 0 for cell in use.field.cells)
+    }
+    for test, reason in ((is_numbered, "not numbered like the machines"), (is_timed, "no unit")):
+        if (count := sum(map(test, machines))) >= 2 and 2 * count >= len(machines):
+            return {id(use): reason for use in machines if id(use) not in known}
+    return {}
+
+
+def _size(field: Field) -> float:
+    return statistics.median([size for c in field.cells[:_SAMPLE] if (size := roughly(c))] or [0])
+
+
+def _doubt(use: Use, size: float, usual: float) -> str:
+    heading = use.field.heading
+    if use.field.hidden:
+        return "hidden"
+    if all_numbered([heading], "machine") or only(heading, "station"):
+        return ""
+    if mentions(heading, "other", "packaging", "due") and not stem(heading):
+        return "by its name"
+    if size and usual and not usual / _FAR < size < usual * _FAR:
+        return f"far {'above' if size > usual else 'below'} the others"
+    return ""
+
+
+def overridden(uses: Sequence[Use], source: Source) -> list[Use]:
+    """With the flags' roles, and the machines in the order of the route."""
+    if not source.hints.machines:
+        return list(uses)
+    names = split_list(source.hints.machines, set(map(label_of, uses)))
+    route = [find(uses, name, source) for name in names]
+    for at, count in Counter(route).items():
+        if count > 1:
+            raise InputError(
+                f"--machines names {quote(label_of(uses[at]))} twice; repeated visits are not "
+                "modelled"
+            )
+    rest = [use for at, use in enumerate(uses) if at not in route]
+    return [Use(uses[at].field) for at in route] + [
+        Use(use.field, Role.UNUSED, _NOT_CHOSEN) if use.role is Role.MACHINE else use
+        for use in rest
+    ]
+
+
+def label_of(use: Use) -> str:
+    return use.field.heading or f"column {use.field.number}"
+
+
+def find(uses: Sequence[Use], wanted: str, source: Source) -> int:
+    """A column by its name, or else by its number."""
+    labels = list(map(label_of, uses))
+    found = names_like(labels, wanted)
+    found = found or [at for at, use in enumerate(uses) if str(use.field.number) == wanted]
+    if not found:
+        raise InputError(f"{source.label}: {unknown('column', wanted, labels)}")
+    if len(found) > 1:
+        numbers = listing(str(uses[at].field.number) for at in found)
+        raise InputError(
+            f"{source.label}: several columns are called {quote(wanted)}; give a number: {numbers}"
+        )
+    return found[0]
+
+
+def left_out(uses: Sequence[Use]) -> str:
+    by_reason: dict[str, list[str]] = {}
+    for use in uses:
+        by_reason.setdefault(use.reason, []).append(label_of(use))
+    return "; ".join(f"{listing(names, 8)} ({reason})" for reason, names in by_reason.items())
+
+
+def say(uses: Sequence[Use], source: Source) -> None:
+    """One line, if a column is left out or doubtful and no flag has settled that."""
+    unused = [use for use in uses if use.role is Role.UNUSED and use.reason]
+    doubtful = [use for use in machines_of(uses) if use.reason]
+    if source.hints.machines or not (unused or doubtful):
+        return
+    parts = [f"The machines are {listing(map(label_of, machines_of(uses)), 12)}"]
+    parts += [f"Doubtful: {left_out(doubtful)}"] * bool(doubtful)
+    parts += [f"Left out: {left_out(unused)}"] * bool(unused)
+    totals = ", or --keep-all" * any(use.reason == TOTAL for use in unused)
+    note(f"{source.label}: {'. '.join(parts)}. To choose others, use --machines{totals}")

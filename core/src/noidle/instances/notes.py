@@ -1,0 +1,70 @@
+"""A reading's notes: kept with the shop that they are about, and said briefly."""
+
+import re
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+
+from noidle.errors import InputError, gathering_notes, note
+from noidle.instances.hints import Hints
+from noidle.problem.instance import Instance, MachineChoice, origin_of, with_origin
+
+# The command sets this. Elsewhere, options are keywords.
+speaks_of_flags = ContextVar("speaks_of_flags", default=False)
+_FLAG = re.compile(
+    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-all)?)(?: (jobs|machines|'[.,]')(?![\w-]))?"""
+)
+
+
+def noted(read: Callable[[], Iterable[Instance]]) -> list[Instance]:
+    """Each shop keeps the notes that `read` makes, before its own."""
+    with gathering_notes() as notes:
+        instances = list(read())
+    return [with_origin(one, notes=(*notes, *origin_of(one).notes)) for one in instances]
+
+
+def announced(
+    read: Callable[[], Iterable[Instance]], no_idle: MachineChoice | None
+) -> list[Instance]:
+    """Read, and say the notes of just these shops."""
+    try:
+        instances = noted(read)
+    except InputError as error:
+        raise InputError(f"{error}{_keywords_for(str(error))}") from None
+    if no_idle is not None:
+        instances = [one.with_no_idle(no_idle) for one in instances]
+    for message in _summarised(message for one in instances for message in origin_of(one).notes):
+        note(message)
+    return [with_origin(one, notes=tuple(_summarised(origin_of(one).notes))) for one in instances]
+
+
+def _summarised(notes: Iterable[str]) -> list[str]:
+    """Of the notes that differ only in their place, numbers and quotations, the first."""
+    alike: dict[str, list[str]] = {}
+    for message in dict.fromkeys(notes):
+        cause = message.partition(": ")[2]
+        alike.setdefault(re.sub(r"""'.*'|".*"|\d+""", "", cause), []).append(message)
+    return [
+        _in_keywords(first) + f" (and {len(rest)} more like it)" * bool(rest)
+        for first, *rest in alike.values()
+    ]
+
+
+def _in_keywords(message: str) -> str:
+    """`--rows jobs` as `rows='jobs'`, unless the command is speaking."""
+
+    def keyword(match: re.Match[str]) -> str:
+        negated, name, value = match[1], match[2].replace("-", "_"), match[3]
+        if name not in Hints.model_fields:
+            return match[0]
+        if name in ("header", "ids", "keep_all"):
+            return f"{name}={not negated}{f' {value}' if value else ''}"
+        return f"{name}={value.strip(chr(39))!r}" if value else f"{name}=..."
+
+    return message if speaks_of_flags.get() else _FLAG.sub(keyword, message)
+
+
+def _keywords_for(message: str) -> str:
+    """What follows an error that advises flags."""
+    flags = (match[0] for match in _FLAG.finditer(message))
+    keywords = dict.fromkeys(keyword for flag in flags if (keyword := _in_keywords(flag)) != flag)
+    return f" (in Python: {', '.join(keywords)})" if keywords else ""
