@@ -81,3 +81,20 @@ def test_a_run_that_compiles_keeps_its_whole_time_and_heeds_ctrl_c(tmp_path):
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     out = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
     assert out == "True feasible 0\n1380\n"
+
+
+@pytest.mark.slow
+def test_a_cache_is_compiled_into_once_and_survives_damage(cli, tmp_path):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    arguments = "solve", "ta001", "--method", "neh"
+    both = [cli.start(*arguments, env=environment) for _ in range(2)]
+    assert sorted("compiling" in process.communicate()[1] for process in both) == [False, True]
+    for file in (tmp_path / "cache").rglob("*.nb?"):
+        file.write_bytes(b"")
+    assert "compiling" in cli(*arguments, env=environment).stderr
+    assert cli(*arguments, env=environment).stderr == ""
+    # Not even root can write to a file that is a folder.
+    for file in list((tmp_path / "cache").rglob("*.nb?")):
+        file.unlink()
+        file.mkdir()
+    assert "feasible" in cli(*arguments, env=environment).stdout

@@ -10,6 +10,8 @@ from typing import Any
 
 from numba.core import event
 
+from noidle_search.kernels.caching import WAITING
+
 
 class Stopped(BaseException):
     """The run ended while a kernel compiled. numba would wrap an ordinary exception."""
@@ -68,6 +70,7 @@ def off_the_clock(
         announcing(),
         event.install_listener("numba:compiler_lock", _Listener(pause, resume)),
         event.install_listener("numba:run_pass", _Listener(check)),
+        event.install_listener(WAITING, _Listener(check)),
         contextlib.suppress(Stopped),
     ):
         yield
