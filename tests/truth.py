@@ -1,6 +1,7 @@
 """Ground truth that shares no code with noidle: plain loops over all orders."""
 
 import csv
+import importlib.util
 import itertools
 import random
 from pathlib import Path
@@ -14,6 +15,12 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the benchmark files are not here")
 
+no_gurobi = importlib.util.find_spec("gurobipy") is None
+SOLVERS = [
+    "scip",
+    "highs",
+    pytest.param("gurobi", marks=pytest.mark.skipif(no_gurobi, reason="no gurobipy")),
+]
 OBJECTIVES = ("makespan", "total-completion")
 TABLE_3_1 = [[4, 3, 2, 4, 3], [5, 3, 1, 5, 4], [6, 4, 3, 2, 9]]
 ONE_LONG_JOB = [[1, 1], [1, 1], [100, 1]]

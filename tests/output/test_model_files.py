@@ -1,3 +1,7 @@
+import importlib.util
+import resource
+import signal
+
 import highspy
 import pyscipopt
 import pytest
@@ -20,12 +24,19 @@ def optima(path):
     highs.silent()
     highs.readModel(str(path))
     highs.run()
-    return [scip.getObjVal(), highs.getObjectiveValue()]
+    found = {scip.getObjVal(), highs.getObjectiveValue()}
+    if importlib.util.find_spec("gurobipy"):
+        import gurobipy
+
+        gurobi = gurobipy.read(str(path), gurobipy.Env(params={"OutputFlag": 0}))
+        gurobi.optimize()
+        found.add(gurobi.ObjVal)
+    return [min(found), max(found)]
 
 
 @pytest.mark.parametrize("extension", ["lp", "mps"])
 @pytest.mark.parametrize("method", MODELS, ids=lambda method: method.name)
-def test_both_solvers_read_the_same_optimum(tmp_path, method, extension):
+def test_every_solver_reads_the_same_optimum(tmp_path, method, extension):
     path = tmp_path / f"model.{extension}"
     for objective, value in zip(Objective, (34, 88), strict=True):
         write_model(path, method, SHOP, objective)
@@ -45,6 +56,32 @@ def test_decimals_and_mixed_shops(tmp_path):
 def test_names_are_the_thesis(tmp_path, method, names):
     write_model(tmp_path / "m.lp", noidle.methods()[method], SHOP, Objective.MAKESPAN)
     assert set(names) <= set((tmp_path / "m.lp").read_text().split())
+
+
+@pytest.mark.parametrize("extension", ["lp", "mps"])
+def test_any_bounds_and_names(tmp_path, extension):
+    import cvxpy as cp
+
+    def build(shop):
+        free, end = cp.Variable(name="free"), cp.Variable(name="End", integer=True)
+        low, unused = cp.Variable(name="e1", bounds=[-4, -1]), cp.Variable(name="u", boolean=True)
+        rows = [free >= -2.5, end >= -7.5, 0 * free <= 1]
+        return noidle.Model(free + end + low + 0 * unused - 3, rows, list)
+
+    path = tmp_path / f"módel.{extension}"
+    write_model(path, Formulation(name="x", builders={"cmax": build}), SHOP, Objective.MAKESPAN)
+    assert optima(path.rename(f"m.{extension}")) == pytest.approx([-16.5, -16.5])
+
+
+def test_a_full_disk_is_no_success(cli, tmp_path):
+    def small_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    done = cli(
+        "export", "ta001", "--method", "ts2", "--output", "m.lp", code=2, preexec_fn=small_disk
+    )
+    assert "cannot be written" in done.stderr and not list(tmp_path.glob("*.lp"))
 
 
 def test_z_i_j_is_job_then_position(tmp_path):

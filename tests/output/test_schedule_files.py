@@ -1,5 +1,6 @@
 import json
 import xml.etree.ElementTree as ET
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -122,3 +123,18 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         draft.write_text("half")
         raise OSError(28, "No space left on device")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("s.csv", "old")]
+
+
+def test_a_plan_that_another_program_holds_is_saved_beside_it(tmp_path, monkeypatch):
+    result, replace = noidle.solve([[1, 2], [3, 4]]), Path.replace
+    (tmp_path / "plan.csv").write_text("open in Excel")
+
+    def refuse(draft, target):
+        if target.name == "plan.csv":
+            raise PermissionError
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(noidle.InputError, match=r"saved as plan \(2\).csv"):
+        noidle.write(result, "plan.csv")
+    assert (tmp_path / "plan (2).csv").read_text().startswith("position,job")

@@ -7,13 +7,8 @@ import noidle
 import truth
 from noidle import Formulation, InputError, Objective
 from noidle.plugins.registry import registry
+from truth import SOLVERS
 
-no_gurobi = importlib.util.find_spec("gurobipy") is None
-SOLVERS = [
-    "scip",
-    "highs",
-    pytest.param("gurobi", marks=pytest.mark.skipif(no_gurobi, reason="no gurobipy")),
-]
 TA001_TOTAL_COMPLETION = 17120
 
 

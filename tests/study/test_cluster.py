@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from watching import lines, runs, wait_until
+from watching import is_gone, lines, runs, wait_until
 
 pytestmark = pytest.mark.slow
 
@@ -82,6 +82,29 @@ def test_a_worker_with_another_version_is_refused(cli, dask, address, install, r
     dask("worker", address, PYTHONPATH=str(tmp_path / "newer"))
     done = cli("bench", "ta001", "--method", "plain", "--cluster", address, code=2)
     assert "has rogues 2.0, but this study uses rogues 1.0" in done.stderr
+
+
+def test_each_study_has_its_own_process_and_memory_limit(cli, dask, address, install):
+    install(
+        "capped",
+        """
+        import os, resource, noidle
+
+        def run(shop, *_):
+            with open("caps", "a") as file:
+                print(os.getpid(), resource.getrlimit(resource.RLIMIT_DATA)[0] >> 20, file=file)
+            return noidle.Answer(range(shop.jobs))
+
+        @noidle.hookimpl
+        def noidle_algorithms():
+            yield noidle.Algorithm(name="capped", run=run, objectives=["cmax"])
+        """,
+    )
+    dask("worker", address, "--nthreads", "1")
+    for cap in (900, 1500):
+        cli("bench", "ta001", "--method", "capped", "--cluster", address, "--memory-limit", cap)
+        pid, found = map(int, lines("caps")[-1].split())
+        assert found == cap and is_gone(pid)
 
 
 def test_an_unreachable_scheduler(cli):

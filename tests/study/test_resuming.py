@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import noidle
 from watching import lines, runs, wait_until
 
 SLOW = ("bench", "quick", "--method", "slow", "--workers", 1, "--out", "out")

@@ -1,6 +1,7 @@
 """Writing files safely."""
 
 import contextlib
+import itertools
 import os
 import secrets
 import shutil
@@ -8,6 +9,8 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from noidle.errors import InputError, listing
+
+_HELD = "another program seems to have it open"
 
 
 def check_target(path: Path, extensions: Collection[str], taken: Iterable[str | Path] = ()) -> None:
@@ -27,6 +30,8 @@ def check_target(path: Path, extensions: Collection[str], taken: Iterable[str | 
             raise InputError(f"{path}: cannot be written: it is a folder or a device")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot be written: the file is read-only")
+        if path.exists():
+            _check_not_held(path)
         if not path.resolve().parent.is_dir():
             raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
         probe = _beside(path.resolve())
@@ -34,6 +39,14 @@ def check_target(path: Path, extensions: Collection[str], taken: Iterable[str | 
         probe.unlink()
     except OSError as error:
         raise cannot_write(path, error) from None
+
+
+def _check_not_held(path: Path) -> None:
+    """On Windows, Excel lets no other program write to a file that it has open."""
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        raise InputError(f"{path}: cannot be written: {_HELD}; close it there first") from None
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
@@ -51,7 +64,14 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        try:
+            draft.replace(target)
+        except PermissionError:
+            names = (target.with_stem(f"{target.stem} ({n})") for n in itertools.count(2))
+            spare = draft.replace(next(name for name in names if not name.exists()))
+            raise InputError(
+                f"{path}: cannot be replaced: {_HELD}; so it is saved as {spare.name} beside it"
+            ) from None
     except OSError as error:
         raise cannot_write(path, error) from None
     finally:

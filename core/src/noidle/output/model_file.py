@@ -9,14 +9,14 @@ from pathlib import Path
 import cvxpy as cp
 
 from noidle.errors import InputError, explain
-from noidle.output.files import replacing
+from noidle.output.files import write_text
+from noidle.output.model_text import RESERVED, lp_lines, mps_lines
 from noidle.plugins.methods import Formulation, Method, why_unsupported
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Objective
-from noidle.problem.result import ModelSize, Settings
+from noidle.problem.result import ModelSize
 from noidle.solving.choice import check_fits
 from noidle.solving.program import Program, compile_model
-from noidle.solving.solvers.scip import Scip
 
 EXTENSIONS = (".lp", ".mps")
 
@@ -39,8 +39,8 @@ def write_model(path: Path, method: Method, instance: Instance, objective: Objec
         program, cost=program.cost / scale, constant=program.constant / scale
     )
     title = _safe(f"{instance.name}_{method.name}_{objective}")
-    with replacing(path) as draft:
-        Scip(Settings()).write(program, _column_names(program), title, str(draft))
+    lines = lp_lines if path.suffix.lower() == ".lp" else mps_lines
+    write_text(path, "".join(f"{line}\n" for line in lines(program, _column_names(program), title)))
     return program.size
 
 
@@ -54,7 +54,10 @@ def _column_names(program: Program) -> list[str]:
     for variable, first in program.columns.items():
         names[first : first + variable.size] = _entry_names(variable)
     uses = Counter(names)
-    return [name if uses[name] == 1 else f"{name}_c{at + 1}" for at, name in enumerate(names)]
+    return [
+        name if uses[name] == 1 and name.lower() not in RESERVED else f"{name}_c{at + 1}"
+        for at, name in enumerate(names)
+    ]
 
 
 def _entry_names(variable: cp.Variable) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,24 @@ from noidle.plugins.methods import Answer, Formulation, Model, Options
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Objective
 from noidle.problem.result import Settings
+from noidle.solving.interrupts import STUCK
 from noidle.solving.program import Program, Vector, compile_model
 from noidle.solving.solvers import load_solver
+from noidle.solving.solvers.base import TOLERANCE
 from noidle.solving.verdict import Verdict
 
-# All three solvers take a binary within this of 0 or 1 for whole.
-_INTEGRALITY = 1e-6
+# From here on, a solver's tolerance is half a tick. Near 1e9, SCIP may not even return.
+_TOO_LARGE = 0.5 / TOLERANCE
+_AFTER_ROUNDING = 50_000
+
+
+class _Built(NamedTuple):
+    """A model whose tick is `step` of the shop's. Unless `exact`, its times are rounded down."""
+
+    model: Model
+    program: Program
+    step: int
+    exact: bool
 
 
 @dataclass
@@ -35,13 +47,14 @@ class MilpRun:
         started = time.perf_counter()
         solver = load_solver(self.settings.solver)(self.settings, self.verbose)
         self.details.update(solver_version=solver.version, solver_parameters=solver.parameters)
-        factor, model, program = self._build()
-        self.details["size"] = program.size
-        start = None
+        built = self._build()
+        model, program = built.model, built.program
+        self.details["size"], start = program.size, None
+        solver.tell_apart(program.largest)
         if incumbent.schedule is not None and incumbent.value is not None:
             start = self._complete(model, program, incumbent.schedule.order, options)
-            if start is None:
-                program = program.with_cutoff(incumbent.value // factor)
+            if start is None and built.exact:
+                program = program.with_cutoff(incumbent.value // built.step)
         loaded = not options.should_stop() and solver.load(program, start, options.should_stop)
         self.details["build_seconds"] = time.perf_counter() - started
         if not loaded:
@@ -51,33 +64,45 @@ class MilpRun:
             raise InputError(
                 f"{solver.name} ends with '{solution.failure}', yet every shop has a schedule"
             )
-        doubt = self._doubt(program)
-        order = value = bound = None
+        doubt, order, value, bound = self._doubt(built), None, None, None
+        if solution.stuck:
+            self._caveat(f"{solver.name} {STUCK}, and may go on until Python ends")
         if solution.bound is not None:
-            bound = factor * _round_up(solution.bound + program.constant - doubt)
+            bound = built.step * _round_up(solution.bound + program.constant - doubt)
         if solution.point is not None:
             program.assign(solution.point)
             order = model.read_order()
-            value = None if doubt else factor * round(program.value_of(solution.point))
+            # Several tolerances can add up to a tick, and then the claim is no fault of the model.
+            leeway = doubt + int(built.program.largest * TOLERANCE * self._terms)
+            value = built.step * math.ceil(round(program.value_of(solution.point)) + leeway)
         return Answer(order, bound, value, solution.nodes)
 
     def lp_bound(self, seconds: float) -> float | None:
         """The optimum of the LP relaxation in ticks, by HiGHS whatever the solver of the run."""
-        factor, _, program = self._build()
-        solver = load_solver("highs")(Settings(), False)
-        solver.load(program.relaxed(), None, lambda: False)
+        built, solver = self._build(), load_solver("highs")(Settings(), False)
+        solver.load(built.program.relaxed(), None, lambda: False)
         bound = solver.solve(seconds, lambda: False).bound
-        return None if bound is None else factor * (bound + program.constant)
+        rounding = 0 if built.exact else self._terms
+        return None if bound is None else built.step * (bound + built.program.constant - rounding)
 
-    def _build(self) -> tuple[int, Model, Program]:
-        """The model of the shop in its largest whole unit, as solvers prefer small numbers."""
-        times = self.instance.matrix
-        factor = int(np.gcd.reduce(times, axis=None)) or 1
-        reduced = tuple(map(tuple, (times.T // factor).tolist()))
+    def _build(self) -> _Built:
+        """In the shop's largest whole unit, or in a larger one if the numbers still are too."""
+        step = int(np.gcd.reduce(self.instance.matrix, axis=None)) or 1
+        built = self._in_steps_of(step, exact=True)
+        if built.program.largest >= _TOO_LARGE:
+            rounded = self._in_steps_of(
+                step * math.ceil(built.program.largest / _AFTER_ROUNDING), False
+            )
+            # Rounding cannot shrink a constant of the model's own.
+            return rounded if rounded.program.largest < _TOO_LARGE else built
+        return built
+
+    def _in_steps_of(self, step: int, exact: bool) -> _Built:
+        times = tuple(map(tuple, (self.instance.matrix.T // step).tolist()))
         model = self.formulation.builders[self.objective](
-            self.instance.model_copy(update={"times": reduced})
+            self.instance.model_copy(update={"times": times})
         )
-        return factor, model, compile_model(model)
+        return _Built(model, compile_model(model), step, exact)
 
     def _complete(
         self, model: Model, program: Program, order: tuple[int, ...], options: Options
@@ -90,20 +115,28 @@ class MilpRun:
             return None
         return solver.solve(options.remaining() / 2, options.should_stop).point
 
-    def _doubt(self, program: Program) -> float:
-        """How far the solver's tolerance could move the objective, if that is a tick or more."""
-        largest = float(np.abs(program.matrix.data).max(initial=0))
-        if largest * _INTEGRALITY < 0.5:
-            return 0
-        self.details["message"] = caveat = (
-            f"{self.formulation.name} has coefficients up to {largest:.1e} here, too large for a "
-            "MILP solver to tell schedules one step apart, so its bound is lowered and proves "
-            "nothing exactly; round the times, or use a method that needs no solver"
-        )
-        note(caveat)
+    @property
+    def _terms(self) -> int:
+        """How many times, with either sign, an objective value can be made of."""
         jobs = self.instance.jobs
-        weight = 1 if self.objective is Objective.MAKESPAN else jobs
-        return largest * _INTEGRALITY * weight * jobs * self.instance.machines
+        return (1 if self.objective is Objective.MAKESPAN else jobs) * jobs * self.instance.machines
+
+    def _doubt(self, built: _Built) -> float:
+        """How many of its ticks the model's optimum can be off, by rounding or by tolerance."""
+        largest = built.program.largest
+        if built.exact and largest < _TOO_LARGE:
+            return 0
+        size = largest * (1 if built.exact else built.step)
+        self._caveat(
+            f"{self.formulation.name} has numbers up to {size:.1e} here, too large for a MILP "
+            "solver to tell schedules one step apart, so its bound is lowered and proves nothing "
+            "exactly; round the times, or use a method that needs no solver"
+        )
+        return self._terms * (largest * TOLERANCE if built.exact else 1)
+
+    def _caveat(self, message: str) -> None:
+        self.details["message"] = message
+        note(message)
 
 
 def _round_up(bound: float) -> int:

@@ -54,6 +54,11 @@ class Program:
             nonzeros=self.matrix.nnz,
         )
 
+    @property
+    def largest(self) -> float:
+        """Of the coefficients and the right-hand sides."""
+        return max(float(np.abs(part).max(initial=0)) for part in (self.matrix.data, self.rhs))
+
     def value_of(self, point: Vector) -> float:
         return float(self.cost @ point + self.constant)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from noidle.errors import explain
 from noidle.plugins.clock import Clock
-from noidle.plugins.methods import Algorithm, Formulation, Options, why_unsupported
+from noidle.plugins.methods import Algorithm, Formulation, Method, Options, why_unsupported
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Objective
 from noidle.problem.result import Result, Settings, Status, empty_result
@@ -76,9 +76,7 @@ def run(
             verdict = _carry_out(plan, instance, objective, settings, options, verbose, fields)
         fields.update(_outcome(instance, verdict), interrupted=pressed.is_set())
     except (Exception, SystemExit) as error:
-        _log.debug("%s failed", plan.method.name, exc_info=True)
-        reason = "it ran out of memory" if isinstance(error, MemoryError) else explain(error)
-        fields.update(status=Status.ERROR, message=reason)
+        fields.update(status=Status.ERROR, message=_reason(plan.method, error))
     fields["seconds"] = clock.seconds
     fields["cpu_seconds"] = clock.cpu_seconds
     return blank.model_copy(update=fields)
@@ -95,27 +93,57 @@ def _carry_out(
 ) -> Verdict:
     first = Verdict()
     if plan.starter is not None:
-        seconds = min(_STARTER_SHARE * options.time_limit, _STARTER_SECONDS)
-        brief = dataclasses.replace(options, time_limit=seconds)
-        first = judge(instance, objective, plan.starter.run(instance, objective, brief))
-        options.report(first.value, first.bound)
-        if plan.starter_may_finish and (first.proved or options.should_stop()):
-            fields["method"] = plan.starter.name
+        first = _start(plan.starter, instance, objective, options, fields)
+        if plan.starter_may_finish and first.schedule and (first.proved or options.should_stop()):
+            fields.update(method=plan.starter.name, message=None)
             return first
         if not plan.starter_may_finish:
             # A comparison of formulations must see the formulation's own bound.
             first = dataclasses.replace(first, bound=None)
-        fields["message"] = f"started from the schedule of {plan.starter.name}"
-    if isinstance(plan.method, Algorithm):
-        answer = plan.method.run(instance, objective, options)
-    else:
-        from noidle.solving.milp import MilpRun
+    try:
+        if isinstance(plan.method, Algorithm):
+            answer = plan.method.run(instance, objective, options)
+        else:
+            from noidle.solving.milp import MilpRun
 
-        milp = MilpRun(plan.method, instance, objective, settings, verbose, fields)
-        answer = milp.solve(options, first)
-    verdict = judge(instance, objective, answer).combined(first)
+            milp = MilpRun(plan.method, instance, objective, settings, verbose, fields)
+            answer = milp.solve(options, first)
+        verdict = judge(instance, objective, answer).combined(first)
+    except (Exception, SystemExit) as error:
+        if plan.starter is None or first.schedule is None:
+            raise
+        fields["message"] = (
+            f"{plan.method.name} failed ({_reason(plan.method, error)}), so this is the schedule "
+            f"of {plan.starter.name}"
+        )
+        return first
     fields["nodes"] = None if answer.nodes is None else operator.index(answer.nodes)
     return verdict
+
+
+def _start(
+    starter: Algorithm,
+    instance: Instance,
+    objective: Objective,
+    options: Options,
+    fields: dict[str, Any],
+) -> Verdict:
+    """A warm start that fails is named as the one at fault, and the formulation goes on."""
+    seconds = min(_STARTER_SHARE * options.time_limit, _STARTER_SECONDS)
+    try:
+        answer = starter.run(instance, objective, dataclasses.replace(options, time_limit=seconds))
+        first = judge(instance, objective, answer)
+    except (Exception, SystemExit) as error:
+        fields["message"] = f"no warm start, as {starter.name} failed ({_reason(starter, error)})"
+        return Verdict()
+    options.report(first.value, first.bound)
+    fields["message"] = f"started from the schedule of {starter.name}"
+    return first
+
+
+def _reason(method: Method, error: BaseException) -> str:
+    _log.debug("%s failed", method.name, exc_info=error)
+    return "it ran out of memory" if isinstance(error, MemoryError) else explain(error)
 
 
 def _outcome(instance: Instance, verdict: Verdict) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """Running tasks on a Dask cluster. Each Dask thread keeps a `Worker`, as on one machine."""
 
+import contextlib
 import logging
 import multiprocessing
+import secrets
 import socket
 import threading
 import warnings
@@ -17,6 +19,9 @@ from noidle.study.plan import Task
 from noidle.study.worker import Worker, memory_for
 
 _CONNECT_SECONDS = 10
+# On a Dask worker: the processes by study and thread. One whose study was killed ends by itself.
+_IDLE_SECONDS = 30
+_workers: dict[tuple[str, int], Worker] = {}
 _thread = threading.local()
 
 
@@ -27,6 +32,8 @@ class ClusterRunner:
         except ImportError:
             raise InputError("--cluster needs Dask; run `pip install distributed`") from None
         self._address, self._memory_limit = address, memory_limit
+        self._futures: list[Any] = []
+        self._study = secrets.token_hex(8)
         self._needed = _needed_versions(tasks)
         # Dask logs every failed connection with a traceback.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -54,9 +61,17 @@ class ClusterRunner:
 
         submit = self._client.submit
         pending = {
-            submit(_run_remotely, _Opaque(task), self._needed, self._memory_limit, pure=False): task
+            submit(
+                _run_remotely,
+                _Opaque(task),
+                self._study,
+                self._needed,
+                self._memory_limit,
+                pure=False,
+            ): task
             for task in tasks
         }
+        self._futures = list(pending)
         for future in as_completed(list(pending), loop=self._client.loop):
             task = pending.pop(future)
             try:
@@ -76,6 +91,9 @@ class ClusterRunner:
             yield result
 
     def close(self) -> None:
+        with contextlib.suppress(Exception):
+            self._client.cancel(self._futures, force=True)
+            self._client.run(_end_study, self._study, callback_timeout=_CONNECT_SECONDS)
         self._client.close()
 
     def _checked_workers(self) -> list[Environment]:
@@ -126,16 +144,39 @@ def _difference(needed: dict[str, str], environment: Environment) -> str | None:
     return None
 
 
-def _run_remotely(wrapped: _Opaque, needed: dict[str, str], memory_limit: int | None) -> Result:
-    if not hasattr(_thread, "worker"):
-        from distributed import get_worker
+def _run_remotely(
+    wrapped: _Opaque, study: str, needed: dict[str, str], memory_limit: int | None
+) -> Result:
+    from distributed import get_worker
 
+    if not hasattr(_thread, "environment"):
         # Dask may mark its worker as a daemon, and a daemon may start no process.
         multiprocessing.current_process().daemon = False
-        _thread.worker = Worker(memory_for(get_worker().state.nthreads, memory_limit))
         _thread.environment = this_environment()
     # A worker that joins later has missed the first check.
     if difference := _difference(needed, _thread.environment):
         return wrapped.task.failed(f"its worker {difference}", host=socket.gethostname())
-    result: Result = _thread.worker.run(wrapped.task)
-    return result
+    if idle := vars(_thread).pop("idle", None):
+        idle.cancel()
+        idle.join()
+    key = study, threading.get_ident()
+    for other in [other for other in list(_workers) if other[1] == key[1] and other != key]:
+        _end(other)
+    worker = _workers.setdefault(key, Worker(memory_for(get_worker().state.nthreads, memory_limit)))
+    try:
+        return worker.run(wrapped.task)
+    finally:
+        _thread.idle = threading.Timer(_IDLE_SECONDS, _end, [key])
+        _thread.idle.daemon = True
+        _thread.idle.start()
+
+
+def _end(key: tuple[str, int]) -> None:
+    if worker := _workers.pop(key, None):
+        worker.close()
+
+
+def _end_study(study: str) -> None:
+    for key in list(_workers):
+        if key[0] == study:
+            _end(key)

@@ -12,12 +12,11 @@ import platformdirs
 from noidle.problem.instance import Instance
 from noidle.problem.result import Result
 from noidle.study.cluster import ClusterRunner
-from noidle.study.environment import usable_cores
 from noidle.study.local import LocalRunner
 from noidle.study.plan import Task, plan_tasks
 from noidle.study.spec import Spec
 from noidle.study.store import Store
-from noidle.study.worker import prepare_once
+from noidle.study.worker import default_workers, prepare_once
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,9 @@ def open_study(
         runner = (
             ClusterRunner(spec.cluster, tasks, spec.memory_limit)
             if spec.cluster
-            else LocalRunner(spec.workers or usable_cores(), spec.memory_limit, verbose)
+            else LocalRunner(
+                spec.workers or default_workers(spec.memory_limit), spec.memory_limit, verbose
+            )
         )
         stack.callback(runner.close)
         store = Store(spec.out or _default_folder())

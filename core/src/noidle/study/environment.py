@@ -1,13 +1,14 @@
 """The hardware and software that runs ran on."""
 
 import contextlib
-import os
 import platform
 import re
 import socket
+from collections.abc import Iterator
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+import loky
 import psutil
 
 from noidle.plugins.registry import registry
@@ -37,14 +38,37 @@ def this_environment() -> Environment:
         host=socket.gethostname(),
         cpu=_cpu_name(),
         cores=usable_cores(),
-        memory_gb=round(psutil.virtual_memory().total / 2**30, 1),
+        memory_gb=round(usable_memory() / 2**30, 1),
         system=f"{platform.system()} {platform.machine()}",
         versions=versions,
     )
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """loky heeds the affinity and a control group's quota."""
+    return int(loky.cpu_count())
+
+
+def usable_memory(root: Path = Path("/")) -> int:
+    """In bytes: the machine's, or the least limit of this process's control groups."""
+    limits = [int(psutil.virtual_memory().total)]
+    with contextlib.suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):
+                limits += _memory_limits(root / "sys/fs/cgroup", bool(controllers), path)
+    return min(limits)
+
+
+def _memory_limits(mount: Path, first_version: bool, path: str) -> Iterator[int]:
+    """Of a group and those above it. In a container, the group itself is the top."""
+    top, name = (
+        (mount / "memory", "memory.limit_in_bytes") if first_version else (mount, "memory.max")
+    )
+    group = Path(path.lstrip("/"))
+    for folder in (group, *group.parents):
+        with contextlib.suppress(OSError, ValueError):
+            yield int((top / folder / name).read_text())
 
 
 def _cpu_name() -> str:

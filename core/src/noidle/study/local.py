@@ -1,5 +1,6 @@
 """Running tasks on this machine."""
 
+import contextlib
 import queue
 import threading
 from collections.abc import Generator, Sequence
@@ -37,7 +38,7 @@ class LocalRunner:
             for thread in threads:
                 thread.start()
             for _ in tasks:
-                yield ended.get()
+                yield _next_of(ended)
         finally:
             over.set()
             for worker in workers:
@@ -47,3 +48,10 @@ class LocalRunner:
 
     def close(self) -> None:
         """Nothing outlives `results`."""
+
+
+def _next_of(ended: "queue.SimpleQueue[Result]") -> Result:
+    """On Windows, Ctrl-C cannot end a wait that has no time-out."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return ended.get(timeout=0.2)

@@ -5,12 +5,12 @@ import os
 import re
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from noidle.errors import TooLargeError, explain
@@ -18,15 +18,17 @@ from noidle.plugins.methods import Algorithm, Formulation, why_unsupported
 from noidle.plugins.registry import registry
 from noidle.problem.result import Result, Status
 from noidle.solving.choice import Plan, best_heuristic, plan
+from noidle.solving.interrupts import STUCK
 from noidle.solving.run import prepare, run
 from noidle.study.containment import contain
+from noidle.study.environment import usable_cores, usable_memory
 from noidle.study.plan import Task
 
 GRACE_SECONDS = 5.0
 GRACE_SHARE = 0.1
 _PREPARE_SECONDS = 300.0
 _LP_SECONDS = 5.0
-_MEMORY_SHARE = 0.8
+_MEMORY_SHARE, _LEAST_MEMORY = 0.8, 2**30
 _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -45,8 +47,14 @@ class _Lost(Exception):
 
 def memory_for(workers: int, megabytes: int | None) -> int:
     """A worker's cap in bytes: as asked, or its share of the machine."""
-    share = int(_MEMORY_SHARE * psutil.virtual_memory().total / workers)
-    return megabytes * 2**20 if megabytes else max(share, 2**30)
+    share = int(_MEMORY_SHARE * usable_memory() / workers)
+    return megabytes * 2**20 if megabytes else max(share, _LEAST_MEMORY)
+
+
+def default_workers(megabytes: int | None) -> int:
+    """One for each core, as far as the memory goes."""
+    each = megabytes * 2**20 if megabytes else _LEAST_MEMORY
+    return max(min(usable_cores(), int(_MEMORY_SHARE * usable_memory() / each)), 1)
 
 
 class Worker:
@@ -76,6 +84,8 @@ class Worker:
             return task.failed(
                 reason, host=socket.gethostname(), seconds=time.perf_counter() - started
             )
+        if result.message and STUCK in result.message:
+            self._kill()
         if result.size is not None and result.status is not Status.ERROR:
             # The run stands without its LP bound.
             with contextlib.suppress(Exception):
@@ -116,7 +126,7 @@ class Worker:
                 1, initializer=contain, initargs=self._arguments, env=_ENVIRONMENT
             )
         # The process inherits the mask, so Ctrl-C cannot reach it while it starts.
-        if hasattr(signal, "pthread_sigmask"):
+        if sys.platform != "win32":
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         return self._pool
 

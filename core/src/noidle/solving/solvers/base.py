@@ -1,16 +1,21 @@
 """What every solver adapter does."""
 
+import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import ClassVar
 
 from noidle.errors import InputError, explain, quote, unknown
 from noidle.problem.result import OptionValue, Settings
+from noidle.solving.interrupts import STUCK_SOLVER
 from noidle.solving.program import Program, Vector
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS, _GRACE_SECONDS = 0.05, 2.5
+# How far a binary may be from whole, and a row from its right-hand side as a part of that.
+TOLERANCE = 1e-6
 _TRUTH = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 
@@ -23,8 +28,9 @@ class Solution:
 
     point: Vector | None
     bound: float | None
-    nodes: int
+    nodes: int | None
     failure: str | None = None
+    stuck: bool = False
 
 
 class Solver(ABC):
@@ -33,6 +39,8 @@ class Solver(ABC):
     name: ClassVar[str]
     # Speed settings, the same for every model. The option tuning=off drops them.
     tuning: ClassVar[Mapping[str, OptionValue]] = {}
+    # Its adapter keeps this up to date during the solve.
+    _incumbent: Vector | None = None
 
     @abstractmethod
     def __init__(self, settings: Settings, verbose: bool = False) -> None: ...
@@ -54,17 +62,39 @@ class Solver(ABC):
                 ) from None
 
     def solve(self, seconds: float, should_stop: Callable[[], bool]) -> Solution:
-        """Solve on another thread, so that this one sees Ctrl-C and can ask for a clean stop."""
-        with ThreadPoolExecutor(1) as executor:
-            running = executor.submit(self._optimize, max(seconds, 0.0))
+        """Solve on another thread, so that this one sees Ctrl-C and can ask for a clean stop.
+
+        A solver that does not stop is left behind, and its latest incumbent is the solution.
+        """
+        ended: Future[Solution] = Future()
+
+        def optimize() -> None:
             try:
-                while not wait([running], _POLL_SECONDS).done:
-                    if should_stop():
-                        self._interrupt()
-            except BaseException:
+                ended.set_result(self._optimize(max(seconds, 0.0)))
+            except BaseException as error:
+                ended.set_exception(error)
+
+        thread, deadline = (
+            threading.Thread(target=optimize, daemon=True),
+            time.monotonic() + seconds,
+        )
+        try:
+            thread.start()
+            while not wait([ended], _POLL_SECONDS).done:
+                if should_stop() or time.monotonic() > deadline:
+                    deadline = min(deadline, time.monotonic())
+                    self._interrupt()
+                if time.monotonic() > deadline + _GRACE_SECONDS:
+                    return Solution(self._incumbent, None, None, stuck=True)
+        finally:
+            if not ended.done():
+                thread.name = STUCK_SOLVER
                 self._interrupt()
-                raise
-            return running.result()
+        return ended.result()
+
+    def tell_apart(self, largest: float) -> None:
+        """Tighten a tolerance that is looser than `TOLERANCE`, if numbers this large need it."""
+        return
 
     def _typed(self, key: str, value: OptionValue, kind: type) -> OptionValue:
         try:

@@ -11,8 +11,10 @@ from gurobipy import GRB
 from noidle.errors import InputError
 from noidle.problem.result import OptionValue, Settings
 from noidle.solving.program import Program, Vector
-from noidle.solving.solvers.base import Solution, Solver
+from noidle.solving.solvers.base import TOLERANCE, Solution, Solver
 
+# Of a tick.
+_NEGLIGIBLE = 0.05
 _FAILURES = {
     GRB.INFEASIBLE: "infeasible",
     GRB.INF_OR_UNBD: "infeasible or unbounded",
@@ -38,11 +40,17 @@ class Gurobi(Solver):
         self._model: Any = gurobipy.Model(env=_environment())
         self._model.Params.OutputFlag = int(verbose)
         self._variables: Any = None
+        self._least = np.inf
         self._configure(settings, {"MIPGap": 0, "Threads": settings.threads, "Seed": settings.seed})
 
     @property
     def version(self) -> str:
         return ".".join(map(str, gurobipy.gurobi.version()))
+
+    def tell_apart(self, largest: float) -> None:
+        chosen = "intfeastol" in map(str.lower, self.parameters)
+        if not chosen and largest * self._model.Params.IntFeasTol > _NEGLIGIBLE:
+            self.parameters["IntFeasTol"] = self._model.Params.IntFeasTol = TOLERANCE / 100
 
     def load(self, program: Program, start: Vector | None, should_stop: Callable[[], bool]) -> bool:
         self._variables = self._model.addMVar(
@@ -76,7 +84,7 @@ class Gurobi(Solver):
         model = self._model
         model.Params.TimeLimit = min(seconds, model.Params.TimeLimit)
         try:
-            model.optimize()
+            model.optimize(self._keep, wheres=[GRB.Callback.MIPSOL])
         except gurobipy.GurobiError as error:
             if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
                 raise InputError("the model is too large for this Gurobi licence") from None
@@ -88,6 +96,10 @@ class Gurobi(Solver):
             nodes=int(model.NodeCount),
             failure=_FAILURES.get(model.Status),
         )
+
+    def _keep(self, model: Any, where: int) -> None:
+        if (value := model.cbGet(GRB.Callback.MIPSOL_OBJ)) < self._least:
+            self._least, self._incumbent = value, np.array(model.cbGetSolution(self._variables))
 
     def _interrupt(self) -> None:
         self._model.terminate()

@@ -70,7 +70,9 @@ class Highs(Solver):
     def _optimize(self, seconds: float) -> Solution:
         highs = self._highs
         highs.setOptionValue("time_limit", min(seconds, highs.getOptionValue("time_limit")[1]))
+        highs.cbMipImprovingSolution.subscribe(self._keep)
         highs.run()
+        highs.cbMipImprovingSolution.clear()
         # The next solve may ask for another number of threads.
         highs.resetGlobalScheduler(False)
         status, info = highs.getModelStatus(), highs.getInfo()
@@ -87,6 +89,9 @@ class Highs(Solver):
             nodes=max(info.mip_node_count, 0),
             failure=None if ended else highs.modelStatusToString(status).lower(),
         )
+
+    def _keep(self, event: Any) -> None:
+        self._incumbent = np.array(event.data_out.mip_solution)
 
     def _interrupt(self) -> None:
         self._highs.cancelSolve()

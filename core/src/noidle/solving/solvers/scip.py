@@ -1,5 +1,6 @@
 """SCIP, through pyscipopt. It always runs on one thread."""
 
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
@@ -27,7 +28,7 @@ class Scip(Solver):
         self._model: Any = pyscipopt.Model()
         self._model.hideOutput(not verbose)
         self._variables: list[Any] = []
-        self._names: list[str] = []
+        self._freeing = threading.Lock()
         # SCIP's own handler would swallow Ctrl-C and print to stdout.
         self._model.setParam("misc/catchctrlc", False)
         self._configure(settings, {"limits/gap": 0, "randomization/randomseedshift": settings.seed})
@@ -42,8 +43,7 @@ class Scip(Solver):
         kinds = np.where(program.binary, "B", np.where(program.integer, "I", "C"))
         infinity = model.infinity()
         lower, upper = program.lower.clip(min=-infinity), program.upper.clip(max=infinity)
-        names = self._names or [""] * len(kinds)
-        columns = zip(names, kinds.tolist(), lower, upper, program.cost, strict=True)
+        columns = zip([""] * len(kinds), kinds.tolist(), lower, upper, program.cost, strict=True)
         self._variables = [model.addVar(*column) for column in columns]
         terms = np.empty(len(self._variables), dtype=object)
         for column, variable in enumerate(self._variables):
@@ -63,14 +63,6 @@ class Scip(Solver):
             model.addSol(solution)
         return True
 
-    def write(self, program: Program, names: list[str], title: str, path: str) -> None:
-        """Write the program with its constant, in the format of the path's extension."""
-        self._names = names
-        self._model.setProbName(title)
-        self.load(program, None, lambda: False)
-        self._model.addObjoffset(program.constant)
-        self._model.writeProblem(path, verbose=False)
-
     def _option_names(self) -> Iterable[str]:
         return [*self._model.getParams(), _HEURISTICS]
 
@@ -89,19 +81,30 @@ class Scip(Solver):
     def _optimize(self, seconds: float) -> Solution:
         model = self._model
         model.setParam("limits/time", min(seconds, model.getParam("limits/time")))
+        found = [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND]
+        model.attachEventHandlerCallback(lambda *_: self._keep_the_best(), found)
         model.optimizeNogil()
-        point = None
-        if model.getNSols():
-            best = model.getBestSol()
-            point = np.array([model.getSolVal(best, variable) for variable in self._variables])
+        self._keep_the_best()
         status, bound = model.getStatus(), model.getDualbound()
         ended = status in ("optimal", "userinterrupt") or status.endswith("limit")
-        return Solution(
-            point=point,
+        solution = Solution(
+            point=self._incumbent,
             bound=None if model.isInfinity(abs(bound)) else bound,
             nodes=model.getNTotalNodes(),
             failure=None if ended else status,
         )
+        # The callback makes a cycle, so the memory would wait for the garbage collector.
+        with self._freeing:
+            self._model = None
+            model.free()
+        return solution
+
+    def _keep_the_best(self) -> None:
+        if self._model.getNSols():
+            best = self._model.getBestSol()
+            self._incumbent = np.array([self._model.getSolVal(best, v) for v in self._variables])
 
     def _interrupt(self) -> None:
-        self._model.interruptSolve()
+        with self._freeing:
+            if self._model is not None:
+                self._model.interruptSolve()
