@@ -32,17 +32,25 @@ def fastest_model(arguments: Namespace, solver: str, goal: str, no_idle: str = "
     )
 
 
-def pyjobshop(arguments: Namespace, shop: noidle.Instance, goal: str) -> str:
+def pyjobshop(arguments: Namespace, shop: noidle.Instance, goal: str, limit: int = LIMIT) -> str:
     """In its own environment: OR-Tools and highspy cannot share a process."""
     script = Path(__file__).with_name("pyjobshop_peer.py")
-    request = json.dumps({"times": shop.times, "objective": goal, "limit": LIMIT})
+    request = json.dumps(
+        {
+            "times": shop.times,
+            "no_idle": shop.no_idle,
+            "due": shop.due,
+            "objective": goal,
+            "limit": limit,
+        }
+    )
     found = json.loads(
         subprocess.check_output([arguments.pyjobshop, script], input=request.encode())
     )
     if found["order"] is None:
         return "none"
     schedule = noidle.Schedule(instance=shop, order=found["order"])
-    value = schedule.makespan if goal == "makespan" else schedule.total_completion
+    value = getattr(schedule, goal.replace("-", "_"))
     return f"{value}{'' if found['proved'] else '*'} in {found['seconds']:.1f} s"
 
 

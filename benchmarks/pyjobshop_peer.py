@@ -1,4 +1,4 @@
-"""One no-idle flow shop in PyJobShop, on one thread: JSON in, JSON out."""
+"""One flow shop in PyJobShop, on one thread: JSON in, JSON out."""
 
 import itertools
 import json
@@ -9,10 +9,10 @@ from pyjobshop import Model, SolveStatus
 request = json.load(sys.stdin)
 times = request["times"]
 model = Model()
-machines = [model.add_machine(no_idle=True) for _ in times[0]]
+machines = [model.add_machine(no_idle=flag) for flag in request["no_idle"]]
 tasks = []
-for row in times:
-    job = model.add_job()
+for row, due in zip(times, request["due"] or [None] * len(times), strict=True):
+    job = model.add_job(due_date=due)
     tasks.append([model.add_task(job=job) for _ in row])
     for task, machine, time in zip(tasks[-1], machines, row, strict=True):
         model.add_mode(task, machine, time)
@@ -20,8 +20,8 @@ for row in times:
         model.add_end_before_start(before, after)
 for first, second in itertools.pairwise(machines):
     model.add_same_sequence(first, second)
-makespan = request["objective"] == "makespan"
-model.set_objective(weight_makespan=int(makespan), weight_total_flow_time=int(not makespan))
+goal = request["objective"].replace("completion", "flow-time").replace("-", "_")
+model.set_objective(**{f"weight_{goal}": 1})
 result = model.solve(time_limit=request["limit"], num_workers=1, display=False)
 starts = [task.start for task in result.best.tasks[:: len(machines)]]
 order = sorted(range(len(starts)), key=starts.__getitem__) or None

@@ -6,9 +6,18 @@ from noidle_search.proving.tree.stack import CUTOFF, FOUND, FRESH, LEVEL, share_
 
 
 def searched(instance, objective, divers, split, cutoff=None):
-    """With `split`, two divers hand work back and forth, and their table forgets all the time."""
+    """With `split`, two divers hand work back and forth, and their table forgets all the time.
+
+    Without an objective, the instance is a line.
+    """
+
+    def value(order):
+        if objective is None:
+            return instance.value_of(order, *instance.timed(order))
+        return truth.value(instance, objective, order.tolist())
+
     table = divers[0].new_table(1 if split else 1000, 2**20)
-    cutoff = cutoff or instance.jobs * int(instance.matrix.sum()) + 1
+    cutoff = cutoff or instance.jobs * instance.horizon + 1
     divers[0].stack.counters[[LEVEL, FRESH]] = 0, True
     while any(diver.stack.counters[LEVEL] >= 0 for diver in divers):
         for diver, other in (divers, divers[::-1]):
@@ -16,7 +25,7 @@ def searched(instance, objective, divers, split, cutoff=None):
             diver.dive(table, 2000 if split else NEVER)
             if diver.stack.counters[FOUND] < cutoff:
                 cutoff = diver.stack.counters[FOUND]
-                assert truth.value(instance, objective, diver.stack.best.tolist()) == cutoff
+                assert value(diver.stack.best) == cutoff
             if split and other.stack.counters[LEVEL] < 0 and share_work(diver.stack, other.stack):
                 for source, target in zip(diver.state(), other.state(), strict=True):
                     target[:] = source

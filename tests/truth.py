@@ -22,6 +22,7 @@ SOLVERS = [
     pytest.param("gurobi", marks=pytest.mark.skipif(no_gurobi, reason="no gurobipy")),
 ]
 OBJECTIVES = ("makespan", "total-completion")
+GOALS = (*OBJECTIVES, "total-tardiness", "max-tardiness")
 TABLE_3_1 = [[4, 3, 2, 4, 3], [5, 3, 1, 5, 4], [6, 4, 3, 2, 9]]
 ONE_LONG_JOB = [[1, 1], [1, 1], [100, 1]]
 KINDS = {
@@ -32,9 +33,9 @@ KINDS = {
 }
 
 
-def end_times(times, no_idle, order):
+def end_times(times, no_idle, order, release=()):
     """Start each job as early as it can; on a no-idle machine, push all up to the last."""
-    ends, ready = [], [0] * len(order)
+    ends, ready = [], [release[job] if release else 0 for job in order]
     for machine, restricted in enumerate(no_idle):
         row, free = [], 0
         for job, arrival in zip(order, ready, strict=True):
@@ -49,12 +50,23 @@ def end_times(times, no_idle, order):
 
 
 def value(shop, objective, order):
-    last = end_times(shop.times, shop.no_idle, order)[-1]
-    return last[-1] if objective == "makespan" else sum(last)
+    costs = end_times(shop.times, shop.no_idle, order, shop.release)[-1]
+    if "tardiness" in objective:
+        due, weights = shop.due or [None] * shop.jobs, shop.weights or [1] * shop.jobs
+        costs = [
+            0 if due[job] is None else weights[job] * max(end - due[job], 0)
+            for job, end in zip(order, costs, strict=True)
+        ]
+    return max(costs) if objective in ("makespan", "max-tardiness") else sum(costs)
+
+
+def orders(shop):
+    free = [job for job in range(shop.jobs) if job not in shop.first]
+    return ((*shop.first, *rest) for rest in itertools.permutations(free))
 
 
 def optimum(shop, objective):
-    return min(value(shop, objective, order) for order in itertools.permutations(range(shop.jobs)))
+    return min(value(shop, objective, order) for order in orders(shop))
 
 
 def random_shops(seed, count, jobs=(1, 6), machines=(1, 5), mixed=False, factor=1):
@@ -69,6 +81,24 @@ def random_shops(seed, count, jobs=(1, 6), machines=(1, 5), mixed=False, factor=
         if number % 5 == 4:
             times[rng.randrange(n)] = times[0]
         yield Instance(times=times, no_idle=[not mixed or rng.random() < 0.5 for _ in range(m)])
+
+
+def dated_shops(seed, count, jobs=(1, 6), machines=(1, 5), factor=1):
+    """With due dates, and in turn each combination of release dates, weights and an opening."""
+    rng = random.Random(seed)
+    combinations = itertools.cycle(itertools.product([False, True], repeat=3))
+    for shop in random_shops(seed, count, jobs, machines, mixed=True, factor=factor):
+        has = next(combinations) if rng.random() < 0.9 else rng.choices([False, True], k=3)
+        n, span = shop.jobs, value(shop, "makespan", range(shop.jobs)) + 1
+        due = [rng.randint(-span // 5, span) if rng.random() < 0.85 else None for _ in range(n)]
+        yield Instance(
+            times=shop.times,
+            no_idle=rng.choice([shop.no_idle] * 2 + [[flag] * shop.machines for flag in (0, 1)]),
+            due=[rng.randrange(span), *due[1:]],
+            release=[rng.randrange(span) // 2 * rng.randrange(2) for _ in range(n)] * has[0],
+            weights=rng.choices([0, 1, 1, 2, 3, 10], k=n) * has[1],
+            first=rng.sample(range(n), rng.randint(1, min(n, 3))) * has[2],
+        )
 
 
 def reference(file):

@@ -39,7 +39,8 @@ def test_other_numbers_are_no_machine(read, heading):
     for text in (table(*columns), table(*turned)):
         shop, notes = read(text)
         assert shop.times == TIMES
-        assert f"The machines are Saw, Plane, Oil. Left out: {heading} (" in notes
+        role = "Due dates: Due date." if heading == "Due date" else f"Left out: {heading} ("
+        assert f"The machines are Saw, Plane, Oil. {role}" in notes
         assert "\n" not in notes
 
 

@@ -13,7 +13,7 @@ both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
 
 
 def test_conformance():
-    assert check_plugin("noidle-search") == 240
+    assert check_plugin("noidle-search") == 960
 
 
 @both

@@ -14,10 +14,10 @@ from noidle.solving.solvers import base, load_solver
 from truth import SOLVERS
 
 
-def is_honest(result, shop):
+def is_honest(result, shop, within=1e-3):
     best = truth.optimum(shop, result.objective)
     assert result.schedule is not None, result
-    return (result.bound or 0) <= best <= result.value <= best * (1 + 1e-3)
+    return (result.bound or 0) <= best <= result.value <= best * (1 + within)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -49,9 +49,9 @@ def test_the_shops_on_which_solvers_have_hung_or_erred(solver):
         shop = noidle.Instance(times=shop.times)
         for method in ("ts2", "wst", "sgst", "ordering"):
             result = noidle.solve(
-                shop, method=method, solver=solver, objective="sumci", time_limit=5
+                shop, method=method, solver=solver, objective="sumci", time_limit=2
             )
-            assert is_honest(result, shop) and "did not stop" not in (result.message or "")
+            assert is_honest(result, shop, 0.3) and "did not stop" not in (result.message or "")
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

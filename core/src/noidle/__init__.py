@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from noidle.plugins.methods import Algorithm, Answer, Formulation, Model, Options, lazy_builders
     from noidle.plugins.registry import methods, register
     from noidle.problem.instance import Instance
-    from noidle.problem.objective import Objective
+    from noidle.problem.objective import Objective, Tardiness
     from noidle.problem.result import Result, Status
     from noidle.problem.schedule import Schedule
 
@@ -35,6 +35,7 @@ __all__ = [
     "Result",
     "Schedule",
     "Status",
+    "Tardiness",
     "bench",
     "from_times",
     "generate",
@@ -60,7 +61,7 @@ _HOMES = {
     "plugins.methods": "Algorithm Answer Formulation Model Options lazy_builders",
     "plugins.registry": "methods register",
     "problem.instance": "Instance",
-    "problem.objective": "Objective",
+    "problem.objective": "Objective Tardiness",
     "problem.result": "Result Status",
     "problem.schedule": "Schedule",
 }

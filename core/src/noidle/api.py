@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from noidle.errors import InputError, note
-from noidle.instances.hints import hints_from
+from noidle.instances.hints import asking_for, hints_from
 from noidle.instances.layouts.arrays import from_times
 from noidle.instances.layouts.matrix import as_chosen
 from noidle.instances.notes import announced
 from noidle.instances.sources import PathLike, read, read_all
-from noidle.output import figures, instance_file, schedule_file
+from noidle.output import chart_file, instance_file, schedule_file
 from noidle.output.files import check_target
 from noidle.output.gantt import draw_gantt
 from noidle.plugins.methods import Method
-from noidle.problem.instance import Instance, MachineChoice
+from noidle.problem.instance import Instance
+from noidle.problem.naming import MachineChoice
 from noidle.problem.objective import parse_objective
 from noidle.problem.result import OptionValue, Result, Settings
 from noidle.problem.schedule import Schedule
@@ -46,8 +47,9 @@ def solve(
 
     Bad input raises `InputError`. A time-out, Ctrl-C or a faulty method gives a `Result`.
     """
+    goal = parse_objective(objective)
     if isinstance(shop, str | os.PathLike):
-        instance = read(shop, **hints)
+        instance = read(shop, **asking_for([goal], hints))
     elif isinstance(shop, Instance):
         instance = (
             announced(lambda: [as_chosen(shop, hints_from(hints))], None)[0] if hints else shop
@@ -65,7 +67,6 @@ def solve(
         solver_options=dict(solver_options or {}),
         warm_start=warm_start,
     )
-    goal = parse_objective(objective)
     return run(plan(method, instance, goal, warm_start), instance, goal, settings)
 
 
@@ -106,12 +107,13 @@ def bench(
 
 
 def plot(schedule: Result | Schedule, path: PathLike | None = None) -> "Figure":
-    """The Gantt chart as a matplotlib figure, also saved if an .svg, .png or .pdf path is given."""
+    """The Gantt chart as a matplotlib figure, also saved as .svg, .png, .pdf or .html."""
     if path is not None:
-        check_target(Path(path), figures.EXTENSIONS)
+        check_target(Path(path), chart_file.EXTENSIONS)
     figure = draw_gantt(_schedule_of(schedule))
     if path is not None:
-        figures.save_figure(figure, Path(path))
+        result = schedule if isinstance(schedule, Result) else None
+        chart_file.write_chart(Path(path), _schedule_of(schedule), result)
     return figure
 
 

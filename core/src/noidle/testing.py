@@ -15,8 +15,8 @@ from noidle.errors import InputError, Note, unknown
 from noidle.plugins.methods import Algorithm, Method
 from noidle.plugins.registry import registry
 from noidle.problem.enumeration import enumerate_orders
-from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective
+from noidle.problem.instance import Instance, changed
+from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.result import Settings, Status
 from noidle.solving.choice import Plan
 from noidle.solving.run import run
@@ -43,6 +43,7 @@ _SIZES = ((3, 3), (4, 2), (4, 4), (5, 3))
 _HEURISTIC_SECONDS = 0.2
 _PROOF_SECONDS = 60.0
 _SHRINK_STEPS = 300
+_BY_JOB = ("due", "release", "weights")
 
 
 class ConformanceError(AssertionError):
@@ -72,10 +73,16 @@ def check_method(
     seconds = _HEURISTIC_SECONDS if heuristic else _PROOF_SECONDS
     settings = Settings(time_limit=seconds, solver=solver_name(solver), seed=seed)
     shops = sorted(_shops(random.Random(seed), rounds, chosen.mixed_shops), key=_size)
-    for shop, objective in itertools.product(shops, chosen.objectives):
+    rng = random.Random(seed)
+    cases = [
+        (dated, objective)
+        for shop, objective in itertools.product(shops, chosen.objectives)
+        for dated in _with_dates(rng, shop, objective, chosen)
+    ]
+    for shop, objective in cases:
         if fault := _fault(chosen, shop, objective, settings):
             raise _smallest(chosen, shop, objective, settings, fault)
-    return len(shops) * len(chosen.objectives)
+    return len(cases)
 
 
 def methods_of(name: str) -> list[Method]:
@@ -111,17 +118,39 @@ def _shops(rng: random.Random, rounds: int, mixed: bool) -> Iterator[Instance]:
             yield Instance(times=times, no_idle=flags)
 
 
+def _with_dates(
+    rng: random.Random, shop: Instance, objective: Goal, method: Method
+) -> list[Instance]:
+    """The shop as the objective needs it, and again with some of what else the method takes."""
+    jobs, span = range(shop.jobs), shop.horizon // 2 + 1
+    if is_tardiness := isinstance(objective, Tardiness):
+        due = [
+            None if job and rng.random() < 0.15 else rng.randint(-span // 8, span) for job in jobs
+        ]
+        shop = changed(shop, due=due)
+    taken = {
+        "release": method.release_dates
+        and [rng.randint(0, span) * (rng.random() < 0.7) for _ in jobs],
+        "weights": method.weights and is_tardiness and rng.choices((0, 1, 2, 3, 7), k=shop.jobs),
+        "first": method.fixed_opening and rng.sample(jobs, rng.randint(1, min(shop.jobs, 2))),
+    }
+    if not (names := [name for name, value in taken.items() if value]):
+        return [shop]
+    some = rng.sample(names, rng.randint(1, len(names)))
+    return [shop, changed(shop, **{name: taken[name] for name in some})]
+
+
 def _size(shop: Instance) -> tuple[int, int]:
     return shop.jobs * shop.machines, sum(map(sum, shop.times))
 
 
-def _fault(method: Method, shop: Instance, objective: Objective, settings: Settings) -> str | None:
+def _fault(method: Method, shop: Instance, objective: Goal, settings: Settings) -> str | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Note)
         result = run(Plan(method), shop, objective, settings)
     if result.interrupted:
         raise KeyboardInterrupt
-    optimum = enumerate_orders(shop)[objective].optimum
+    optimum = enumerate_orders(shop, [objective])[objective].optimum
     heuristic = isinstance(method, Algorithm) and method.heuristic
     if result.value is None:
         found = result.message or "it finds no schedule"
@@ -135,7 +164,7 @@ def _fault(method: Method, shop: Instance, objective: Objective, settings: Setti
 
 
 def _smallest(
-    method: Method, shop: Instance, objective: Objective, settings: Settings, fault: str
+    method: Method, shop: Instance, objective: Goal, settings: Settings, fault: str
 ) -> ConformanceError:
     # A method that proves nothing would take the whole limit on every try.
     settings = settings.model_copy(update={"time_limit": min(settings.time_limit, 5.0)})
@@ -143,9 +172,13 @@ def _smallest(
     for _ in range(_SHRINK_STEPS):
         if (smaller := next(tries, None)) is None:
             break
-        if still := _fault(method, smaller, objective, settings):
+        keeps_due = bool(smaller.due) == bool(shop.due)
+        if keeps_due and (still := _fault(method, smaller, objective, settings)):
             shop, fault, tries = smaller, still, _simpler(smaller)
     flags = f", no_idle={list(shop.no_idle)}" if shop.mixed else ""
+    flags += "".join(
+        f", {name}={list(value)}" for name in (*_BY_JOB, "first") if (value := getattr(shop, name))
+    )
     return ConformanceError(
         f"{method.name} is wrong for {objective}: {fault}\n"
         "Smallest failing shop, one job a row: "
@@ -155,15 +188,23 @@ def _smallest(
 
 
 def _simpler(shop: Instance) -> Iterator[Instance]:
-    """The shop less a job, less a machine, or with one time lowered."""
+    """The shop less a kind of data, less a job, less a machine, or with one time lowered."""
     times, flags = [list(job) for job in shop.times], list(shop.no_idle)
+    yield from (
+        changed(shop, **{name: ()}) for name in (*_BY_JOB[1:], "first") if getattr(shop, name)
+    )
     for job in range(shop.jobs if shop.jobs > 1 else 0):
-        yield Instance(times=times[:job] + times[job + 1 :], no_idle=flags)
+        fewer = {
+            name: (old := getattr(shop, name))[:job] + old[job + 1 :]
+            for name in ("times", *_BY_JOB)
+        }
+        first = [other - (other > job) for other in shop.first if other != job]
+        yield changed(shop, **fewer, first=first, job_names=())
     for at in range(shop.machines if shop.machines > 1 else 0):
-        fewer = [job[:at] + job[at + 1 :] for job in times]
-        yield Instance(times=fewer, no_idle=flags[:at] + flags[at + 1 :])
+        shorter = [job[:at] + job[at + 1 :] for job in times]
+        yield changed(shop, times=shorter, no_idle=flags[:at] + flags[at + 1 :], machine_names=())
     for job, at in itertools.product(range(shop.jobs), range(shop.machines)):
         for lower in dict.fromkeys([1, times[job][at] // 2] if times[job][at] > 1 else []):
-            changed = [list(row) for row in times]
-            changed[job][at] = lower
-            yield Instance(times=changed, no_idle=flags)
+            lowered = [list(row) for row in times]
+            lowered[job][at] = lower
+            yield changed(shop, times=lowered)

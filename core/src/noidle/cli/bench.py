@@ -28,7 +28,8 @@ def bench(
         list[str] | None, typer.Option(metavar="A,B", help="Default: all installed.")
     ] = None,
     objective: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Default: both.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Default: makespan and total-completion."),
     ] = None,
     time_limit: Annotated[
         float | None,

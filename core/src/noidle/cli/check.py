@@ -12,6 +12,8 @@ from noidle.cli.command import FAILED, Reading
 
 if TYPE_CHECKING:
     from noidle.output.audit import Audit
+    from noidle.problem.objective import Goal
+    from noidle.problem.unit import Unit
 
 
 def check(
@@ -65,26 +67,34 @@ def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
     return next(csv.reader([" ".join(sequence.split()).rstrip(",")], skipinitialspace=True), [])
 
 
+def _values(audit: "Audit") -> "dict[Goal, tuple[Unit, int]]":
+    from noidle.problem.objective import GOALS, Objective
+    from noidle.problem.posing import value_unit
+
+    goals = GOALS if audit.instance.due else tuple(Objective)
+    return {goal: (value_unit(audit.instance, goal), audit.ticks(goal)) for goal in goals}
+
+
 def _print_json(audit: "Audit") -> None:
-    from noidle import Objective
+    from noidle.output.orders import dated_keys
 
     instance, valid = audit.instance, not audit.violations
     values = {
-        o.name.lower(): instance.unit.number(audit.ticks(o)) if valid else None for o in Objective
+        goal.replace("-", "_"): unit.number(ticks) if valid else None
+        for goal, (unit, ticks) in _values(audit).items()
     }
     shop = {"instance": instance.name, "jobs": instance.jobs, "machines": instance.machines}
-    violations = [vars(violation) for violation in audit.violations]
-    sequence = audit.sequence if valid else None
-    print(
-        json.dumps(
-            {**shop, "valid": valid, **values, "sequence": sequence, "violations": violations}
-        )
-    )
+    found = {
+        "sequence": audit.sequence if valid else None,
+        "violations": [vars(violation) for violation in audit.violations],
+        **(dated_keys(instance, audit.orders) if valid else {}),
+    }
+    print(json.dumps({**shop, "valid": valid, **values, **found}))
 
 
 def _print_tables(audit: "Audit") -> None:
-    from noidle import Objective
     from noidle.cli import schedule_view as view
+    from noidle.cli.order_view import date_facts, print_orders
     from noidle.cli.streams import out
     from noidle.errors import counted
 
@@ -97,16 +107,11 @@ def _print_tables(audit: "Audit") -> None:
             out.print(f"{violation.kind}: {violation.message}", soft_wrap=True)
         return
     values = [
-        (o.value.replace("-", " ").capitalize(), instance.unit.text(audit.ticks(o)))
-        for o in Objective
+        (goal.replace("-", " ").capitalize(), unit.text(ticks))
+        for goal, (unit, ticks) in _values(audit).items()
     ]
-    view.print_facts(
-        [
-            *view.shop_facts(instance),
-            ("Schedule", "valid"),
-            *values,
-            ("Order", ", ".join(audit.sequence)),
-        ]
-    )
+    facts = [*values, *view.order_facts(audit.sequence), *date_facts(instance, audit.orders)]
+    view.print_facts([*view.shop_facts(instance), ("Schedule", "valid"), *facts])
+    print_orders(instance, audit.orders)
     view.print_machines(instance, audit.starts, audit.ends)
     view.print_gantt(instance, audit.order, audit.starts, audit.ends)

@@ -10,8 +10,9 @@ from noidle.cli import options
 from noidle.cli.command import Reading
 
 if TYPE_CHECKING:
-    from noidle import Instance, Objective
+    from noidle import Instance
     from noidle.problem.enumeration import Distribution
+    from noidle.problem.objective import Goal
 
 
 def enumerate_(
@@ -21,7 +22,8 @@ def enumerate_(
     ],
     *,
     objective: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Default: both.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Default: makespan and total-completion."),
     ] = None,
     plot: Annotated[
         Path | None,
@@ -38,6 +40,7 @@ def enumerate_(
     from noidle import Objective, read_all
     from noidle.cli.streams import err, out, say
     from noidle.cli.targets import check_output
+    from noidle.instances.hints import asking_for
     from noidle.output import figures
     from noidle.problem.enumeration import check_enumerable, enumerate_orders
     from noidle.problem.objective import parse_objective
@@ -47,14 +50,12 @@ def enumerate_(
 
     goals = list(map(parse_objective, options.split_commas(objective))) or list(Objective)
     check_output(plot, figures.EXTENSIONS, sources)
+    reading = asking_for(goals, reading)
     instances = [instance for source in sources for instance in read_all(source, **reading)]
     for instance in instances:
         check_enumerable(instance)
     found = [
-        (
-            instance,
-            {goal: spread for goal, spread in enumerate_orders(instance).items() if goal in goals},
-        )
+        (instance, enumerate_orders(instance, goals))
         for instance in track(
             instances, "enumerating", console=err, transient=True, disable=not err.is_terminal
         )
@@ -74,8 +75,9 @@ def enumerate_(
     return 0
 
 
-def _as_object(instance: "Instance", spreads: "dict[Objective, Distribution]") -> dict[str, Any]:
-    number = instance.unit.number
+def _as_object(instance: "Instance", spreads: "dict[Goal, Distribution]") -> dict[str, Any]:
+    from noidle.problem.posing import value_unit
+
     return {
         "instance": instance.name,
         "jobs": instance.jobs,
@@ -89,5 +91,6 @@ def _as_object(instance: "Instance", spreads: "dict[Objective, Distribution]") -
                 "counts": spread.counts.tolist(),
             }
             for goal, spread in spreads.items()
+            for number in [value_unit(instance, goal).number]
         },
     }

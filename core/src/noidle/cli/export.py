@@ -22,14 +22,16 @@ def export(
     """Write a formulation's model for any MILP solver."""
     from noidle.cli.streams import say
     from noidle.cli.targets import check_output
+    from noidle.instances.hints import asking_for
     from noidle.instances.sources import read
     from noidle.output.model_file import EXTENSIONS, write_model
     from noidle.plugins.registry import registry
     from noidle.problem.objective import parse_objective
 
     check_output(output, EXTENSIONS, [source])
+    goal = parse_objective(objective)
     size = write_model(
-        output, registry().get(method), read(source, **reading), parse_objective(objective)
+        output, registry().get(method), read(source, **asking_for([goal], reading)), goal
     )
     say(f"wrote {output}: {size.variables:,} variables, {size.constraints:,} constraints")
     return 0

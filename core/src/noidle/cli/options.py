@@ -15,7 +15,9 @@ Source = Annotated[
 ObjectiveName = Annotated[
     str,
     typer.Option(
-        "--objective", metavar="NAME", help="makespan (cmax) or total-completion (sumci)."
+        "--objective",
+        metavar="NAME",
+        help="makespan, total-completion, total-tardiness or max-tardiness.",
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]

@@ -11,6 +11,12 @@ from noidle.cli.command import FAILED
 if TYPE_CHECKING:
     from noidle.plugins.registry import Installed, Registry
 
+_TAKES = {"release_dates": "release", "weights": "weights", "fixed_opening": "first"}
+_LEGEND = (
+    "Both objectives are makespan and total-completion; all adds total-tardiness and "
+    "max-tardiness. A method may take mixed shops, release dates, weights and --first."
+)
+
 
 def plugins(
     *,
@@ -48,9 +54,15 @@ def _describe(entry: "Installed") -> dict[str, Any]:
         "objectives": list(method.objectives),
         **{
             name: getattr(method, name)
-            for name in ("mixed_shops", "rank", "family", "summary", "reference")
+            for name in ("mixed_shops", *_TAKES, "rank", "family", "summary", "reference")
         },
     }
+
+
+def _objectives(objectives: list[str]) -> str:
+    if len(objectives) == 4:
+        return "all"
+    return "both" if set(objectives) == {"makespan", "total-completion"} else ", ".join(objectives)
 
 
 def _list(found: "Registry", verbose: bool) -> None:
@@ -62,13 +74,16 @@ def _list(found: "Registry", verbose: bool) -> None:
     rows = []
     for entry in found.installed.values():
         about = _describe(entry)
-        objectives = "both" if len(about["objectives"]) > 1 else ", ".join(about["objectives"])
+        objectives = _objectives(about["objectives"])
+        takes = ["mixed"] * about["mixed_shops"] + [
+            word for key, word in _TAKES.items() if about[key]
+        ]
         texts = (
             about["name"],
             about["kind"],
             entry.origin,
             objectives,
-            "yes" if about["mixed_shops"] else "no",
+            "all" if len(takes) > len(_TAKES) else ", ".join(takes) or "-",
         )
         rows.append([*map(Cell, texts), count_cell(about["rank"])])
     if rows:
@@ -77,10 +92,11 @@ def _list(found: "Registry", verbose: bool) -> None:
             Table(
                 "methods",
                 "",
-                ["Method", "Kind", "Distribution", "Objectives", "Mixed shops", "Rank"],
+                ["Method", "Kind", "Distribution", "Objectives", "Takes", "Rank"],
                 rows,
             ),
         )
+        out.print(_LEGEND, style="dim")
         out.print()
         about_rows = [
             [

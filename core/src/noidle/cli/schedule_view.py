@@ -10,12 +10,13 @@ from rich.text import Text
 from noidle.cli.streams import out
 from noidle.errors import counted
 from noidle.output.gantt import JOB_COLOURS
+from noidle.output.orders import brief_times
 from noidle.problem.instance import Instance, Ticks, describe_no_idle
 from noidle.problem.result import Result, Status
 from noidle.report.document import Cell, Table
 from noidle.report.terminal import print_table
 
-_LONGEST_LABEL = 16
+_LONGEST_LABEL, _LONGEST_ORDER = 16, 130
 _Fact = tuple[str, str | Text]
 
 
@@ -55,9 +56,13 @@ def result_facts(result: Result) -> list[_Fact]:
             "" if gap is None else " (gap under 0.01%)" if 0 < gap < 1e-4 else f" (gap {gap:.2%})"
         )
         facts.append(("Bound", spelled(result, result.bound) + percent))
-    if result.sequence is not None:
-        facts.append(("Order", ", ".join(result.sequence)))
-    return facts
+    return facts + order_facts(result.sequence or ())
+
+
+def order_facts(sequence: Sequence[str]) -> list[_Fact]:
+    """In a line or two. The table of orders has the longer ones."""
+    text = ", ".join(sequence)
+    return [("Order", text)] if 0 < cell_len(text) <= _LONGEST_ORDER else []
 
 
 def price_facts(result: Result, free: Result) -> list[_Fact]:
@@ -82,11 +87,15 @@ def price_facts(result: Result, free: Result) -> list[_Fact]:
 def print_machines(instance: Instance, starts: Ticks, ends: Ticks) -> None:
     first, last, work = starts.min(axis=1), ends.max(axis=1), instance.matrix.sum(axis=1)
     columns = zip(first, last, work, last - first - work, strict=True)
+    when, text = brief_times(instance, int(last.max())), instance.unit.text
     rows = [
         [
             Cell(name),
             Cell("yes" if flag else "no"),
-            *(Cell(instance.unit.text(t), {"": t}) for t in times),
+            *(
+                Cell(spell(t), {"": t})
+                for spell, t in zip((when, when, text, text), times, strict=True)
+            ),
         ]
         for name, flag, times in zip(instance.machine_names, instance.no_idle, columns, strict=True)
     ]
@@ -127,9 +136,10 @@ def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: T
                 line.append(_bar(instance.job_names[order[at]], at, length, fills[bars % 2]))
                 bars += 1
         out.print(line, no_wrap=True, crop=False)
-    end_label = instance.unit.text(horizon)
+    when = brief_times(instance, horizon)
+    origin = when(0) if instance.start else "0"
     out.print(
-        " " * (label_width + 1 + marked) + "0" + end_label.rjust(width - 1),
+        " " * (label_width + 1 + marked) + origin + when(horizon).rjust(width - len(origin)),
         style="dim",
         soft_wrap=True,
     )

@@ -10,7 +10,8 @@ from noidle.cli import options
 from noidle.cli.command import FAILED, INTERRUPTED, Reading
 
 if TYPE_CHECKING:
-    from noidle import Instance, Objective, Result
+    from noidle import Instance, Result
+    from noidle.problem.objective import Goal
     from noidle.problem.result import Settings
 
 
@@ -31,7 +32,7 @@ def solve(
     ] = None,
     gantt: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Draw the schedule: .svg, .png or .pdf."),
+        typer.Option(metavar="FILE", help="Draw the schedule: .html, .svg, .png or .pdf."),
     ] = None,
     price: Annotated[
         bool, typer.Option("--price", help="Also solve with idling allowed, and compare.")
@@ -47,6 +48,7 @@ def solve(
 ) -> int:
     """Find the best job order for one shop."""
     from noidle.cli.targets import check_schedule_targets, write_schedule_targets
+    from noidle.instances.hints import asking_for
     from noidle.instances.sources import read
     from noidle.problem.objective import parse_objective
     from noidle.problem.result import Settings
@@ -63,7 +65,7 @@ def solve(
         warm_start=warm_start,
     )
     check_schedule_targets(output, gantt, [source])
-    instance = read(source, **reading)
+    instance = read(source, **asking_for([goal], reading))
     result = _run(method, instance, goal, settings, verbose)
     free = None
     if price and result.schedule is not None and not result.interrupted:
@@ -80,17 +82,20 @@ def solve(
 
 
 def _run(
-    method: str, instance: "Instance", objective: "Objective", settings: "Settings", verbose: bool
+    method: str, instance: "Instance", objective: "Goal", settings: "Settings", verbose: bool
 ) -> "Result":
     from noidle.cli.live import solving_line
     from noidle.cli.streams import say_error, say_note, stdout_to_stderr
     from noidle.plugins.clock import Clock
+    from noidle.problem.posing import unit_of
     from noidle.solving.choice import plan
     from noidle.solving.run import run
 
     chosen = plan(method, instance, objective, settings.warm_start)
     clock = Clock()
-    line = solving_line(chosen.method.name, instance.unit, settings.time_limit, clock, not verbose)
+    line = solving_line(
+        chosen.method.name, unit_of(instance, objective), settings.time_limit, clock, not verbose
+    )
     with stdout_to_stderr(), line as report:
         result = run(chosen, instance, objective, settings, report, verbose, clock)
     if result.schedule is None and not result.interrupted:
@@ -105,7 +110,9 @@ def _run(
 
 def _show(instance: "Instance", result: "Result", free: "Result | None", as_json: bool) -> None:
     from noidle.cli import schedule_view as view
+    from noidle.cli.order_view import date_facts, print_orders
     from noidle.cli.streams import say_note
+    from noidle.output.orders import dated_keys, orders_of
 
     if as_json:
         if clock := instance.unit.clock:
@@ -113,11 +120,15 @@ def _show(instance: "Instance", result: "Result", free: "Result | None", as_json
                 f"the {clock} durations are given as {'minutes' if clock == 'h:mm' else 'seconds'}"
             )
         priced = {"with_idling": free.model_dump(mode="json")} if free else {}
-        print(json.dumps({**result.model_dump(mode="json"), "gap": result.gap, **priced}))
+        dated = dated_keys(instance, orders_of(result.schedule)) if result.schedule else {}
+        print(json.dumps({**result.model_dump(mode="json"), "gap": result.gap, **dated, **priced}))
         return
     prices = view.price_facts(result, free) if free else []
-    view.print_facts([*view.shop_facts(instance), *view.result_facts(result), *prices])
+    orders = orders_of(result.schedule) if result.schedule else []
+    dates = date_facts(instance, orders, result) if orders else []
+    view.print_facts([*view.shop_facts(instance), *view.result_facts(result), *dates, *prices])
     if result.schedule is not None:
         starts, ends = result.schedule.starts, result.schedule.ends
+        print_orders(instance, orders)
         view.print_machines(instance, starts, ends)
         view.print_gantt(instance, result.schedule.order, starts, ends)

@@ -8,9 +8,8 @@ from noidle.cli.streams import say
 from noidle.errors import InputError
 from noidle.instances.cells.decoding import STDIN
 from noidle.instances.sources import file_of
-from noidle.output import figures, schedule_file
+from noidle.output import chart_file, schedule_file
 from noidle.output.files import check_target
-from noidle.output.gantt import draw_gantt
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 
@@ -31,7 +30,7 @@ def check_schedule_targets(
     for path in outputs or ():
         check_output(path, schedule_file.EXTENSIONS, sources)
     for path in charts or ():
-        check_output(path, figures.EXTENSIONS, sources)
+        check_output(path, chart_file.EXTENSIONS, sources)
 
 
 def write_schedule_targets(
@@ -47,7 +46,7 @@ def write_schedule_targets(
             if path in (outputs or ()):
                 schedule_file.write_schedule(path, schedule, result)
             else:
-                figures.save_figure(draw_gantt(schedule), path)
+                chart_file.write_chart(path, schedule, result)
             say(f"wrote {path}")
         except InputError as error:
             failures.append(str(error))

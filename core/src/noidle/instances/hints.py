@@ -1,14 +1,18 @@
 """What a user can say about a file to override the reader's assumptions."""
 
+import datetime as dt
 from collections.abc import Container, Iterable
 from typing import Any, Literal
 
 from pydantic import field_validator
 
 from noidle.errors import unknown
-from noidle.problem.instance import split_list
+from noidle.problem.naming import split_list
+from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.schema import Schema
 
+Column = str | tuple[Any, ...]
+_UNITS = ("s", "min", "h", "d")
 Rows = Literal["jobs", "machines"]
 
 
@@ -24,8 +28,29 @@ class Hints(Schema):
     separator: str | None = None
     encoding: str | None = None
     machines: tuple[str, ...] = ()
+    # A column's name, or one cell a job. True demands due dates, and False ignores them.
+    due: bool | Column | None = None
+    release: Column | None = None
+    weight: Column | None = None
+    quantity: Column | None = None
+    first: tuple[str, ...] = ()
+    start: str | dt.datetime | dt.date | None = None
+    unit: Literal["s", "min", "h", "d"] | None = None
 
-    @field_validator("machines", mode="before")
+    @field_validator("due", "release", "weight", "quantity", mode="before")
+    @classmethod
+    def _as_a_column(cls, value: Any) -> Any:
+        many = isinstance(value, Iterable) and not isinstance(value, str)
+        return tuple(value) if many else str(value) if type(value) is int else value
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _known_unit(cls, value: Any) -> Any:
+        if value not in (None, *_UNITS):
+            raise unknown("unit", str(value), _UNITS)
+        return value
+
+    @field_validator("machines", "first", mode="before")
     @classmethod
     def _as_texts(cls, value: Any) -> Any:
         many = isinstance(value, Iterable) and not isinstance(value, str)
@@ -38,10 +63,20 @@ class Hints(Schema):
 
     def named(self, among: Container[str]) -> list[str]:
         """Every column that a hint names."""
-        return split_list(self.machines, among)
+        columns = self.due, self.release, self.weight, self.quantity
+        return split_list(self.machines, among) + [
+            name for name in columns if isinstance(name, str)
+        ]
 
 
 def hints_from(keywords: dict[str, Any]) -> Hints:
+    keywords = {"weight" if name == "weights" else name: value for name, value in keywords.items()}
     for name in sorted(keywords.keys() - Hints.model_fields.keys()):
         raise unknown("reading option", name, Hints.model_fields)
     return Hints(**keywords)
+
+
+def asking_for(objectives: Iterable[Goal], keywords: dict[str, Any]) -> dict[str, Any]:
+    """Under a tardiness objective, due dates that cannot be read are an error, and no note."""
+    asks = keywords.get("due") is None and any(isinstance(one, Tardiness) for one in objectives)
+    return {**keywords, "due": True} if asks else keywords

@@ -6,7 +6,8 @@ from contextvars import ContextVar
 
 from noidle.errors import InputError, gathering_notes, note
 from noidle.instances.hints import Hints
-from noidle.problem.instance import Instance, MachineChoice, origin_of, with_origin
+from noidle.problem.instance import Instance, origin_of, with_origin
+from noidle.problem.naming import MachineChoice
 
 # The command sets this. Elsewhere, options are keywords.
 speaks_of_flags = ContextVar("speaks_of_flags", default=False)

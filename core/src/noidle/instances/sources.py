@@ -15,7 +15,8 @@ from noidle.instances.hints import Hints, hints_from
 from noidle.instances.layouts.formats import parse
 from noidle.instances.layouts.matrix import as_chosen
 from noidle.instances.notes import announced, noted
-from noidle.problem.instance import UNPRINTABLE, Instance, MachineChoice
+from noidle.problem.instance import UNPRINTABLE, Instance
+from noidle.problem.naming import MachineChoice
 
 PathLike = str | os.PathLike[str]
 _NOT_DATA = re.compile(

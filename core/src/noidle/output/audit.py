@@ -11,11 +11,15 @@ from noidle.instances.cells.decoding import shown
 from noidle.instances.cells.grid import Source, tidy
 from noidle.instances.cells.numbers import parse_amounts
 from noidle.instances.hints import Hints
+from noidle.output.operation_dates import without_dates
 from noidle.output.operation_rows import Operation, ScheduleFile, read_schedule_file
-from noidle.problem.instance import Instance, Ticks
+from noidle.output.orders import Order, timed_orders
+from noidle.problem.calendar import in_full, moment
+from noidle.problem.instance import Instance, Ticks, rescaled
 from noidle.problem.limits import MAX_OBJECTIVE
-from noidle.problem.objective import Objective
-from noidle.problem.schedule import Schedule, objective_ticks
+from noidle.problem.objective import Goal
+from noidle.problem.posing import objective_ticks
+from noidle.problem.schedule import Schedule
 from noidle.problem.unit import Unit
 from noidle.problem.violations import Violation, common_order, find_violations
 
@@ -34,8 +38,12 @@ class Audit:
     def sequence(self) -> list[str]:
         return [self.instance.job_names[job] for job in self.order]
 
-    def ticks(self, objective: Objective) -> int:
-        return objective_ticks(self.ends, objective)
+    @property
+    def orders(self) -> list[Order]:
+        return timed_orders(self.instance, self.order, self.starts, self.ends)
+
+    def ticks(self, objective: Goal) -> int:
+        return objective_ticks(self.instance, self.ends, objective)
 
 
 def audit_schedule(schedule: Schedule) -> Audit:
@@ -49,6 +57,7 @@ def audit_file(instance: Instance, path: str, hints: Hints) -> Audit:
     file = read_schedule_file(path, source)
     if file.sequence is not None:
         return audit_schedule(Schedule.from_sequence(instance, file.sequence))
+    file = without_dates(file, instance)
     instance, ticks = _common_ticks(instance, file, hints)
     job_of = _finder("job", instance.job_names, [op.job for op in file.operations], source)
     machine_of = _finder(
@@ -56,7 +65,7 @@ def audit_file(instance: Instance, path: str, hints: Hints) -> Audit:
     )
     needed = instance.matrix
     starts, ends, count = (np.zeros_like(needed) for _ in range(3))
-    violations = []
+    violations, shifts = [], []
     for op in file.operations:
         at = machine_of(op.machine, op.place), job_of(op.job, op.place)
         start = ticks[op.start]
@@ -65,8 +74,13 @@ def audit_file(instance: Instance, path: str, hints: Hints) -> Audit:
         if op.duration is not None and end - start == needed[at] != duration:
             cause = f"{op.place}: the duration is not the end less the start"
             violations.append(Violation("wrong duration", cause))
+        dated = ("start", start, op.start_at), ("end", end, op.end_at)
+        shifts += [
+            (f"{op.place}: the {name}", ticks[cell] - own) for name, own, cell in dated if cell
+        ]
         starts[at], ends[at] = start, end
         count[at] += 1
+    violations += _differing_dates(instance, shifts)
     for machine, job in np.argwhere(count != 1):
         kind = "duplicate operation" if count[machine, job] else "missing operation"
         operation = f"job {instance.job_names[job]} on {instance.machine_names[machine]}"
@@ -76,7 +90,20 @@ def audit_file(instance: Instance, path: str, hints: Hints) -> Audit:
     # The other rules mean nothing until every operation is there once.
     if (count == 1).all():
         violations += find_violations(instance, starts, ends)
-    return Audit(instance, starts, ends, common_order(starts, ends).tolist(), violations)
+    return Audit(
+        instance, starts, ends, common_order(starts, ends, instance.first).tolist(), violations
+    )
+
+
+def _differing_dates(instance: Instance, shifts: list[tuple[str, int]]) -> list[Violation]:
+    """Each shift is a date less the time beside it. Dates are written to the second."""
+    second = instance.unit.seconds or 0
+    odd = [(place, shift) for place, shift in shifts if abs(shift) * second > 0.5]
+    causes = [f"{place} and its date differ; change both, or delete one column" for place, _ in odd]
+    if len(odd) == len(shifts) and len({shift for _, shift in odd}) == 1:
+        theirs = in_full(moment(instance, odd[0][1]))
+        causes = [f"the plan's dates count from {theirs}, which is not the --start"]
+    return [Violation("differing times", cause) for cause in causes]
 
 
 def _common_ticks(
@@ -85,7 +112,11 @@ def _common_ticks(
     """The shop and the file's times in the finer unit of the two."""
 
     def cells(op: Operation) -> list[str]:
-        return [cell for cell in (op.start, op.end, op.duration) if cell is not None]
+        return [
+            cell
+            for cell in (op.start, op.end, op.duration, op.start_at, op.end_at)
+            if cell is not None
+        ]
 
     def locate(cell: str) -> str:
         return next(op.place for op in file.operations if cell in cells(op))
@@ -109,9 +140,8 @@ def _common_ticks(
         raise InputError(
             f"{locate(largest)}: the time is over the limit of {MAX_OBJECTIVE:.0e} steps"
         )
-    times = [[time * our_factor for time in job] for job in instance.times]
-    unit = Unit(decimals=decimals, clock=clock)
-    return Instance(**{**dict(instance), "times": times, "unit": unit}), ticks
+    unit = Unit(decimals=decimals, clock=clock, name=ours.name)
+    return rescaled(instance, lambda time: time * our_factor, unit), ticks
 
 
 def _finder(

@@ -4,8 +4,12 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from rich.cells import cell_len
 
 from noidle.output.figures import figure_style, new_figure
+from noidle.output.orders import headline, orders_of
+from noidle.output.time_axis import round_marks
+from noidle.problem.posing import lateness
 from noidle.problem.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -18,16 +22,17 @@ JOB_COLOURS = (
 )
 _HALF_BAR = 0.34
 _INCHES_A_LETTER = 0.068
-_MOST_IN_LEGEND = 30
+_MOST_IN_LEGEND, _LONGEST_NAME = 60, 30
+LATE = "#c1121f"
 _MOST_MACHINE_LABELS = 80
 _MOST_LABELLED_OPERATIONS = 3000
 
 
 def draw_gantt(schedule: Schedule) -> "Figure":
     instance = schedule.instance
-    width = min(9 + instance.jobs / 12, 22)
-    legend_rows = math.ceil(instance.jobs / 5) if instance.jobs <= _MOST_IN_LEGEND else 1
-    height = min(1.5 + 0.42 * instance.machines, 18) + 0.2 * legend_rows
+    width = min(9 + instance.jobs / 7, 22)
+    legend_rows = math.ceil(instance.jobs / 4) if instance.jobs <= _MOST_IN_LEGEND else 1
+    height = min(1.5 + 0.5 * instance.machines, 18) + 0.2 * legend_rows
     with figure_style():
         figure = new_figure(width, height)
         axes = figure.add_subplot()
@@ -65,6 +70,14 @@ def _draw_bars(axes: "Axes", schedule: Schedule) -> None:
         rasterized=len(rows) > 50_000,
     )
     axes.add_collection(bars)
+    late = np.array(lateness(instance, schedule.ends))[order] > 0
+    if late.any():
+        # A stripe under each bar, which shows in grey too.
+        rows, positions = rows[late[positions]], positions[late[positions]]
+        stripes = _boxes(
+            starts[rows, positions], ends[rows, positions], rows + _HALF_BAR + 0.06, 0.06
+        )
+        axes.add_collection(PolyCollection(stripes, facecolors=LATE, linewidths=0))
     rows, positions = np.nonzero(starts[:, 1:] > ends[:, :-1])
     if len(rows):
         gaps = _boxes(ends[rows, positions], starts[rows, positions + 1], rows, _HALF_BAR / 2)
@@ -76,8 +89,6 @@ def _jobs_a_colour(jobs: int) -> int:
 
 
 def _draw_axes(axes: "Axes", schedule: Schedule) -> None:
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
-
     instance, unit = schedule.instance, schedule.instance.unit
     starts, ends = schedule.starts, schedule.ends
     idle = ends.max(axis=1) - starts.min(axis=1) - instance.matrix.sum(axis=1)
@@ -93,56 +104,72 @@ def _draw_axes(axes: "Axes", schedule: Schedule) -> None:
             parse_math=False,
             fontweight="bold" if instance.mixed and instance.no_idle[machine] else "normal",
         )
-    axes.set_ylim(instance.machines - 0.5, -0.5)
+    axes.set_ylim(instance.machines - 0.5, -0.6)
     axes.set_xlim(0, max(int(ends.max()), 1) * 1.005)
-    steps = [1, 1.2, 3, 6, 10] if unit.clock else [1, 2, 5, 10]
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=steps))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda ticks, _: unit.text(round(ticks))))
-    axes.set_xlabel(f"time ({unit.clock})" if unit.clock else "time")
+    marks = round_marks(instance, int(ends.max()), int(axes.figure.bbox.width / axes.figure.dpi))
+    axes.set_xticks([float(ticks) for ticks in marks], list(marks.values()))
+    if instance.start is None:
+        axes.set_xlabel(f"time ({unit.clock})" if unit.clock else "time")
     axes.grid(axis="x", color="#e4e4e4")
     axes.set_title(
-        f"{_short(instance.name, 40)}: makespan {unit.text(unit.ticks(schedule.makespan))}, "
-        f"total completion {unit.text(unit.ticks(schedule.total_completion))}"
+        f"{_short(instance.name, 40)}: {headline(schedule)}"
         + ("" if instance.mixed else "; all machines no-idle"),
         loc="left",
     )
 
 
+def _is_numbered(schedule: Schedule) -> bool:
+    """Colours repeat, so short bars and the legend show positions, unless names are numbers too."""
+    names = schedule.instance.job_names
+    return len(JOB_COLOURS) < len(names) <= _MOST_IN_LEGEND and max(map(len, names)) > 3
+
+
 def _label_bars(axes: "Axes", schedule: Schedule, inches: float) -> None:
-    instance, starts, ends = schedule.instance, schedule.starts, schedule.ends
-    letters = (ends - starts) / max(int(ends.max()), 1) * inches / _INCHES_A_LETTER
-    for (machine, job), room in np.ndenumerate(letters):
-        if len(instance.job_names[job]) + 0.5 <= room:
-            middle = float(starts[machine, job] + ends[machine, job]) / 2
-            axes.text(
-                middle,
-                machine,
-                instance.job_names[job],
-                ha="center",
-                va="center",
-                size=8,
-                in_layout=False,
-            )
+    instance, scale = schedule.instance, inches / _INCHES_A_LETTER / max(schedule.ends.max(), 1)
+    middles, letters = (schedule.starts + schedule.ends) / 2, instance.matrix * scale
+    numbered, free_from = _is_numbered(schedule), np.full(instance.machines, -np.inf)
+    for position, job in enumerate(schedule.order, 1):
+        labels, named = [instance.job_names[job], *[str(position)] * numbered], False
+        for machine, room in enumerate(letters[:, job]):
+            if label := next((text for text in labels if cell_len(text) + 0.1 <= room), None):
+                _write(axes, middles[machine, job], machine, label, 8)
+                named = True
+        if not named and instance.jobs <= _MOST_IN_LEGEND:
+            # Over its longest bar that has no neighbour's label there.
+            label = _short(labels[-1], 8)
+            half = 0.5 * cell_len(label) / scale
+            is_free = middles[:, job] - half >= free_from
+            machine = int(np.argmax(np.where(is_free, letters[:, job], -1)))
+            _write(axes, middles[machine, job], machine - _HALF_BAR - 0.11, label, 6.5)
+            free_from[machine] = middles[machine, job] + half
+
+
+def _write(axes: "Axes", x: float, y: float, label: str, size: float) -> None:
+    axes.text(x, y, label, ha="center", va="center", size=size, in_layout=False)
 
 
 def _draw_legend(figure: "Figure", schedule: Schedule) -> None:
     from matplotlib.patches import Patch
 
     jobs = schedule.instance.jobs
-    entries = []
+    entries, late = [], set[str]()
     if jobs <= _MOST_IN_LEGEND:
-        entries = [
-            (JOB_COLOURS[position % len(JOB_COLOURS)], _short(name, 22))
-            for position, name in enumerate(schedule.sequence)
-        ]
+        numbered, spell = _is_numbered(schedule), schedule.instance.unit.text
+        for order in orders_of(schedule):
+            label = f"{order.position}  " * numbered + _short(order.name, _LONGEST_NAME)
+            label += f" ({spell(order.late)} late)" * bool(order.late)
+            entries.append((JOB_COLOURS[(order.position - 1) % len(JOB_COLOURS)], label))
+            late |= {label} if order.late else set()
     elif (run := _jobs_a_colour(jobs)) > 1:
         entries = [(JOB_COLOURS[0], f"the colour changes every {run} jobs")]
     if schedule.instance.mixed:
         entries.append(("#555555", "idle"))
+    if any(lateness(schedule.instance, schedule.ends)):
+        entries.append((LATE, "late"))
     if not entries:
         return
     longest = max(len(label) for _, label in entries)
-    columns = min(len(entries), int(figure.get_figwidth() / (0.7 + 0.075 * longest)))
+    columns = min(len(entries), int(figure.get_figwidth() / (0.6 + 0.066 * longest)))
     # matplotlib fills a legend by columns; the order of jobs reads by rows.
     entries = [entry for column in range(columns) for entry in entries[column::columns]]
     handles = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.5) for colour, _ in entries]
@@ -151,7 +178,7 @@ def _draw_legend(figure: "Figure", schedule: Schedule) -> None:
     )
     # Set afterwards, as matplotlib hides labels that start with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(label)
+        text.set(text=label, color=LATE if label in late else "black")
 
 
 def _short(name: str, most: int) -> str:

@@ -13,7 +13,8 @@ from noidle.output.files import write_text
 from noidle.output.model_text import RESERVED, lp_lines, mps_lines
 from noidle.plugins.methods import Formulation, Method, why_unsupported
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal
+from noidle.problem.posing import posed, unit_of
 from noidle.problem.result import ModelSize
 from noidle.solving.choice import check_fits
 from noidle.solving.program import Program, compile_model
@@ -21,7 +22,7 @@ from noidle.solving.program import Program, compile_model
 EXTENSIONS = (".lp", ".mps")
 
 
-def write_model(path: Path, method: Method, instance: Instance, objective: Objective) -> ModelSize:
+def write_model(path: Path, method: Method, instance: Instance, objective: Goal) -> ModelSize:
     """Time variables count ticks; the objective is in the input's own unit."""
     if not isinstance(method, Formulation):
         raise InputError(
@@ -29,12 +30,13 @@ def write_model(path: Path, method: Method, instance: Instance, objective: Objec
         )
     if reason := why_unsupported(method, instance, objective):
         raise InputError(reason)
+    shop = posed(instance, objective)
     check_fits(method, instance, objective)
     try:
-        program = compile_model(method.builders[objective](instance))
+        program = compile_model(method.builders[objective](shop))
     except Exception as error:
         raise InputError(f"{method.name} does not build: {explain(error)}") from error
-    scale = 10**instance.unit.decimals
+    scale = 10 ** unit_of(instance, objective).decimals
     program = dataclasses.replace(
         program, cost=program.cost / scale, constant=program.constant / scale
     )

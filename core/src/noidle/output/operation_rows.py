@@ -10,9 +10,9 @@ from noidle.instances.cells.decoding import decode, load
 from noidle.instances.cells.delimited import COMMENT, split_text
 from noidle.instances.cells.grid import Row, Source, tidy
 from noidle.instances.cells.numbers import plain
+from noidle.instances.cells.values import as_cell
 from noidle.instances.cells.words import axis_of, is_total, mentions, words
 from noidle.instances.layouts.json_format import is_json, parse_json
-from noidle.instances.layouts.matrix import as_cell
 from noidle.problem.limits import MAX_OPERATIONS
 
 _ROLES = {
@@ -32,6 +32,9 @@ class Operation(NamedTuple):
     start: str
     end: str | None
     duration: str | None
+    # A second column of each, as a schedule with a start has them.
+    start_at: str | None = None
+    end_at: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,7 +73,8 @@ def _roles(labels: Sequence[str]) -> dict[str, int]:
     roles: dict[str, int] = {}
     for column, label in enumerate(labels):
         if role := _role(label):
-            roles.setdefault(role, column)
+            is_second = role in roles and words(label)[-1:] == ("at",)
+            roles.setdefault(f"{role}_at" if is_second else role, column)
     return roles
 
 
@@ -100,6 +104,8 @@ def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -
         cells["start"],
         cells.get("end"),
         cells.get("duration"),
+        cells.get("start_at") or None,
+        cells.get("end_at") or None,
     )
 
 
@@ -120,7 +126,12 @@ def _from_wide(header: Row, body: list[Row], job: int, source: Source) -> list[O
 
 
 def _from_json(data: Any, source: Source) -> ScheduleFile:
-    for entries in data.values() if isinstance(data, dict) else [data]:
+    lists = (
+        [value for key, value in data.items() if key != "orders" or "sequence" not in data]
+        if isinstance(data, dict)
+        else [data]
+    )
+    for entries in lists:
         if isinstance(entries, list) and entries and all(isinstance(e, dict) for e in entries):
             return ScheduleFile(
                 [_from_entry(entry, n, source) for n, entry in enumerate(entries, 1)]

@@ -2,89 +2,106 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from noidle.output.files import write_text
-from noidle.output.sheets import Value, write_csv, write_workbook
-from noidle.problem.instance import describe_no_idle
+from noidle.output.orders import Order, dated_keys, orders_of
+from noidle.output.plan_book import due_value, order_sheet, run_lists, sheet_value, summary
+from noidle.output.sheets import Sheet, Value, write_csv, write_workbook
+from noidle.problem.calendar import in_full, moment
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
-from noidle.problem.unit import Unit
 
 EXTENSIONS = (".csv", ".xlsx", ".json")
 _COLUMNS = ("position", "job", "machine", "start", "end", "duration")
 
 
 def write_schedule(path: Path, schedule: Schedule, result: Result | None = None) -> None:
-    unit, kind = schedule.instance.unit, path.suffix.lower()
+    unit, kind, orders = schedule.instance.unit, path.suffix.lower(), orders_of(schedule)
     if kind == ".csv":
-        write_csv(path, [_COLUMNS, *_operations(schedule, unit.text)])
+        write_csv(path, _operations(schedule, orders, unit.text, in_full))
     elif kind == ".xlsx":
-        operations = _operations(schedule, lambda ticks: sheet_value(unit, ticks))
-        write_workbook(
-            path, {"Schedule": [_COLUMNS, *operations], "Summary": _summary(schedule, result)}
-        )
+        operations = _operations(schedule, orders, partial(sheet_value, unit), lambda when: when)
+        machines = schedule.instance.machines
+        late = {
+            at * machines + step
+            for at, order in enumerate(orders)
+            if order.late
+            for step in range(machines)
+        }
+        sheets = {
+            "Schedule": Sheet(operations, late, filtered=True),
+            "Summary": Sheet(summary(schedule, orders, result)),
+            "Orders": order_sheet(schedule.instance, orders),
+        }
+        write_workbook(path, sheets | run_lists(schedule, orders, list(sheets)))
     else:
-        write_text(path, _as_json(schedule, result))
+        write_text(path, _as_json(schedule, orders, result))
 
 
-def sheet_value(unit: Unit, ticks: int) -> Value:
-    if unit.clock is None:
-        return unit.number(ticks)
-    return dt.timedelta(seconds=unit.number(ticks) * (60 if unit.clock == "h:mm" else 1))
-
-
-def _operations(schedule: Schedule, spell: Callable[[int], Value]) -> Iterator[list[Value]]:
+def _operations(
+    schedule: Schedule,
+    orders: list[Order],
+    spell: Callable[[int], Value],
+    date: Callable[[dt.datetime], Value],
+) -> Iterator[list[Value]]:
+    """Under their header. The job's due date and lateness stand with its last operation."""
     instance, starts = schedule.instance, schedule.starts.T.tolist()
-    for position, job in enumerate(schedule.order, 1):
-        steps = zip(instance.machine_names, starts[job], instance.times[job], strict=True)
-        for machine, start, time in steps:
-            yield [
-                position,
-                instance.job_names[job],
-                machine,
-                *map(spell, (start, start + time, time)),
-            ]
-
-
-def _summary(schedule: Schedule, result: Result | None) -> list[list[Value]]:
-    instance, unit = schedule.instance, schedule.instance.unit
-    rows: list[list[Value]] = [
-        ["instance", instance.name],
-        ["no-idle", describe_no_idle(instance)],
-        ["makespan", sheet_value(unit, unit.ticks(schedule.makespan))],
-        ["total completion", sheet_value(unit, unit.ticks(schedule.total_completion))],
+    yield [
+        *_COLUMNS,
+        *["start_at", "end_at"] * bool(instance.start),
+        *["due", "late"] * bool(instance.due),
     ]
-    if result is not None:
-        rows += [
-            ["objective", result.objective.value],
-            ["method", result.method],
-            ["status", result.status.value],
-        ]
-        if result.bound is not None:
-            rows.append(["bound", sheet_value(unit, unit.ticks(result.bound))])
-    return rows
+
+    def at(ticks: int) -> Value:
+        return date(moment(instance, ticks)) if instance.start else spell(ticks)
+
+    for order in orders:
+        steps = zip(
+            instance.machine_names, starts[order.job], instance.times[order.job], strict=True
+        )
+        for machine, start, time in steps:
+            row = [order.position, order.name, machine, *map(spell, (start, start + time, time))]
+            row += [at(start), at(start + time)] if instance.start else []
+            if instance.due:
+                is_last = machine == instance.machine_names[-1]
+                row += (
+                    [due_value(at(order.due)), spell(order.late)]
+                    if is_last and order.due is not None
+                    else [None, None]
+                )
+            yield row
 
 
-def _as_json(schedule: Schedule, result: Result | None) -> str:
+def _as_json(schedule: Schedule, orders: list[Order], result: Result | None) -> str:
     instance = schedule.instance
+    values = (
+        "makespan",
+        "total_completion",
+        *("total_tardiness", "max_tardiness") * bool(instance.due),
+    )
     head: dict[str, Any] = {
         "format": "noidle-schedule",
         "format_version": 1,
         "instance": instance.name,
         "sequence": schedule.sequence,
         "unit": instance.unit.model_dump(),
-        "makespan": schedule.makespan,
-        "total_completion": schedule.total_completion,
+        **{name: getattr(schedule, name) for name in values},
         **(result.model_dump(mode="json") if result else {}),
+        **dated_keys(instance, orders),
     }
-    fields = "".join(
-        f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items()
-    )
-    operations = ",\n".join(
-        "    " + json.dumps(dict(zip(_COLUMNS, operation, strict=True)), ensure_ascii=False)
-        for operation in _operations(schedule, instance.unit.number)
-    )
-    return f'{{\n{fields}  "operations": [\n{operations}\n  ]\n}}\n'
+    header, *rows = _operations(schedule, orders, instance.unit.number, in_full)
+    lists = {
+        "operations": [dict(zip(header, row, strict=True)) for row in rows],
+        **({"orders": head.pop("orders")} if "orders" in head else {}),
+    }
+    fields = [f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in head.items()]
+    fields += [f'  "{key}": [\n{_one_a_line(records)}\n  ]' for key, records in lists.items()]
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _one_a_line(records: Iterable[object]) -> str:
+    return ",\n".join(f"    {json.dumps(record, ensure_ascii=False)}" for record in records)

@@ -3,18 +3,24 @@
 import csv
 import datetime as dt
 import io
+import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from rich.cells import cell_len
 
 from noidle.output.files import replacing, write_text
 
-Value = str | int | float | dt.timedelta | None
+Value = str | int | float | dt.timedelta | dt.date | None
 Rows = Iterable[Sequence[Value]]
 
 _FORMULA = re.compile(r"'*[=+\-@]")
 # Excel keeps 15 digits of a number.
 _LARGEST_EXACT = 10**15
+_LONGEST_TITLE, _WIDEST_UPRIGHT, _ROWS_A_PAGE, _MARK = 31, 135, 45, "FFD9D6"
 
 
 def csv_text(rows: Rows) -> str:
@@ -33,30 +39,101 @@ def write_csv(path: Path, rows: Rows) -> None:
     write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
-    """One sheet for each entry, with a bold first row."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+@dataclass(frozen=True)
+class Sheet:
+    """A table's first row is its header. `marked` rows, counted under it from 0, stand out."""
 
-    book, bold = Workbook(write_only=True), Font(bold=True)
+    rows: Rows
+    marked: Container[int] = ()
+    filtered: bool = False
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Rows | Sheet]) -> None:
+    """Each sheet has a frozen, bold first row, and prints one page wide."""
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
     with replacing(path) as draft:
         for title, content in sheets.items():
-            sheet, rows = book.create_sheet(title), list(content)
-            sheet.freeze_panes = "A2"
-            for column in range(max(map(len, rows))):
-                longest = max(len(str(row[column])) for row in rows[:200] if len(row) > column)
-                sheet.column_dimensions[get_column_letter(column + 1)].width = min(longest + 3, 60)
-            for number, row in enumerate(rows):
-                cells = [WriteOnlyCell(sheet, _exact(value)) for value in row]
-                for cell in cells:
-                    if isinstance(cell.value, str):
-                        cell.data_type = "s"
-                    if number == 0:
-                        cell.font = bold
-                sheet.append(cells)
+            _fill(
+                book.create_sheet(title), content if isinstance(content, Sheet) else Sheet(content)
+            )
         book.save(draft)
+
+
+def sheet_titles(names: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """As Excel allows them."""
+    used, titles = {"history", *map(str.casefold, taken)}, []
+    for name in names:
+        stem = re.sub(r"[\[\]:*?/\\]", "_", name)[:_LONGEST_TITLE].strip("' ") or "_"
+        spare = (f"{stem[: _LONGEST_TITLE - 7]} ({number})" for number in itertools.count(2))
+        titles.append(next(t for t in itertools.chain([stem], spare) if t.casefold() not in used))
+        used.add(titles[-1].casefold())
+    return titles
+
+
+def _fill(sheet: Any, content: Sheet) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    rows, bold = list(content.rows), Font(bold=True)
+    mark, right = PatternFill("solid", fgColor=_MARK), Alignment(horizontal="right")
+    _lay_out(sheet, rows, content.filtered)
+    below = [
+        next((v for v in column if v is not None), "") for column in zip(*rows[1:200], strict=False)
+    ]
+    for number, row in enumerate(rows):
+        cells = [WriteOnlyCell(sheet, _exact(value)) for value in row]
+        for column, cell in enumerate(cells):
+            if isinstance(cell.value, str):
+                cell.data_type = "s"
+            elif isinstance(cell.value, dt.date | dt.timedelta):
+                cell.number_format = _format_of(cell.value)
+            if number == 0:
+                cell.font = bold
+                if content.filtered and not isinstance(below[column], str):
+                    cell.alignment = right
+            elif number - 1 in content.marked:
+                cell.fill = mark
+        sheet.append(cells)
+
+
+def _lay_out(sheet: Any, rows: list[Sequence[Value]], filtered: bool) -> None:
+    from openpyxl.utils import get_column_letter
+
+    widths = [
+        min(max(_width(row[column]) for row in rows[:200] if len(row) > column) + 3, 60)
+        for column in range(max(map(len, rows)))
+    ]
+    for column, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    sheet.freeze_panes = "A2"
+    if filtered:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(rows)}"
+        sheet.print_title_rows = "1:1"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
+    # Smaller type is worth it where it saves pages.
+    widest = _WIDEST_UPRIGHT * (1.3 if len(rows) > _ROWS_A_PAGE else 1)
+    sheet.page_setup.orientation = "landscape" if sum(widths) > widest else "portrait"
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.oddHeader.left.text, sheet.oddFooter.center.text = "&A", "&P / &N"
+    sheet.print_options.gridLines = True
+
+
+def _format_of(value: dt.date | dt.timedelta) -> str:
+    if isinstance(value, dt.timedelta):
+        return (
+            "[h]:mm" + ":ss" * bool(value.total_seconds() % 60) + ".00" * bool(value.microseconds)
+        )
+    time = " hh:mm" + ":ss" * bool(value.second) if isinstance(value, dt.datetime) else ""
+    return f"ddd yyyy-mm-dd{time}"
+
+
+def _width(value: Value) -> int:
+    if isinstance(value, dt.date | dt.timedelta):
+        return len(_format_of(value))
+    return 0 if value is None else cell_len(str(value))
 
 
 def _exact(value: Value) -> Value:

@@ -4,14 +4,14 @@ import functools
 import importlib
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from noidle.plugins.clock import Clock
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective, parse_objective
+from noidle.problem.objective import Goal, Objective, Tardiness, parse_objective
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -43,6 +43,9 @@ class _Method:
     family: str = ""
     reference: str = ""
     mixed_shops: bool = False
+    release_dates: bool = False
+    weights: bool = False
+    fixed_opening: bool = False
     rank: int = 0
 
     def __post_init__(self) -> None:
@@ -64,7 +67,7 @@ class Formulation(_Method):
     `nonzeros(jobs, machines)` estimates the matrix, so that a model too large is never built.
     """
 
-    builders: Mapping[Objective, Callable[[Instance], Model]]
+    builders: Mapping[Any, Callable[[Instance], Model]]
     nonzeros: Callable[[int, int], int] = _positional_nonzeros
 
     def __post_init__(self) -> None:
@@ -75,7 +78,7 @@ class Formulation(_Method):
         object.__setattr__(self, "builders", builders)
 
     @property
-    def objectives(self) -> tuple[Objective, ...]:
+    def objectives(self) -> tuple[Goal, ...]:
         return tuple(self.builders)
 
 
@@ -128,10 +131,10 @@ class Algorithm(_Method):
     needs them, so only studies prepare it: once before their workers start, and in each worker.
     """
 
-    run: Callable[[Instance, Objective, Options], Answer]
-    objectives: Collection[Objective] = tuple(Objective)
+    run: Callable[[Instance, Any, Options], Answer]
+    objectives: Collection[Goal] = tuple(Objective)
     heuristic: bool = False
-    prepare: Callable[[Instance, Objective], None] | None = None
+    prepare: Callable[[Instance, Any], None] | None = None
     lazy: bool = False
 
     def __post_init__(self) -> None:
@@ -144,22 +147,34 @@ class Algorithm(_Method):
 Method = Formulation | Algorithm
 
 
-def why_unsupported(method: Method, instance: Instance, objective: Objective) -> str | None:
+def why_unsupported(method: Method, instance: Instance, objective: Goal) -> str | None:
     if objective not in method.objectives:
         return f"{method.name} does not minimise {objective}"
     if instance.mixed and not method.mixed_shops:
         return f"{method.name} needs every machine to be no-idle"
+    for given, taken, what in (
+        (instance.release, method.release_dates, "release dates"),
+        (instance.weights and isinstance(objective, Tardiness), method.weights, "weights"),
+        (instance.first, method.fixed_opening, "a fixed opening"),
+    ):
+        if given and not taken:
+            return f"{method.name} does not take {what}"
     return None
 
 
-def lazy_builders(module: str) -> dict[Objective, Callable[[Instance], Model]]:
-    """Builders for both objectives from `build(instance, objective)` in the named module.
+def lazy_builders(
+    module: str, objectives: Iterable[str] = tuple(Objective)
+) -> dict[Any, Callable[[Instance], Model]]:
+    """Builders for the objectives from `build(instance, objective)` in the named module.
 
     The module is imported on first use, so that listing plugins does not load cvxpy.
     """
-    return {objective: functools.partial(_build, module, objective) for objective in Objective}
+    return {
+        objective: functools.partial(_build, module, objective)
+        for objective in map(parse_objective, objectives)
+    }
 
 
-def _build(module: str, objective: Objective, instance: Instance) -> Model:
+def _build(module: str, objective: Goal, instance: Instance) -> Model:
     model: Model = importlib.import_module(module).build(instance, objective)
     return model

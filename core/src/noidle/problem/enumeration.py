@@ -1,7 +1,7 @@
 """The value of every job order of a small shop."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from noidle.errors import InputError
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.posing import posed
 
 MAX_ENUMERATED_JOBS = 10
 # 7! orders at a time stay in the processor's cache.
@@ -22,6 +23,8 @@ class Distribution:
 
     values: Ticks
     counts: Ticks
+    # Tardiness can be 0, so its deviations are parts of the way from the best to the worst.
+    by_range: bool = False
 
     @property
     def optimum(self) -> int:
@@ -34,10 +37,14 @@ class Distribution:
     @property
     def deviations(self) -> NDArray[np.float64]:
         """Per cent above the optimum, for each value."""
-        return 100 * ((self.values - self.optimum) / max(self.optimum, 1))
+        return 100 * ((self.values - self.optimum) / max(self._base, 1))
+
+    @property
+    def _base(self) -> int:
+        return int(self.values[-1]) - self.optimum if self.by_range else self.optimum
 
     def share_within(self, percent: int) -> float:
-        within = self.values <= self.optimum * (100 + percent) // 100
+        within = self.values <= self.optimum + self._base * percent // 100
         return int(self.counts[within].sum()) / self.orders
 
     def quantile(self, share: float) -> float:
@@ -46,31 +53,45 @@ class Distribution:
 
 
 def check_enumerable(instance: Instance) -> None:
-    if instance.jobs > MAX_ENUMERATED_JOBS:
+    if (free := instance.jobs - len(instance.first)) > MAX_ENUMERATED_JOBS:
         raise InputError(
-            f"{instance.name} has {instance.jobs} jobs, over the limit of {MAX_ENUMERATED_JOBS} "
+            f"{instance.name} has {free} jobs to order, over the limit of {MAX_ENUMERATED_JOBS} "
             "jobs for enumeration; use solve for its optimum"
         )
 
 
-def enumerate_orders(instance: Instance) -> dict[Objective, Distribution]:
+def enumerate_orders(
+    instance: Instance, objectives: Iterable[Goal] = tuple(Objective)
+) -> dict[Goal, Distribution]:
+    """Of the orders with the shop's opening, in the ticks of `value_unit`."""
     check_enumerable(instance)
-    times = instance.matrix
-    makespans, totals = [], []
-    for orders in _batches(instance.jobs):
-        ends = _last_machine_ends(times, instance.no_idle, orders)
-        makespans.append(ends[-1].copy())
-        totals.append(ends.sum(axis=0))
+    values: dict[Goal, list[Ticks]] = {objective: [] for objective in objectives}
+    dated = posed(instance, Tardiness.TOTAL) if set(values) & set(Tardiness) else instance
+    due, weights = np.array(dated.due), np.array(dated.weights or [1] * instance.jobs)
+    release, times = np.array(instance.release or [0] * instance.jobs), instance.matrix
+    free = np.array([job for job in range(instance.jobs) if job not in instance.first], np.int64)
+    opening = np.array(instance.first, np.int64)[:, None]
+    for batch in _batches(len(free)):
+        orders = np.vstack([np.repeat(opening, batch.shape[1], axis=1), free[batch]])
+        ends = _last_machine_ends(times, instance.no_idle, orders, release[orders])
+        for objective, found in values.items():
+            costs = ends
+            if isinstance(objective, Tardiness):
+                costs = weights[orders] * np.maximum(ends - due[orders], 0)
+            is_sum = objective in (Objective.TOTAL_COMPLETION, Tardiness.TOTAL)
+            found.append(costs.sum(axis=0) if is_sum else costs.max(axis=0))
     return {
-        objective: Distribution(*np.unique(np.concatenate(values), return_counts=True))
-        for objective, values in zip(Objective, (makespans, totals), strict=True)
+        objective: Distribution(
+            *np.unique(np.concatenate(found), return_counts=True), isinstance(objective, Tardiness)
+        )
+        for objective, found in values.items()
     }
 
 
 def _batches(jobs: int) -> Iterator[Ticks]:
     """All orders, as arrays with one order a column."""
     free = min(jobs, _BATCH_JOBS)
-    tails = np.array(list(itertools.permutations(range(free)))).T
+    tails = np.array(list(itertools.permutations(range(free))), np.int64).T
     for head in itertools.permutations(range(jobs), jobs - free):
         orders = np.empty((jobs, tails.shape[1]), dtype=np.int64)
         orders[: len(head)] = np.array(head, dtype=np.int64)[:, None]
@@ -78,8 +99,10 @@ def _batches(jobs: int) -> Iterator[Ticks]:
         yield orders
 
 
-def _last_machine_ends(times: Ticks, no_idle: tuple[bool, ...], orders: Ticks) -> Ticks:
-    ends = np.zeros_like(orders)
+def _last_machine_ends(
+    times: Ticks, no_idle: tuple[bool, ...], orders: Ticks, ends: Ticks
+) -> Ticks:
+    """`ends` come as the release dates."""
     for machine_times, restricted in zip(times, no_idle, strict=True):
         work = machine_times[orders]
         ends[0] += work[0]

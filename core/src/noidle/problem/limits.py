@@ -1,5 +1,8 @@
 """The sizes beyond which input is refused."""
 
+import datetime as dt
+from fractions import Fraction
+
 from noidle.errors import InputError
 
 MAX_FILE_BYTES = 50 * 1024 * 1024
@@ -38,4 +41,20 @@ def check_magnitude(jobs: int, total_ticks: int, decimals: int) -> None:
         raise InputError(
             "the objective could overflow: the number of jobs times the sum of all times is over "
             f"the limit of {limit:.0e}{steps}"
+        )
+
+
+def check_tardiness(most: int, latest_due: int, decimals: int) -> None:
+    if decimals > MAX_DECIMALS or max(most, latest_due) > objective_limit(decimals):
+        raise InputError(
+            "the tardiness could overflow; round the weights and due dates, or use a larger unit"
+        )
+
+
+def check_calendar(start: dt.datetime, earliest: Fraction, latest: Fraction) -> None:
+    """For the seconds from the start that outputs show. No workbook has days before 1900."""
+    first, last = ((dt.datetime(year, 1, 1) - start).total_seconds() for year in (1905, 9999))
+    if not first <= earliest <= latest <= last:
+        raise InputError(
+            "the dates fall outside the years 1905 to 9998; check the start and the unit"
         )

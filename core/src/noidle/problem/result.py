@@ -7,7 +7,8 @@ from pydantic import ConfigDict, Field
 
 from noidle.errors import listing
 from noidle.problem.instance import Instance, origin_of
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal, Tardiness
+from noidle.problem.posing import fingerprint_of, unit_of
 from noidle.problem.schedule import Schedule
 from noidle.problem.schema import Schema
 from noidle.problem.unit import Unit
@@ -54,11 +55,11 @@ class Result(Schema):
 
     model_config = ConfigDict(extra="ignore")
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
     instance: str
     jobs: int
     machines: int
-    objective: Objective
+    objective: Goal
     method: str
     status: Status
     value: int | float | None = None
@@ -102,7 +103,7 @@ class Result(Schema):
 
 def empty_result(
     instance: Instance,
-    objective: Objective,
+    objective: Goal,
     method: str,
     settings: Settings,
     status: Status,
@@ -110,12 +111,13 @@ def empty_result(
 ) -> Result:
     """A result that says which run it is, and holds no schedule."""
     return Result(
+        format_version=2 if isinstance(objective, Tardiness) else 1,
         instance=instance.name,
         jobs=instance.jobs,
         machines=instance.machines,
-        fingerprint=instance.fingerprint,
+        fingerprint=fingerprint_of(instance, objective),
         no_idle=instance.no_idle,
-        unit=instance.unit,
+        unit=unit_of(instance, objective),
         objective=objective,
         method=method,
         settings=settings,

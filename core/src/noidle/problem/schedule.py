@@ -8,7 +8,8 @@ from pydantic import model_validator
 
 from noidle.errors import InputError, listing, quote
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.posing import objective_ticks, value_unit
 from noidle.problem.schema import Schema
 from noidle.problem.timing import earliest_starts
 
@@ -31,20 +32,7 @@ class Schedule(Schema):
     @classmethod
     def from_sequence(cls, instance: Instance, sequence: Iterable[str | int]) -> Self:
         """The schedule for job names in order, or for job numbers counted from 1."""
-        wanted = [str(job).strip() for job in sequence]
-        index = {name: job for job, name in enumerate(instance.job_names)}
-        # Names and numbers are never mixed: "2" could be either.
-        if not any(job in index for job in wanted) or _are_numbers(wanted, index):
-            index = {str(job + 1): job for job in range(instance.jobs)}
-        for job, count in Counter(wanted).items():
-            if job not in index:
-                raise InputError(
-                    f"the sequence has no such job as {quote(job)}; give numbers from 1 to "
-                    f"{instance.jobs}, or names from: {listing(instance.job_names)}"
-                )
-            if count > 1:
-                raise InputError(f"the sequence has job {quote(job)} more than once")
-        order = tuple(index[job] for job in wanted)
+        order = job_indices(instance, [str(job).strip() for job in sequence], "the sequence")
         if missing := sorted(set(range(instance.jobs)) - set(order)):
             names = listing(instance.job_names[job] for job in missing)
             raise InputError(f"the sequence leaves out these jobs: {names}")
@@ -67,13 +55,24 @@ class Schedule(Schema):
 
     @property
     def makespan(self) -> int | float:
-        """In the input's unit."""
-        return self.instance.unit.number(objective_ticks(self.ends, Objective.MAKESPAN))
+        """In the input's unit, as are the other values."""
+        return self._value(Objective.MAKESPAN)
 
     @property
     def total_completion(self) -> int | float:
-        """In the input's unit."""
-        return self.instance.unit.number(objective_ticks(self.ends, Objective.TOTAL_COMPLETION))
+        return self._value(Objective.TOTAL_COMPLETION)
+
+    @property
+    def total_tardiness(self) -> int | float:
+        return self._value(Tardiness.TOTAL)
+
+    @property
+    def max_tardiness(self) -> int | float:
+        return self._value(Tardiness.MAX)
+
+    def _value(self, objective: Goal) -> int | float:
+        ticks = objective_ticks(self.instance, self.ends, objective)
+        return value_unit(self.instance, objective).number(ticks)
 
     def __repr__(self) -> str:
         return (
@@ -84,9 +83,30 @@ class Schedule(Schema):
     __str__ = __repr__
 
 
-def objective_ticks(ends: Ticks, objective: Objective) -> int:
-    completions = ends[-1].tolist()
-    return int(max(completions) if objective is Objective.MAKESPAN else sum(completions))
+def job_indices(instance: Instance, wanted: list[str], what: str) -> tuple[int, ...]:
+    """Of job names, or of job numbers counted from 1."""
+    index = {name: job for job, name in enumerate(instance.job_names)}
+    # Names and numbers are never mixed: "2" could be either.
+    unnamed = not any(job in index for job in wanted) and any(map(str.isdecimal, wanted))
+    if unnamed or _are_numbers(wanted, index):
+        index = {str(job + 1): job for job in range(instance.jobs)}
+    found = [index[job] if job in index else _by_first_word(instance, job) for job in wanted]
+    for name, job in zip(wanted, found, strict=True):
+        if job is None:
+            raise InputError(
+                f"{what} has no such job as {quote(name)}; give numbers from 1 to "
+                f"{instance.jobs}, or names from: {listing(instance.job_names)}"
+            )
+    for job, count in Counter(found).items():
+        if count > 1:
+            raise InputError(f"{what} has job {quote(wanted[found.index(job)])} more than once")
+    return tuple(job for job in found if job is not None)
+
+
+def _by_first_word(instance: Instance, word: str) -> int | None:
+    """An order's number is enough for "SO-7 Sand 30x30", unless it could be a row's."""
+    found = [job for job, name in enumerate(instance.job_names) if name.startswith(f"{word} ")]
+    return found[0] if len(found) == 1 and not word.isdecimal() else None
 
 
 def _are_numbers(wanted: list[str], names: dict[str, int]) -> bool:

@@ -12,7 +12,7 @@ def earliest_starts(instance: Instance, order: Sequence[int]) -> Ticks:
     positions = np.asarray(order)
     times = instance.matrix[:, positions]
     starts = np.empty_like(times)
-    ready = np.zeros(instance.jobs, dtype=np.int64)
+    ready = np.array(instance.release or [0] * instance.jobs, dtype=np.int64)[positions]
     for machine, no_idle in enumerate(instance.no_idle):
         work_before = np.cumsum(times[machine]) - times[machine]
         # A machine that may idle takes each delay when it comes; a no-idle one takes all at first.

@@ -1,6 +1,8 @@
 """How whole ticks map to the times that a user wrote."""
 
+import operator
 from decimal import Decimal
+from fractions import Fraction
 from typing import Literal
 
 from pydantic import Field
@@ -9,6 +11,15 @@ from noidle.problem.limits import MAX_DECIMALS
 from noidle.problem.schema import Schema
 
 Clock = Literal["h:mm", "h:mm:ss"]
+_SECONDS: dict[str, Fraction | int] = {
+    "ms": Fraction(1, 1000),
+    "s": 1,
+    "h:mm:ss": 1,
+    "min": 60,
+    "h:mm": 60,
+    "h": 3600,
+    "d": 86400,
+}
 
 
 class Unit(Schema):
@@ -16,6 +27,14 @@ class Unit(Schema):
 
     decimals: int = Field(default=0, ge=0, le=MAX_DECIMALS)
     clock: Clock | None = None
+    # What a plain number counts. Only a shop with a start needs it.
+    name: Literal["ms", "s", "min", "h", "d"] | None = Field(default=None, exclude_if=operator.not_)
+
+    @property
+    def seconds(self) -> Fraction | None:
+        """Of a tick."""
+        counts = self.clock or self.name
+        return None if counts is None else Fraction(_SECONDS[counts]) / 10**self.decimals
 
     def number(self, ticks: int) -> int | float:
         """Ticks in the input's unit; durations count minutes (h:mm) or seconds (h:mm:ss)."""

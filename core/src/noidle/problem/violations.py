@@ -1,6 +1,6 @@
 """Checking a schedule against the rules. This shares no code with the timing, on purpose."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,15 @@ class Violation:
 
 def find_violations(instance: Instance, starts: Ticks, ends: Ticks) -> list[Violation]:
     """Every broken rule. `starts` and `ends` are in ticks, by machine and job."""
-    rules = (_negative_starts, _wrong_durations, _precedence, _overlaps_and_gaps, _differing_order)
+    rules = (
+        _negative_starts,
+        _early_starts,
+        _wrong_durations,
+        _precedence,
+        _overlaps_and_gaps,
+        _differing_order,
+        _wrong_opening,
+    )
     return [violation for rule in rules for violation in rule(instance, starts, ends)]
 
 
@@ -28,6 +36,29 @@ def _negative_starts(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator
     for machine, job in np.argwhere(starts < 0):
         start = instance.unit.text(starts[machine, job])
         yield Violation("negative start", f"{_operation(instance, machine, job)} starts at {start}")
+
+
+def _early_starts(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    text = instance.unit.text
+    for job, release in enumerate(instance.release):
+        if 0 <= starts[0, job] < release:
+            yield Violation(
+                "early start",
+                f"{_operation(instance, 0, job)} starts at {text(starts[0, job])}, before its "
+                f"release at {text(release)}",
+            )
+
+
+def _wrong_opening(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
+    order = common_order(starts, ends, instance.first) if instance.first else ()
+    for position, (wanted, found) in enumerate(zip(instance.first, order, strict=False), 1):
+        if wanted != found:
+            names = instance.job_names
+            yield Violation(
+                "wrong opening",
+                f"job {names[found]} has position {position}, not job {names[wanted]}",
+            )
+            return
 
 
 def _wrong_durations(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
@@ -74,10 +105,12 @@ def _overlaps_and_gaps(instance: Instance, starts: Ticks, ends: Ticks) -> Iterat
                 )
 
 
-def common_order(starts: Ticks, ends: Ticks) -> Ticks:
-    """The first machine's order; later machines break the ties that zero times leave."""
+def common_order(starts: Ticks, ends: Ticks, first: Sequence[int] = ()) -> Ticks:
+    """The first machine's order. Later machines, then the opening, break the ties of zero times."""
+    ranks = np.full(starts.shape[1], len(first))
+    ranks[list(first)] = range(len(first))
     keys = [row for machine in range(len(starts)) for row in (starts[machine], ends[machine])]
-    return np.lexsort(keys[::-1]).astype(np.int64)
+    return np.lexsort([ranks, *keys[::-1]]).astype(np.int64)
 
 
 def _differing_order(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:

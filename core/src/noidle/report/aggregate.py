@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import TypeVar
 
-from noidle.problem.objective import Objective
+from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.result import Status
 from noidle.report.best_known import best_known
 from noidle.report.runs import Run, Variant
@@ -71,15 +71,16 @@ class Field:
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = runs
-        self.objectives = [o for o in Objective if any(run.objective is o for run in runs)]
+        self.objectives = [o for o in GOALS if any(run.objective is o for run in runs)]
         self.labels = _labels(list(dict.fromkeys(run.variant for run in runs)))
         self.methods = sorted(set(self.labels.values()))
         self._mixed = any(run.no_idle != "all" for run in runs)
-        self._best: dict[tuple[str, Objective], float] = {}
+        self._best: dict[tuple[str, Goal], float] = {}
+        self._worst: dict[tuple[str, Goal], float] = {}
         for key, group in grouped(runs, lambda run: (run.fingerprint, run.objective)).items():
             values = [best_known().get(key), *(run.value for run in group)]
             if known := [value for value in values if value is not None]:
-                self._best[key] = min(known)
+                self._best[key], self._worst[key] = min(known), max(known)
 
     def by_method(self, runs: Iterable[Run]) -> dict[str, list[Run]]:
         groups = grouped(runs, lambda run: self.labels[run.variant])
@@ -94,15 +95,24 @@ class Field:
             for jobs, machines, flags in sorted(groups)
         }
 
-    def of(self, objective: Objective) -> list[Run]:
+    def of(self, objective: Goal) -> list[Run]:
         return [run for run in self.runs if run.objective is objective]
 
     def best(self, run: Run) -> float | None:
         return self._best.get((run.fingerprint, run.objective))
 
     def arpd(self, runs: Sequence[Run]) -> Average:
-        """The average relative percentage deviation from the best value."""
-        return average(_percent(run.value, self.best(run), self.best(run)) for run in runs)
+        """The average relative percentage deviation from the best value.
+
+        Tardiness can be 0, so it has the relative deviation index: the part of the way from the
+        best value to the worst.
+        """
+        return average(_percent(run.value, self.best(run), self._base(run)) for run in runs)
+
+    def _base(self, run: Run) -> float | None:
+        if (best := self.best(run)) is None or isinstance(run.objective, Objective):
+            return best
+        return self._worst[run.fingerprint, run.objective] - best
 
     def lp_gap(self, runs: Sequence[Run]) -> Average:
         """How far the LP relaxation lies under the best value, in per cent."""
@@ -128,7 +138,7 @@ class Field:
 
         return sorted(self.by_method(self.runs).items(), key=standing)
 
-    def proof_times(self, objective: Objective) -> dict[str, list[float]]:
+    def proof_times(self, objective: Goal) -> dict[str, list[float]]:
         """One time for each instance that every method attempted, averaged over the seeds."""
         times = {
             method: {
@@ -140,6 +150,11 @@ class Field:
         }
         common = sorted(set.intersection(*map(set, times.values()))) if times else []
         return {method: [found[instance] for instance in common] for method, found in times.items()}
+
+
+def deviation_name(objectives: Iterable[Goal]) -> str:
+    names = ("RDI" if isinstance(objective, Tardiness) else "ARPD" for objective in objectives)
+    return "/".join(dict.fromkeys(names))
 
 
 def _labels(variants: list[Variant]) -> dict[Variant, str]:

@@ -4,7 +4,7 @@ import csv
 import functools
 from importlib.resources import files
 
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal, Objective
 
 
 def best_known_rows() -> list[dict[str, str]]:
@@ -13,7 +13,7 @@ def best_known_rows() -> list[dict[str, str]]:
 
 
 @functools.cache
-def best_known() -> dict[tuple[str, Objective], int]:
+def best_known() -> dict[tuple[str, Goal], int]:
     """By fingerprint and objective."""
     return {
         (row["fingerprint"], Objective(row["objective"])): int(row["value"])

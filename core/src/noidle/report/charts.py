@@ -8,7 +8,7 @@ import numpy as np
 
 from noidle.output.figures import figure_style, new_figure
 from noidle.problem.enumeration import Distribution
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal
 from noidle.problem.result import Status
 from noidle.report.aggregate import Average, Field, attempted, counts, grouped
 from noidle.report.document import number_cell
@@ -82,7 +82,7 @@ def averages(series: Mapping[str, Mapping[str, Average]], unit: str) -> "Figure"
     return figure
 
 
-def proof_ratios(field: Field, objective: Objective) -> dict[str, list[float]]:
+def proof_ratios(field: Field, objective: Goal) -> dict[str, list[float]]:
     """Each run's time to a proof over the fastest on its instance and seed; infinite with none."""
     ratios: dict[str, list[float]] = {}
     for runs in grouped(
@@ -99,7 +99,7 @@ def proof_ratios(field: Field, objective: Objective) -> dict[str, list[float]]:
     return {method: sorted(ratios[method]) for method in field.methods if method in ratios}
 
 
-def profile(field: Field, objective: Objective) -> "Figure":
+def profile(field: Field, objective: Goal) -> "Figure":
     """Dolan and Moré's performance profile."""
     from matplotlib.ticker import FuncFormatter, NullFormatter
 
@@ -129,7 +129,7 @@ def profile(field: Field, objective: Objective) -> "Figure":
     return figure
 
 
-def deviations(found: Sequence[tuple[str, Mapping[Objective, Distribution]]]) -> "Figure":
+def deviations(found: Sequence[tuple[str, Mapping[Goal, Distribution]]]) -> "Figure":
     """Histograms of all orders: one for each instance, or one for all if they are many."""
     panels = [(name, [one]) for name, one in found]
     if len(found) > _MOST_PANELS:
@@ -156,6 +156,7 @@ def deviations(found: Sequence[tuple[str, Mapping[Objective, Distribution]]]) ->
                     alpha=0.6,
                     label=label,
                 )
-            axes.set(title=name, xlabel="above the optimum (%)", ylabel="orders (%)")
+            by_range = "; tardiness: of the range" * any(o.by_range for o in shops[0].values())
+            axes.set(title=name, xlabel=f"above the optimum (%{by_range})", ylabel="orders (%)")
         figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return figure

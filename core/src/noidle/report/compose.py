@@ -1,15 +1,27 @@
 """Putting tables, figures and sentences in order."""
 
+import operator
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 
 from noidle.errors import counted
 from noidle.problem.enumeration import Distribution
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.posing import value_unit
 from noidle.problem.result import Status
 from noidle.report import charts, tables
-from noidle.report.aggregate import SHIFT_SECONDS, Average, Field, final_gap, mean_time, proof_time
+from noidle.report.aggregate import (
+    SHIFT_SECONDS,
+    Average,
+    Field,
+    deviation_name,
+    final_gap,
+    grouped,
+    mean_time,
+    proof_time,
+)
 from noidle.report.document import (
     Alert,
     Cell,
@@ -23,7 +35,12 @@ from noidle.report.document import (
 from noidle.report.runs import Study, conflicts
 from noidle.report.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
 
-_TITLES = {Objective.MAKESPAN: "Makespan", Objective.TOTAL_COMPLETION: "Total completion time"}
+_TITLES: dict[Goal, str] = {
+    Objective.MAKESPAN: "Makespan",
+    Objective.TOTAL_COMPLETION: "Total completion time",
+    Tardiness.TOTAL: "Total tardiness",
+    Tardiness.MAX: "Maximum tardiness",
+}
 _Parts = list[str | Alert | Table | Chart]
 
 
@@ -38,7 +55,8 @@ def study_report(study: Study, full: bool = True) -> Document:
             )
             sections.append(Section(_TITLES[objective], parts))
         if len(field.objectives) > 1:
-            sections.append(Section("The two objectives", _both_objectives(field)))
+            title = "The two objectives" if len(field.objectives) == 2 else "The objectives"
+            sections.append(Section(title, _both_objectives(field)))
         sections.append(Section("Ranking", [tables.ranking(field)]))
     if any(run.status is Status.ERROR for run in study.runs):
         sections.append(Section("Errors", [tables.errors(field)]))
@@ -51,7 +69,12 @@ def _summary(field: Field) -> _Parts:
     runs = field.runs
     if not runs:
         return ["No run has ended yet."]
-    instances = len({(run.instance, run.fingerprint) for run in runs})
+    # Due dates give one instance a second fingerprint.
+    kinds = grouped(runs, lambda run: type(run.objective)).values()
+    versions = (
+        Counter(name for name, _ in {(r.instance, r.fingerprint) for r in own}) for own in kinds
+    )
+    instances = reduce(operator.or_, versions).total()
     parts: _Parts = [
         f"{counted(len(runs), 'run')} of {counted(len(field.methods), 'method')} on "
         f"{counted(instances, 'instance')}. Counts are optimal/feasible/no-solution. Time-outs "
@@ -59,6 +82,11 @@ def _summary(field: Field) -> _Parts:
         "covers the stated number of runs, unless another follows it in brackets. Time to a proof "
         f"is a geometric mean shifted by {SHIFT_SECONDS:g} s, with unproved runs at the limit."
     ]
+    if any(isinstance(objective, Tardiness) for objective in field.objectives):
+        parts.append(
+            "For tardiness, RDI is the mean relative deviation index: 0 for the best value of any "
+            "run here, and 100 for the worst."
+        )
     if unsupported := [run for run in runs if run.status is Status.UNSUPPORTED]:
         names = ", ".join(method for method, own in field.by_method(unsupported).items() if own)
         parts.append(
@@ -71,7 +99,7 @@ def _summary(field: Field) -> _Parts:
 
 
 def _averages(
-    field: Field, objectives: list[Objective], measure: tables.Measure
+    field: Field, objectives: list[Goal], measure: tables.Measure
 ) -> dict[str, dict[str, Average]]:
     return {
         objective.value: {
@@ -81,7 +109,7 @@ def _averages(
     }
 
 
-def _thesis_parts(field: Field, objective: Objective) -> _Parts:
+def _thesis_parts(field: Field, objective: Goal) -> _Parts:
     name = _TITLES[objective]
     parts: _Parts = [
         tables.by_size(field, objective, "counts", "Optimal / feasible / no solution", None),
@@ -93,7 +121,7 @@ def _thesis_parts(field: Field, objective: Objective) -> _Parts:
     ]
     for key, title, measure in (
         ("time", "Mean time (s)", mean_time),
-        ("arpd", "ARPD (%)", field.arpd),
+        ("arpd", f"{deviation_name([objective])} (%)", field.arpd),
     ):
         draw = partial(charts.averages, _averages(field, [objective], measure), title)
         parts.append(tables.by_size(field, objective, key, title, measure))
@@ -101,7 +129,7 @@ def _thesis_parts(field: Field, objective: Objective) -> _Parts:
     return parts
 
 
-def _further_parts(field: Field, objective: Objective) -> _Parts:
+def _further_parts(field: Field, objective: Goal) -> _Parts:
     runs = field.of(objective)
     measures: list[tuple[str, str, tables.Measure]] = [
         ("proof time", "Time to a proof, shifted geometric mean (s)", proof_time),
@@ -169,7 +197,7 @@ def _both_objectives(field: Field) -> _Parts:
     ]
     for key, title, measure in (
         ("time", "Mean time (s)", mean_time),
-        ("arpd", "ARPD (%)", field.arpd),
+        ("arpd", f"{deviation_name(field.objectives)} (%)", field.arpd),
     ):
         draw = partial(charts.averages, _averages(field, field.objectives, measure), title)
         parts.append(Chart(f"objectives-{key}", f"{title} by objective", draw))
@@ -177,11 +205,11 @@ def _both_objectives(field: Field) -> _Parts:
 
 
 def enumeration_table(
-    objective: Objective, found: Sequence[tuple[Instance, Mapping[Objective, Distribution]]]
+    objective: Goal, found: Sequence[tuple[Instance, Mapping[Goal, Distribution]]]
 ) -> Table:
     rows = []
     for instance, distributions in found:
-        one = distributions[objective]
+        one, unit = distributions[objective], value_unit(instance, objective)
         mean = float(one.deviations @ one.counts) / one.orders
         spread = (
             mean,
@@ -194,7 +222,7 @@ def enumeration_table(
             [
                 Cell(instance.name),
                 count_cell(one.orders),
-                Cell(instance.unit.text(one.optimum), {"": instance.unit.number(one.optimum)}),
+                Cell(unit.text(one.optimum), {"": unit.number(one.optimum)}),
                 count_cell(int(one.counts[0])),
                 *map(number_cell, spread),
             ]
@@ -211,4 +239,5 @@ def enumeration_table(
         "Within 5%",
     ]
     title = f"{_TITLES[objective]}: deviations from the optimum (%), and orders near it (%)"
+    title += "; 100 is the worst order" * isinstance(objective, Tardiness)
     return Table(f"{objective} orders", title, headers, rows)

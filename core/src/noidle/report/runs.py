@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from noidle.errors import InputError, counted, note
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal
 from noidle.problem.result import Result, Status
 from noidle.study.environment import Environment
 from noidle.study.store import RUNS, read_manifest, read_runs
@@ -36,7 +36,7 @@ class Run:
     jobs: int
     machines: int
     no_idle: str
-    objective: Objective
+    objective: Goal
     variant: Variant
     seed: int
     status: Status

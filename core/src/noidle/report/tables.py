@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from noidle.problem.objective import Objective
+from noidle.problem.objective import GOALS, Goal
 from noidle.problem.result import Status
 from noidle.report.aggregate import (
     Average,
@@ -10,6 +10,7 @@ from noidle.report.aggregate import (
     attempted,
     average,
     counts,
+    deviation_name,
     grouped,
     mean_time,
     proof_time,
@@ -38,9 +39,7 @@ def counts_cell(runs: Sequence[Run]) -> Cell:
     return Cell(text, {status.value: found[status] for status in Status})
 
 
-def by_size(
-    field: Field, objective: Objective, key: str, title: str, measure: Measure | None
-) -> Table:
+def by_size(field: Field, objective: Goal, key: str, title: str, measure: Measure | None) -> Table:
     """Sizes down, methods across; without a measure, the counts of outcomes."""
     runs = field.of(objective)
     # A measure such as the LP gap does not apply to every method.
@@ -60,7 +59,7 @@ def by_size(
     )
 
 
-def by_seed(field: Field, objective: Objective) -> Table:
+def by_seed(field: Field, objective: Goal) -> Table:
     rows = []
     for seed, group in sorted(grouped(field.of(objective), lambda run: run.seed).items()):
         own = field.by_method(group).values()
@@ -76,7 +75,7 @@ def by_seed(field: Field, objective: Objective) -> Table:
     return Table(f"{objective} seeds", title, ["Seed", "Runs", *field.methods], rows, fixed=2)
 
 
-def model_sizes(field: Field, objective: Objective) -> Table | None:
+def model_sizes(field: Field, objective: Goal) -> Table | None:
     sized = [run for run in field.of(objective) if run.size]
     if not sized:
         return None
@@ -91,7 +90,7 @@ def model_sizes(field: Field, objective: Objective) -> Table | None:
 
 
 def side_by_side(field: Field) -> Table:
-    short = {Objective.MAKESPAN: "Cmax", Objective.TOTAL_COMPLETION: "sumC"}
+    short = dict(zip(GOALS, ("Cmax", "sumC", "sumT", "Tmax"), strict=True))
     own = {objective: field.by_method(field.of(objective)) for objective in field.objectives}
     most = max(len(runs) for methods in own.values() for runs in methods.values())
     rows = [
@@ -106,8 +105,12 @@ def side_by_side(field: Field) -> Table:
         ]
         for method in field.methods
     ]
-    headers = [f"{what} {short[o]}" for what in ("Counts", "Time", "ARPD") for o in own]
-    title = f"Makespan (Cmax) and total completion (sumC), {most} runs each"
+    headers = [
+        f"{what or deviation_name([o])} {short[o]}" for what in ("Counts", "Time", "") for o in own
+    ]
+    *names, last = (f"{objective.replace('-', ' ')} ({short[objective]})" for objective in own)
+    title = f"{', '.join(names)} and {last}, {most} runs each"
+    title = title[0].upper() + title[1:]
     return Table("objectives", title, ["Method", *headers], rows)
 
 
@@ -125,13 +128,18 @@ def ranking(field: Field) -> Table:
                 *(average_cell(found, len(runs)) for found in averages),
             ]
         )
-    headers = ["#", "Method", "Runs", "Counts", "ARPD (%)", "Time (s)", "To proof (s)"]
+    deviation = deviation_name(field.objectives)
+    headers = ["#", "Method", "Runs", "Counts", f"{deviation} (%)", "Time (s)", "To proof (s)"]
     return Table(
-        "ranking", "By share proved, share with a schedule, ARPD, then time", headers, rows, fixed=2
+        "ranking",
+        f"By share proved, share with a schedule, {deviation}, then time",
+        headers,
+        rows,
+        fixed=2,
     )
 
 
-def mean_ranks(objective: Objective, comparison: Comparison) -> Table:
+def mean_ranks(objective: Goal, comparison: Comparison) -> Table:
     order = sorted(comparison.mean_ranks, key=comparison.mean_ranks.__getitem__)
     beats = {(pair.faster, pair.slower) for pair in comparison.real}
     rows = [
@@ -148,7 +156,7 @@ def mean_ranks(objective: Objective, comparison: Comparison) -> Table:
     )
 
 
-def pairs(objective: Objective, comparison: Comparison) -> Table:
+def pairs(objective: Goal, comparison: Comparison) -> Table:
     rows = [
         [
             Cell(pair.faster),

@@ -7,7 +7,7 @@ from noidle.plugins.methods import Algorithm, Formulation, Method, why_unsupport
 from noidle.plugins.registry import registry
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_MODEL_NONZEROS
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal
 
 # Beyond this a MILP rarely proves anything, and the time is better left to the heuristic.
 _PROVABLE_JOBS = 20
@@ -24,7 +24,7 @@ class Plan:
     starter_may_finish: bool = False
 
 
-def plan(method: str | Method, instance: Instance, objective: Objective, warm_start: bool) -> Plan:
+def plan(method: str | Method, instance: Instance, objective: Goal, warm_start: bool) -> Plan:
     if isinstance(method, str) and method.lower() == "auto":
         chosen = _automatic(instance, objective)
         if chosen.starter is not None:
@@ -40,7 +40,7 @@ def plan(method: str | Method, instance: Instance, objective: Objective, warm_st
     return Plan(method, best_heuristic(instance, objective) if warm_start else None)
 
 
-def check_fits(formulation: Formulation, instance: Instance, objective: Objective) -> None:
+def check_fits(formulation: Formulation, instance: Instance, objective: Goal) -> None:
     if not _fits(formulation, instance):
         others = [method.name for method in _capable(instance, objective)]
         advice = f"use one of: {listing(others)}" if others else "install a plugin with algorithms"
@@ -52,7 +52,7 @@ def check_fits(formulation: Formulation, instance: Instance, objective: Objectiv
         )
 
 
-def best_heuristic(instance: Instance, objective: Objective) -> Algorithm:
+def best_heuristic(instance: Instance, objective: Goal) -> Algorithm:
     for method in _capable(instance, objective):
         if isinstance(method, Algorithm) and method.heuristic:
             return method
@@ -62,7 +62,7 @@ def best_heuristic(instance: Instance, objective: Objective) -> Algorithm:
     )
 
 
-def _automatic(instance: Instance, objective: Objective) -> Plan:
+def _automatic(instance: Instance, objective: Goal) -> Plan:
     capable = _capable(instance, objective)
     if not capable:
         # The best-ranked method then says why it cannot: too large, or unsupported.
@@ -78,7 +78,7 @@ def _automatic(instance: Instance, objective: Objective) -> Plan:
     return Plan(best)
 
 
-def _capable(instance: Instance, objective: Objective) -> list[Method]:
+def _capable(instance: Instance, objective: Goal) -> list[Method]:
     ranked = registry().by_rank() if registry().installed else []
     return [
         method

@@ -10,7 +10,7 @@ import numpy as np
 from noidle.errors import InputError, note
 from noidle.plugins.methods import Answer, Formulation, Model, Options
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.result import Settings
 from noidle.solving.interrupts import STUCK
 from noidle.solving.program import Program, Vector, compile_model
@@ -38,7 +38,7 @@ class MilpRun:
 
     formulation: Formulation
     instance: Instance
-    objective: Objective
+    objective: Goal
     settings: Settings
     verbose: bool = False
     details: dict[str, Any] = field(default_factory=dict)
@@ -87,7 +87,9 @@ class MilpRun:
 
     def _build(self) -> _Built:
         """In the shop's largest whole unit, or in a larger one if the numbers still are too."""
-        step = int(np.gcd.reduce(self.instance.matrix, axis=None)) or 1
+        shop = self.instance
+        dates = (*shop.release, *filter(None, shop.due))
+        step = math.gcd(int(np.gcd.reduce(shop.matrix, axis=None)), *dates) or 1
         built = self._in_steps_of(step, exact=True)
         if built.program.largest >= _TOO_LARGE:
             rounded = self._in_steps_of(
@@ -98,10 +100,13 @@ class MilpRun:
         return built
 
     def _in_steps_of(self, step: int, exact: bool) -> _Built:
-        times = tuple(map(tuple, (self.instance.matrix.T // step).tolist()))
-        model = self.formulation.builders[self.objective](
-            self.instance.model_copy(update={"times": times})
-        )
+        shop = self.instance
+        coarse = {
+            "times": tuple(map(tuple, (shop.matrix.T // step).tolist())),
+            "release": tuple(date // step for date in shop.release),
+            "due": tuple(-(-(date or 0) // step) for date in shop.due),
+        }
+        model = self.formulation.builders[self.objective](shop.model_copy(update=coarse))
         return _Built(model, compile_model(model), step, exact)
 
     def _complete(
@@ -118,8 +123,10 @@ class MilpRun:
     @property
     def _terms(self) -> int:
         """How many times, with either sign, an objective value can be made of."""
-        jobs = self.instance.jobs
-        return (1 if self.objective is Objective.MAKESPAN else jobs) * jobs * self.instance.machines
+        shop = self.instance
+        is_sum = self.objective in (Objective.TOTAL_COMPLETION, Tardiness.TOTAL)
+        ends = (sum if is_sum else max)(map(int, shop.weights or [1] * shop.jobs))
+        return ends * (shop.jobs * shop.machines + bool(shop.release) + bool(shop.due))
 
     def _doubt(self, built: _Built) -> float:
         """How many of its ticks the model's optimum can be off, by rounding or by tolerance."""

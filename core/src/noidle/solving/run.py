@@ -12,8 +12,10 @@ from noidle.errors import explain
 from noidle.plugins.clock import Clock
 from noidle.plugins.methods import Algorithm, Formulation, Method, Options, why_unsupported
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective
+from noidle.problem.objective import Goal
+from noidle.problem.posing import posed
 from noidle.problem.result import Result, Settings, Status, empty_result
+from noidle.problem.unit import Unit
 from noidle.solving.choice import Plan
 from noidle.solving.interrupts import catch_interrupt
 from noidle.solving.solvers import load_solver
@@ -31,26 +33,27 @@ def check_solver(settings: Settings) -> None:
     load_solver(settings.solver)(settings, False)
 
 
-def prepare(plan: Plan, instance: Instance, objective: Objective, lazy_too: bool = False) -> None:
+def prepare(plan: Plan, instance: Instance, objective: Goal, lazy_too: bool = False) -> None:
     """Imports and compilation, which no clock counts."""
     for method in (plan.starter, plan.method):
         if isinstance(method, Formulation):
             importlib.import_module("noidle.solving.milp")
         elif method is not None and method.prepare is not None and (lazy_too or not method.lazy):
-            method.prepare(instance, objective)
+            method.prepare(posed(instance, objective), objective)
 
 
 def run(
     plan: Plan,
     instance: Instance,
-    objective: Objective,
+    objective: Goal,
     settings: Settings,
     progress: Progress | None = None,
     verbose: bool = False,
     clock: Clock | None = None,
 ) -> Result:
     """A method's fault becomes a result with status `error`; only bad settings raise."""
-    blank = empty_result(instance, objective, plan.method.name, settings, Status.UNSUPPORTED)
+    whole, instance = instance, posed(instance, objective)
+    blank = empty_result(whole, objective, plan.method.name, settings, Status.UNSUPPORTED)
     if isinstance(plan.method, Formulation):
         blank = blank.model_copy(update={"solver": settings.solver})
     if reason := why_unsupported(plan.method, instance, objective):
@@ -74,7 +77,7 @@ def run(
             )
             options.report(None, None)
             verdict = _carry_out(plan, instance, objective, settings, options, verbose, fields)
-        fields.update(_outcome(instance, verdict), interrupted=pressed.is_set())
+        fields.update(_outcome(whole, blank.unit, verdict), interrupted=pressed.is_set())
     except (Exception, SystemExit) as error:
         fields.update(status=Status.ERROR, message=_reason(plan.method, error))
     fields["seconds"] = clock.seconds
@@ -85,7 +88,7 @@ def run(
 def _carry_out(
     plan: Plan,
     instance: Instance,
-    objective: Objective,
+    objective: Goal,
     settings: Settings,
     options: Options,
     verbose: bool,
@@ -124,7 +127,7 @@ def _carry_out(
 def _start(
     starter: Algorithm,
     instance: Instance,
-    objective: Objective,
+    objective: Goal,
     options: Options,
     fields: dict[str, Any],
 ) -> Verdict:
@@ -146,8 +149,8 @@ def _reason(method: Method, error: BaseException) -> str:
     return "it ran out of memory" if isinstance(error, MemoryError) else explain(error)
 
 
-def _outcome(instance: Instance, verdict: Verdict) -> dict[str, Any]:
-    number = instance.unit.number
+def _outcome(instance: Instance, unit: Unit, verdict: Verdict) -> dict[str, Any]:
+    number = unit.number
     bound = None if verdict.bound is None else number(verdict.bound)
     if verdict.schedule is None or verdict.value is None:
         return {"status": Status.NO_SOLUTION, "bound": bound}
@@ -156,5 +159,5 @@ def _outcome(instance: Instance, verdict: Verdict) -> dict[str, Any]:
         "value": number(verdict.value),
         "bound": bound,
         "sequence": verdict.schedule.sequence,
-        "schedule": verdict.schedule,
+        "schedule": verdict.schedule.model_copy(update={"instance": instance}),
     }

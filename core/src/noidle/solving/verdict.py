@@ -7,8 +7,9 @@ from typing import Any
 from noidle.errors import InputError, quote
 from noidle.plugins.methods import Answer
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective
-from noidle.problem.schedule import Schedule, objective_ticks
+from noidle.problem.objective import Goal
+from noidle.problem.posing import objective_ticks
+from noidle.problem.schedule import Schedule
 from noidle.problem.violations import find_violations
 
 
@@ -34,7 +35,7 @@ class Verdict:
         return Verdict(best.schedule, best.value, bound)
 
 
-def judge(instance: Instance, objective: Objective, answer: Answer) -> Verdict:
+def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
     """Time and check the answer's order; raise if any claim is untrue."""
     if not isinstance(answer, Answer):
         raise InputError(f"it returned {quote(answer)}, not an Answer")
@@ -42,11 +43,13 @@ def judge(instance: Instance, objective: Objective, answer: Answer) -> Verdict:
     if answer.order is None:
         return Verdict(bound=bound)
     schedule = Schedule(instance=instance, order=[_whole("job", job) for job in answer.order])
+    if schedule.order[: len(instance.first)] != instance.first:
+        raise InputError("its order does not open with the jobs that must come first")
     starts = schedule.starts
     ends = starts + instance.matrix
     if violations := find_violations(instance, starts, ends):
         raise InputError(f"its schedule fails the check: {violations[0].message}")
-    value, text = objective_ticks(ends, objective), instance.unit.text
+    value, text = objective_ticks(instance, ends, objective), instance.unit.text
     if answer.value is not None and _whole("value", answer.value) < value:
         raise InputError(
             f"it claims the value {text(answer.value)}, but its sequence gives {text(value)}"

@@ -11,7 +11,8 @@ from noidle.instances.sources import file_of
 from noidle.plugins.methods import Formulation, Method
 from noidle.plugins.registry import registry
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Objective, parse_objective
+from noidle.problem.objective import Goal, Objective, parse_objective
+from noidle.problem.posing import posed
 from noidle.problem.result import OptionValue, Result, Settings, Status, empty_result
 from noidle.solving.choice import best_heuristic
 from noidle.solving.run import check_solver
@@ -23,7 +24,7 @@ class RunKey(NamedTuple):
     """What tells one run of a study from another."""
 
     instance: str
-    objective: Objective
+    objective: Goal
     method: str
     solver: str | None
     seed: int
@@ -40,7 +41,7 @@ class Task:
     """One run. An installed method travels to the worker by name, a script's by value."""
 
     instance: Instance
-    objective: Objective
+    objective: Goal
     name: str
     solver: str | None
     settings: Settings
@@ -73,6 +74,7 @@ def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
         check_solver(settings)
     tasks = []
     for instance, objective in itertools.product(_distinct(instances), objectives):
+        posed(instance, objective)  # Raises if due dates are missing.
         if spec.warm_start:
             best_heuristic(instance, objective)
         for name, method in methods.items():

@@ -9,7 +9,8 @@ from pydantic import Field, field_validator
 from noidle.errors import InputError, unknown
 from noidle.instances.built_in.suites import built_in_names
 from noidle.instances.cells.decoding import decode, load
-from noidle.instances.hints import Hints
+from noidle.instances.hints import Hints, asking_for
+from noidle.problem.objective import parse_objective
 from noidle.problem.result import OptionValue
 
 
@@ -38,7 +39,8 @@ class Spec(Hints):
 
     @property
     def hints(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in Hints.model_fields}
+        hints = {name: getattr(self, name) for name in Hints.model_fields}
+        return asking_for(map(parse_objective, self.objectives), hints)
 
 
 def read_spec(path: Path) -> Spec:

@@ -12,10 +12,13 @@ from typing import Literal
 import filelock
 from pydantic import ValidationError
 
-from noidle.errors import InputError, explain, note
+from noidle.errors import InputError, explain, gathering_notes, note
 from noidle.instances.layouts.json_format import to_json
+from noidle.instances.sources import read
 from noidle.output.files import cannot_write, replacing, write_text
-from noidle.problem.instance import Instance
+from noidle.problem.instance import Instance, undated
+from noidle.problem.objective import GOALS, Objective, Tardiness
+from noidle.problem.posing import fingerprint_of
 from noidle.problem.result import Result, Settings, Status
 from noidle.problem.schema import Schema
 from noidle.study.environment import Environment
@@ -65,11 +68,15 @@ def _parse(line: bytes, place: str) -> Result | None:
     try:
         return Result.model_validate_json(line.removeprefix(b"\xef\xbb\xbf"))
     except ValidationError as error:
-        if re.search(rb'"format_version": ?(?!1\D)\d+\D', line):
+        if re.search(rb'"format_version": ?(?![12]\D)\d+\D', line):
             raise InputError(f"{place}: this run is from a newer release; upgrade noidle") from None
         torn = not line.endswith(b"\n")
         note(f"{place}: skipped, as it is {'cut short' if torn else f'damaged ({explain(error)})'}")
         return None
+
+
+def _plain(instance: Instance) -> Instance:
+    return undated(instance).model_copy(update={"start": None})
 
 
 class Store:
@@ -103,7 +110,13 @@ class Store:
         read_manifest(self.folder)
         wanted = {task.key for task in tasks}
         instances = {task.instance.name: task.instance for task in tasks}
-        fingerprints = {name: instance.fingerprint for name, instance in instances.items()}
+        # Due dates are part of what is compared and kept only if some task minimises tardiness.
+        dated = any(isinstance(task.objective, Tardiness) for task in tasks)
+        fingerprints = {
+            (name, goal): fingerprint_of(instance, goal)
+            for name, instance in instances.items()
+            for goal in (GOALS if dated else Objective)
+        }
         settings = {task.solver: task.settings for task in tasks}
         finished: set[RunKey] = set()
         with_runs, kept = set(), []
@@ -112,14 +125,15 @@ class Store:
                 kept += [line] if line.endswith(b"\n") else []
                 continue
             self._check_settings(result, settings)
-            if fingerprints.get(result.instance, result.fingerprint) != result.fingerprint:
+            expected = fingerprints.get((result.instance, result.objective), result.fingerprint)
+            if expected != result.fingerprint:
                 raise self._changed(result.instance)
             if result.status is not Status.ERROR or key_of(result) not in wanted:
                 finished.add(key_of(result))
                 with_runs.add(result.instance)
                 kept.append(line.rstrip(b"\n") + b"\n")
         for instance in instances.values():
-            self._keep_instance(instance, instance.name in with_runs)
+            self._keep_instance(instance if dated else _plain(instance), instance.name in with_runs)
         if not self._runs.exists() or sum(map(len, kept)) != self._runs.stat().st_size:
             with replacing(self._runs) as draft:
                 draft.write_bytes(b"".join(kept))
@@ -180,11 +194,16 @@ class Store:
         if path.exists() and path.read_text(encoding="utf-8", errors="replace") == text:
             return
         if path.exists() and has_runs:
-            raise self._changed(instance.name)
+            with gathering_notes():
+                stored = read(path)
+            if to_json(_plain(stored)) != to_json(_plain(instance)):
+                raise self._changed(instance.name)
+            if not instance.due:
+                return
         write_text(path, text)
 
     def _changed(self, name: str) -> InputError:
         return InputError(
-            f"{self.folder} holds runs of a different instance called {name}: its times, names or "
-            f"no-idle machines have changed; {_ANOTHER_FOLDER}"
+            f"{self.folder} holds runs of a different instance called {name}: its times, names, "
+            f"dates or no-idle machines have changed; {_ANOTHER_FOLDER}"
         )

@@ -16,6 +16,7 @@ from loky import BrokenProcessPool, ProcessPoolExecutor
 from noidle.errors import TooLargeError, explain
 from noidle.plugins.methods import Algorithm, Formulation, why_unsupported
 from noidle.plugins.registry import registry
+from noidle.problem.posing import posed, unit_of
 from noidle.problem.result import Result, Status
 from noidle.solving.choice import Plan, best_heuristic, plan
 from noidle.solving.interrupts import STUCK
@@ -181,5 +182,7 @@ def _lp_bound(task: Task) -> float | None:
 
     method = _plan(task).method
     assert isinstance(method, Formulation)
-    ticks = MilpRun(method, task.instance, task.objective, task.settings).lp_bound(_LP_SECONDS)
-    return None if ticks is None else ticks / 10**task.instance.unit.decimals
+    ticks = MilpRun(
+        method, posed(task.instance, task.objective), task.objective, task.settings
+    ).lp_bound(_LP_SECONDS)
+    return None if ticks is None else ticks / 10 ** unit_of(task.instance, task.objective).decimals

@@ -1,28 +1,41 @@
 """Algorithms that need no solver: `exact`, `greedy` and `neh`. numba loads when a run needs it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
-from noidle import Algorithm, Answer, Instance, Objective, Options, hookimpl
-from noidle_search.line import coarsened, describe
+from noidle import Algorithm, Answer, Instance, Objective, Options, Tardiness, hookimpl
+from noidle_search.line import Line, coarsened, describe
+from noidle_search.line.dated import Book
 from noidle_search.proving.small import is_small, try_every_order
 
 
-def _run(name: str, instance: Instance, objective: Objective, options: Options) -> Answer:
-    line = coarsened(describe(instance, objective))
+def _run(
+    name: str, instance: Instance, objective: Objective | Tardiness, options: Options
+) -> Answer:
+    line, book = _line_of(instance, objective)
     if name == "exact" and is_small(line):
-        return try_every_order(line)
-    with options.untimed():
-        from noidle_search.runs import run
-    return run(name, line, options)
+        answer = try_every_order(line)
+    else:
+        with options.untimed():
+            from noidle_search.runs import run
+        answer = run(name, line, options, book)
+    return answer if book is None else replace(answer, order=book.whole_order(answer.order or ()))
 
 
-def _prepare(name: str, instance: Instance, objective: Objective) -> None:
-    line = coarsened(describe(instance, objective))
+def _prepare(name: str, instance: Instance, objective: Objective | Tardiness) -> None:
+    line, book = _line_of(instance, objective)
     if not (name == "exact" and is_small(line)):
         from noidle_search.runs import prepare
 
-        prepare(name, line)
+        prepare(name, line, book)
+
+
+def _line_of(instance: Instance, objective: Objective | Tardiness) -> tuple[Line, Book | None]:
+    if isinstance(objective, Objective) and not (instance.release or instance.first):
+        return coarsened(describe(instance, objective)), None
+    book = Book.of(instance, objective)
+    return book.with_a_tail(), book
 
 
 @hookimpl
@@ -46,6 +59,10 @@ def noidle_algorithms() -> Iterator[Algorithm]:
             prepare=partial(_prepare, name),
             lazy=True,
             heuristic=name != "exact",
+            objectives=(*Objective, *Tardiness),
             mixed_shops=True,
+            release_dates=True,
+            weights=True,
+            fixed_opening=True,
             rank=rank,
         )

@@ -9,6 +9,7 @@ from noidle_search.kernels.arrays import NEVER, Array
 
 # Units of work in one call of a kernel: a few milliseconds, after which Python checks the limits.
 CHUNK = 1_500_000
+_LONGEST_RESERVE = 0.5
 
 
 class Record:
@@ -21,6 +22,8 @@ class Record:
         self.work = 0
         self.work_at_best = 0
         self.nodes = 0
+        # The part of the limits that is kept for later.
+        self.reserve = 0.0
         self._aborted = False
         self._lock = threading.Lock()
         # Its threads start when first needed, and end with the record.
@@ -35,19 +38,28 @@ class Record:
         with self._lock:
             if value < self.value:
                 self.order, self.value, self.work_at_best = order.copy(), int(value), self.work
-                self._report()
+                self.report()
 
     def raise_bound(self, bound: int) -> None:
         with self._lock:
             if bound > self.bound:
                 self.bound = int(bound)
-                self._report()
+                self.report()
 
     def chunk(self, until: int) -> int:
         """The quota of the next kernel call, or 0 if the run or this stretch of it is over."""
-        if self._aborted or self.bound >= self.value or self.options.should_stop():
+        return 0 if self.bound >= self.value else self.chunk_beyond_the_proof(until)
+
+    def chunk_beyond_the_proof(self, until: int) -> int:
+        options = self.options
+        if self._aborted or options.should_stop():
             return 0
-        return max(min(CHUNK, until - self.work, (self.options.work_limit or NEVER) - self.work), 0)
+        if self.reserve and options.remaining() < min(
+            self.reserve * options.time_limit, _LONGEST_RESERVE
+        ):
+            return 0
+        limit = options.work_limit or NEVER
+        return max(min(CHUNK, until - self.work, limit - int(self.reserve * limit) - self.work), 0)
 
     @property
     def over(self) -> bool:
@@ -76,7 +88,7 @@ class Record:
         value, bound = self._in_ticks()
         return Answer(self.order.tolist(), bound, value, self.nodes or None)
 
-    def _report(self) -> None:
+    def report(self) -> None:
         self.options.report(*self._in_ticks())
 
     def _in_ticks(self) -> tuple[int | None, int]:

@@ -129,7 +129,7 @@ def tree_as_rival(record: Record, tree: Prover, least: float) -> Rival:
 def improve_and_prove(
     record: Record,
     improvers: list[Improver],
-    prover: Prover,
+    prover: _Proving,
     until: int,
     rivals: Sequence[Rival] = (),
     when_hopeless: int = 1,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from noidle import Formulation, hookimpl, lazy_builders
+from noidle import Formulation, Objective, Tardiness, hookimpl, lazy_builders
 
 _SOURCE = "Stafford, Tseng and Gupta (2005); no-idle form by Valencia Medina (2019), section "
 
@@ -14,12 +14,16 @@ def noidle_formulations() -> Iterator[Formulation]:
         ("wilson", "5.1.2", 33, "start times by position"),
         ("ts2", "5.1.3", 35, "end times by position"),
     ):
+        dated = name != "wst"
         yield Formulation(
             name=name,
             family="Wagner",
             summary=summary,
             reference=_SOURCE + section,
-            builders=lazy_builders(f"{__name__}.{name}"),
+            builders=lazy_builders(
+                f"{__name__}.{name}", [*Objective, *(Tardiness if dated else ())]
+            ),
             mixed_shops=True,
+            release_dates=dated,
             rank=rank,
         )

@@ -2,16 +2,19 @@
 
 Z[i,j]  job i takes position j; (1) and (2) come with `Assignment`
 E[r,j]  end of position j on machine r
+R[i]    release date of job i; the thesis has none, and with them (5) is an inequality
 """
 
-import cvxpy as cp
+import numpy as np
 
-from noidle import Instance, Model, Objective
+from noidle import Instance, Model, Objective, Tardiness
 from noidle.modelling import Assignment, equal_where, variable
+from noidle_wagner.goals import minimise
 
 
-def build(instance: Instance, objective: Objective) -> Model:
+def build(instance: Instance, objective: Objective | Tardiness) -> Model:
     T, N, M = instance.matrix, instance.jobs, instance.machines
+    R = np.array(instance.release)
     jobs = Assignment(N)
     TZ = T @ jobs.Z
     E = variable("E", M, N)
@@ -22,8 +25,8 @@ def build(instance: Instance, objective: Objective) -> Model:
         # (4) a job leaves a machine before it starts on the next
         E[:-1] + TZ[1:] <= E[1:],
         # (5) the first job starts at zero, or later if the first machine may idle
-        *equal_where(instance.no_idle[:1], TZ[:1, 0], E[:1, 0]),
+        *equal_where([instance.no_idle[0] and not R.any()], TZ[:1, 0], E[:1, 0]),
+        # (R) no job starts before its release
+        *([E[0] - TZ[0] >= R @ jobs.Z] if R.any() else []),
     ]
-    if objective is Objective.MAKESPAN:
-        return jobs.model(E[-1, -1], constraints)
-    return jobs.model(cp.sum(E[-1]), constraints)
+    return minimise(objective, instance, jobs, E[-1], constraints)

@@ -2,27 +2,29 @@
 
 Z[i,j]  job i takes position j; (1) and (2) come with `Assignment`
 B[r,j]  start of position j on machine r
+R[i]    release date of job i; the thesis has none
 """
 
-import cvxpy as cp
 import numpy as np
 
-from noidle import Instance, Model, Objective
+from noidle import Instance, Model, Objective, Tardiness
 from noidle.modelling import Assignment, equal_where, variable
+from noidle_wagner.goals import minimise
 
 
-def build(instance: Instance, objective: Objective) -> Model:
+def build(instance: Instance, objective: Objective | Tardiness) -> Model:
     T, N, M = instance.matrix, instance.jobs, instance.machines
     no_idle = np.array(instance.no_idle)
+    R = np.array(instance.release)
     jobs = Assignment(N)
     B = variable("B", M, N)
     end = B + T @ jobs.Z
 
     constraints = [
-        # (3) the first machine never pauses
-        end[0, :-1] == B[0, 1:],
-        # (4) and starts at once
-        B[0, 0] == 0,
+        # (3) the first machine never pauses, unless it may and has to wait for a release
+        *equal_where([no_idle[0] or not R.any()], end[:1, :-1], B[:1, 1:]),
+        # (4) and starts at once, or no job before its release
+        B[0] >= R @ jobs.Z if R.any() else B[0, 0] == 0,
         # (5) the first job moves on; it waits only for a no-idle machine
         *equal_where(~no_idle[1:], end[:-1, 0], B[1:, 0]),
         # (6) the other jobs leave a machine before they start on the next
@@ -30,6 +32,4 @@ def build(instance: Instance, objective: Objective) -> Model:
         # (7) a job starts after the one before it: at once on a no-idle machine
         *equal_where(no_idle[1:], end[1:, :-1], B[1:, 1:]),
     ]
-    if objective is Objective.MAKESPAN:
-        return jobs.model(end[-1, -1], constraints)
-    return jobs.model(cp.sum(end[-1]), constraints)
+    return minimise(objective, instance, jobs, end[-1], constraints)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from noidle.errors import InputError, quote
+from noidle.instances.cells.dates import is_date
 from noidle.instances.cells.grid import Row, make_rows
 from noidle.instances.cells.numbers import is_number
 from noidle.problem.limits import MAX_JOBS, MAX_OPERATIONS
@@ -95,9 +96,13 @@ def _fits(line: str, separator: str) -> bool:
     leftovers = (
         re.fullmatch(r"[\d\s.,;:|]*\d[\d\s.,;:|]*", cell) and re.search(r"[\s,;|]", cell)
         for cell in cells
-        if not is_number(cell)
+        if not is_number(cell) and not is_date(cell)
     )
-    return len(cells) > 1 and any(map(is_number, cells)) and not any(leftovers)
+    return (
+        len(cells) > 1
+        and any(is_number(cell) or is_date(cell) for cell in cells)
+        and not any(leftovers)
+    )
 
 
 def _as_typed(cell: str) -> str:

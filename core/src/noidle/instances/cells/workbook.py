@@ -1,21 +1,18 @@
 """Workbooks, by the values that they store: choosing a sheet, and spelling its cells."""
 
 import dataclasses
-import datetime as dt
 import itertools
 from collections.abc import Iterable, Iterator
 
 from noidle.errors import InputError, listing, note, quote
-from noidle.instances.cells.books import NO_VALUE, Merge, Sheet, open_book
+from noidle.instances.cells.books import Merge, Sheet, open_book
 from noidle.instances.cells.grid import Row, Source, make_rows
-from noidle.instances.cells.numbers import NO_STORED_VALUE, stored
+from noidle.instances.cells.numbers import NO_STORED_VALUE
+from noidle.instances.cells.values import cell_text
 
 # .xlsx and .ods are archives; .xls is a compound document.
 MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PREVIEW_ROWS = 100
-# A duration of a day or more, formatted as a time of day, is a date just after the book's day zero.
-_DAY_ZERO = {1899: dt.datetime(1899, 12, 30), 1900: dt.datetime(1899, 12, 31)}
-_DAY_ZERO[1904] = dt.datetime(1904, 1, 1)
 
 
 def read_sheet(data: bytes, source: Source) -> tuple[Source, Iterator[Row]]:
@@ -94,27 +91,3 @@ def _only_table(previews: dict[str, list[Row]], label: str) -> str:
             f"{label}: reading sheet {quote(candidates[0])}, the only table; --sheet picks another"
         )
     return candidates[0]
-
-
-def cell_text(value: object) -> str:
-    """A stored value as a cell."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return stored(value)
-    if value is None or value is NO_VALUE:
-        return "" if value is None else NO_STORED_VALUE
-    if isinstance(value, dt.time):
-        value = dt.datetime.combine(_DAY_ZERO[1900], value.replace(tzinfo=None))
-    elif isinstance(value, dt.date) and not isinstance(value, dt.datetime):
-        value = dt.datetime.combine(value, dt.time())
-    if isinstance(value, dt.datetime) and value.year in _DAY_ZERO:
-        value = value - _DAY_ZERO[1899 if value < _DAY_ZERO[1900] else max(value.year, 1900)]
-    if isinstance(value, dt.timedelta):
-        return _duration(value.total_seconds())
-    return str(value)
-
-
-def _duration(seconds: float) -> str:
-    # A day's fraction in binary misses a whole second by a little.
-    size = abs(round(seconds) if abs(seconds - round(seconds)) < 0.005 else round(seconds, 3))
-    within = f"{size % 60:06.3f}".rstrip("0").rstrip(".")
-    return f"{'-' * (seconds < 0)}{int(size // 3600)}:{int(size // 60 % 60):02}:{within}"

@@ -1,15 +1,19 @@
 """Instances from lists, NumPy arrays and DataFrames."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
 from noidle.errors import InputError
 from noidle.instances.cells.grid import Source, make_rows
+from noidle.instances.cells.values import as_cell
 from noidle.instances.hints import Rows, hints_from
+from noidle.instances.layouts.dating import with_opening
 from noidle.instances.layouts.formats import read_rows
-from noidle.instances.layouts.matrix import as_cell, from_matrix
+from noidle.instances.layouts.matrix import from_matrix
 from noidle.instances.notes import announced
-from noidle.problem.instance import Instance, MachineChoice
+from noidle.problem.instance import Instance, changed
+from noidle.problem.naming import MachineChoice
 
 
 def from_times(
@@ -30,12 +34,14 @@ def from_times(
 
     def read() -> list[Instance]:
         is_frame = hasattr(times, "columns") and hasattr(times, "itertuples")
-        instance = _from_frame(times, source) if is_frame else from_matrix(times, source)
+        # The opening may use the new names.
+        later = dataclasses.replace(source, hints=source.hints.model_copy(update={"first": ()}))
+        instance = _from_frame(times, later) if is_frame else from_matrix(times, later)
         renamed = {
             "job_names": [str(job) for job in job_names] or instance.job_names,
             "machine_names": [str(machine) for machine in machine_names] or instance.machine_names,
         }
-        return [Instance(**{**dict(instance), **renamed})]
+        return [with_opening(changed(instance, **renamed), source.hints)]
 
     return announced(read, no_idle)[0]
 

@@ -17,8 +17,17 @@ from noidle.instances.cells.numbers import (
 )
 from noidle.instances.cells.units import MILLISECONDS, MINUTES_AND_SECONDS
 from noidle.instances.cells.words import stem, words
-from noidle.instances.layouts.roles import Role, Use, left_out, machines_of, overridden, say
-from noidle.problem.instance import Instance
+from noidle.instances.layouts.dating import with_dates
+from noidle.instances.layouts.roles import (
+    Role,
+    Use,
+    label_of,
+    left_out,
+    machines_of,
+    overridden,
+    say,
+)
+from noidle.problem.instance import Instance, with_origin
 
 PARALLEL = "parallel machines, which are not modelled"
 
@@ -60,16 +69,25 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
     check_shape(source, len(machines[0].field.cells), len(machines))
     _check_names(machines)
     uses = _with_alternatives_in_doubt(uses)
-    fields = _with_units(machines)
+    fields = _with_units(machines, source.hints.unit)
     amounts = amounts_in(fields, source)
     say(uses, source)
     names = [field.heading for field in fields]
     if not source.hints.machines:
         _note_machine_order(source, names)
     times = zip(*(map(amounts.ticks.__getitem__, field.cells) for field in fields), strict=True)
-    return located_instance(
+    shop = located_instance(
         source, times=list(times), job_names=job_names, machine_names=names, unit=amounts.unit
     )
+    stated = next((use.unit for use in machines if use.unit in MILLISECONDS), None)
+    shop = with_dates(shop, uses, amounts.counts or stated, source)
+    carried = (Role.UNUSED, Role.WEIGHT, Role.QUANTITY, Role.RELEASE, *[Role.DUE] * (not shop.due))
+    others = {
+        label_of(use): use.field.cells
+        for use in uses
+        if use.role in carried and any(use.field.cells)
+    }
+    return with_origin(shop, columns=tuple(others.items()))
 
 
 def amounts_in(fields: Sequence[Field], source: Source, signed: bool = False) -> Amounts:
@@ -87,7 +105,7 @@ def _check_names(machines: Sequence[Use]) -> None:
         if not field.heading:
             raise InputError(
                 f"{field.head or field.place(0)}: the header is empty above a column of numbers; "
-                "name it, or leave it out with --machines"
+                "name it, or use --unit, or leave it out with --machines"
             )
         if (earlier := seen.setdefault(field.heading, field)) is not field:
             raise InputError(
@@ -119,22 +137,19 @@ def _with_alternatives_in_doubt(uses: list[Use]) -> list[Use]:
     return uses
 
 
-def _with_units(machines: Sequence[Use]) -> list[Field]:
+def _with_units(machines: Sequence[Use], otherwise: str | None) -> list[Field]:
     """Where the units differ, each cell gets that of its column."""
     fields = [_on_one_clock(use) for use in machines]
-    units = [use.unit if use.unit in MILLISECONDS else None for use in machines]
-    if len(set(units)) == 1 and not any(has_unit(c) for field in fields for c in field.cells[:50]):
-        return fields
+    units = [use.unit if use.unit in MILLISECONDS else otherwise for use in machines]
     stated = set(units) - {None}
-    own = any(has_unit(cell) for field in fields for cell in field.cells)
-    if not stated or (len(stated) == 1 and not own):
+    if not stated or (len(stated) == 1 and not any(has_unit(c) for f in fields for c in f.cells)):
         return fields
     for field, unit in zip(fields, units, strict=True):
         if unit is None and any(roughly(cell) and not has_unit(cell) for cell in field.cells):
             raise InputError(
                 f"{field.head or field.place(0)}: the other columns differ in their units, and "
-                f"this one has none; add it, as in '{field.heading} (min)', or leave it out with "
-                "--machines"
+                f"this one has none; add it, as in '{field.heading} (min)', or use --unit, or "
+                "leave it out with --machines"
             )
     return [with_unit(field, unit) for field, unit in zip(fields, units, strict=True)]
 

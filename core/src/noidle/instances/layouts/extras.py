@@ -1,6 +1,7 @@
 """Other numbers before, between and after the times of a file that states its size."""
 
 import itertools
+import re
 import statistics
 from collections.abc import Callable, Iterator, Sequence
 
@@ -9,7 +10,7 @@ from noidle.instances.cells.grid import Field, Row, Source, column_field, row_fi
 from noidle.instances.cells.numbers import roughly, whole
 from noidle.instances.cells.words import is_other_data, is_setup, mentions
 from noidle.instances.layouts.building import PARALLEL
-from noidle.instances.layouts.roles import Use, besides
+from noidle.instances.layouts.roles import Role, Use, besides
 
 _Size = tuple[int, int]
 _LONGEST_STRIDE = 4
@@ -112,9 +113,11 @@ def check_not_parallel(rows: Sequence[Row], size: _Size, source: Source) -> None
             )
 
 
-def other_data(around: list[Row], body: list[Row], size: _Size, source: Source) -> list[Use]:
+def other_data(
+    around: list[Row], body: list[Row], size: _Size, source: Source, columns: Sequence[Field] = ()
+) -> list[Use]:
     """Blocks with one number a job are columns. The others get one note."""
-    uses: list[Use] = []
+    uses = list(map(besides, columns))
     ignored: dict[str, list[Row]] = {}
     for caption, rows in _blocks(around, range(body[0].number, body[-1].number)):
         _check_no_routes(rows, size, source)
@@ -125,11 +128,22 @@ def other_data(around: list[Row], body: list[Row], size: _Size, source: Source) 
             uses += [besides(field._replace(number=size[1] + len(uses) + 1)) for field in fields]
         else:
             ignored.setdefault(_what(caption, rows, size[0]), []).extend(rows)
+    uses = _with_the_likely_due(uses, body, size)
     if ignored:
         first = min(row for rows in ignored.values() for row in rows)
         parts = (f"{counted(len(rows), 'row')} of {what}" for what, rows in ignored.items())
         note(f"{source.at(first)}: ignored besides the processing times: {listing(parts, 4)}")
     return uses
+
+
+def _with_the_likely_due(uses: list[Use], body: list[Row], size: _Size) -> list[Use]:
+    """The one block without a caption whose numbers are large enough to be due dates."""
+    unnamed = [use for use in uses if re.fullmatch(r"(row|column) \d+", use.field.heading)]
+    if not unnamed or any(use.role is Role.DUE for use in uses):
+        return uses
+    work = statistics.median(roughly(cell) or 0 for row in body for cell in row.cells) * size[1]
+    likely = [use for use in unnamed if max(roughly(c) or 0 for c in use.field.cells) > work]
+    return [Use(use.field, Role.DUE) if likely == [use] else use for use in uses]
 
 
 def _blocks(around: list[Row], among_the_times: range) -> Iterator[tuple[str, list[Row]]]:

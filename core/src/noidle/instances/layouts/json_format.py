@@ -4,11 +4,13 @@ import dataclasses
 import difflib
 import json
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from noidle.errors import InputError, quote
+from noidle.errors import InputError, listing, note, quote
 from noidle.instances.cells.grid import Source, tidy
+from noidle.instances.hints import Hints
 from noidle.instances.layouts.matrix import from_matrix, with_flags_of
 from noidle.instances.layouts.other_json import (
     ReadRows,
@@ -25,8 +27,16 @@ from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
 
 FORMAT = "noidle-instance"
-VERSION = 1
 _KEYS = ("format", "format_version", "name", "jobs", "machines", "no_idle", "times")
+# The keys of version 2, and the hints that they stand for.
+_DATED_KEYS = {
+    "due": "due",
+    "release": "release",
+    "weights": "weight",
+    "first": "first",
+    "start": "start",
+    "unit": "unit",
+}
 
 
 def is_json(text: str) -> bool:
@@ -92,7 +102,12 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
         from_matrix(times, within)  # It names the fault.
     size = (len(times), len(times[0]))[:: -1 if source.hints.rows == "machines" else 1]
     jobs, machines = _names(data, "jobs", size[0], label), _names(data, "machines", size[1], label)
-    others = other_keys(data, _KEYS, size[0], source)
+    dated = _DATED_KEYS if _version(data) == "2" else {}
+    within = dataclasses.replace(within, hints=_with_keys(source.hints, data, dated, label))
+    if not dated and (idle := sorted(data.keys() & {"release", "weights", "first", "start"})):
+        note(f'{label}: {listing(idle)} would count with "format_version": 2')
+    named = set(source.hints.named(data))
+    others = other_keys(data, {*_KEYS, *dated} - named, size[0], source)
     chosen = from_matrix(times, within, jobs, machines, others)
     no_idle = data.get("no_idle")
     try:
@@ -104,16 +119,36 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
         raise InputError(f"{label}: {error}") from None
 
 
+def _version(data: dict[str, Any]) -> str:
+    return str(data.get("format_version", 1)).removesuffix(".0")
+
+
+def _with_keys(hints: Hints, data: dict[str, Any], keys: dict[str, str], label: str) -> Hints:
+    """Flags win over the file."""
+    given = {hint: data[key] for key, hint in keys.items() if data.get(key) not in (None, [])}
+    given = {
+        name: value for name, value in given.items() if getattr(hints, name) in (None, (), True)
+    }
+    try:
+        for name in ("due", "release", "weight"):
+            if not isinstance(given.get(name, []), list):
+                raise InputError(f"{name} must be a list, with one entry a job")
+        return Hints(**{**dict(hints), **given})
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
 def _check_keys(data: dict[str, Any], label: str) -> None:
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(f"{label}: its format is {quote(data['format'])}, not {FORMAT}")
-    if str(data.get("format_version", VERSION)) not in (f"{VERSION}", f"{VERSION}.0"):
+    if _version(data) not in ("1", "2"):
         raise InputError(
             f"{label}: format version {quote(data['format_version'])} is unknown to this release, "
-            f"which reads version {VERSION}; upgrade noidle"
+            "which reads versions 1 and 2; upgrade noidle"
         )
-    for key in sorted(data.keys() - set(_KEYS)) if "times" in data or "format" in data else ():
-        if near := difflib.get_close_matches(key.lower(), _KEYS, n=1, cutoff=0.75):
+    known = (*_KEYS, *(_DATED_KEYS if _version(data) == "2" else ()))
+    for key in sorted(data.keys() - set(known)) if "times" in data or "format" in data else ():
+        if near := difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.75):
             raise InputError(f"{label}: unknown key {quote(key)}; did you mean {near[0]}?")
 
 
@@ -131,19 +166,38 @@ def _names(data: dict[str, Any], key: str, count: int, label: str) -> list[str]:
 
 
 def to_json(instance: Instance) -> str:
-    """One job a line, with the times as exact numerals or clock texts."""
+    """One job a line, with the times as exact numerals or clock texts.
+
+    Only a shop that needs version 2 gets it.
+    """
     unit = instance.unit
-    spell = (lambda ticks: f'"{unit.text(ticks)}"') if unit.clock else unit.text
-    head = {
-        "format": FORMAT,
-        "format_version": VERSION,
-        "name": instance.name,
-        "jobs": instance.job_names,
-        "machines": instance.machine_names,
-        "no_idle": instance.no_idle,
+
+    def listed(times: Iterable[int | None]) -> str:
+        mark = '"' if unit.clock else ""
+        return (
+            f"[{', '.join('null' if t is None else f'{mark}{unit.text(t)}{mark}' for t in times)}]"
+        )
+
+    def text(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    dated = {
+        "start": instance.start and text(str(instance.start)),
+        "unit": instance.start and unit.name and text(unit.name),
+        "due": instance.due and listed(instance.due),
+        "release": instance.release and listed(instance.release),
+        "weights": instance.weights and text(instance.weights),
+        "first": instance.first and text([instance.job_names[job] for job in instance.first]),
     }
-    fields = "".join(
-        f'  "{key}": {json.dumps(value, ensure_ascii=False)},\n' for key, value in head.items()
-    )
-    times = ",\n".join(f"    [{', '.join(map(spell, job))}]" for job in instance.times)
+    head = {
+        "format": text(FORMAT),
+        "format_version": 2 if any(dated.values()) else 1,
+        "name": text(instance.name),
+        "jobs": text(instance.job_names),
+        "machines": text(instance.machine_names),
+        "no_idle": text(instance.no_idle),
+        **dated,
+    }
+    fields = "".join(f'  "{key}": {value},\n' for key, value in head.items() if value)
+    times = ",\n".join(f"    {listed(job)}" for job in instance.times)
     return f'{{\n{fields}  "times": [\n{times}\n  ]\n}}\n'

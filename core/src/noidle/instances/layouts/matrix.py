@@ -1,21 +1,17 @@
 """A bare matrix of Python or NumPy values."""
 
-import math
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from noidle.errors import InputError, counted, quote
-from noidle.instances.cells.grid import Row, Source
-from noidle.instances.cells.numbers import stored
-from noidle.instances.cells.workbook import cell_text
+from noidle.instances.cells.grid import Field, Row, Source
+from noidle.instances.cells.values import as_cell
 from noidle.instances.hints import Hints
 from noidle.instances.layouts.building import from_rows
-from noidle.instances.layouts.roles import Use
-from noidle.problem.instance import Instance
+from noidle.instances.layouts.roles import Use, besides
+from noidle.problem.instance import Instance, origin_of
 
 
 def from_matrix(
@@ -54,13 +50,30 @@ def from_matrix(
 
 def as_chosen(instance: Instance, hints: Hints) -> Instance:
     """A shop that is already there, under the reading options that still mean something for it."""
-    if not hints.machines:
+    own = {"rows": None, "decimal": ".", "sheet": None, "encoding": None, "separator": None}
+    if hints.model_copy(update=own) == Hints(decimal="."):
         return instance
-    source = Source(
-        instance.name, instance.name, hints.model_copy(update={"rows": None, "decimal": "."})
-    )
-    times = [list(map(instance.unit.text, job)) for job in instance.times]
-    chosen = from_matrix(times, source, instance.job_names, instance.machine_names)
+    text = instance.unit.text
+    kept = {
+        "due": tuple("" if date is None else text(date) for date in instance.due),
+        "release": tuple(map(text, instance.release)),
+        "weight": instance.weights,
+        "first": tuple(instance.job_names[job] for job in instance.first),
+        "start": instance.start,
+        "unit": instance.unit.name,
+    }
+    kept = {
+        name: value
+        for name, value in kept.items()
+        if value and getattr(hints, name) in (None, (), True)
+    }
+    source = Source(instance.name, instance.name, hints.model_copy(update=own | kept))
+    others = [
+        besides(Field(heading, cells, lambda job: f"{instance.name}, job {job + 1}", 0))
+        for heading, cells in origin_of(instance).columns
+    ]
+    times = [list(map(text, job)) for job in instance.times]
+    chosen = from_matrix(times, source, instance.job_names, instance.machine_names, others)
     return with_flags_of(instance, chosen)
 
 
@@ -74,20 +87,3 @@ def is_list(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
-
-
-def as_cell(value: object) -> str:
-    if isinstance(value, np.timedelta64):
-        value = value.astype("timedelta64[us]").item()
-    elif isinstance(value, np.floating):
-        # The shortest spelling, so that a float32's 4.2 does not become 4.19999980926514.
-        value = float(str(value))
-    elif isinstance(value, np.generic):
-        value = value.item()
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    if isinstance(value, Decimal):
-        return stored(value)
-    if isinstance(value, numbers.Real) and not isinstance(value, int | float):
-        value = float(value)
-    return cell_text(value).strip()

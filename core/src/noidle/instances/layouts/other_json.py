@@ -6,9 +6,10 @@ from typing import Any
 
 from noidle.errors import InputError, counted, listing, note
 from noidle.instances.cells.grid import Field, Row, Source, make_rows
+from noidle.instances.cells.values import as_cell
 from noidle.instances.cells.words import is_other_data, mentions
 from noidle.instances.layouts.foreign import stated_size, ways_to_read
-from noidle.instances.layouts.matrix import as_cell, from_matrix
+from noidle.instances.layouts.matrix import from_matrix
 from noidle.instances.layouts.roles import Use, besides
 from noidle.problem.instance import Instance
 

@@ -5,15 +5,17 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import Enum, auto
+from enum import Enum
 
 from noidle.errors import InputError, listing, note, quote, unknown
 from noidle.instances.cells.grid import Field, Source
 from noidle.instances.cells.numbers import is_duration, roughly
 from noidle.instances.cells.units import NO_TIME, unit_called, unit_in
+from noidle.instances.cells.values import as_cell
 from noidle.instances.cells.words import (
     all_numbered,
     axis_of,
+    is_due,
     is_other_data,
     is_setup,
     is_summary,
@@ -23,7 +25,7 @@ from noidle.instances.cells.words import (
     stem,
 )
 from noidle.instances.hints import Hints
-from noidle.problem.instance import names_like, split_list
+from noidle.problem.naming import names_like, split_list
 
 TEXT, EMPTY, TOTAL = "text", "empty", "a total"
 _NOT_CHOSEN, _SET_UP = "not chosen", "set-up times, which are not modelled"
@@ -34,8 +36,17 @@ _SAMPLE = 50
 
 
 class Role(Enum):
-    MACHINE = auto()
-    UNUSED = auto()
+    """The value is the name of the hint that gives the role."""
+
+    MACHINE = "machines"
+    DUE = "due"
+    RELEASE = "release"
+    WEIGHT = "weight"
+    QUANTITY = "quantity"
+    UNUSED = ""
+
+
+_DATES = (Role.DUE, Role.RELEASE, Role.WEIGHT, Role.QUANTITY)
 
 
 @dataclass(frozen=True)
@@ -60,7 +71,8 @@ def guess(fields: Sequence[Field], hints: Hints) -> list[Use]:
     uses = [Use(field) for field in fields]
     uses = [Use(u.field, Role.UNUSED, why) if (why := _why_not(u, hints)) else u for u in uses]
     if hints.keep_all:
-        return uses
+        return [_as_due(use) if use.reason == TEXT else use for use in uses]
+    uses = list(map(_as_due, uses))
     odd = _odd_ones(machines_of(uses))
     uses = [Use(u.field, Role.UNUSED, odd[id(u)]) if id(u) in odd else u for u in uses]
     sizes = {id(use): _size(use.field) for use in machines_of(uses) if use.unit is None}
@@ -75,7 +87,11 @@ def guess(fields: Sequence[Field], hints: Hints) -> list[Use]:
 
 def besides(field: Field) -> Use:
     """A column of a layout that has its times elsewhere."""
-    return Use(field, Role.UNUSED, _SET_UP if is_setup(field.heading) else "other data")
+    return _as_due(Use(field, Role.UNUSED, _SET_UP if is_setup(field.heading) else "other data"))
+
+
+def _as_due(use: Use) -> Use:
+    return Use(use.field, Role.DUE) if is_due(use.field.heading) and any(use.field.cells) else use
 
 
 def holds_no_times(field: Field) -> str | None:
@@ -83,7 +99,7 @@ def holds_no_times(field: Field) -> str | None:
         return EMPTY
     # Text that starts with a digit is more likely a misspelt time than a remark.
     start_of_a_time = re.compile(r"[-+$€£]?[.,]?\d|#[A-Z]|\ue000|\ue001")
-    is_text = all(_DATE.fullmatch(cell) or not start_of_a_time.match(cell) for cell in field.cells)
+    is_text = all(not start_of_a_time.match(cell) or _DATE.fullmatch(cell) for cell in field.cells)
     return TEXT if is_text else None
 
 
@@ -148,11 +164,14 @@ def _doubt(use: Use, size: float, usual: float) -> str:
 
 def overridden(uses: Sequence[Use], source: Source) -> list[Use]:
     """With the flags' roles, and the machines in the order of the route."""
+    uses = _with_dates(list(uses), source)
     if not source.hints.machines:
         return list(uses)
     names = split_list(source.hints.machines, set(map(label_of, uses)))
     route = [find(uses, name, source) for name in names]
     for at, count in Counter(route).items():
+        if uses[at].role in _DATES and isinstance(getattr(source.hints, uses[at].role.value), str):
+            raise _two_roles(uses[at], Role.MACHINE, source)
         if count > 1:
             raise InputError(
                 f"--machines names {quote(label_of(uses[at]))} twice; repeated visits are not "
@@ -165,6 +184,34 @@ def overridden(uses: Sequence[Use], source: Source) -> list[Use]:
     ]
 
 
+def _with_dates(uses: list[Use], source: Source) -> list[Use]:
+    chosen = {role: getattr(source.hints, role.value) for role in _DATES}
+    chosen = {role: hint for role, hint in chosen.items() if hint is not None and hint is not True}
+    uses = [Use(u.field, Role.UNUSED, _NOT_CHOSEN) if u.role in chosen else u for u in uses]
+    for role, hint in chosen.items():
+        if isinstance(hint, str):
+            at = find(uses, hint, source)
+            # One column may be both a quantity and a weight.
+            shared = uses[at].role in chosen
+            if shared and {role, uses[at].role} != {Role.WEIGHT, Role.QUANTITY}:
+                raise _two_roles(uses[at], role, source)
+            uses[at : at + 1] = [*uses[at : at + shared], Use(uses[at].field, role)]
+        elif hint is not False:
+            uses.append(Use(_given(role.value, hint, len(uses[0].field.cells)), role))
+    return uses
+
+
+def _given(name: str, values: Sequence[object], jobs: int) -> Field:
+    if len(values) != jobs:
+        raise InputError(f"{name} has {len(values)} entries; {jobs} are needed, one a job")
+    return Field(name, list(map(as_cell, values)), lambda job: f"{name}, entry {job + 1}", 0)
+
+
+def _two_roles(use: Use, role: Role, source: Source) -> InputError:
+    flags = f"--{use.role.value} and --{role.value}"
+    return InputError(f"{source.label}: {flags} both name {quote(label_of(use))}; choose one")
+
+
 def label_of(use: Use) -> str:
     return use.field.heading or f"column {use.field.number}"
 
@@ -173,6 +220,7 @@ def find(uses: Sequence[Use], wanted: str, source: Source) -> int:
     """A column by its name, or else by its number."""
     labels = list(map(label_of, uses))
     found = names_like(labels, wanted)
+    found = [at for at in found if at == found[0] or uses[at].field is not uses[found[0]].field]
     found = found or [at for at, use in enumerate(uses) if str(use.field.number) == wanted]
     if not found:
         raise InputError(f"{source.label}: {unknown('column', wanted, labels)}")
@@ -195,9 +243,15 @@ def say(uses: Sequence[Use], source: Source) -> None:
     """One line, if a column is left out or doubtful and no flag has settled that."""
     unused = [use for use in uses if use.role is Role.UNUSED and use.reason]
     doubtful = [use for use in machines_of(uses) if use.reason]
-    if source.hints.machines or not (unused or doubtful):
+    due = [
+        label_of(use)
+        for use in uses
+        if use.role is Role.DUE and not isinstance(source.hints.due, str | tuple)
+    ]
+    if source.hints.machines or not (unused or doubtful or due):
         return
     parts = [f"The machines are {listing(map(label_of, machines_of(uses)), 12)}"]
+    parts += [f"Due dates: {listing(due)}"] * bool(due)
     parts += [f"Doubtful: {left_out(doubtful)}"] * bool(doubtful)
     parts += [f"Left out: {left_out(unused)}"] * bool(unused)
     totals = ", or --keep-all" * any(use.reason == TOTAL for use in unused)

@@ -26,7 +26,6 @@ from noidle.instances.layouts.extras import (
     without_a_far_line,
 )
 from noidle.instances.layouts.pairs import has_pairs, read_pairs
-from noidle.instances.layouts.roles import besides
 from noidle.instances.layouts.sections import title_of
 from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
@@ -283,10 +282,10 @@ def _read_block(block: Block, source: Source) -> Instance:
         return _read_wrapped(block, source, taillard)
     skip = int(_is_numbered(body) and sorted((len(body), width - 1)) == sorted(block.size))
     if not skip and (far := far_column(body, block.size)) is not None:
-        beside = besides(
-            column_field(source, body, far)._replace(heading=f"column {far + 1}", number=second + 1)
+        beside = column_field(source, body, far)._replace(
+            heading=f"column {far + 1}", number=second + 1
         )
-        others = [beside, *other_data(block.around, body, block.size, source)]
+        others = other_data(block.around, body, block.size, source, [beside])
         columns = [column for column in range(width) if column != far]
         return from_rows(source, body, columns, rows_are_jobs=True, others=others)
     by_job = width - skip == second or (width - skip != first and len(body) != second)

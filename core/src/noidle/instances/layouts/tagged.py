@@ -47,7 +47,7 @@ def read_tagged(text: str, source: Source) -> Instance:
                 f"{source.at(rows[0])}: {tags[tag][0]} is announced, {found} found in PT"
             )
     rest = {
-        tag: match[2].split(",")
+        tag: re.split("[,;]", match[2])
         for tag, match in tags.items()
         if tag not in ("JOBS", "MACHINES", "PT")
     }

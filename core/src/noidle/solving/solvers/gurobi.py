@@ -98,7 +98,10 @@ class Gurobi(Solver):
         )
 
     def _keep(self, model: Any, where: int) -> None:
-        if (value := model.cbGet(GRB.Callback.MIPSOL_OBJ)) < self._least:
+        if (
+            where == GRB.Callback.MIPSOL
+            and (value := model.cbGet(GRB.Callback.MIPSOL_OBJ)) < self._least
+        ):
             self._least, self._incumbent = value, np.array(model.cbGetSolution(self._variables))
 
     def _interrupt(self) -> None:

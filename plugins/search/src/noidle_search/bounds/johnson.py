@@ -1,5 +1,7 @@
 """A quick lower bound for any shop, mixed ones included."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from noidle_search.kernels.arrays import Array, johnson_order, rearranged
@@ -9,6 +11,8 @@ from noidle_search.line import Line
 def lower_bound(line: Line) -> int:
     """The better of bounding the line segment by segment, and as one ordinary flow shop."""
     times, delays = line.times, int(least_delays(line).sum())
+    if line.dates is not None:
+        return _cost_bound(line, delays) if line.tail else delays + int(line.loads[-1])
     if line.tail:
         by_segment = line.weight * delays + _completion_bound(times[line.tail])
         return max(by_segment, _completion_bound(times))
@@ -19,6 +23,8 @@ def lower_bound(line: Line) -> int:
 
 
 def least_delays(line: Line) -> Array:
+    if line.dates is not None:
+        return np.array([_least_idle(line, part) for part in line.segments], np.int64)
     times, loads = line.times, line.times.sum(axis=1)
     two_machine_spans = johnson_spans(times[:-1], times[1:])
     delays = [
@@ -27,6 +33,40 @@ def least_delays(line: Line) -> Array:
         for part in line.segments
     ]
     return np.array(delays, np.int64)
+
+
+def _least_idle(line: Line, part: range) -> int:
+    """Of a dated part's last machine: Johnson's bound from each earlier one, the rest as lags."""
+    if len(part) < 2:
+        return 0
+    times, dates, pairs = line.times[part], line.all_dates, part[:-1]
+    head = np.cumsum((times[:-1] + dates.lags[pairs])[::-1], axis=0)[::-1]
+    tail = head - times[:-1] + times[-1]
+    offsets = johnson_spans(head, tail) - tail.sum(axis=1)
+    fronts = dates.loads[pairs] + np.append(0, dates.idle[pairs[:-1]])
+    return int(max((fronts + offsets).max() - dates.loads[part[-1]], dates.idle[pairs[-1]]))
+
+
+def _cost_bound(line: Line, start: int) -> int:
+    """Each job as if it came next; and the earliest ends, shortest first, with the earliest due."""
+    dates, times, pairs = line.all_dates, line.times[line.tail], line.tail[:-1]
+    fronts = dates.loads[line.tail] + np.append(0, dates.idle[pairs])
+    lags = np.vstack([np.zeros_like(times[:1]), dates.lags[pairs]])
+    onward, ends = (
+        np.cumsum((times + lags)[::-1], axis=0)[::-1] - times - lags,
+        np.zeros_like(times[0]),
+    )
+    queue = np.zeros_like(ends)
+    for own, lag, front, rest in zip(times, lags, fronts, onward, strict=True):
+        begins = np.maximum(ends + lag, front)
+        queue = np.maximum(queue, begins.min() + np.cumsum(np.sort(own)) + rest.min())
+        ends = begins + own
+    by_due, delays = np.argsort(dates.due, kind="stable"), np.array([start])
+    evenly = replace(dates, weights=np.full_like(ends, dates.weights.min()))
+    return max(
+        line.value_of(np.arange(line.jobs), delays, ends),
+        replace(line, dates=evenly).value_of(by_due, delays, queue),
+    )
 
 
 def johnson_spans(first: Array, second: Array) -> Array:

@@ -52,14 +52,8 @@ class Improver:
         self._beams, self._layers, self._width = beams, None, beams.widening**self._thread
 
     def build(self) -> None:
-        """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
-        record, state = self._record, self._walk
-        # An order to return, should the run end while the kernel compiles.
-        record.order = state.order.copy()
-        while state.counters[walk.BEST] == NEVER and (quota := record.chunk(NEVER)):
-            record.spend(walk.advance(state, quota, True))
-        record.order = state.order.copy()
-        record.offer(state.order, state.counters[walk.BEST])
+        walk.build(self._walk, self._record)
+        self._record.offer(self._walk.order, self._walk.counters[walk.BEST])
 
     def improve(self, until: int, beams: bool = True) -> None:
         """Work until the run's work reaches `until`."""

@@ -6,11 +6,12 @@ not, the line's tail is timed afresh for each position.
 """
 
 import itertools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import STRIP, WIDTH, Array, in_blocks, lane_type
+from noidle_search.heuristics.lateness import Costs, add_costs, make_costs
+from noidle_search.kernels.arrays import STRIP, WIDTH, Array, in_blocks
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import (
     converted,
@@ -33,6 +34,16 @@ class Layout(NamedTuple):
     edges: Array
     shared: Array  # [job]: time that the sum of the segments' makespans counts in excess
     tail: Array  # [job, machine]
+    waits: "Waits | None"
+    costs: Costs | None
+
+
+class Waits(NamedTuple):
+    """What a dated line adds to the rows."""
+
+    lags: Array  # [row, job, segment]: from the row before; one more row follows the last
+    fronts: Array  # [row, 0, segment]: those of the opening
+    shared: int  # of the opening
 
 
 class Scratch(NamedTuple):
@@ -46,21 +57,36 @@ class Scratch(NamedTuple):
     numbers: Array  # [1, lane]
 
 
-def lay_out(line: Line) -> Layout:
-    times, dtype = line.times, lane_type(line.times)
+def lay_out(line: Line, worth: int = 0) -> Layout:
+    """With a `worth`, an order's price is that many times its cost, plus its makespan."""
+    times, dtype = line.times, line.dtype
     ends = [segment[-1] for segment in line.segments]
-    shared = times[ends if len(line.tail) > 1 else ends[:-1]].sum(axis=0)
+    # A dated tail is timed from its own start, and so needs the delays alone.
+    ends = ends if len(line.tail) > 1 or (line.tail and line.dates) else ends[:-1]
     # Segments of like length share a block, so that little is padding.
-    parts = sorted(line.segments, key=len)
-    rows, edges = [in_blocks(times[:0], dtype)[:0]], [0]
-    padded = np.vstack([times, np.zeros_like(times[:1])])
+    parts, rows, edges = sorted(line.segments, key=len), list[tuple[int, ...]](), [0]
     for at in range(len(parts), 0, -WIDTH):
-        block = parts[max(at - WIDTH, 0) : at]
-        for machines in itertools.zip_longest(*block, fillvalue=-1):
-            rows.append(in_blocks(padded[list(machines)], dtype))
-        edges.append(len(rows) - 1)
+        rows += itertools.zip_longest(*parts[max(at - WIDTH, 0) : at], fillvalue=-1)
+        edges.append(len(rows))
+
+    def by_row(by_machine: Array, opening: bool = True) -> Array:
+        """Without `opening`, a segment's first row has zeros."""
+        padded = np.vstack([by_machine, np.zeros_like(by_machine[:1])])
+        blocks = [
+            in_blocks(padded[list(row)] * (opening or at not in edges), dtype)
+            for at, row in enumerate(rows)
+        ]
+        return np.concatenate([in_blocks(padded[:0], dtype)[:0], *blocks])
+
+    waits = costs = None
+    if dates := line.dates:
+        lags = by_row(np.vstack([np.zeros_like(times[:1]), dates.lags]), opening=False)
+        fronts = by_row(dates.loads[:, None]) + by_row(np.append(0, dates.idle)[:, None], False)
+        after = np.zeros((1, *lags.shape[1:]), dtype)
+        waits = Waits(np.concatenate([lags, after]), fronts, int(dates.loads[ends].sum()))
+        costs = make_costs(line, worth)
     tail = np.ascontiguousarray(times[line.tail].T, dtype)
-    return Layout(np.concatenate(rows), np.array(edges), shared, tail)
+    return Layout(by_row(times), np.array(edges), times[ends].sum(axis=0), tail, waits, costs)
 
 
 def make_scratch(layout: Layout) -> Scratch:
@@ -84,25 +110,58 @@ def price(
     """Set `prices[low:high]` for inserting `job` into `order[:length]`. Returns the work done."""
     for position in range(length + 1):
         store(filled(layout.times, 0), scratch.sums, position)
-    for block in range(len(layout.edges) - 1):
-        first, stop = layout.edges[block], layout.edges[block + 1]
-        if stop - first == 2:
-            _add_pairs(layout.times, first, scratch, order, length, job)
-        else:
-            _add_segments(layout.times, first, stop - first, scratch, order, length, job)
-    excess = layout.shared[job]
+    excess = _add_spans(layout, layout.waits, scratch, order, length, job) + layout.shared[job]
     for position in range(length):
         excess += layout.shared[order[position]]
     for position in range(low, high):
         scratch.prices[position] = total(load(scratch.sums, position)) - excess
     work = (length + 8) * (len(layout.times) + 2)
-    if layout.tail.shape[1] > 1:
-        _add_tail_completions(layout.tail, scratch, order, length, job, low, high)
-        timed = (high - low + STRIP - 1) // STRIP * (length - (low + high) // 2 + STRIP) + high // 3
-        work += timed * (layout.tail.shape[1] + 2) // 2
-    elif layout.tail.shape[1]:
-        _makespans_to_totals(layout.tail, scratch.prices, order, length, job, low, high)
+    if layout.tail.shape[1]:
+        work += _add_the_tail(layout.tail, layout.costs, scratch, order, length, job, low, high)
     return work
+
+
+@step
+def _add_spans(
+    layout: Layout, waits: Waits | None, scratch: Scratch, order: Array, length: int, job: int
+) -> int:
+    """Returns what the opening makes them count in excess."""
+    for block in range(len(layout.edges) - 1):
+        first, stop = layout.edges[block], layout.edges[block + 1]
+        if waits is None and stop - first == 2:
+            _add_pairs(layout.times, first, scratch, order, length, job)
+        else:
+            _add_segments(layout.times, waits, first, stop - first, scratch, order, length, job)
+    return 0 if waits is None else waits.shared
+
+
+@step
+def _add_the_tail(
+    tail: Array,
+    costs: Costs | None,
+    scratch: Scratch,
+    order: Array,
+    length: int,
+    job: int,
+    low: int,
+    high: int,
+) -> int:
+    """Returns the work done."""
+    strips, machines = (high - low + STRIP - 1) // STRIP, int(tail.shape[1])
+    timed = strips * (length - (low + high) // 2 + STRIP) + high // 3
+    if costs is not None:
+        add_costs(costs, scratch.prices, order, length, job, low, high)
+        return timed * (machines + 4) // 2 + strips * (length + 8)
+    if machines > 1:
+        _add_tail_completions(tail, scratch, order, length, job, low, high)
+        return timed * (machines + 2) // 2
+    _makespans_to_totals(tail, scratch.prices, order, length, job, low, high)
+    return 0
+
+
+@step
+def _lag(waits: Waits | None, row: int, job: int, zero: Any) -> Any:
+    return zero if waits is None else load(waits.lags, row, job)
 
 
 @step
@@ -134,7 +193,14 @@ def _add_pairs(
 
 @step
 def _add_segments(
-    times: Array, first: int, rows: int, scratch: Scratch, order: Array, length: int, job: int
+    times: Array,
+    waits: Waits | None,
+    first: int,
+    rows: int,
+    scratch: Scratch,
+    order: Array,
+    length: int,
+    job: int,
 ) -> None:
     """span[p] = max over machines r of (end of the job on r at position p) + tail[r, p]."""
     zero, tails, passes = filled(times, 0), scratch.tails, scratch.passes
@@ -147,14 +213,16 @@ def _add_segments(
         tail = zero
         store(tail, tails, row, length)
         for position in range(length - 1, -1, -1):
-            tail = maximum(tail, load(tails, row + 1, position)) + load(
-                times, first + row, order[position]
+            onward = load(tails, row + 1, position) + _lag(
+                waits, first + row + 1, order[position], zero
             )
+            tail = maximum(tail, onward) + load(times, first + row, order[position])
             store(tail, tails, row, position)
     for row in range(rows):
-        head, own = zero, load(times, first + row, job)
+        head = zero if waits is None else load(waits.fronts, first + row, 0)
+        own, lag = load(times, first + row, job), _lag(waits, first + row, job, zero)
         for position in range(length + 1):
-            end = maximum(load(passes, ends, position), head) + own
+            end = maximum(load(passes, ends, position) + lag, head) + own
             store(end, passes, ends, position)
             store(
                 maximum(load(passes, spans, position), end + load(tails, row, position)),
@@ -163,9 +231,10 @@ def _add_segments(
                 position,
             )
             if position < length:
-                head = maximum(head, load(passes, heads, position)) + load(
-                    times, first + row, order[position]
+                ready = load(passes, heads, position) + _lag(
+                    waits, first + row, order[position], zero
                 )
+                head = maximum(head, ready) + load(times, first + row, order[position])
                 store(head, passes, heads, position)
     for position in range(length + 1):
         store(load(scratch.sums, position) + load(passes, spans, position), scratch.sums, position)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import STRIP, Array, lane_type, unsigned
+from noidle_search.kernels.arrays import STRIP, Array, unsigned
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import filled, load_strip, maximum, store, where_under
 from noidle_search.line import Line
@@ -32,9 +32,14 @@ class Moves(NamedTuple):
 
 def make_moves(line: Line) -> Moves:
     long = max(map(len, line.segments), default=0) >= _SHORTEST_SEGMENT
-    pays = long and not line.tail and line.jobs > 1 and line.times.size <= _MOST_OPERATIONS
+    pays = (
+        long
+        and not (line.tail or line.dates)
+        and line.jobs > 1
+        and line.times.size <= _MOST_OPERATIONS
+    )
     segments, jobs = (line.segments, line.jobs) if pays else ((), 0)
-    machines, dtype = [at for segment in segments for at in segment], lane_type(line.times)
+    machines, dtype = [at for segment in segments for at in segment], line.dtype
     return Moves(
         np.ascontiguousarray(line.times[machines].T, dtype),
         np.cumsum([0, *map(len, segments)], dtype=np.uint32),

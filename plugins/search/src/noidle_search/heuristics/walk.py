@@ -4,6 +4,7 @@ Remove a few jobs, put each back at its best position, move single jobs while th
 accept the result as annealing would. Building the first order from nothing is NEH.
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.randomness import below, new_stream, uniform
 from noidle_search.kernels.references import held
 from noidle_search.line import Line
+from noidle_search.record import Record
 
 # Entries of `Walk.counters`.
 LENGTH, VALUE, ACCEPTED, BEST, QUIET, CURSOR = range(6)
@@ -39,20 +41,22 @@ class Walk(NamedTuple):
     counters: Array
     stream: Array
     temperature: float
+    timed_afresh: int  # for each position, so many machines
 
 
 def start_walk(line: Line, layout: Layout, stream_seeds: tuple[int, ...]) -> Walk:
-    """NEH takes long jobs first for makespan, and short ones first for total completion time."""
-    sizes = line.times.sum(axis=0)
-    order = np.argsort(sizes if line.tail else -sizes, kind="stable").astype(JOB)
+    """NEH takes the earliest due first; then long jobs for a makespan, and short ones for a sum."""
+    sizes, dates = line.times.sum(axis=0), line.all_dates
+    order = np.lexsort((sizes if line.tail and not dates.worst else -sizes, dates.due)).astype(JOB)
     counters = np.zeros(6, np.int64)
     counters[[VALUE, ACCEPTED, BEST]] = NEVER
     # Where a job takes about as long everywhere, orders differ by far less than a mean time.
     roughness = float(np.abs(np.diff(line.times, axis=0)).sum()) / max(line.times[1:].size, 1)
     temperature = _TEMPERATURE * min(float(line.times.mean()), 1.5 * roughness) * line.weight
+    temperature *= float(dates.weights.mean()) / (line.weight if dates.worst else 1)
     accepted, best, rota = order.copy(), order.copy(), order.copy()
     return Walk(
-        layout,
+        layout._replace(costs=copy.deepcopy(layout.costs)),
         make_scratch(layout),
         make_moves(line),
         order,
@@ -62,7 +66,17 @@ def start_walk(line: Line, layout: Layout, stream_seeds: tuple[int, ...]) -> Wal
         counters,
         new_stream(*stream_seeds),
         temperature,
+        len(line.tail) + 3 if line.tail and line.dates else len(line.tail),
     )
+
+
+def build(walk: Walk, record: Record) -> None:
+    """NEH. If the run ends first, the jobs not yet inserted follow in NEH's own order."""
+    # An order to return, should the run end while the kernel compiles.
+    record.order = walk.order.copy()
+    while walk.counters[BEST] == NEVER and (quota := record.chunk(NEVER)):
+        record.spend(advance(walk, quota, True))
+    record.order = walk.order.copy()
 
 
 def restart_from(walk: Walk, order: Array, value: int) -> None:
@@ -103,7 +117,7 @@ def _reinsert(walk: Walk, at: int, steps: int) -> int:
     job = order[at]
     for position in range(at, length):
         order[position] = order[position + 1]
-    reach, machines = length, walk.layout.tail.shape[1]
+    reach, machines = length, walk.timed_afresh
     if machines > 1:
         # A position costs a step for each machine and each job after it.
         near_the_end = int(math.sqrt(steps / machines)) if at == length else 1

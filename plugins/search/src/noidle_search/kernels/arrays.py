@@ -18,9 +18,9 @@ as_variable: Any = np.int64
 NEVER = 4 * 10**18
 
 
-def lane_type(times: Array) -> type[np.int32] | type[np.int64]:
-    """32 bits where every sum of times is safe in them: twice as many fit a register."""
-    return np.int32 if int(times.sum()) < 2**28 else np.int64
+def lane_type(largest: int) -> type[np.int32] | type[np.int64]:
+    """32 bits where sums of a few such numbers are safe in them: twice as many fit a register."""
+    return np.int32 if largest < 2**28 else np.int64
 
 
 def in_blocks(rows: Array, dtype: type) -> Array:

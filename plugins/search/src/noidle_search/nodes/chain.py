@@ -40,7 +40,12 @@ class Nodes(NamedTuple):
 
 def applies_to(line: Line) -> bool:
     rows = sum(map(len, line.segments))
-    return len(line.tail) <= 1 and 1 < rows <= _MOST_ROWS and line.jobs <= _MOST_JOBS
+    return (
+        line.dates is None
+        and len(line.tail) <= 1
+        and 1 < rows <= _MOST_ROWS
+        and line.jobs <= _MOST_JOBS
+    )
 
 
 def make_shop(line: Line) -> Shop:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from noidle import Answer
+from noidle_search.kernels.arrays import SIEVE_WIDTH
 from noidle_search.line import Line
 
 # Orders times rows: a few hundredths of a second.
@@ -14,26 +15,43 @@ _MOST_JOBS = 9
 
 def is_small(line: Line) -> bool:
     rows = sum(map(len, line.segments)) + len(line.tail)
-    return line.jobs <= _MOST_JOBS and math.factorial(line.jobs) * rows <= _MOST_CELLS
+    # On so many machines, nothing else proves a sum with dates.
+    most = _MOST_CELLS * (10 if line.dates and len(line.times) > SIEVE_WIDTH + 1 else 1)
+    return line.jobs <= _MOST_JOBS and math.factorial(line.jobs) * rows <= most
 
 
 def try_every_order(line: Line) -> Answer:
-    """Position by position, so that orders share the work on their common prefix."""
-    parts = [*line.segments, line.tail]
-    fronts = [[np.zeros(1, np.int64) for _ in part] for part in parts]
-    left, values = np.arange(line.jobs, dtype=np.uint8)[None], np.zeros(1, np.int64)
+    """Position by position, so that orders share the work on their common prefix.
+
+    Of the best orders of a dated line, it takes the one that ends first.
+    """
+    parts, dates = [*line.segments, line.tail], line.all_dates
+    fronts = [
+        [dates.loads[[at]] + (dates.idle[at - 1] if at > part[0] else 0) for at in part]
+        for part in parts
+    ]
+    left, costs = np.arange(line.jobs, dtype=np.uint8)[None], list(dates.opening.T[:, :, None])
     for count in range(line.jobs, 0, -1):
         for part, front in zip(parts, fronts, strict=True):
             ready = np.zeros((1, 1), np.int64)
             for row, machine in enumerate(part):
-                ready = np.maximum(ready, front[row][:, None]) + line.times[machine][left]
+                lag = dates.lags[machine - 1][left] if row and line.dates else 0
+                ready = np.maximum(ready + lag, front[row][:, None]) + line.times[machine][left]
                 front[row] = ready.reshape(-1)
-        values = np.repeat(values, count) + (fronts[-1][-1] if line.tail else 0)
+        if line.tail:
+            costs.append((fronts[-1][-1], dates.due[left.ravel()], dates.weights[left.ravel()]))
         others = [np.delete(np.arange(count), at) for at in range(count)]
-        left = left[:, others].reshape(len(values), count - 1)
+        left = left[:, others].reshape(left.size, count - 1)
+    starts = np.zeros(len(left), np.int64)
     for segment, front in zip(line.segments, fronts, strict=False):
-        values += line.weight * (front[-1] - line.times[segment[-1]].sum())
-    best, jobs = int(np.argmin(values)), list(range(line.jobs))
-    value = int(values[best]) + (0 if line.tail else int(line.times[-1].sum()))
-    choices = np.unravel_index(best, range(line.jobs, 0, -1))
-    return Answer([jobs.pop(choice) for choice in choices], value * line.tick, value * line.tick)
+        starts += front[-1] - line.loads[segment[-1]]
+    values = np.zeros_like(starts) if line.tail else starts + line.loads[-1]
+    for ends, due, weights in costs:
+        late = np.maximum(starts.reshape(len(ends), -1) + (ends - due)[:, None], 0)
+        (np.maximum if dates.worst else np.add)(
+            values, (weights[:, None] * late).ravel(), out=values
+        )
+    ties, jobs = np.flatnonzero(values == values.min()), list(range(line.jobs))
+    best = ties[np.argmin((starts + fronts[-1][-1])[ties]) if line.dates else 0]
+    choices, value = np.unravel_index(best, range(line.jobs, 0, -1)), int(values[best]) * line.tick
+    return Answer([jobs.pop(choice) for choice in choices], value, value)

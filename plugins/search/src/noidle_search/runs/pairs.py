@@ -10,7 +10,7 @@ from noidle_search.bounds.root import relax_root, tuned_relaxation
 from noidle_search.bounds.sorting import raise_by_sorting
 from noidle_search.heuristics.beams.pairs import PairBeams
 from noidle_search.heuristics.improver import Improver
-from noidle_search.kernels.arrays import NEVER, lane_type
+from noidle_search.kernels.arrays import NEVER
 from noidle_search.line import Line
 from noidle_search.nodes.pairs.node import make_bench, make_nodes
 from noidle_search.nodes.pairs.shop import make_shop
@@ -78,7 +78,7 @@ def _tree_type(line: Line) -> type:
     """64 bits also where only they leave room for the Lagrangian bound."""
     if line.tail and cost_scale(line.times, np.int64) and not cost_scale(line.times, np.int32):
         return np.int64
-    return lane_type(line.times)
+    return line.dtype
 
 
 def prepare(line: Line, tiny: Line, prove: bool) -> None:

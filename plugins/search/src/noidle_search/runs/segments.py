@@ -18,10 +18,11 @@ from noidle_search.nodes.segments.shop import Shop, make_shop, strip_type
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.proving.tree.segments import SegmentDiver
 from noidle_search.record import Record
-from noidle_search.turns import LONGEST_ROUND, improve, improve_and_prove, rivals_for
+from noidle_search.turns import LONGEST_ROUND, Rival, improve, improve_and_prove, rivals_for
 
 _HEAD_START = 2
 _DASH_WORK = 300_000
+_LEAN_TO_THE_BACK = 0.7
 # The bound has all but stopped by then, while wider beams still gain.
 _SHARE_WHEN_HOPELESS = 4
 # From here on, tuning the root takes long enough that a first order should not wait for it.
@@ -42,9 +43,12 @@ def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -
         _guide(improvers, shop, MakespanGuides(shop))
     if prover is not None and not record.over:
         _first_beams(record, shop, improvers)
-        improve_and_prove(
-            record, improvers, prover, NEVER, rivals_for(record, line), _SHARE_WHEN_HOPELESS
-        )
+        rivals = rivals_for(record, line)
+        if shop.probes:
+            # Where the last due dates decide, the tree has to begin at the back.
+            divers = partial(SegmentDiver, shop._replace(lean=_LEAN_TO_THE_BACK), None)
+            rivals.append(Rival(record, partial(Prover, record, divers, True), 0.5, least=0.15))
+        improve_and_prove(record, improvers, prover, NEVER, rivals, _SHARE_WHEN_HOPELESS)
 
 
 def _relax(record: Record, line: Line, shop: Shop, improvers: list[Improver]) -> Flows | None:

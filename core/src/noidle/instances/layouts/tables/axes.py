@@ -19,7 +19,7 @@ from noidle.instances.cells.words import (
     words,
 )
 from noidle.instances.layouts.tables.frame import Frame
-from noidle.problem.instance import names_like
+from noidle.problem.naming import names_like
 
 
 def _is_text(cells: list[str]) -> bool:

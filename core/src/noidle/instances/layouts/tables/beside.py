@@ -5,7 +5,7 @@ from noidle.instances.cells.delimited import SPACE
 from noidle.instances.cells.grid import Row, Source
 from noidle.instances.cells.numbers import is_number
 from noidle.instances.cells.words import axis_of, names_an_axis
-from noidle.problem.instance import names_like
+from noidle.problem.naming import names_like
 
 _HEADER_WITHIN = 30
 

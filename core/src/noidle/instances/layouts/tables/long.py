@@ -16,6 +16,7 @@ from noidle.instances.cells.words import (
     mentions,
     stem,
 )
+from noidle.instances.hints import Hints
 from noidle.instances.layouts.building import PARALLEL, build
 from noidle.instances.layouts.roles import Use, besides, machines_of, overridden
 from noidle.problem.instance import Instance
@@ -217,7 +218,14 @@ def _chosen(rows: Sequence[Row], columns: Columns, source: Source) -> list[str]:
         return []
     names = dict.fromkeys(plain(row.cell(columns.machine)) for row in rows)
     every = [Use(Field(name, (), str, number)) for number, name in enumerate(names, 1)]
-    return [use.field.heading for use in machines_of(overridden(every, source))]
+    return [
+        use.field.heading
+        for use in machines_of(
+            overridden(
+                every, dataclasses.replace(source, hints=Hints(machines=source.hints.machines))
+            )
+        )
+    ]
 
 
 def _check_one_machine_a_step(route: dict[str, Row], step: int, source: Source) -> None:

@@ -10,7 +10,7 @@ None of these numbers is above the longest job, however many jobs there are.
 
 from typing import Any
 
-from noidle_search.kernels.arrays import unsigned
+from noidle_search.kernels.arrays import JOB, STRIP, as_variable, unsigned
 from noidle_search.kernels.bits import count_bits, lowest_bit
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import (
@@ -24,7 +24,15 @@ from noidle_search.kernels.lanes import (
     strip_of,
 )
 from noidle_search.nodes import BACK, FRONT
-from noidle_search.nodes.segments.node import SLACK, THROUGH, Bench, Nodes
+from noidle_search.nodes.segments.node import (
+    SLACK,
+    THROUGH,
+    Bench,
+    Nodes,
+    bound_across,
+    make_child,
+    settle,
+)
 from noidle_search.nodes.segments.shop import Shop
 
 
@@ -44,7 +52,7 @@ def measure(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
 @step
 def bound_children(shop: Shop, bench: Bench, nodes: Nodes, node: int, room: int) -> None:
     """Fill `bench.rises`, and mark as hopeful the children whose spans rise by less than `room`."""
-    times, margins, strips = shop.strips, bench.margins, len(shop.strips)
+    times, margins, strips = shop.passing_strips, bench.margins, len(shop.strips)
     zero = strip_of(times, 0)
     limit = filled(zero, min(room, shop.longest + 1))
     for strip in range(strips):
@@ -55,10 +63,11 @@ def bound_children(shop: Shop, bench: Bench, nodes: Nodes, node: int, room: int)
             for row in range(first, last):
                 mirrored = unsigned(first + last - 1 - row)
                 ahead = excess(
-                    ahead + load_strip(times, strip, row), filled(zero, margins[FRONT, row + 1])
+                    ahead + load_strip(times, FRONT, strip, row),
+                    filled(zero, margins[FRONT, row + 1]),
                 )
                 behind = excess(
-                    behind + load_strip(times, strip, mirrored + 1),
+                    behind + load_strip(times, BACK, strip, mirrored + 1),
                     filled(zero, margins[BACK, mirrored]),
                 )
                 rise_ahead = maximum(rise_ahead, ahead - filled(zero, margins[SLACK, row + 1]))
@@ -71,12 +80,45 @@ def bound_children(shop: Shop, bench: Bench, nodes: Nodes, node: int, room: int)
 
 
 @step
+def probe_children(
+    shop: Shop, bench: Bench, nodes: Nodes, node: int, bound: int, cutoff: int
+) -> tuple[int, int]:
+    """Give the hopeful children their full bounds. Only pairs see that a job makes others late.
+
+    Returns the end whose children leave less room under the cutoff, and how many it made.
+    """
+    front, made = 0.0, 0
+    for end in range(2):
+        room = 0.0
+        for strip in range(len(shop.strips)):
+            left = bench.hopeful[end, strip]
+            while left and (end == FRONT or shop.lean * room < front):
+                bit, left, made = lowest_bit(left), left & left - 1, made + 1
+                make_child(shop, nodes, node, node + 1, JOB(STRIP * strip + bit), end)
+                own = settle(shop, bench, nodes, node + 1)
+                own = bound_across(shop, bench, nodes, node + 1, own)
+                bench.rises[end, strip, bit] = min(own - bound, shop.longest)
+                bench.hopeful[end, strip] ^= (own >= cutoff) << bit
+                room += max(cutoff - own, 0)
+        front = room if end == FRONT else front
+    return (BACK if shop.lean * room < front else FRONT), made
+
+
+@step
+def _count_children(bench: Bench, end: int) -> int:
+    count = 0
+    for strip in range(bench.hopeful.shape[1]):
+        count += count_bits(bench.hopeful[end, strip])
+    return count
+
+
+@step
 def choose_end(bench: Bench) -> tuple[int, int]:
     """The end with fewer children, or else with higher bounds; and the number of its children."""
-    front, back = 0, 0
-    for strip in range(bench.hopeful.shape[1]):
-        front += count_bits(bench.hopeful[FRONT, strip])
-        back += count_bits(bench.hopeful[BACK, strip])
+    front, back = (
+        _count_children(bench, as_variable(FRONT)),
+        _count_children(bench, as_variable(BACK)),
+    )
     if front == back:
         return (FRONT if _all_rises(bench, FRONT) >= _all_rises(bench, BACK) else BACK), front
     return (FRONT, front) if front < back else (BACK, back)
@@ -96,16 +138,16 @@ def _all_rises(bench: Bench, end: int) -> float:
 @step
 def weigh_children(shop: Shop, bench: Bench, strip: int, end: int, on_rise: float) -> Any:
     """Each job's idle times at that end by `bench.weights`, plus its weighted rise, as floats."""
-    times, edges, own = shop.strips, shop.edges, end & 1
+    times, edges, own = shop.passing_strips, shop.edges, end & 1
     zero, guide = strip_of(times, 0), strip_of(bench.guides, on_rise)
     guide = guide * converted(guide, load_strip(bench.rises, own, strip))
     for segment in range(len(edges)):
-        stop = edges[segment + 1] if segment + 1 < len(edges) else times.shape[1]
+        stop = edges[segment + 1] if segment + 1 < len(edges) else times.shape[2]
         first, idle = edges[segment], zero
         for count in range(first + 1, stop):
             row = unsigned(first + stop - 1 - count if own else count)
             before = unsigned(row + 1 if own else row - 1)
             lead = filled(zero, bench.margins[own, row])
-            idle = excess(idle + load_strip(times, strip, before), lead)
+            idle = excess(idle + load_strip(times, own, strip, before), lead)
             guide = guide + converted(guide, idle) * filled(guide, bench.weights[row])
     return guide

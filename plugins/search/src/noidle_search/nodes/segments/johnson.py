@@ -18,7 +18,7 @@ from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import filled, load, maximum, store
 
 # Columns of `Pairs.rows`.
-FIRST, SECOND, SEGMENT = range(3)
+FIRST, SECOND, SEGMENT, LAST_SEGMENT = range(4)
 _MOST_CHOSEN = 2 * WIDTH
 # Pairs times jobs that are looked at; beyond that, only rows near each other are paired.
 _MOST_CELLS = 200_000
@@ -26,39 +26,62 @@ _MOST_CELLS = 200_000
 
 class Pairs(NamedTuple):
     rows: Array  # [pair, column]
+    within: int  # so many lie within one segment, and come first
     places: Array  # [job, pair]: the job's place in the pair's Johnson order
     terms: Array  # [head or d, block, place, pair]
     absent: int  # a head so low that a fixed job never gives a maximum
 
 
-def choose_pairs(times: Array, edges: list[int], dtype: type) -> Pairs:
-    """Two-machine segments, and pairs that tell clearly more than one machine does at the root."""
-    jobs, through = times.shape[1], np.cumsum(times, axis=0)
+def choose_pairs(times: Array, lags: Array, edges: list[int], dtype: type) -> Pairs:
+    """Two-machine segments, and pairs that tell clearly more than one machine does at the root.
+
+    With dates, all tell.
+    """
+    jobs = times.shape[1]
     reach = max(_MOST_CELLS // times.size, 1)
     rows = np.array(
         [
-            (first, second, segment)
+            (first, second, segment, segment)
             for segment, (start, stop) in enumerate(itertools.pairwise(edges))
             for first in range(start, stop)
             for second in range(first + 1, min(first + 1 + reach, stop))
         ],
         np.uint32,
-    ).reshape(-1, 3)
-    first, second, segment = rows.T
-    before = through - times
+    ).reshape(-1, 4)
+    within, rows = len(rows), np.vstack([rows, _across_segments(lags, edges)])
+    first, second, segment, _ = rows.T
+    # A machine that two segments share counts once.
+    passed = times * ~np.isin(np.arange(len(times)) + 1, edges)[:, None]
+    before = np.cumsum(passed + lags, axis=0) - passed
     head, delta = before[second] - before[first], times[first] - times[second]
     order = johnson_order(head, head - delta)
     head, delta = rearranged(head, order), rearranged(delta, order)
     offsets = (np.cumsum(delta, axis=1) - delta + head).max(axis=1)
-    gains = _gains(times, edges, rows, offsets)
-    whole = np.diff(edges)[segment] == 2
-    others = np.flatnonzero(~whole & (gains > times.mean() / 2))
+    gains = _gains(times, edges, rows, offsets)[:within]
+    whole = np.diff(edges)[segment[:within]] == 2
+    others = np.flatnonzero(~whole & ((gains > times.mean() / 2) | lags.any()))
     best = others[np.argsort(-gains[others], kind="stable")[:_MOST_CHOSEN]]
-    kept = np.append(np.flatnonzero(whole), best)
+    kept = np.concatenate([np.flatnonzero(whole), best, np.arange(within, len(rows))])
     places = np.empty((jobs, len(kept)), np.uint32)
     places[order[kept], np.arange(len(kept))[:, None]] = np.arange(jobs)
     terms = np.stack([in_blocks(head[kept], dtype), in_blocks(delta[kept], dtype)])
-    return Pairs(rows[kept], places, terms, -2 * int(times.sum()) - 1)
+    absent = -2 * int(times.sum() + lags.max(axis=1).sum()) - 1
+    return Pairs(rows[kept], len(kept) + within - len(rows), places, terms, absent)
+
+
+def _across_segments(lags: Array, edges: list[int]) -> Array:
+    """From the release dates to later machines, and from earlier ones to the deadlines.
+
+    These treat the no-idle machines between as if they might idle.
+    """
+    segments = np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1
+    last, pairs = edges[-1] - 1, []
+    if len(edges) > 2 and lags[1].any():
+        pairs += [(0, row) for row in range(edges[1], last + 1) if row not in edges]
+    if len(edges) > 2 and lags[last].any():
+        pairs += [(row, last) for row in range(edges[-2]) if row + 1 not in edges]
+    spread = pairs[:: 1 + len(pairs) // (2 * _MOST_CHOSEN)]
+    return np.array([(*pair, *segments[list(pair)]) for pair in spread], np.uint32).reshape(-1, 4)
 
 
 def _gains(times: Array, edges: list[int], rows: Array, offsets: Array) -> Array:
@@ -72,7 +95,7 @@ def _gains(times: Array, edges: list[int], rows: Array, offsets: Array) -> Array
             heads[part] = (through - times[part]).min(axis=1)
             tails[part] = (through[-1] - through).min(axis=1)
             alone[part] = (heads[part] + loads[part] + tails[part]).max()
-    first, second, _ = rows.T
+    first, second, *_ = rows.T
     return np.asarray(heads[first] + offsets + (loads + tails - alone)[second])
 
 

@@ -17,7 +17,14 @@ from noidle_search.kernels.arrays import STRIP, WIDTH, Array, unsigned
 from noidle_search.kernels.bits import lowest_bit
 from noidle_search.kernels.compiling import step
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
-from noidle_search.nodes.segments.johnson import FIRST, SECOND, SEGMENT, find_offsets, set_free
+from noidle_search.nodes.segments.johnson import (
+    FIRST,
+    LAST_SEGMENT,
+    SECOND,
+    SEGMENT,
+    find_offsets,
+    set_free,
+)
 from noidle_search.nodes.segments.shop import Shop, has_tail
 
 THROUGH = SLACK = 2
@@ -62,7 +69,8 @@ def make_nodes(shop: Shop, count: int) -> Nodes:
         sets=np.zeros((count, 2 * strips + 2 * (rows - shop.edges[-1] > 1)), np.uint32),
         due=np.zeros((count, 2 * strips), np.uint32),
     )
-    loads = nodes.rows[0, THROUGH] = shop.times.sum(axis=0)
+    nodes.rows[0, FRONT] = shop.fronts
+    loads = nodes.rows[0, THROUGH] = shop.fronts + shop.times.sum(axis=0)
     nodes.spans[0] = np.maximum.reduceat(loads[: shop.edges[-1]], shop.edges[:-1])
     first_of_its_kind = np.zeros((2, strips * STRIP), np.bool_)
     first_of_its_kind[:, :jobs] = np.arange(jobs) == shop.twins.T
@@ -115,7 +123,11 @@ def _pass_through(
     for count in range(first, stop):
         row = unsigned(first + stop - 1 - count if own else count)
         idle = max(ready - rows[parent, own, row], 0)
-        ready = rows[child, own, row] = rows[parent, own, row] + idle + shop.times[job, row]
+        start = rows[parent, own, row] + idle
+        ready, rows[child, own, row] = (
+            start + shop.passes[job, own, row],
+            start + shop.times[job, row],
+        )
         rows[child, own ^ 1, row] = rows[parent, own ^ 1, row]
         through = rows[child, THROUGH, row] = rows[parent, THROUGH, row] + idle
         span = max(span, through)
@@ -162,7 +174,7 @@ def settle(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
     if len(pairs):
         _take_up_sets(shop, bench, nodes, node)
         find_offsets(shop.pairs, bench.terms, bench.offsets)
-    for pair in range(len(pairs)):
+    for pair in range(shop.pairs.within):
         first, second, segment = pairs[pair, FIRST], pairs[pair, SECOND], pairs[pair, SEGMENT]
         start = rows[node, FRONT, first] + bench.offsets[pair >> 3, pair & 7]
         span = start + rows[node, THROUGH, second] - rows[node, FRONT, second]
@@ -171,6 +183,20 @@ def settle(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
     for segment in range(spans.shape[1]):
         summed += spans[node, segment]
     return int(shop.constant + shop.weight * summed + nodes.counts[node, COST])
+
+
+@step
+def bound_across(shop: Shop, bench: Bench, nodes: Nodes, node: int, settled: int) -> int:
+    """After `settle`, which gave `settled`: the bound by the pairs that span several segments."""
+    rows, pairs, bound = nodes.rows, shop.pairs.rows, settled
+    for pair in range(shop.pairs.within, len(pairs)):
+        first, second = pairs[pair, FIRST], pairs[pair, SECOND]
+        excess = rows[node, FRONT, first] + bench.offsets[pair >> 3, pair & 7]
+        excess += rows[node, THROUGH, second] - rows[node, FRONT, second]
+        for segment in range(pairs[pair, SEGMENT], pairs[pair, LAST_SEGMENT]):
+            excess += shop.shared[segment] - nodes.spans[node, segment]
+        bound = max(bound, settled + excess - nodes.spans[node, pairs[pair, LAST_SEGMENT]])
+    return bound
 
 
 @step

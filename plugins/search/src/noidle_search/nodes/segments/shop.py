@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import STRIP, Array, lane_type
+from noidle_search.kernels.arrays import STRIP, Array
 from noidle_search.kernels.compiling import step
 from noidle_search.line import Line, twins
 from noidle_search.nodes.segments.johnson import Pairs, choose_pairs
@@ -17,35 +17,63 @@ from noidle_search.nodes.segments.johnson import Pairs, choose_pairs
 class Shop(NamedTuple):
     times: Array  # [job, row]
     strips: Array  # [strip, row, job]
+    # A job's time on a row, with its lag to the next row as seen from an end.
+    passes: Array  # [job, end, row]
+    passing_strips: Array  # [end, strip, row, job]
+    fronts: Array  # [row]: those of the fixed opening
     edges: Array  # segment s has the rows edges[s]:edges[s + 1]; the tail has all after the last
     pairs: Pairs
+    shared: Array  # [segment]: the load of its last machine
     twins: Array  # [job, 2]: the equal job before and after it, or the job itself
     weight: int
     constant: int  # the objective less the weighted makespans of the segments, and the tail's ends
     longest: int  # no job makes a machine wait longer than this
     mean_time: float
+    probes: bool  # whether children get the bounds of pairs before an end is chosen
+    # How many times the back's room then counts. Dominance removes far more among prefixes alone.
+    lean: float = 5.0
 
 
 def make_shop(line: Line, narrow: type) -> Shop:
-    parts = [*line.segments, line.tail]
-    times = line.times[[machine for part in parts for machine in part]]
+    parts, dates, dtype = [*line.segments, line.tail], line.all_dates, line.dtype
+    machines = np.array([machine for part in parts for machine in part])
+    opens = np.array([machine == part[0] for part in parts for machine in part])
+    # By row: from the row before it.
+    times, lags, fronts = (
+        line.times[machines],
+        np.zeros((len(machines) + 1, 1), np.int64),
+        dates.loads[machines],
+    )
+    if line.dates is not None:
+        lags = np.zeros((len(machines) + 1, line.jobs), np.int64)
+        lags[:-1][~opens] = dates.lags[machines[~opens] - 1]
+        fronts[~opens] += dates.idle[machines[~opens] - 1]
+    passes = np.stack([times + lags[1:], times + lags[:-1]])
     edges = np.cumsum([0, *map(len, line.segments)], dtype=np.uint32)
-    loads, longest = line.times.sum(axis=1), int(times.sum(axis=0).max())
-    shared = line.weight * sum(int(loads[segment[-1]]) for segment in line.segments)
-    dtype = lane_type(line.times)
-    padded: Array = np.zeros((len(times), -(-line.jobs // STRIP) * STRIP), narrow)
-    padded[:, : line.jobs] = times
+    loads, longest = line.loads, int(passes[0].sum(axis=0).max())
+    shared = loads[[segment[-1] for segment in line.segments]]
     return Shop(
         times=np.ascontiguousarray(times.T, dtype),
-        strips=np.ascontiguousarray(padded.reshape(len(times), -1, STRIP).transpose(1, 0, 2)),
+        strips=_in_strips(times, narrow),
+        passes=np.ascontiguousarray(passes.transpose(2, 0, 1), dtype),
+        passing_strips=np.stack([_in_strips(own, narrow) for own in passes]),
+        fronts=fronts,
         edges=edges,
-        pairs=choose_pairs(times, edges.tolist(), dtype),
-        twins=twins(line.times),
+        pairs=choose_pairs(times, lags[:-1], edges.tolist(), dtype),
+        shared=shared,
+        twins=twins(line.times, line.dates),
         weight=line.weight,
-        constant=(0 if line.tail else int(loads[-1])) - shared,
+        constant=(0 if line.tail else int(loads[-1])) - line.weight * int(shared.sum()),
         longest=longest,
         mean_time=float(times.mean()) or 1.0,
+        probes=line.dates is not None and bool(dates.lags.any()),
     )
+
+
+def _in_strips(rows: Array, dtype: type) -> Array:
+    padded: Array = np.zeros((len(rows), -(-rows.shape[1] // STRIP) * STRIP), dtype)
+    padded[:, : rows.shape[1]] = rows
+    return np.ascontiguousarray(padded.reshape(len(rows), -1, STRIP).transpose(1, 0, 2))
 
 
 @step
@@ -55,5 +83,5 @@ def has_tail(shop: Shop) -> bool:
 
 def strip_type(line: Line) -> type:
     """A job passes a shared machine's two rows, and so may count twice."""
-    dtype = lane_type(line.times)
-    return np.int16 if dtype is np.int32 and line.times.sum(axis=0).max() < 2**14 - 1 else dtype
+    longest = (line.times.sum(axis=0) + line.all_dates.lags.sum(axis=0)).max()
+    return np.int16 if line.dtype is np.int32 and longest < 2**14 - 1 else line.dtype

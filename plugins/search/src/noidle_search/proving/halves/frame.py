@@ -50,7 +50,7 @@ def applies_to(times: Array) -> bool:
 
 def peak_type(times: Array) -> type:
     """The narrower the peaks, the more labels fit the memory."""
-    return np.int16 if int(times.sum()) < 2**15 else lane_type(times)
+    return np.int16 if int(times.sum()) < 2**15 else lane_type(int(times.sum()))
 
 
 def make_frame(times: Array, cutoff: int, dtype: type) -> Frame:

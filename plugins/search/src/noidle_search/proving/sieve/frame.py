@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import SIEVE_WIDTH, Array, lane_type
+from noidle_search.kernels.arrays import SIEVE_WIDTH, Array
 from noidle_search.line import Line
 
 # Rows of `Frame.lanes`. The first four mask the lanes that may look 1, 2, 4 and 8 lanes back.
@@ -28,27 +28,40 @@ class Frame(NamedTuple):
     sums: Array  # [end, low or high, bits, lane]
     last_loads: Array  # [low or high, bits]: on the last machine
     last_lane: Array  # [1, lane]: a mask
+    costs: Array  # [due or weight, job]
+    opening: Array  # [end, lane]: the idle times that it leaves
     doublings: int  # that cover the longest segment
     tail_machines: int
     constant: int  # the spans plus this are the makespan, or the start of the tail
 
 
 def applies_to(line: Line) -> bool:
-    each = 2 * SIEVE_WIDTH * np.dtype(lane_type(line.times)).itemsize
-    return 1 < len(line.times) <= SIEVE_WIDTH + 1 and each << line.jobs <= _MOST_BYTES
+    each = 2 * SIEVE_WIDTH * np.dtype(line.dtype).itemsize
+    return (
+        1 < len(line.times) <= SIEVE_WIDTH + 1
+        and each << line.jobs <= _MOST_BYTES
+        and not line.all_dates.worst
+    )
 
 
 def make_frame(line: Line) -> Frame:
-    pairs, dtype, loads = len(line.times) - 1, lane_type(line.times), line.times.sum(axis=1)
-    first, second = np.zeros((2, SIEVE_WIDTH, line.jobs), np.int64)
-    first[:pairs], second[:pairs] = line.times[:-1], line.times[1:]
+    pairs, dtype, loads = len(line.times) - 1, line.dtype, line.loads
+    dates = line.all_dates
+    # The opening is one more job, the last column.
+    first, second, lags = np.zeros((3, SIEVE_WIDTH, line.jobs + 1), np.int64)
+    times = np.column_stack([line.times, dates.loads])
+    first[:pairs], second[:pairs], lags[:pairs, :-1] = times[:-1], times[1:], dates.lags
+    opening = np.zeros((2, SIEVE_WIDTH), dtype)
+    opening[0, :pairs] = dates.idle
     # A lane's part is named by its first lane.
     parts, counts = np.arange(SIEVE_WIDTH), np.zeros(SIEVE_WIDTH, bool)
     for part in (*line.segments, line.tail):
         parts[part[:-1]], counts[part[:-1]] = part.start, part is not line.tail
     ends = [
-        _from_one_end(first, second, parts, counts),
-        _from_one_end(second[::-1], first[::-1], parts[::-1], counts[::-1]),
+        _from_one_end(first, second, lags, parts, counts, opened=True),
+        _from_one_end(
+            second[::-1], first[::-1], lags[::-1], parts[::-1], counts[::-1], opened=False
+        ),
     ]
     lanes, own, sums = (
         np.ascontiguousarray(np.stack(both), dtype) for both in zip(*ends, strict=True)
@@ -58,7 +71,9 @@ def make_frame(line: Line) -> Frame:
         lanes,
         own,
         sums,
-        last_loads=_over_sets(line.times[-1]),
+        last_loads=_over_sets(times[-1], opened=True),
+        costs=np.array([dates.due, dates.weights]),
+        opening=opening,
         last_lane=-(np.arange(SIEVE_WIDTH) == pairs - 1).astype(dtype)[None],
         doublings=int(np.bincount(parts).max() - 1).bit_length(),
         tail_machines=len(line.tail),
@@ -66,19 +81,26 @@ def make_frame(line: Line) -> Frame:
     )
 
 
-def _from_one_end(first: Array, second: Array, parts: Array, counts: Array) -> list[Array]:
+def _from_one_end(
+    first: Array, second: Array, lags: Array, parts: Array, counts: Array, opened: bool
+) -> list[Array]:
     up_to = np.tril(parts[:, None] == parts).astype(np.int64)
     opens, goes_on = up_to.sum(axis=1) == 1, up_to.sum(axis=0) > 1
     reaches = [up_to.sum(axis=1) > 1 << doubling for doubling in range(4)]
     masks = -np.array([*reaches, opens, goes_on, counts & ~goes_on], np.int64)
     lanes = np.vstack([masks, first.sum(axis=1), second.sum(axis=1)])
-    return [lanes, (up_to @ second).T, _over_sets((up_to @ (first - second)).T)]
+    return [
+        lanes,
+        (up_to @ (second + lags)).T[:-1],
+        _over_sets((up_to @ (first - second)).T, opened),
+    ]
 
 
-def _over_sets(by_job: Array) -> Array:
-    """[low or high, bits, ...]"""
+def _over_sets(by_job: Array, opened: bool) -> Array:
+    """[low or high, bits, ...]. With `opened`, every set has the last entry too."""
     sums = np.zeros((2, 2**LOW_BITS, *by_job.shape[1:]), np.int64)
-    for job, own in enumerate(by_job):
+    sums[0, 0] = by_job[-1] * opened
+    for job, own in enumerate(by_job[:-1]):
         half, bit = divmod(job, LOW_BITS)
         sums[half, 1 << bit : 2 << bit] = sums[half, : 1 << bit] + own
     return sums

@@ -12,6 +12,7 @@ from noidle_search.nodes.segments.children import (
     bound_children,
     choose_end,
     measure,
+    probe_children,
     weigh_children,
 )
 from noidle_search.nodes.segments.dominance import is_dominated, table_for
@@ -59,7 +60,7 @@ class SegmentDiver:
         jobs = len(shop.times)
         self._shop, self._bench, self._flows = shop, make_bench(shop), None
         self.stack, self._nodes = make_stack(jobs), make_nodes(shop, jobs + 1)
-        self.nodes_an_entry = _NODES_AN_ENTRY if root is None else 1
+        self.nodes_an_entry = _NODES_AN_ENTRY if root is None and not shop.probes else 1
         if root is not None:
             self._flows = make_flows(shop, jobs)
             self._flows.turns[0], self._flows.prices[0] = root.turns[0], root.prices[0]
@@ -110,10 +111,16 @@ def dive_for_makespan(
             measure(shop, bench, nodes, level)
             bound_children(shop, bench, nodes, level, stack.counters[CUTOFF] - bound)
             end, count = choose_end(bench)
-            with_care = count >= _WORTH_CARE
+            with_care = count >= _WORTH_CARE or shop.probes
             work += (each + _LOOK_UP_WORK) * with_care
-            if count and not (with_care and is_dominated(shop, table, nodes, level)):
-                work += _list_children(shop, stack, bench, level, end, with_care)
+            if shop.probes:
+                lift(shop, nodes, level)
+            if not count or (with_care and is_dominated(shop, table, nodes, level)):
+                continue
+            if shop.probes:
+                end, made = probe_children(shop, bench, nodes, level, bound, stack.counters[CUTOFF])
+                work += each * made // 2
+            work += _list_children(shop, stack, bench, level, end, with_care)
     return work
 
 

@@ -1,0 +1,117 @@
+"""A schedule job by job, as a planner reads it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from noidle.errors import counted
+from noidle.problem.calendar import briefly, in_full, moment
+from noidle.problem.instance import Instance, Ticks
+from noidle.problem.objective import Tardiness
+from noidle.problem.posing import lateness
+from noidle.problem.result import Result
+from noidle.problem.schedule import Schedule
+
+
+class Order(NamedTuple):
+    """Times are in ticks: the start on the first machine, and the end on the last."""
+
+    position: int
+    job: int
+    name: str
+    start: int
+    end: int
+    due: int | None
+    late: int
+
+
+def timed_orders(
+    instance: Instance, order: Sequence[int], starts: Ticks, ends: Ticks
+) -> list[Order]:
+    due, late = instance.due or [None] * instance.jobs, lateness(instance, ends)
+    return [
+        Order(
+            position,
+            job,
+            instance.job_names[job],
+            int(starts[0, job]),
+            int(ends[-1, job]),
+            due[job],
+            late[job],
+        )
+        for position, job in enumerate(order, 1)
+    ]
+
+
+def orders_of(schedule: Schedule) -> list[Order]:
+    starts = schedule.starts
+    return timed_orders(
+        schedule.instance, schedule.order, starts, starts + schedule.instance.matrix
+    )
+
+
+def brief_times(instance: Instance, end: int) -> Callable[..., str]:
+    """Spells a time of a plan that has this end, with as much of the date as it takes."""
+    if instance.start is None:
+        return lambda ticks, is_due=False: instance.unit.text(ticks)
+    shown = [0, end, *(due for due in instance.due if due is not None)]
+    days = (moment(instance, max(shown)) - moment(instance, min(shown))).total_seconds() / 86400
+    return lambda ticks, is_due=False: briefly(moment(instance, ticks), days, is_due)
+
+
+def lateness_in_words(instance: Instance, orders: Sequence[Order]) -> str:
+    late, text = [order.late for order in orders if order.late], instance.unit.text
+    if not late:
+        return "no order is late"
+    share = f"{len(late):,} of {counted(len(orders), 'order')} late"
+    return f"{share}, by " + (
+        f"up to {text(max(late))} and {text(sum(late))} in all" if late[1:] else text(late[0])
+    )
+
+
+def verdict_in_words(instance: Instance, result: Result) -> str | None:
+    """Whether everything can be on time, where the run has shown that."""
+    if not isinstance(result.objective, Tardiness):
+        return None
+    every = "every order that has a weight" if 0 in instance.weights else "every order"
+    if result.value == 0:
+        return f"{every.capitalize()} can be on time."
+    if not result.bound:
+        return None
+    least = result.unit.text(result.unit.ticks(result.bound))
+    is_delay = result.objective is Tardiness.MAX and not instance.weights
+    return (
+        f"Not {every} can be on time"
+        + f": in any plan, one is at least {least} late" * is_delay
+        + "."
+    )
+
+
+def headline(schedule: Schedule) -> str:
+    instance, unit, orders = schedule.instance, schedule.instance.unit, orders_of(schedule)
+    ends = [order.end for order in orders]
+    parts = [f"makespan {unit.text(max(ends))}"]
+    if instance.start is not None:
+        parts.append(f"ends {in_full(moment(instance, max(ends)))}")
+    if instance.due:
+        parts.append(lateness_in_words(instance, orders))
+    return ", ".join(parts if parts[1:] else [*parts, f"total completion {unit.text(sum(ends))}"])
+
+
+def dated_keys(instance: Instance, orders: Sequence[Order]) -> dict[str, Any]:
+    """What JSON outputs gain from due dates and a start."""
+    if not instance.due and instance.start is None:
+        return {}
+
+    def record(order: Order) -> dict[str, Any]:
+        times: dict[str, int | None] = {"start": order.start, "end": order.end}
+        times |= {"due": order.due} if instance.due else {}
+        found: dict[str, Any] = {"position": order.position, "job": order.name}
+        found |= {key: None if t is None else instance.unit.number(t) for key, t in times.items()}
+        found |= {"late": instance.unit.number(order.late)} if instance.due else {}
+        for key, ticks in times.items() if instance.start else ():
+            found[f"{key}_at"] = None if ticks is None else in_full(moment(instance, ticks))
+        return found
+
+    span = {"start_at": 0, "end_at": max(order.end for order in orders)} if instance.start else {}
+    moments = {key: in_full(moment(instance, ticks)) for key, ticks in span.items()}
+    return {**moments, "orders": list(map(record, orders))}

@@ -1,0 +1,65 @@
+"""A shop under one objective: what a method sees of it, its identity, and its values."""
+
+import hashlib
+from decimal import Decimal
+
+from noidle.errors import InputError
+from noidle.problem.instance import Instance, Ticks, origin_of, undated, weight_decimals
+from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.unit import Unit
+
+
+def posed(instance: Instance, objective: Goal) -> Instance:
+    """With due dates only if they count. Then every job has one, and weights are whole."""
+    if isinstance(objective, Objective):
+        return undated(instance)
+    if not instance.due:
+        raise InputError(
+            origin_of(instance).due_fault
+            or f"{instance.name} has no due dates, which {objective} needs; add a column Due, or "
+            "name one with --due"
+        )
+    horizon = instance.horizon
+    due = tuple(horizon if date is None else min(date, horizon) for date in instance.due)
+    weights = tuple(_whole_weights(instance)) if instance.weights else ()
+    return instance.model_copy(update={"due": due, "weights": weights})
+
+
+def unit_of(instance: Instance, objective: Goal) -> Unit:
+    """Of the posed shop's values. Weights with decimals add theirs."""
+    if isinstance(objective, Objective):
+        return undated(instance).unit
+    decimals = instance.unit.decimals + weight_decimals(instance)
+    return instance.unit.model_copy(update={"decimals": decimals})
+
+
+def fingerprint_of(instance: Instance, objective: Goal) -> str:
+    if isinstance(objective, Objective):
+        return instance.fingerprint
+    dates = f"{instance.fingerprint} {instance.unit.decimals} {instance.due} {instance.weights}"
+    return hashlib.sha256(dates.encode()).hexdigest()[:16]
+
+
+def lateness(instance: Instance, ends: Ticks) -> list[int]:
+    """By job, in ticks: how long after its due date it ends, or 0."""
+    pairs = zip(ends[-1].tolist(), instance.due or [None] * instance.jobs, strict=True)
+    return [0 if due is None else max(end - due, 0) for end, due in pairs]
+
+
+def objective_ticks(instance: Instance, ends: Ticks, objective: Goal) -> int:
+    costs = ends[-1].tolist()
+    if isinstance(objective, Tardiness):
+        weighed = zip(_whole_weights(instance), lateness(instance, ends), strict=True)
+        costs = [weight * late for weight, late in weighed]
+    return int(max(costs) if objective in (Objective.MAKESPAN, Tardiness.MAX) else sum(costs))
+
+
+def value_unit(instance: Instance, objective: Goal) -> Unit:
+    """Of `objective_ticks` on the shop as it is."""
+    return instance.unit if isinstance(objective, Objective) else unit_of(instance, objective)
+
+
+def _whole_weights(instance: Instance) -> list[int]:
+    decimals = weight_decimals(instance)
+    weights = instance.weights or [1] * instance.jobs
+    return [int(Decimal(repr(weight)).scaleb(decimals)) for weight in weights]

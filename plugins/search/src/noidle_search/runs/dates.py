@@ -1,0 +1,112 @@
+"""Who searches a shop with dates or an opening, and breaks ties in favour of the makespan."""
+
+import numpy as np
+
+from noidle_search.bounds.johnson import lower_bound
+from noidle_search.heuristics import walk
+from noidle_search.heuristics.insertion import lay_out
+from noidle_search.kernels.arrays import JOB, NEVER, Array
+from noidle_search.line import Line
+from noidle_search.line.dated import Book
+from noidle_search.record import Record
+from noidle_search.runs import lines
+
+# Of the limits, for the ties.
+_RESERVE = 0.03
+_MOST_WORK_ON_TIES = 100_000_000
+
+
+def search(name: str, book: Book, line: Line, record: Record) -> None:
+    ties = _Ties(line, record) if book.is_tardiness else None
+    if ties is not None:
+        ties.build()
+        record.reserve = _RESERVE * (name != "neh")
+    if not book.worst:
+        lines.search(name, line, record)
+    while book.worst and (record.order is None or not record.over):
+        part = _AsAMakespan(record, book, line)
+        lines.search(name, part.line, part)
+        record.order = part.order if record.value == NEVER else record.order
+        if name == "neh" or not part.is_outdated:
+            break
+    if ties is not None and name != "neh":
+        record.reserve = 0
+        ties.shorten()
+
+
+class _AsAMakespan(Record):
+    """The search for an order whose worst job costs less than the record's, as one for a makespan.
+
+    With equal weights, that makespan moves in step with the cost. With others, each better order
+    moves the deadlines, and the search has to start again.
+    """
+
+    def __init__(self, whole: Record, book: Book, costed: Line) -> None:
+        self._whole, self._book, self._costed, self._target = whole, book, costed, whole.value
+        self.line, self._on_time = book.as_a_makespan(whole.value)
+        super().__init__(whole.options, 0)
+        self.work, self.work_at_best = whole.work, whole.work_at_best
+        self.order = np.arange(costed.jobs, dtype=JOB) if whole.order is None else whole.order
+        if whole.value < NEVER:
+            self.value = self.line.value_of(self.order, *self.line.timed(self.order))
+        whole.order = self.order
+        self.raise_bound(lower_bound(self.line))
+
+    @property
+    def is_outdated(self) -> bool:
+        return self._whole.value < self._target and self._book.is_weighted
+
+    def spend(self, work: int, nodes: int = 0) -> None:
+        super().spend(work)
+        self._whole.spend(work, nodes)
+
+    def offer(self, order: Array, value: int) -> None:
+        if value < self.value:
+            super().offer(order, value)
+            self._whole.offer(order, self._costed.value_of(order, *self._costed.timed(order)))
+
+    def raise_bound(self, bound: int) -> None:
+        super().raise_bound(bound)
+        least = self._book.least_value(self._target, int(bound) - self._on_time)
+        self._whole.raise_bound(min(least, self._whole.value))
+
+    def report(self) -> None:
+        """The whole record does."""
+
+    def chunk(self, until: int) -> int:
+        return 0 if self.is_outdated else min(super().chunk(until), self._whole.chunk(NEVER))
+
+
+class _Ties:
+    """A walk whose price is the tardiness, and after that the makespan."""
+
+    def __init__(self, line: Line, record: Record) -> None:
+        self._line, self._record, dates = line, record, line.all_dates
+        _, due, weights = np.hstack([dates.opening, [dates.due, dates.due, dates.weights]]).tolist()
+        most = sum(weights) * (line.horizon - min(0, *due)) + 1
+        # Without room for both in one number, ties stay as they fall.
+        self._worth = (line.horizon + 1) * ((line.horizon + 1) * most < NEVER)
+        state = walk.start_walk(line, lay_out(line, self._worth), (record.options.seed, 0))
+        self._walk = state._replace(temperature=0.05 * float(line.times.mean()))
+
+    def build(self) -> None:
+        """NEH."""
+        walk.build(self._walk, self._record)
+        self._offer(self._walk.order)
+
+    def shorten(self) -> None:
+        record, line, state = self._record, self._line, self._walk
+        if not self._worth or record.value == NEVER or record.order is None:
+            return
+        delays, ends = line.timed(record.order)
+        price = self._worth * record.value + int(delays.sum() + ends[-1])
+        walk.restart_from(state, record.order, price)
+        until = record.work + min(100_000 + 40 * line.jobs**3 * len(line.times), _MOST_WORK_ON_TIES)
+        while quota := record.chunk_beyond_the_proof(until):
+            record.spend(walk.advance(state, quota, False))
+        self._offer(state.best)
+        record.order = state.best.copy()
+
+    def _offer(self, order: Array) -> None:
+        if (price := int(self._walk.counters[walk.BEST])) < NEVER:
+            self._record.offer(order, price // (self._worth or 1))

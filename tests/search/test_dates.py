@@ -1,0 +1,181 @@
+"""Due dates, release dates, weights and openings, in every combination, against enumeration."""
+
+import random
+
+import numpy as np
+import pytest
+
+import noidle
+import truth
+from diving import searched
+from noidle import Options
+from noidle.problem.enumeration import enumerate_orders
+from noidle.problem.instance import changed
+from noidle.problem.objective import parse_objective
+from noidle.problem.posing import posed
+from noidle_search.bounds.johnson import lower_bound
+from noidle_search.heuristics.insertion import lay_out, make_scratch, price
+from noidle_search.kernels.arrays import JOB, NEVER
+from noidle_search.kernels.compiling import kernel
+from noidle_search.kernels.references import held
+from noidle_search.line.dated import Book
+from noidle_search.nodes.segments.shop import make_shop, strip_type
+from noidle_search.proving.sieve.prover import Sieve
+from noidle_search.proving.tree.segments import SegmentDiver
+from noidle_search.record import Record
+
+kernels = pytest.mark.kernels
+every = pytest.mark.parametrize("objective", truth.GOALS)
+
+
+def book_of(shop, objective):
+    goal = parse_objective(objective)
+    return Book.of(posed(shop, goal), goal)
+
+
+def best_of(shop, objective):
+    goal = parse_objective(objective)
+    return enumerate_orders(shop, [goal])[goal].optimum
+
+
+@every
+def test_small_shops_take_the_shortest_of_the_best_orders(objective):
+    for shop in truth.dated_shops(1, 100, (1, 5)):
+        best = min(
+            (truth.value(shop, objective, order), truth.value(shop, "makespan", order))
+            for order in truth.orders(shop)
+        )
+        result = noidle.solve(shop, objective=objective)
+        assert result.value == result.bound == best[0] == best_of(shop, objective)
+        assert "tardiness" not in objective or result.schedule.makespan == best[1]
+
+
+@every
+def test_the_quick_bound_is_valid(objective):
+    shares = []
+    for shop in truth.dated_shops(2, 150):
+        book, best = book_of(shop, objective), best_of(shop, objective)
+        shares.append((book.tick * lower_bound(book.with_a_tail()) + 1) / (best + 1))
+    assert max(shares) <= 1 and np.mean(shares) > 0.7
+
+
+@every
+@kernels
+@pytest.mark.parametrize("method", ["exact", "greedy"])
+def test_the_kernels_equal_enumeration(objective, method, by_the_kernels):
+    longer = 0
+    for shop in truth.dated_shops(3, 130 if method == "exact" else 40, (1, 7), (1, 7)):
+        result = noidle.solve(shop, objective=objective, method=method)
+        assert result.value == best_of(shop, objective), (shop.model_dump(), result)
+        assert result.bound == result.value or method == "greedy"
+        if "tardiness" in objective and shop.jobs < 6:
+            ties = (
+                o for o in truth.orders(shop) if truth.value(shop, objective, o) == result.value
+            )
+            longer += result.schedule.makespan > min(truth.value(shop, "makespan", o) for o in ties)
+    assert longer <= 1
+
+
+@kernels
+@pytest.mark.parametrize("objective", truth.GOALS[2:])
+def test_neh_inserts_by_due_date_and_breaks_ties_by_makespan(objective):
+    rng = random.Random(4)
+    for plain in truth.random_shops(4, 40, (1, 9), mixed=True):
+        shop, order = changed(plain, due=rng.sample(range(-9, plain.horizon), plain.jobs)), []
+        for job in np.argsort(shop.due).tolist():
+            tries = ([*order[:at], job, *order[at:]] for at in range(len(order) + 1))
+            order = min(
+                tries, key=lambda o: [truth.value(shop, g, o) for g in (objective, "makespan")]
+            )
+        assert list(noidle.solve(shop, method="neh", objective=objective).schedule.order) == order
+
+
+@kernel
+def priced(layout, scratch, order, length, job, low, high):
+    return price(held(layout), held(scratch), order, length, job, low, high)
+
+
+@every
+@pytest.mark.slow
+def test_every_insertion_price(objective):
+    for shop in [*truth.dated_shops(5, 60, (1, 7), (1, 20)), *truth.dated_shops(6, 8, (30, 70))]:
+        book = book_of(shop, objective)
+        line, last = book.with_a_tail(), shop.jobs - book.fixed - 1
+        orders = [[*range(at), last, *range(at, last)] for at in range(last + 1)]
+        values = [truth.value(shop, objective, book.whole_order(o)) // book.tick for o in orders]
+        lagged = book.as_a_makespan(max(values) + 1)[0]
+        spans = [lagged.value_of(np.array(o), *lagged.timed(np.array(o))) for o in orders]
+        for layout, expected in ((lay_out(line), values), (lay_out(lagged), spans)):
+            scratch = make_scratch(layout)
+            priced(layout, scratch, np.arange(last + 1, dtype=JOB), last, JOB(last), 0, last + 1)
+            assert scratch.prices[:-1].tolist() == expected
+
+
+@kernels
+@pytest.mark.parametrize("objective", ["total-completion", "total-tardiness"])
+def test_the_sieve_alone_equals_enumeration(objective):
+    for shop in truth.dated_shops(7, 120, (2, 7), (2, 7)):
+        book = book_of(shop, objective)
+        record = Record(Options(), 0, book.tick)
+        Sieve(record, book.with_a_tail()).prove(NEVER)
+        assert record.answer().value == record.answer().bound == best_of(shop, objective)
+
+
+@kernels
+def test_the_tree_and_the_sieve_alone_meet_just_the_deadlines_that_can_be_met():
+    for shop in truth.dated_shops(8, 150, (2, 7), (2, 7)):
+        book = book_of(shop, "max-tardiness")
+        best = best_of(shop, "max-tardiness") // book.tick
+        for value in range(max(best, 1), best + 2):
+            line, on_time = book.as_a_makespan(value)
+            divers = [SegmentDiver(make_shop(line, strip_type(line)), None) for _ in range(2)]
+            found = searched(line, None, divers, split=value == best)
+            record = Record(Options(), 0)
+            Sieve(record, line).prove(NEVER)
+            assert found == record.value and (found <= on_time) == (value > best)
+
+
+@every
+@pytest.mark.slow
+def test_large_times_and_threads(objective, by_the_kernels):
+    for shop in truth.dated_shops(9, 24, (2, 7), factor=10**9):
+        result = noidle.solve(shop, objective=objective, threads=2)
+        assert result.value == result.bound == best_of(shop, objective)
+
+
+@every
+@kernels
+@pytest.mark.parametrize("method", ["exact", "greedy", "neh"])
+def test_a_limit_at_any_stage_gives_a_schedule(objective, method):
+    for shop in truth.dated_shops(10, 3, (40, 60), (3, 6)):
+        for limit in ({"time_limit": 1e-6}, *({"work_limit": 8**power} for power in range(3, 8))):
+            result = noidle.solve(shop, objective=objective, method=method, **limit)
+            assert result.schedule is not None and result.bound <= result.value, result
+
+
+@every
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["ts2", "wilson"])
+def test_exact_equals_a_milp_at_middle_size(objective, method):
+    for number, shop in enumerate(truth.dated_shops(11, 4, (10, 10), (3, 4))):
+        shop = changed(
+            shop, weights=(), first=(), release=shop.release or [0, 70] * 5 * (number % 2)
+        )
+        ours, theirs = (
+            noidle.solve(shop, objective=objective, method=m) for m in ("exact", method)
+        )
+        assert ours.value == ours.bound == theirs.value == theirs.bound
+
+
+@truth.needs_data
+@kernels
+@pytest.mark.parametrize(("start", "late"), [("06:00", 0), ("14:00", 380)])
+def test_the_week(start, late):
+    result = noidle.solve(
+        truth.DATA / "inputs/week.xlsx",
+        no_idle="Bisque kiln,Glost kiln",
+        start=f"2027-03-22 {start}",
+        objective="max-tardiness",
+        work_limit=10**9,
+    )
+    assert result.value == result.bound == late
