@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import typer.main
 import noidle
 import noidle.modelling
 import noidle.testing
+import truth
 from noidle.cli import app
 from truth import ROOT
 
@@ -90,3 +92,27 @@ def test_a_version_1_study_reports_and_resumes(cli):
         in cli("bench", V1 / "instance.json", "--method", "ts2,neh", "--out", "out").stderr
     )
     assert Path("out/runs.jsonl").read_bytes() == (V1 / "study/runs.jsonl").read_bytes()
+
+
+def test_a_version_1_study_of_a_file_with_dates_resumes(cli):
+    shutil.copytree(V1 / "dated", "old")
+    done = cli("bench", "old/orders.csv", "--method", "ts2", "--out", "old/study")
+    assert "2 runs are done" in done.stderr
+
+
+def test_released_plugins_get_nothing_that_they_did_not_declare():
+    def run(shop, objective, options):
+        assert objective in ("makespan", "total-completion") and not shop.due
+        return noidle.Answer(range(shop.jobs))
+
+    (tutorial,) = runpy.run_path(V1 / "tutorial_plugin.py")["noidle_formulations"]()
+    shop = {"shop": truth.TABLE_3_1, "due": [5, 9.5, 20]}
+    for method, value in ((tutorial, 88), (noidle.Algorithm(name="plain", run=run), 98)):
+        assert len(method.objectives) == 2
+        assert noidle.solve(**shop, method=method, objective="total-completion").value == value
+        for more in (
+            *({"objective": o} for o in noidle.Tardiness),
+            {"release": [0, 1, 0]},
+            {"first": 2},
+        ):
+            assert noidle.solve(**shop, method=method, **more).status == "unsupported"

@@ -83,3 +83,20 @@ def test_a_false_proof_fails_but_a_modest_heuristic_passes():
         check_method(Algorithm(name="x", run=boastful, heuristic=True))
     with pytest.raises(ConformanceError, match="proves nothing"):
         check_method(Algorithm(name="x", run=unchanged))
+
+
+@pytest.mark.parametrize(
+    ("claim", "field"),
+    [("release_dates", "release"), ("weights", "weights"), ("fixed_opening", "first")],
+)
+def test_a_claim_to_dates_is_checked(claim, field):
+    def blind(shop, objective, options):
+        seen = shop.model_copy(update={field: ()})
+        best = min(truth.orders(seen), key=lambda order: truth.value(seen, objective, order))
+        return Answer(best, bound=truth.value(seen, objective, best))
+
+    method = Algorithm(name="x", run=blind, objectives=tuple(noidle.Tardiness))
+    assert check_method(method) == 40
+    with pytest.raises(ConformanceError, match=f"{field}=") as caught:
+        check_method(dataclasses.replace(method, **{claim: True}))
+    assert caught.value.instance.jobs <= 2

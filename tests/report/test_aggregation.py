@@ -126,3 +126,14 @@ def test_the_tests_find_nothing_in_ties_and_decline_on_few_instances():
     assert compare({name: [5.0] * 12 for name in "abc"}).real == []
     assert compare({"a": [1, 2] * 6, "b": [2, 1] * 6}).real == []
     assert compare({"a": [1] * 9, "b": [2] * 9}) is None
+
+
+def test_tardiness_has_the_relative_deviation_index():
+    values = {"p": (0, 10, 40), "q": (0, 0, 0)}
+    runs = [
+        slim(result(shop, method, "feasible", value, 1, objective="total-tardiness"))
+        for shop, own in values.items()
+        for method, value in zip("abc", own, strict=True)
+    ]
+    field = Field(runs)
+    assert [field.arpd(own).value for own in field.by_method(runs).values()] == [0, 12.5, 50]

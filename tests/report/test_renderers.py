@@ -1,15 +1,13 @@
 import csv
 import io
 import itertools
-import os
 import re
-import shutil
-import subprocess
 
 import openpyxl
 import pytest
 from rich.console import Console
 
+import browser
 from made_up import result
 from noidle.report.compose import study_report
 from noidle.report.document import Chart, Document, Section
@@ -99,7 +97,7 @@ def test_spreadsheets_hold_numbers_and_their_runs(document, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@browser.needed
 def test_the_page_in_a_browser(document, tmp_path):
     write_document(tmp_path / "r.html", document)
     probe = (
@@ -109,22 +107,5 @@ def test_the_page_in_a_browser(document, tmp_path):
         "document.documentElement.scrollWidth <= innerWidth].join()</script>"
     )
     (tmp_path / "probed.html").write_text((tmp_path / "r.html").read_text() + probe)
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    command = [
-        "chromium",
-        *flags,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--dump-dom",
-        (tmp_path / "probed.html").as_uri(),
-    ]
-    page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    page = browser.dom_of(tmp_path / "probed.html")
     assert f"<title>11,{len(document.tables)},1,true</title>" in page

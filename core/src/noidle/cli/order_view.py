@@ -35,8 +35,13 @@ def print_orders(instance: Instance, orders: Sequence[Order]) -> None:
     shown, columns = _chosen(orders), 6 if instance.due else 4
     rows = [["#", "Job", "Start", "End", "Due", "Late"][:columns]]
     for order in shown:
-        due = "" if order.due is None else when(order.due, is_due=True)
-        times = when(order.start), when(order.end), due, text(order.late) if order.late else ""
+        due = "" if order.due is None else when(order.due, is_an_end=True)
+        times = (
+            when(order.start),
+            when(order.end, is_an_end=True),
+            due,
+            text(order.late) if order.late else "",
+        )
         rows.append([str(order.position), order.name, *times][:columns])
     widths = [max(Text(cell).cell_len for cell in column) for column in zip(*rows, strict=True)]
     excess = sum(widths) + len(_GAP) * (columns - 1) - out.width

@@ -8,7 +8,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from noidle.cli.streams import out
-from noidle.errors import counted
+from noidle.errors import counted, listing
 from noidle.output.gantt import JOB_COLOURS
 from noidle.output.orders import brief_times
 from noidle.problem.instance import Instance, Ticks, describe_no_idle
@@ -31,7 +31,12 @@ def print_facts(facts: Sequence[_Fact]) -> None:
 
 def shop_facts(instance: Instance) -> list[_Fact]:
     size = f"{counted(instance.jobs, 'job')}, {counted(instance.machines, 'machine')}"
-    return [("Instance", f"{instance.name}: {size}"), ("No-idle", describe_no_idle(instance))]
+    opening = listing(instance.job_names[job] for job in instance.first)
+    return [
+        ("Instance", f"{instance.name}: {size}"),
+        ("No-idle", describe_no_idle(instance)),
+        *[("First", opening)] * bool(opening),
+    ]
 
 
 def spelled(result: Result, number: float | None) -> str:

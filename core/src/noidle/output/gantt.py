@@ -119,9 +119,9 @@ def _draw_axes(axes: "Axes", schedule: Schedule) -> None:
 
 
 def _is_numbered(schedule: Schedule) -> bool:
-    """Colours repeat, so short bars and the legend show positions, unless names are numbers too."""
+    """Short bars and the legend show positions, unless the names are as short."""
     names = schedule.instance.job_names
-    return len(JOB_COLOURS) < len(names) <= _MOST_IN_LEGEND and max(map(len, names)) > 3
+    return len(names) <= _MOST_IN_LEGEND and max(map(len, names)) > 3
 
 
 def _label_bars(axes: "Axes", schedule: Schedule, inches: float) -> None:
@@ -136,7 +136,7 @@ def _label_bars(axes: "Axes", schedule: Schedule, inches: float) -> None:
                 named = True
         if not named and instance.jobs <= _MOST_IN_LEGEND:
             # Over its longest bar that has no neighbour's label there.
-            label = _short(labels[-1], 8)
+            label = labels[-1]
             half = 0.5 * cell_len(label) / scale
             is_free = middles[:, job] - half >= free_from
             machine = int(np.argmax(np.where(is_free, letters[:, job], -1)))

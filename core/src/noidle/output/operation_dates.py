@@ -30,8 +30,10 @@ def without_dates(file: ScheduleFile, instance: Instance) -> ScheduleFile:
         dates = parse_dates(days, instance.start)
     except CellError as error:
         raise InputError(f"{places[error.cell]}: {error}") from None
+    # JSON gives durations as plain numbers, and one file spells its times one way.
+    plain = any(":" not in cell for cell in places.keys() - dates.keys())
     times = {
-        cell: _as_a_time(ticks_at(instance, date.at(ends_the_day=False)), instance.unit)
+        cell: _as_a_time(ticks_at(instance, date.at(ends_the_day=False)), instance.unit, plain)
         for cell, date in dates.items()
     }
 
@@ -42,10 +44,10 @@ def without_dates(file: ScheduleFile, instance: Instance) -> ScheduleFile:
     return dataclasses.replace(file, operations=list(map(converted, operations)))
 
 
-def _as_a_time(ticks: Fraction, unit: Unit) -> str:
+def _as_a_time(ticks: Fraction, unit: Unit, plain: bool) -> str:
     """Dates are written to the second, so one that near to a whole tick is that tick."""
     assert unit.seconds is not None
-    if unit.clock:
+    if unit.clock and not plain:
         seconds = round(ticks * unit.seconds)
         return Unit(clock="h:mm:ss").text(seconds)
     is_whole = abs(ticks - round(ticks)) * unit.seconds <= Fraction(1, 2)

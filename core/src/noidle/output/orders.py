@@ -52,10 +52,10 @@ def orders_of(schedule: Schedule) -> list[Order]:
 def brief_times(instance: Instance, end: int) -> Callable[..., str]:
     """Spells a time of a plan that has this end, with as much of the date as it takes."""
     if instance.start is None:
-        return lambda ticks, is_due=False: instance.unit.text(ticks)
+        return lambda ticks, is_an_end=False: instance.unit.text(ticks)
     shown = [0, end, *(due for due in instance.due if due is not None)]
     days = (moment(instance, max(shown)) - moment(instance, min(shown))).total_seconds() / 86400
-    return lambda ticks, is_due=False: briefly(moment(instance, ticks), days, is_due)
+    return lambda ticks, is_an_end=False: briefly(moment(instance, ticks), days, is_an_end)
 
 
 def lateness_in_words(instance: Instance, orders: Sequence[Order]) -> str:
@@ -79,11 +79,8 @@ def verdict_in_words(instance: Instance, result: Result) -> str | None:
         return None
     least = result.unit.text(result.unit.ticks(result.bound))
     is_delay = result.objective is Tardiness.MAX and not instance.weights
-    return (
-        f"Not {every} can be on time"
-        + f": in any plan, one is at least {least} late" * is_delay
-        + "."
-    )
+    claim = f"Not {every} can be on time" + " after this opening" * bool(instance.first)
+    return claim + f": in any plan, one is at least {least} late" * is_delay + "."
 
 
 def headline(schedule: Schedule) -> str:

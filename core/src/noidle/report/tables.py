@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from noidle.errors import counted
 from noidle.problem.objective import GOALS, Goal
 from noidle.problem.result import Status
 from noidle.report.aggregate import (
@@ -109,7 +110,7 @@ def side_by_side(field: Field) -> Table:
         f"{what or deviation_name([o])} {short[o]}" for what in ("Counts", "Time", "") for o in own
     ]
     *names, last = (f"{objective.replace('-', ' ')} ({short[objective]})" for objective in own)
-    title = f"{', '.join(names)} and {last}, {most} runs each"
+    title = f"{', '.join(names)} and {last}, {counted(most, 'run')} each"
     title = title[0].upper() + title[1:]
     return Table("objectives", title, ["Method", *headers], rows)
 

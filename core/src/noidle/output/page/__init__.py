@@ -93,10 +93,10 @@ def _data(schedule: Schedule, orders: list[Order]) -> dict[str, object]:
 def _table(instance: Instance, orders: list[Order]) -> str:
     others, text = origin_of(instance).columns, instance.unit.text
 
-    def when(ticks: int | None, is_due: bool = False) -> str:
+    def when(ticks: int | None, is_an_end: bool = False) -> str:
         if ticks is None or instance.start is None:
             return "" if ticks is None else text(ticks)
-        return briefly(moment(instance, ticks), float("inf"), is_due)
+        return briefly(moment(instance, ticks), float("inf"), is_an_end)
 
     def row(tag: str, numbers: list[str], name: str, rest: list[str]) -> str:
         cells = [
@@ -107,7 +107,7 @@ def _table(instance: Instance, orders: list[Order]) -> str:
 
     lines = []
     for order in orders:
-        times = when(order.start), when(order.end), when(order.due, is_due=True)
+        times = when(order.start), when(order.end, is_an_end=True), when(order.due, is_an_end=True)
         numbers = [str(order.position), *times, text(order.late) if order.late else ""]
         cells = row("td", numbers, order.name, [plain(cells[order.job]) for _, cells in others])
         lines.append(f'<tr class="late">{cells}</tr>' if order.late else f"<tr>{cells}</tr>")
