@@ -7,7 +7,7 @@ from pathlib import Path
 import noidle
 from common import main, study, taillard
 
-TABLE = Path(__file__).parent.parent / "core/src/noidle/report/best_known.csv"
+TABLE = Path(__file__).parent.parent / "core/src/noidle/reporting/best_known.csv"
 COLUMNS = ["instance", "fingerprint", "objective", "value", "bound", "proved", "sequence"]
 
 

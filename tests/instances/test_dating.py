@@ -169,7 +169,7 @@ def test_an_instance_is_written_whole():
     rng = random.Random(1)
     units = [{"decimals": 2, "name": "h"}, {"clock": "h:mm"}, {"clock": "h:mm:ss"}]
     for shop in truth.dated_shops(1, 30):
-        if rng.random() < 0.6:
+        if rng.random() < 0.6 and (shop.matrix % 60).any():  # Or the unit would be minutes.
             shop = changed(shop, unit=rng.choice(units), start=dt.datetime(2027, 3, 22, 6))
         noidle.write(shop, "shop.json")
         again = noidle.read("shop.json")

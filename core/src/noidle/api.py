@@ -77,7 +77,7 @@ def bench(
 
     `settings` are the keys of a study file, such as `methods`, `time_limit` and `out`.
     """
-    from noidle.report.runs import conflicts, slim
+    from noidle.reporting.runs import conflicts, slim
     from noidle.study.conduct import open_study
     from noidle.study.plan import key_of
     from noidle.study.spec import Spec

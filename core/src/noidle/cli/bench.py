@@ -70,9 +70,9 @@ def bench(
     from noidle.cli.streams import out as console
     from noidle.cli.streams import say
     from noidle.instances.sources import read_all
-    from noidle.report.compose import study_report
-    from noidle.report.runs import load_study
-    from noidle.report.terminal import print_document
+    from noidle.reporting.compose import study_report
+    from noidle.reporting.runs import load_study
+    from noidle.reporting.terminal import print_document
     from noidle.study.conduct import open_study
 
     flags = {

@@ -44,9 +44,9 @@ def enumerate_(
     from noidle.output import figures
     from noidle.problem.enumeration import check_enumerable, enumerate_orders
     from noidle.problem.objective import parse_objective
-    from noidle.report.charts import deviations
-    from noidle.report.compose import enumeration_table
-    from noidle.report.terminal import print_table
+    from noidle.reporting.charts import deviations
+    from noidle.reporting.compose import enumeration_table
+    from noidle.reporting.terminal import print_table
 
     goals = list(map(parse_objective, options.split_commas(objective))) or list(Objective)
     check_output(plot, figures.EXTENSIONS, sources)

@@ -68,8 +68,8 @@ def _objectives(objectives: list[str]) -> str:
 def _list(found: "Registry", verbose: bool) -> None:
     from noidle.cli.streams import out
     from noidle.plugins.registry import HOW_TO_INSTALL
-    from noidle.report.document import Cell, Table, count_cell
-    from noidle.report.terminal import print_table
+    from noidle.reporting.document import Cell, Table, count_cell
+    from noidle.reporting.terminal import print_table
 
     rows = []
     for entry in found.installed.values():

@@ -8,7 +8,7 @@ import typer
 from noidle.cli.command import FAILED
 
 if TYPE_CHECKING:
-    from noidle.report.runs import Study
+    from noidle.reporting.runs import Study
 
 
 def report(
@@ -24,10 +24,10 @@ def report(
     """Rebuild the full report from stored runs."""
     from noidle.cli.streams import out, say
     from noidle.output.files import check_target
-    from noidle.report.compose import study_report
-    from noidle.report.files import EXTENSIONS, write_document
-    from noidle.report.runs import load_study
-    from noidle.report.terminal import print_document
+    from noidle.reporting.compose import study_report
+    from noidle.reporting.files import EXTENSIONS, write_document
+    from noidle.reporting.runs import load_study
+    from noidle.reporting.terminal import print_document
 
     for path in output or ():
         check_target(path, EXTENSIONS)
@@ -45,7 +45,7 @@ def exit_code(study: "Study", failed: int = 0) -> int:
     """Say last what must not be overlooked."""
     from noidle.cli.streams import say_error
     from noidle.errors import counted
-    from noidle.report.runs import conflicts
+    from noidle.reporting.runs import conflicts
 
     found = conflicts(study.runs)
     for conflict in found:

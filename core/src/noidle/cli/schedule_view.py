@@ -13,8 +13,8 @@ from noidle.output.gantt import JOB_COLOURS
 from noidle.output.orders import brief_times
 from noidle.problem.instance import Instance, Ticks, describe_no_idle
 from noidle.problem.result import Result, Status
-from noidle.report.document import Cell, Table
-from noidle.report.terminal import print_table
+from noidle.reporting.document import Cell, Table
+from noidle.reporting.terminal import print_table
 
 _LONGEST_LABEL, _LONGEST_ORDER = 16, 130
 _Fact = tuple[str, str | Text]

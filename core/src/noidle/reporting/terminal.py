@@ -6,7 +6,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from noidle.report.document import Alert, Document, Table
+from noidle.reporting.document import Alert, Document, Table
 
 _GAP = 2
 _NARROWEST_TEXT = 24

@@ -7,11 +7,11 @@ from pathlib import Path
 from noidle.output.figures import save_figure
 from noidle.output.files import cannot_write, write_text
 from noidle.output.sheets import write_csv, write_workbook
-from noidle.report.document import Chart, Document
-from noidle.report.latex import to_latex
-from noidle.report.markdown import to_markdown
-from noidle.report.spreadsheet import long_rows, sheets
-from noidle.report.webpage import to_html
+from noidle.reporting.document import Chart, Document
+from noidle.reporting.latex import to_latex
+from noidle.reporting.markdown import to_markdown
+from noidle.reporting.spreadsheet import long_rows, sheets
+from noidle.reporting.webpage import to_html
 
 EXTENSIONS = (".md", ".tex", ".csv", ".xlsx", ".html")
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from noidle.report.document import Alert, Chart, Document, Table
+from noidle.reporting.document import Alert, Chart, Document, Table
 
 
 def to_markdown(document: Document, figure_path: Callable[[Chart], str]) -> str:

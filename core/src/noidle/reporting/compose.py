@@ -11,8 +11,8 @@ from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.posing import value_unit
 from noidle.problem.result import Status
-from noidle.report import charts, tables
-from noidle.report.aggregate import (
+from noidle.reporting import charts, tables
+from noidle.reporting.aggregate import (
     SHIFT_SECONDS,
     Average,
     Field,
@@ -22,7 +22,7 @@ from noidle.report.aggregate import (
     mean_time,
     proof_time,
 )
-from noidle.report.document import (
+from noidle.reporting.document import (
     Alert,
     Cell,
     Chart,
@@ -32,8 +32,8 @@ from noidle.report.document import (
     count_cell,
     number_cell,
 )
-from noidle.report.runs import Study, conflicts
-from noidle.report.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
+from noidle.reporting.runs import Study, conflicts
+from noidle.reporting.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
 
 _TITLES: dict[Goal, str] = {
     Objective.MAKESPAN: "Makespan",

@@ -10,9 +10,9 @@ from noidle.output.figures import figure_style, new_figure
 from noidle.problem.enumeration import Distribution
 from noidle.problem.objective import Goal
 from noidle.problem.result import Status
-from noidle.report.aggregate import Average, Field, attempted, counts, grouped
-from noidle.report.document import number_cell
-from noidle.report.runs import Run
+from noidle.reporting.aggregate import Average, Field, attempted, counts, grouped
+from noidle.reporting.document import number_cell
+from noidle.reporting.runs import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

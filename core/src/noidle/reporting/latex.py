@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from noidle.report.document import Alert, Chart, Document, Table
+from noidle.reporting.document import Alert, Chart, Document, Table
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}

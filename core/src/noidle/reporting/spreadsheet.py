@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from noidle.output.sheets import Value
-from noidle.report.document import Alert, Document, Table
+from noidle.reporting.document import Alert, Document, Table
 
 
 def long_rows(document: Document) -> Iterator[list[Value]]:

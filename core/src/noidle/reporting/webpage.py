@@ -4,7 +4,7 @@ import base64
 from html import escape
 
 from noidle.output.figures import figure_bytes
-from noidle.report.document import Alert, Chart, Document, Table
+from noidle.reporting.document import Alert, Chart, Document, Table
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.result import Status
-from noidle.report.best_known import best_known
-from noidle.report.runs import Run, Variant
+from noidle.reporting.best_known import best_known
+from noidle.reporting.runs import Run, Variant
 
 SHIFT_SECONDS = 1.0
 _K = TypeVar("_K", bound=Hashable)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from noidle.errors import counted
 from noidle.problem.objective import GOALS, Goal
 from noidle.problem.result import Status
-from noidle.report.aggregate import (
+from noidle.reporting.aggregate import (
     Average,
     Field,
     attempted,
@@ -16,9 +16,9 @@ from noidle.report.aggregate import (
     mean_time,
     proof_time,
 )
-from noidle.report.document import Cell, Table, count_cell, number_cell
-from noidle.report.runs import Run, Study
-from noidle.report.significance import Comparison
+from noidle.reporting.document import Cell, Table, count_cell, number_cell
+from noidle.reporting.runs import Run, Study
+from noidle.reporting.significance import Comparison
 
 Measure = Callable[[Sequence[Run]], Average]
 _OUTCOMES = (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION)

@@ -6,12 +6,12 @@ import noidle
 import truth
 from made_up import result, store
 from noidle import Objective
-from noidle.report.aggregate import Field
-from noidle.report.best_known import best_known_rows
-from noidle.report.charts import proof_ratios
-from noidle.report.compose import study_report
-from noidle.report.runs import Study, load_study, slim
-from noidle.report.significance import compare, holm
+from noidle.reporting.aggregate import Field
+from noidle.reporting.best_known import best_known_rows
+from noidle.reporting.charts import proof_ratios
+from noidle.reporting.compose import study_report
+from noidle.reporting.runs import Study, load_study, slim
+from noidle.reporting.significance import compare, holm
 
 RESULTS = [
     result("p", "a", "optimal", 100, 1, lp_bound=90),

@@ -9,11 +9,11 @@ from rich.console import Console
 
 import browser
 from made_up import result
-from noidle.report.compose import study_report
-from noidle.report.document import Chart, Document, Section
-from noidle.report.files import write_document
-from noidle.report.runs import Study, slim
-from noidle.report.terminal import print_document
+from noidle.reporting.compose import study_report
+from noidle.reporting.document import Chart, Document, Section
+from noidle.reporting.files import write_document
+from noidle.reporting.runs import Study, slim
+from noidle.reporting.terminal import print_document
 
 HOSTILE = "=<script>[red]|$x_1$ 50% \\input{x}"
 
