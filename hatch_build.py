@@ -7,6 +7,9 @@ from typing import Any
 
 from hatchling.metadata.plugin.interface import MetadataHookInterface
 
+# It has no wheels for Intel Macs, and builds only beside a matching LLVM.
+_HAS_LLVMLITE = 'sys_platform != "darwin" or platform_machine != "x86_64"'
+
 
 class Members(MetadataHookInterface):
     """Members by folder, so that pip needs no index; by name if NOIDLE_RELEASE is set."""
@@ -19,6 +22,9 @@ class Members(MetadataHookInterface):
 
 def _requirement(file: Path) -> str:
     project = tomllib.loads(file.read_text(encoding="utf-8"))["project"]
+    name = project["name"]
+    marker = f" ; {_HAS_LLVMLITE}" if name == "noidle-search" else ""
     if os.environ.get("NOIDLE_RELEASE"):
-        return f"{project['name']}>={project['version']}"
-    return f"{project['name']} @ {file.parent.as_uri()}"
+        return f"{name}>={project['version']}{marker}"
+    folder = file.parent / "bundled" if name == "noidle-core" else file.parent
+    return f"{name} @ {folder.as_uri()}{marker}"

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -77,6 +78,28 @@ def check_installed(expected):
 def test_from_a_git_url(checkout):
     install(f"git+{checkout.as_uri()}")
     check_installed(ALL)
+    check_one_owner("env")
+
+
+def check_one_owner(environment):
+    records = Path(environment).glob("lib/*/site-packages/noidle*.dist-info/RECORD")
+    files = [line.split(",")[0] for record in records for line in record.read_text().splitlines()]
+    assert len(files) == len(set(files)) and sum(name.endswith("bin/noidle") for name in files) == 1
+
+
+@pytest.mark.parametrize("how", ["folder", "git"])
+@pytest.mark.parametrize("tool", ["pipx install --backend pip", "uv tool install"])
+def test_as_a_tool(checkout, tmp_path, tool, how):
+    pytest.importorskip(tool.split()[0])
+    places = {"PIPX_HOME": "pipx", "PIPX_MAN_DIR": "man", "UV_TOOL_DIR": "pipx/venvs"}
+    places |= {"PIPX_BIN_DIR": "env/bin", "UV_TOOL_BIN_DIR": "env/bin"}
+    source = checkout if how == "folder" else f"git+{checkout.as_uri()}"
+    shell(
+        f"'{sys.executable}' -m {tool} --python '{sys.executable}' '{source}'",
+        **{name: str(tmp_path / place) for name, place in places.items()},
+    )
+    check_installed(ALL)
+    check_one_owner("pipx/venvs/noidle")
 
 
 def test_from_wheels(checkout, tmp_path):
@@ -95,6 +118,7 @@ def test_from_wheels(checkout, tmp_path):
             )
     install("dist/*.whl")
     check_installed(ALL)
+    check_one_owner("env")
 
 
 def test_the_core_alone_and_with_each_plugin(checkout):

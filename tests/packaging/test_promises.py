@@ -1,4 +1,4 @@
-"""What the first release fixed: its public names, and its stored files."""
+"""What the releases fix: their public names, and their stored files."""
 
 import inspect
 import json
@@ -17,7 +17,7 @@ import truth
 from noidle.cli import app
 from truth import ROOT
 
-V1 = ROOT / "tests/formats/v1"
+V1, V2 = ROOT / "tests/formats/v1", ROOT / "tests/formats/v2"
 
 
 def public_surface():
@@ -40,8 +40,9 @@ def public_surface():
         )
 
 
-def test_nothing_public_has_gone():
-    assert set((V1 / "public.txt").read_text().splitlines()) <= set(public_surface())
+def test_nothing_public_has_gone_or_come_unlisted():
+    lists = [(folder / "public.txt").read_text().splitlines() for folder in (V1, V2)]
+    assert {*lists[0], *lists[1]} == set(public_surface())
 
 
 def test_every_public_name_and_flag_is_documented():
@@ -116,3 +117,31 @@ def test_released_plugins_get_nothing_that_they_did_not_declare():
             {"first": 2},
         ):
             assert noidle.solve(**shop, method=method, **more).status == "unsupported"
+
+
+def test_a_version_2_instance_and_its_schedules_open(cli):
+    shop = noidle.read(V2 / "instance.json")
+    assert (shop.due, shop.release, shop.weights, shop.first) == (
+        (420, None, 360),
+        (0, 30, 0),
+        (1, 1, 2.5),
+        (1,),
+    )
+    result = noidle.Result.model_validate_json((V2 / "result.json").read_text())
+    # b, c, a: the kiln ends them at 4:30, 5:30 and 9:30, so only a is late.
+    assert (result.objective, result.value) == ("total-tardiness", 150)
+    for name in ("result.json", "schedule.json", "schedule.csv", "schedule.xlsx"):
+        done = cli("check", V2 / "instance.json", "--schedule", V2 / name, "--json")
+        assert json.loads(done.stdout)["total_tardiness"] == 150
+
+
+def test_a_version_2_study_loads_and_resumes():
+    shutil.copytree(V2 / "study", "out")
+    runs = noidle.bench(
+        V2 / "instance.json", method="exact", objective=list(noidle.Tardiness), out="out"
+    )
+    assert runs == noidle.load(V2 / "study") and [run.schedule.max_tardiness for run in runs] == [
+        150,
+        150,
+    ]
+    assert Path("out/runs.jsonl").read_bytes() == (V2 / "study/runs.jsonl").read_bytes()

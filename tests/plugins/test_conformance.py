@@ -3,6 +3,7 @@
 import dataclasses
 
 import cvxpy as cp
+import numpy as np
 import pytest
 
 import noidle
@@ -59,11 +60,11 @@ def test_sgst_as_printed_claims_111_for_306():
     [(sgst_as_printed, 3, 2), (allows_idling, 2, 2), (reads_positions_for_jobs, 3, 1)],
 )
 def test_wrong_models_fail_on_a_smallest_shop(build, jobs, machines):
-    with pytest.raises(
-        ConformanceError, match=r"Smallest failing shop.*Instance\(times=\[\["
-    ) as caught:
+    with pytest.raises(ConformanceError, match="Smallest failing shop") as caught:
         check_method(formulation(build))
     assert caught.value.instance.jobs <= jobs and caught.value.instance.machines <= machines
+    exec(str(caught.value).splitlines()[-1], pasted := {})
+    assert pasted["shop"] == caught.value.instance
 
 
 def test_a_claim_to_mixed_shops_is_checked():
@@ -78,10 +79,10 @@ def test_a_false_proof_fails_but_a_modest_heuristic_passes():
     def boastful(shop, objective, options):
         return Answer(range(shop.jobs), bound=truth.value(shop, objective, range(shop.jobs)))
 
-    assert check_method(Algorithm(name="x", run=unchanged, heuristic=True)) == 40
+    assert check_method(Algorithm(name="x", run=unchanged, heuristic=True)) == 52
     with pytest.raises(ConformanceError, match="claims the bound"):
         check_method(Algorithm(name="x", run=boastful, heuristic=True))
-    with pytest.raises(ConformanceError, match="proves nothing"):
+    with pytest.raises(ConformanceError, match=r"proves nothing.*heuristic=True"):
         check_method(Algorithm(name="x", run=unchanged))
 
 
@@ -96,7 +97,25 @@ def test_a_claim_to_dates_is_checked(claim, field):
         return Answer(best, bound=truth.value(seen, objective, best))
 
     method = Algorithm(name="x", run=blind, objectives=tuple(noidle.Tardiness))
-    assert check_method(method) == 40
+    assert check_method(method) == 52
     with pytest.raises(ConformanceError, match=f"{field}=") as caught:
         check_method(dataclasses.replace(method, **{claim: True}))
     assert caught.value.instance.jobs <= 2
+
+
+@pytest.mark.parametrize(
+    ("bound_of", "message"),
+    [
+        (lambda best: best.makespan, r"(?s)works in ticks.*'decimals': 2"),
+        (lambda best: int(np.float32(best.ends.max())), r"\d{8}"),
+    ],
+)
+def test_decimal_and_large_times_are_checked(bound_of, message):
+    def run(shop, objective, options):
+        order = min(truth.orders(shop), key=lambda order: truth.value(shop, objective, order))
+        return Answer(order, bound=bound_of(noidle.Schedule(instance=shop, order=order)))
+
+    with pytest.raises(ConformanceError, match=message) as caught:
+        check_method(Algorithm(name="x", run=run, objectives=["makespan"]))
+    exec(str(caught.value).splitlines()[-1], pasted := {})
+    assert pasted["shop"] == caught.value.instance

@@ -24,8 +24,8 @@ def test_changing_the_matrix_leaves_the_instance_alone():
     [
         ({"times": []}, "at least one job"),
         ({"times": [[1, 2], [3]]}, "job 2 has 1 times"),
-        ({"times": [[-1]]}, "greater than or equal to 0"),
-        ({"times": [[1.5]]}, "integer"),
+        ({"times": [[-1]]}, "at least 0"),
+        ({"times": [[1.5]]}, "whole number"),
         ({"times": [[1], [2]], "job_names": ["a", "a"]}, "duplicate job name"),
         ({"times": [[1]], "job_names": ["a\x1b[31m"]}, "control character"),
         ({"times": [[1]], "no_idle": [True, True]}, "2 entries"),

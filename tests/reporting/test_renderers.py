@@ -12,6 +12,7 @@ from made_up import result
 from noidle.reporting.compose import study_report
 from noidle.reporting.document import Chart, Document, Section
 from noidle.reporting.files import write_document
+from noidle.reporting.latex import to_latex
 from noidle.reporting.runs import Study, slim
 from noidle.reporting.terminal import print_document
 
@@ -47,7 +48,7 @@ def brief(document):
     """With one figure only, as each takes a while to draw."""
     parts = [part for section in document.sections for part in section.parts]
     charts = [part for part in parts if isinstance(part, Chart)]
-    assert len(charts) == 11
+    assert len(charts) == 13
     return Document(
         document.title, [Section("All", [part for part in parts if part not in charts[1:]])]
     )
@@ -108,4 +109,22 @@ def test_the_page_in_a_browser(document, tmp_path):
     )
     (tmp_path / "probed.html").write_text((tmp_path / "r.html").read_text() + probe)
     page = browser.dom_of(tmp_path / "probed.html")
-    assert f"<title>11,{len(document.tables)},1,true</title>" in page
+    assert f"<title>13,{len(document.tables)},1,true</title>" in page
+
+
+def test_the_findings_open_a_page_and_close_the_terminal(document):
+    findings, ranking = document.sections[0].parts
+    assert "method_1 ranks first, and proved 24 of 24 runs" in findings
+    assert "method_1 is significantly faster to a proof than method_2" in findings
+    assert "No schedule came from method_0 in 1 run." in findings
+    console = Console(file=io.StringIO(), width=80)
+    print_document(console, document)
+    assert console.file.getvalue().strip().splitlines()[-1].split()[1] == ranking.rows[-1][1].text
+
+
+def test_latex_tables_are_named_and_stay_whole(document):
+    latex = to_latex(document, lambda chart: chart.key)
+    labels = re.findall(r"\\label\{(.*?)\}", latex)
+    captions = re.findall(r"\\caption\{(.*?)\}\\label\{tab", latex)
+    assert len(set(labels)) == latex.count(r"\caption") and len(set(captions)) == len(captions) > 20
+    assert latex.count(r"\begin{longtable}") == sum(len(t.rows) > 45 for t in document.tables)

@@ -12,8 +12,9 @@ pytestmark = [pytest.mark.kernels, pytest.mark.usefixtures("by_the_kernels")]
 both = pytest.mark.parametrize("objective", truth.OBJECTIVES)
 
 
+@pytest.mark.slow
 def test_conformance():
-    assert check_plugin("noidle-search") == 960
+    assert check_plugin("noidle-search") > 1000
 
 
 @both

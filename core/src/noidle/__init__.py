@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from noidle.api import bench, plot, solve, write
+    from noidle.api import bench, load, plot, records, report, solve, write
     from noidle.errors import InputError, Note
     from noidle.instances.built_in.generator import generate
     from noidle.instances.layouts.arrays import from_times
@@ -41,18 +41,21 @@ __all__ = [
     "generate",
     "hookimpl",
     "lazy_builders",
+    "load",
     "methods",
     "plot",
     "read",
     "read_all",
+    "records",
     "register",
+    "report",
     "solve",
     "write",
 ]
 
 # Each name loads on first use, which keeps `import noidle` and `noidle --help` instant.
 _HOMES = {
-    "api": "bench plot solve write",
+    "api": "bench load plot records report solve write",
     "errors": "InputError Note",
     "instances.layouts.arrays": "from_times",
     "instances.built_in.generator": "generate",

@@ -5,24 +5,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from noidle.errors import InputError, note
-from noidle.instances.hints import asking_for, hints_from
-from noidle.instances.layouts.arrays import from_times
-from noidle.instances.layouts.matrix import as_chosen
-from noidle.instances.notes import announced
-from noidle.instances.sources import PathLike, read, read_all
+from noidle.errors import InputError, note, quote
+from noidle.instances.sources import PathLike, read_all
 from noidle.output import chart_file, instance_file, schedule_file
 from noidle.output.files import check_target
 from noidle.output.gantt import draw_gantt
 from noidle.plugins.methods import Method
 from noidle.problem.instance import Instance
 from noidle.problem.naming import MachineChoice
-from noidle.problem.objective import parse_objective
-from noidle.problem.result import OptionValue, Result, Settings
+from noidle.problem.result import OptionValue, Result
 from noidle.problem.schedule import Schedule
-from noidle.solving.choice import plan
-from noidle.solving.run import run
-from noidle.solving.solvers import solver_name
+from noidle.solving.request import Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,27 +40,19 @@ def solve(
 
     Bad input raises `InputError`. A time-out, Ctrl-C or a faulty method gives a `Result`.
     """
-    goal = parse_objective(objective)
-    if isinstance(shop, str | os.PathLike):
-        instance = read(shop, **asking_for([goal], hints))
-    elif isinstance(shop, Instance):
-        instance = (
-            announced(lambda: [as_chosen(shop, hints_from(hints))], None)[0] if hints else shop
-        )
-    else:
-        instance = from_times(shop, **hints)
-    if no_idle is not None:
-        instance = instance.with_no_idle(no_idle)
-    settings = Settings(
+    return Request.of(
+        shop,
+        {**hints, "no_idle": no_idle},
+        objective,
+        method,
         time_limit=time_limit,
         work_limit=work_limit,
         seed=seed,
         threads=threads,
-        solver=solver_name(solver),
-        solver_options=dict(solver_options or {}),
+        solver=solver,
+        solver_options=solver_options,
         warm_start=warm_start,
-    )
-    return run(plan(method, instance, goal, warm_start), instance, goal, settings)
+    ).run()
 
 
 def bench(
@@ -75,18 +60,18 @@ def bench(
 ) -> list[Result]:
     """Run a study as `noidle bench` does, and return its runs.
 
-    `settings` are the keys of a study file, such as `methods`, `time_limit` and `out`.
+    `settings` are the keys of a study file, such as `methods`, `time_limit` and `out`, or their
+    singulars as in `solve`. A method may be an object.
     """
     from noidle.reporting.runs import conflicts, slim
     from noidle.study.conduct import open_study
     from noidle.study.plan import key_of
-    from noidle.study.spec import Spec
+    from noidle.study.spec import spec_from
     from noidle.study.store import read_runs
+    from noidle.study.stored import with_schedule
 
-    given = [sources] if isinstance(sources, str | os.PathLike | Instance) else list(sources)
-    spec = Spec(
-        sources=[os.fspath(one) for one in given if not isinstance(one, Instance)], **settings
-    )
+    given = _several(sources, (str, os.PathLike, Instance), "sources or instances")
+    spec = spec_from([os.fspath(one) for one in given if not isinstance(one, Instance)], settings)
     instances = [
         found
         for one in given
@@ -100,10 +85,60 @@ def bench(
         for _ in session.results:
             pass
         stored = {key_of(result): result for result in read_runs(session.folder)}
-    results = [stored[task.key] for task in session.tasks]
+    results = [with_schedule(stored[task.key], task.instance) for task in session.tasks]
     for conflict in conflicts(map(slim, results)):
         note(f"conflict: {conflict}")
     return results
+
+
+def load(folder: PathLike) -> list[Result]:
+    """The runs of a stored study, with their schedules."""
+    from noidle.study.stored import load_results
+
+    return load_results(Path(folder))
+
+
+def report(
+    study: PathLike | Iterable[PathLike | Result],
+    path: PathLike | None = None,
+    *,
+    method: str | Iterable[str] = (),
+) -> object:
+    """The report of `noidle report` on study folders or results, of all methods or of these.
+
+    It prints as text and shows in a notebook. `path` saves it as .html, .md, .tex, .csv or .xlsx.
+    """
+    from noidle.reporting.compose import study_report
+    from noidle.reporting.files import EXTENSIONS, write_document
+    from noidle.reporting.runs import load_study
+    from noidle.reporting.shown import Report
+
+    if path is not None:
+        check_target(Path(path), EXTENSIONS)
+    given = _several(study, (str, os.PathLike, Result), "study folders or results")
+    parts = [one if isinstance(one, Result) else Path(one) for one in given]
+    document = study_report(load_study(parts), only=_several(method, (str,), "names of methods"))
+    if path is not None:
+        write_document(Path(path), document)
+    return Report(document)
+
+
+def records(what: Schedule | Result | PathLike | Iterable[Result]) -> list[dict[str, Any]]:
+    """Rows for `pandas.DataFrame`: the operations of a schedule or result, or a study's runs."""
+    from noidle.output.records import operation_records, run_record
+
+    if isinstance(what, Schedule | Result):
+        return operation_records(_schedule_of(what))
+    runs = load(what) if isinstance(what, str | os.PathLike) else what
+    return list(map(run_record, _several(runs, (Result,), "results")))
+
+
+def _several(given: Any, kinds: tuple[type, ...], what: str) -> list[Any]:
+    many = isinstance(given, Iterable) and not isinstance(given, kinds)
+    items = list(given) if many else [given]
+    for item in (item for item in items if not isinstance(item, kinds)):
+        raise InputError(f"expected {what}, not {quote(item)}")
+    return items
 
 
 def plot(schedule: Result | Schedule, path: PathLike | None = None) -> "Figure":
@@ -132,7 +167,7 @@ def _schedule_of(what: Result | Schedule) -> Schedule:
     schedule = what.schedule if isinstance(what, Result) else what
     if not isinstance(schedule, Schedule):
         raise InputError(
-            f"{what!r} holds no schedule; for a stored run, make one with "
+            f"{quote(what, 120)} holds no schedule; if it has a sequence, make one with "
             "Schedule.from_sequence(instance, result.sequence)"
         )
     return schedule

@@ -24,6 +24,26 @@ class Note(UserWarning):
 
 
 _gathered: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_FAULTS = {
+    "missing": "{} is missing",
+    "extra_forbidden": "{} is unknown",
+    "json_invalid": "it is not valid JSON",
+}
+_LIMITS = {"gt": "above", "ge": "at least", "lt": "under", "le": "at most", "expected": ""}
+_KINDS = {
+    "int": "a whole number",
+    "float": "a number",
+    "finite": "a finite number",
+    "string": "text",
+    "bool": "true or false",
+    "tuple": "a list",
+    "dict": "keys with values",
+    "model": "keys with values",
+    "path": "a path",
+    "date": "a date",
+    "datetime": "a date and time",
+    "timezone": "without a time zone",
+}
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
 
@@ -77,11 +97,32 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
 def explain(error: BaseException) -> str:
     """One line for any exception."""
     if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        place = ".".join(str(part) for part in first["loc"])
-        cause = first["msg"].removeprefix("Value error, ")
-        return f"{place}: {cause}" if place else cause
+        return _in_plain_words(error)
     text = " ".join(str(error).split())
     if isinstance(error, InputError):
         return text
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
+
+
+def _in_plain_words(error: ValidationError) -> str:
+    """The first fault. Where several types would do, pydantic lists a fault for each."""
+    first = error.errors()[0]
+    name, *within = first["loc"] or [""]
+    place = str(name) + "".join(f"[{at}]" for at in within if isinstance(at, int))
+    if first["type"] == "value_error":
+        return f"{place}: " * bool(place) + first["msg"].removeprefix("Value error, ")
+    if first["type"] in _FAULTS:
+        keys = ".".join(map(str, first["loc"]))
+        return _FAULTS[first["type"]].format(keys)
+    faults = [one for one in error.errors() if one["loc"][:1] == first["loc"][:1]]
+    same = (one for one in faults if one["input"] is first["input"])
+    needs = dict.fromkeys(filter(None, (_need(one["type"], one.get("ctx", {})) for one in same)))
+    given = quote(first["input"]) if isinstance(first["input"], str) else repr(first["input"])[:40]
+    return f"{place or 'it'} must be {' or '.join(needs) or 'something else'}, not {given}"
+
+
+def _need(kind: str, limits: dict[str, object]) -> str | None:
+    for key, words in _LIMITS.items():
+        if key in limits:
+            return f"{words} {str(limits[key]).removesuffix('.0')}".strip()
+    return _KINDS.get(kind.partition("_")[0])

@@ -17,6 +17,7 @@ from noidle.plugins.registry import registry
 from noidle.problem.enumeration import enumerate_orders
 from noidle.problem.instance import Instance, changed
 from noidle.problem.objective import Goal, Tardiness
+from noidle.problem.posing import value_unit
 from noidle.problem.result import Settings, Status
 from noidle.solving.choice import Plan
 from noidle.solving.run import run
@@ -43,6 +44,14 @@ _SIZES = ((3, 3), (4, 2), (4, 4), (5, 3))
 _HEURISTIC_SECONDS = 0.2
 _PROOF_SECONDS = 60.0
 _SHRINK_STEPS = 300
+# Sums of such times fit neither 32 bits nor a float32.
+_LARGE = 10**8
+_TICKS = (
+    "A method works in ticks, the times without their decimal point. Answers and models must too: "
+    "use `instance.times`, `Schedule.starts` and `Schedule.ends`, as `Schedule.makespan` and the "
+    "like are in the input's unit."
+)
+_HEURISTIC = "If it does not set out to prove, give the Algorithm heuristic=True."
 _BY_JOB = ("due", "release", "weights")
 
 
@@ -66,7 +75,8 @@ def check_method(
     """Raise `ConformanceError` unless the method is right on all that it claims to support.
 
     A heuristic must give a schedule and make no false claim; any other method must prove the
-    optimum. Each round adds twelve random shops. Returns the number of runs.
+    optimum. Each round adds twelve random shops, three with
+    decimals and three with large times. Returns the number of runs.
     """
     chosen = registry().get(method) if isinstance(method, str) else method
     heuristic = isinstance(chosen, Algorithm) and chosen.heuristic
@@ -112,6 +122,11 @@ def _shops(rng: random.Random, rounds: int, mixed: bool) -> Iterator[Instance]:
         tables.append([rng.choices(values, k=machines) for _ in range(jobs)])
     for number, times in enumerate(tables):
         yield Instance(times=times)
+        if number % len(_SIZES) == 1 and number >= len(_DEGENERATE):
+            yield Instance(times=times, unit={"decimals": 2})
+            yield Instance(
+                times=[[time * _LARGE + rng.randrange(3) for time in job] for job in times]
+            )
         if mixed:
             flags = [number % 4 != 0 and rng.random() < 0.6 for _ in times[0]]
             flags[rng.randrange(len(flags))] = False
@@ -150,17 +165,24 @@ def _fault(method: Method, shop: Instance, objective: Goal, settings: Settings) 
         result = run(Plan(method), shop, objective, settings)
     if result.interrupted:
         raise KeyboardInterrupt
-    optimum = enumerate_orders(shop, [objective])[objective].optimum
-    heuristic = isinstance(method, Algorithm) and method.heuristic
+    ticks = enumerate_orders(shop, [objective])[objective].optimum
+    optimum = value_unit(shop, objective).number(ticks)
+    # No MILP solver can tell large times one step apart.
+    must_prove = (
+        not method.heuristic if isinstance(method, Algorithm) else shop.horizon < _LARGE // 1000
+    )
+    hint = ""
     if result.value is None:
         found = result.message or "it finds no schedule"
     elif result.bound is not None and result.bound > optimum:
         found = f"it claims the bound {result.bound}"
-    elif not heuristic and result.status is not Status.OPTIMAL:
-        found = f"it ends at {result.value} with the bound {result.bound}, and proves nothing"
+    elif must_prove and result.status is not Status.OPTIMAL:
+        bound = "no bound" if result.bound is None else f"the bound {result.bound}"
+        found = f"it ends at {result.value} with {bound}, and proves nothing"
+        hint = _HEURISTIC * isinstance(method, Algorithm)
     else:
         return None
-    return f"{found}; the optimum is {optimum}"
+    return f"{found}; the optimum is {optimum}. {_TICKS if shop.unit.decimals else hint}".strip()
 
 
 def _smallest(
@@ -175,14 +197,14 @@ def _smallest(
         keeps_due = bool(smaller.due) == bool(shop.due)
         if keeps_due and (still := _fault(method, smaller, objective, settings)):
             shop, fault, tries = smaller, still, _simpler(smaller)
-    flags = f", no_idle={list(shop.no_idle)}" if shop.mixed else ""
-    flags += "".join(
-        f", {name}={list(value)}" for name in (*_BY_JOB, "first") if (value := getattr(shop, name))
-    )
+    fields = {"times": list(map(list, shop.times)), "no_idle": list(shop.no_idle) * shop.mixed}
+    fields |= {name: list(getattr(shop, name)) for name in (*_BY_JOB, "first")}
+    given = [f"{name}={value}" for name, value in fields.items() if value]
+    given += [f"unit={{'decimals': {shop.unit.decimals}}}"] * bool(shop.unit.decimals)
     return ConformanceError(
         f"{method.name} is wrong for {objective}: {fault}\n"
-        "Smallest failing shop, one job a row: "
-        f"Instance(times={list(map(list, shop.times))}{flags})",
+        "Smallest failing shop, one job a row:\n"
+        f"import noidle; shop = noidle.Instance({', '.join(given)})",
         shop,
     )
 
@@ -193,6 +215,8 @@ def _simpler(shop: Instance) -> Iterator[Instance]:
     yield from (
         changed(shop, **{name: ()}) for name in (*_BY_JOB[1:], "first") if getattr(shop, name)
     )
+    if shop.unit.decimals:
+        yield changed(shop, unit={})
     for job in range(shop.jobs if shop.jobs > 1 else 0):
         fewer = {
             name: (old := getattr(shop, name))[:job] + old[job + 1 :]

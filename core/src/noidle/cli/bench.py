@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from noidle.cli import options
-from noidle.cli.command import INTERRUPTED, Reading
+from noidle.cli.command import Reading
+from noidle.cli.exit_codes import INTERRUPTED
 
 if TYPE_CHECKING:
     from noidle.study.conduct import Session

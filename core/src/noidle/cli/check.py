@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from noidle.cli import options
-from noidle.cli.command import FAILED, Reading
+from noidle.cli.command import Reading
+from noidle.cli.exit_codes import FAILED
 
 if TYPE_CHECKING:
     from noidle.output.audit import Audit

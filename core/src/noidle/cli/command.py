@@ -9,9 +9,6 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-FAILED = 1
-BAD_INPUT = 2
-INTERRUPTED = 130
 _REPEATED = "noidle.repeated"
 
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show solver logs and tracebacks.")]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from noidle.cli import options
-from noidle.cli.command import FAILED
+from noidle.cli.exit_codes import FAILED
 
 if TYPE_CHECKING:
     from noidle.plugins.registry import Installed, Registry

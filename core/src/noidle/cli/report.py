@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from noidle.cli.command import FAILED
+from noidle.cli import options
+from noidle.cli.exit_codes import FAILED
 
 if TYPE_CHECKING:
     from noidle.reporting.runs import Study
@@ -20,6 +21,9 @@ def report(
         list[Path] | None,
         typer.Option(metavar="FILE", help=".html, .md, .tex, .csv or .xlsx. May be repeated."),
     ] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Show only these. Default: all.")
+    ] = None,
 ) -> int:
     """Rebuild the full report from stored runs."""
     from noidle.cli.streams import out, say
@@ -32,7 +36,7 @@ def report(
     for path in output or ():
         check_target(path, EXTENSIONS)
     study = load_study(folders)
-    document = study_report(study)
+    document = study_report(study, only=options.split_commas(method))
     for path in output or ():
         write_document(path, document)
         say(f"wrote {path}")

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from noidle.cli import options
-from noidle.cli.command import FAILED, INTERRUPTED, Reading
+from noidle.cli.command import Reading
+from noidle.cli.exit_codes import FAILED, INTERRUPTED
 
 if TYPE_CHECKING:
     from noidle import Instance, Result
-    from noidle.problem.objective import Goal
-    from noidle.problem.result import Settings
+    from noidle.solving.request import Request
 
 
 def solve(
@@ -48,30 +48,27 @@ def solve(
 ) -> int:
     """Find the best job order for one shop."""
     from noidle.cli.targets import check_schedule_targets, write_schedule_targets
-    from noidle.instances.hints import asking_for
-    from noidle.instances.sources import read
-    from noidle.problem.objective import parse_objective
-    from noidle.problem.result import Settings
-    from noidle.solving.solvers import solver_name
+    from noidle.solving.request import Request
 
-    goal = parse_objective(objective)
-    settings = Settings(
+    check_schedule_targets(output, gantt, [source])
+    request = Request.of(
+        source,
+        reading,
+        objective,
+        method,
         time_limit=time_limit,
         work_limit=work_limit,
         seed=seed,
         threads=threads,
-        solver=solver_name(solver),
+        solver=solver,
         solver_options=options.parse_solver_options(solver_option),
         warm_start=warm_start,
     )
-    check_schedule_targets(output, gantt, [source])
-    instance = read(source, **asking_for([goal], reading))
-    result = _run(method, instance, goal, settings, verbose)
-    free = None
+    result, free = _run(request, verbose), None
     if price and result.schedule is not None and not result.interrupted:
-        free = _run("auto", instance.with_no_idle("none"), goal, settings, verbose)
+        free = _run(request.with_idling(), verbose)
     try:
-        _show(instance, result, free, as_json)
+        _show(request.instance, result, free, as_json)
     finally:
         # The files are written even if stdout is a pipe that has closed.
         if result.schedule is not None:
@@ -81,23 +78,18 @@ def solve(
     return FAILED if result.schedule is None else 0
 
 
-def _run(
-    method: str, instance: "Instance", objective: "Goal", settings: "Settings", verbose: bool
-) -> "Result":
+def _run(request: "Request", verbose: bool) -> "Result":
     from noidle.cli.live import solving_line
     from noidle.cli.streams import say_error, say_note, stdout_to_stderr
     from noidle.plugins.clock import Clock
     from noidle.problem.posing import unit_of
-    from noidle.solving.choice import plan
-    from noidle.solving.run import run
 
-    chosen = plan(method, instance, objective, settings.warm_start)
-    clock = Clock()
+    clock, unit = Clock(), unit_of(request.instance, request.objective)
     line = solving_line(
-        chosen.method.name, unit_of(instance, objective), settings.time_limit, clock, not verbose
+        request.plan.method.name, unit, request.settings.time_limit, clock, not verbose
     )
     with stdout_to_stderr(), line as report:
-        result = run(chosen, instance, objective, settings, report, verbose, clock)
+        result = request.run(report, verbose, clock)
     if result.schedule is None and not result.interrupted:
         advice = "no schedule within the time limit; allow more time, or use another method"
         say_error(

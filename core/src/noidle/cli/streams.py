@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.text import Text
 
-from noidle.cli.command import BAD_INPUT, FAILED, INTERRUPTED
+from noidle.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from noidle.errors import InputError, Note, explain
 from noidle.instances.notes import speaks_of_flags
 from noidle.problem.instance import UNPRINTABLE

@@ -1,6 +1,7 @@
 """Saving matplotlib figures. matplotlib loads only when one is drawn."""
 
 import contextlib
+import functools
 import io
 import warnings
 from collections.abc import Iterator
@@ -38,9 +39,11 @@ def figure_style() -> Iterator[None]:
 
 
 def new_figure(width: float, height: float) -> "Figure":
-    from matplotlib.figure import Figure
+    from noidle.output.shown_figure import ShownFigure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    figure = ShownFigure(figsize=(width, height), layout="constrained")
+    figure.to_png = functools.partial(figure_bytes, kind="png")
+    return figure
 
 
 def figure_bytes(figure: "Figure", kind: str) -> bytes:

@@ -22,9 +22,11 @@ _COLUMNS = ("position", "job", "machine", "start", "end", "duration")
 def write_schedule(path: Path, schedule: Schedule, result: Result | None = None) -> None:
     unit, kind, orders = schedule.instance.unit, path.suffix.lower(), orders_of(schedule)
     if kind == ".csv":
-        write_csv(path, _operations(schedule, orders, unit.text, in_full))
+        write_csv(path, operations(schedule, orders, unit.text, in_full))
     elif kind == ".xlsx":
-        operations = _operations(schedule, orders, partial(sheet_value, unit), lambda when: when)
+        rows = operations(
+            schedule, orders, partial(sheet_value, unit), lambda when: when, due_value
+        )
         machines = schedule.instance.machines
         late = {
             at * machines + step
@@ -33,7 +35,7 @@ def write_schedule(path: Path, schedule: Schedule, result: Result | None = None)
             for step in range(machines)
         }
         sheets = {
-            "Schedule": Sheet(operations, late, filtered=True),
+            "Schedule": Sheet(rows, late, filtered=True),
             "Summary": Sheet(summary(schedule, orders, result)),
             "Orders": order_sheet(schedule.instance, orders),
         }
@@ -42,11 +44,12 @@ def write_schedule(path: Path, schedule: Schedule, result: Result | None = None)
         write_text(path, _as_json(schedule, orders, result))
 
 
-def _operations(
+def operations(
     schedule: Schedule,
     orders: list[Order],
     spell: Callable[[int], Value],
     date: Callable[[dt.datetime], Value],
+    due: Callable[[Value], Value] = lambda value: value,
 ) -> Iterator[list[Value]]:
     """Under their header. The job's due date and lateness stand with its last operation."""
     instance, starts = schedule.instance, schedule.starts.T.tolist()
@@ -69,7 +72,7 @@ def _operations(
             if instance.due:
                 is_last = machine == instance.machine_names[-1]
                 row += (
-                    [due_value(at(order.due)), spell(order.late)]
+                    [due(at(order.due)), spell(order.late)]
                     if is_last and order.due is not None
                     else [None, None]
                 )
@@ -93,7 +96,7 @@ def _as_json(schedule: Schedule, orders: list[Order], result: Result | None) -> 
         **(result.model_dump(mode="json") if result else {}),
         **dated_keys(instance, orders),
     }
-    header, *rows = _operations(schedule, orders, instance.unit.number, in_full)
+    header, *rows = operations(schedule, orders, instance.unit.number, in_full)
     lists = {
         "operations": [dict(zip(header, row, strict=True)) for row in rows],
         **({"orders": head.pop("orders")} if "orders" in head else {}),

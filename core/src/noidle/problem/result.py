@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from noidle.errors import listing
+from noidle.problem.display import facts_html, orders_html
 from noidle.problem.instance import Instance, origin_of
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import fingerprint_of, unit_of
@@ -95,10 +96,28 @@ class Result(Schema):
         head = f"<Result {self.instance}, {self.objective} by {self.method}: {self.status}"
         if self.sequence is None:
             return f"{head} ({self.message})>" if self.message else f"{head}>"
-        bound = "" if self.bound in (None, self.value) else f", bound {self.bound}"
-        return f"{head} {self.value}{bound}; order {listing(self.sequence, most=10)}>"
+        bound = "" if self.bound in (None, self.value) else f", bound {self._text(self.bound)}"
+        order = listing(self.sequence, most=10)
+        return f"{head} {self._text(self.value)}{bound}; order {order}>"
 
     __str__ = __repr__
+
+    def _text(self, number: float | None) -> str | None:
+        return None if number is None else self.unit.text(self.unit.ticks(number))
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Instance": self.instance,
+            "Objective": self.objective,
+            "Method": f"{self.method}, {self.seconds:.2f} s",
+            "Status": self.status,
+            "Value": self._text(self.value),
+            "Bound": self._text(self.bound),
+            "Message": self.message,
+        }
+        own = self.schedule
+        orders = orders_html(own.instance, own.order, own.starts) if own else ""
+        return facts_html(facts.items()) + orders
 
 
 def empty_result(

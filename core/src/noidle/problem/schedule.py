@@ -7,8 +7,9 @@ from typing import Self
 from pydantic import model_validator
 
 from noidle.errors import InputError, listing, quote
+from noidle.problem.display import facts_html, orders_html
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.posing import objective_ticks, value_unit
 from noidle.problem.schema import Schema
 from noidle.problem.timing import earliest_starts
@@ -74,13 +75,22 @@ class Schedule(Schema):
         ticks = objective_ticks(self.instance, self.ends, objective)
         return value_unit(self.instance, objective).number(ticks)
 
+    def _texts(self) -> dict[str, str]:
+        shop, ends = self.instance, self.ends
+        return {
+            goal.replace("-", " "): value_unit(shop, goal).text(objective_ticks(shop, ends, goal))
+            for goal in (GOALS if shop.due else Objective)
+        }
+
     def __repr__(self) -> str:
-        return (
-            f"<Schedule of {self.instance.name}: {listing(self.sequence, most=10)}; "
-            f"makespan {self.makespan}, total completion {self.total_completion}>"
-        )
+        values = ", ".join(f"{name} {text}" for name, text in self._texts().items())
+        return f"<Schedule of {self.instance.name}: {listing(self.sequence, most=10)}; {values}>"
 
     __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        facts = ((name.capitalize(), text) for name, text in self._texts().items())
+        return facts_html(facts) + orders_html(self.instance, self.order, self.starts)
 
 
 def job_indices(instance: Instance, wanted: list[str], what: str) -> tuple[int, ...]:

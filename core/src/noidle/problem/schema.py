@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from noidle.errors import InputError, explain
+from noidle.errors import InputError, explain, unknown
 
 
 class Schema(BaseModel):
@@ -16,4 +16,7 @@ class Schema(BaseModel):
         try:
             super().__init__(**fields)
         except ValidationError as error:
+            for fault in error.errors():
+                if fault["type"] == "extra_forbidden" and len(fault["loc"]) == 1:
+                    raise unknown("key", str(fault["loc"][0]), type(self).model_fields) from None
             raise InputError(explain(error)) from None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import TypeVar
 
+from noidle.errors import unknown
 from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.result import Status
 from noidle.reporting.best_known import best_known
@@ -69,15 +70,17 @@ def _percent(high: float | None, low: float | None, base: float | None) -> float
 class Field:
     """All runs of a report: who took part, and the best value of each instance."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
-        self.runs = runs
+    def __init__(self, everyone: Sequence[Run], only: Sequence[str] = ()) -> None:
+        """With `only`, the other methods still set the best and worst values."""
+        self.runs = runs = _chosen(everyone, only) if only else everyone
         self.objectives = [o for o in GOALS if any(run.objective is o for run in runs)]
         self.labels = _labels(list(dict.fromkeys(run.variant for run in runs)))
         self.methods = sorted(set(self.labels.values()))
         self._mixed = any(run.no_idle != "all" for run in runs)
         self._best: dict[tuple[str, Goal], float] = {}
         self._worst: dict[tuple[str, Goal], float] = {}
-        for key, group in grouped(runs, lambda run: (run.fingerprint, run.objective)).items():
+        cases = grouped(everyone, lambda run: (run.fingerprint, run.objective))
+        for key, group in cases.items():
             values = [best_known().get(key), *(run.value for run in group)]
             if known := [value for value in values if value is not None]:
                 self._best[key], self._worst[key] = min(known), max(known)
@@ -155,6 +158,16 @@ class Field:
 def deviation_name(objectives: Iterable[Goal]) -> str:
     names = ("RDI" if isinstance(objective, Tardiness) else "ARPD" for objective in objectives)
     return "/".join(dict.fromkeys(names))
+
+
+def _chosen(runs: Sequence[Run], names: Sequence[str]) -> list[Run]:
+    """By a method's name, or by a label such as ts2/highs."""
+    labels = _labels(list(dict.fromkeys(run.variant for run in runs)))
+    known = dict.fromkeys([*(variant.method for variant in labels), *labels.values()])
+    wanted = {name.lower() for name in names}
+    for name in sorted(wanted - known.keys()):
+        raise unknown("method", name, known)
+    return [run for run in runs if wanted & {run.variant.method, labels[run.variant]}]
 
 
 def _labels(variants: list[Variant]) -> dict[Variant, str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from noidle.output.figures import figure_style, new_figure
 from noidle.problem.enumeration import Distribution
 from noidle.problem.objective import Goal
 from noidle.problem.result import Status
-from noidle.reporting.aggregate import Average, Field, attempted, counts, grouped
+from noidle.reporting.aggregate import Average, Field, attempted, counts, grouped, proof_time
 from noidle.reporting.document import number_cell
 from noidle.reporting.runs import Run
 
@@ -109,15 +109,14 @@ def profile(field: Field, objective: Goal) -> "Figure":
         figure = new_figure(7, 4)
         axes = figure.add_subplot()
         for method, found in ratios.items():
-            number, finite = field.methods.index(method), [r for r in found if r < math.inf]
+            finite = [r for r in found if r < math.inf]
             shares = 100 * np.arange(len(finite) + 1) / len(found)
             axes.step(
                 [1, *finite, widest],
                 [*shares, shares[-1]],
                 where="post",
-                color=_COLOURS[number % len(_COLOURS)],
-                linestyle=("-", "--", ":", "-.")[number // len(_COLOURS) % 4],
                 label=f"{method} ({len(found)})",
+                **_line_of(field, method),
             )
         axes.set(xscale="log", xlim=(1, widest), ylim=(-2, 102))
         axes.set(xlabel="time to a proof, as a multiple of the fastest", ylabel="runs proved (%)")
@@ -126,6 +125,38 @@ def profile(field: Field, objective: Goal) -> "Figure":
         axes.grid(color="#e4e4e4")
         if ratios:
             figure.legend(loc="outside right center", frameon=False, title="method (runs)")
+    return figure
+
+
+def _line_of(field: Field, method: str) -> dict[str, Any]:
+    lap, colour = divmod(field.methods.index(method), len(_COLOURS))
+    return {"color": _COLOURS[colour], "linestyle": ("-", "--", ":", "-.")[lap % 4]}
+
+
+def growth(field: Field, objective: Goal) -> "Figure":
+    """The time to a proof, size by size. Lines join the sizes that have as many jobs."""
+    from matplotlib.ticker import FuncFormatter
+
+    sizes = dict(sorted(grouped(field.of(objective), lambda run: (run.jobs, run.machines)).items()))
+    jobs = np.array([size[0] for size in sizes])
+    # With one size for each number of jobs, one line joins them all.
+    groups = jobs if len(set(jobs)) < len(jobs) else np.zeros_like(jobs)
+    with figure_style():
+        figure = new_figure(min(max(7, 2 + 0.3 * len(sizes)), 14), 4)
+        axes = figure.add_subplot()
+        for method in field.methods:
+            times = [proof_time(field.by_method(runs)[method]).value for runs in sizes.values()]
+            shown = np.maximum(np.array(times, float), _SHORTEST_SECONDS)
+            for group in np.unique(groups) if np.isfinite(shown).any() else ():
+                places, label = np.flatnonzero(groups == group), method * bool(group == groups[0])
+                axes.plot(places, shown[places], marker=".", label=label, **_line_of(field, method))
+        labels = [f"{size[0]}x{size[1]}" for size in sizes]
+        axes.set_xticks(range(len(sizes)), labels, rotation=90 * (len(sizes) > 8))
+        axes.set(yscale="log", xlabel="jobs x machines", ylabel="time to a proof (s)")
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+        axes.grid(axis="y", color="#e4e4e4")
+        if axes.lines:
+            figure.legend(loc="outside right center", frameon=False)
     return figure
 
 

@@ -32,6 +32,7 @@ from noidle.reporting.document import (
     count_cell,
     number_cell,
 )
+from noidle.reporting.findings import findings
 from noidle.reporting.runs import Study, conflicts
 from noidle.reporting.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
 
@@ -44,28 +45,28 @@ _TITLES: dict[Goal, str] = {
 _Parts = list[str | Alert | Table | Chart]
 
 
-def study_report(study: Study, full: bool = True) -> Document:
-    """The thesis's tables and a ranking; if `full`, also gaps, sizes, tests and the set-up."""
-    field = Field(study.runs)
-    sections = [Section("Summary", _summary(field))]
+def study_report(study: Study, full: bool = True, only: Sequence[str] = ()) -> Document:
+    """Findings and the thesis's tables; if `full`, also gaps, sizes, tests and the set-up."""
+    field = Field(study.runs, only)
+    sections = [Section("Summary", _summary(field, study, full), closes_in_the_terminal=True)]
     if study.runs:
+        sections.append(Section("Definitions", _definitions(field)))
         for objective in field.objectives:
             parts = _thesis_parts(field, objective) + (
                 _further_parts(field, objective) if full else []
             )
-            sections.append(Section(_TITLES[objective], parts))
+            sections.append(Section(_TITLES[objective], parts, names_its_tables=True))
         if len(field.objectives) > 1:
             title = "The two objectives" if len(field.objectives) == 2 else "The objectives"
             sections.append(Section(title, _both_objectives(field)))
-        sections.append(Section("Ranking", [tables.ranking(field)]))
-    if any(run.status is Status.ERROR for run in study.runs):
+    if any(run.status is Status.ERROR for run in field.runs):
         sections.append(Section("Errors", [tables.errors(field)]))
     if full and study.runs:
         sections.append(Section("Set-up", [tables.setup(study, field)]))
     return Document("No-idle flow shop study", sections)
 
 
-def _summary(field: Field) -> _Parts:
+def _summary(field: Field, study: Study, with_tests: bool) -> _Parts:
     runs = field.runs
     if not runs:
         return ["No run has ended yet."]
@@ -75,9 +76,18 @@ def _summary(field: Field) -> _Parts:
         Counter(name for name, _ in {(r.instance, r.fingerprint) for r in own}) for own in kinds
     )
     instances = reduce(operator.or_, versions).total()
-    parts: _Parts = [
+    scope = (
         f"{counted(len(runs), 'run')} of {counted(len(field.methods), 'method')} on "
-        f"{counted(instances, 'instance')}. Counts are optimal/feasible/no-solution. Time-outs "
+        f"{counted(instances, 'instance')}."
+    )
+    alerts = [Alert(f"CONFLICT: {conflict}") for conflict in conflicts(study.runs)]
+    return [*alerts, f"{scope} {findings(field, with_tests)}".strip(), tables.ranking(field)]
+
+
+def _definitions(field: Field) -> _Parts:
+    runs = field.runs
+    parts: _Parts = [
+        "Counts are optimal/feasible/no-solution. Time-outs "
         "count at the limit. ARPD is the mean deviation from the best value known. An average "
         "covers the stated number of runs, unless another follows it in brackets. Time to a proof "
         f"is a geometric mean shifted by {SHIFT_SECONDS:g} s, with unproved runs at the limit."
@@ -85,7 +95,7 @@ def _summary(field: Field) -> _Parts:
     if any(isinstance(objective, Tardiness) for objective in field.objectives):
         parts.append(
             "For tardiness, RDI is the mean relative deviation index: 0 for the best value of any "
-            "run here, and 100 for the worst."
+            "run in the study, and 100 for the worst."
         )
     if unsupported := [run for run in runs if run.status is Status.UNSUPPORTED]:
         names = ", ".join(method for method, own in field.by_method(unsupported).items() if own)
@@ -95,7 +105,7 @@ def _summary(field: Field) -> _Parts:
         )
     if any(run.no_idle != "all" for run in runs):
         parts.append("Square brackets after a size name the no-idle machines.")
-    return parts + [Alert(f"CONFLICT: {conflict}") for conflict in conflicts(runs)]
+    return parts
 
 
 def _averages(
@@ -145,6 +155,9 @@ def _further_parts(field: Field, objective: Goal) -> _Parts:
         parts.append(tables.by_seed(field, objective))
     if sizes := tables.model_sizes(field, objective):
         parts.append(sizes)
+    if len({(run.jobs, run.machines) for run in runs}) > 1:
+        title = f"{_TITLES[objective]}: time against size"
+        parts.append(Chart(f"{objective}-growth", title, partial(charts.growth, field, objective)))
     title = f"{_TITLES[objective]}: performance profile"
     parts.append(Chart(f"{objective}-profile", title, partial(charts.profile, field, objective)))
     times = field.proof_times(objective)

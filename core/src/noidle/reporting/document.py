@@ -62,6 +62,10 @@ class Alert:
 class Section:
     title: str
     parts: list[str | Alert | Table | Chart]
+    # What opens a page is seen in a terminal only if it comes last.
+    closes_in_the_terminal: bool = False
+    # Other sections have tables of the same titles.
+    names_its_tables: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from noidle.reporting.document import Alert, Chart, Document, Table
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
-\usepackage{booktabs,graphicx,longtable}
+\usepackage{booktabs,float,graphicx,longtable}
 \begin{document}"""
 _ESCAPES = str.maketrans(
     {
@@ -26,6 +26,7 @@ _ESCAPES = str.maketrans(
 )
 _LETTERS_A_LINE = 100
 _LONGEST_UNWRAPPED = 45
+_ROWS_A_PAGE = 45
 
 
 def to_latex(document: Document, figure_path: Callable[[Chart], str]) -> str:
@@ -38,19 +39,17 @@ def to_latex(document: Document, figure_path: Callable[[Chart], str]) -> str:
             elif isinstance(part, Alert):
                 blocks.append(rf"\textbf{{{_escape(part.text)}}}")
             elif isinstance(part, Table):
-                blocks += _tables(part)
+                blocks += _tables(part, f"{section.title}: " * section.names_its_tables)
             else:
                 blocks.append(
-                    rf"\begin{{figure}}[htbp]\centering\includegraphics[width=0.8\linewidth]"
-                    rf"{{{figure_path(part)}}}\caption{{{_escape(part.title)}}}\end{{figure}}"
+                    rf"\begin{{figure}}[H]\centering\includegraphics[width=0.8\linewidth]"
+                    rf"{{{figure_path(part)}}}\caption{{{_escape(part.title)}}}"
+                    rf"\label{{fig:{part.key}}}\end{{figure}}"
                 )
-        blocks.append(
-            r"\clearpage" if any(isinstance(part, Chart) for part in section.parts) else ""
-        )
-    return "\n\n".join([*filter(None, blocks), r"\end{document}"]) + "\n"
+    return "\n\n".join([*blocks, r"\end{document}"]) + "\n"
 
 
-def _tables(table: Table) -> list[str]:
+def _tables(table: Table, subject: str) -> list[str]:
     lines = [table.headers, *([cell.text for cell in row] for row in table.rows)]
     longest = [max(map(len, column)) for column in zip(*lines, strict=True)]
     parts: list[str] = []
@@ -68,16 +67,25 @@ def _tables(table: Table) -> list[str]:
         header, *rows = (" & ".join(_escape(line[c]) for c in columns) + r" \\" for line in lines)
         if table.totals:
             rows.insert(-1, r"\midrule")
-        caption = _escape(table.title) + (", continued" if parts else "")
-        head = [
-            rf"{{\small\begin{{longtable}}{{{kinds}}}",
-            rf"\caption{{{caption}}} \\",
-            r"\toprule",
-            header,
-            r"\midrule",
-        ]
-        again = [r"\endfirsthead", r"\toprule", header, r"\midrule", r"\endhead"]
-        parts.append("\n".join([*head, *again, *rows, r"\bottomrule", r"\end{longtable}}"]))
+        caption = _escape(subject + table.title) + f", part {len(parts) + 1}" * bool(parts)
+        label = table.key.replace(" ", "-") + f"-{len(parts) + 1}" * bool(parts)
+        naming, head = (
+            rf"\caption{{{caption}}}\label{{tab:{label}}}",
+            rf"\toprule {header} \midrule",
+        )
+        if len(rows) <= _ROWS_A_PAGE:
+            opening = [
+                r"\begin{table}[H]\centering\small",
+                naming,
+                rf"\begin{{tabular}}{{{kinds}}}",
+                head,
+            ]
+            closing = r"\end{tabular}\end{table}"
+        else:
+            opening = [rf"{{\small\begin{{longtable}}{{{kinds}}}", rf"{naming} \\"]
+            opening += [rf"{head} \endfirsthead", rf"{head} \endhead"]
+            closing = r"\end{longtable}}"
+        parts.append("\n".join([*opening, *rows, r"\bottomrule", closing]))
     return parts
 
 

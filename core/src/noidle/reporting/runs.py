@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from noidle.errors import InputError, counted, note
+from noidle.errors import counted, note
 from noidle.problem.objective import Goal
 from noidle.problem.result import Result, Status
 from noidle.study.environment import Environment
-from noidle.study.store import RUNS, read_manifest, read_runs
+from noidle.study.store import read_manifest, read_runs, study_folder
 
 # A solver may stop just short of its limit.
 _AT_THE_LIMIT = 0.97
@@ -107,22 +107,18 @@ def slim(result: Result) -> Run:
     )
 
 
-def load_study(folders: Iterable[Path]) -> Study:
-    """Merge folders. A run that several hold counts once."""
+def load_study(parts: Iterable[Path | Result]) -> Study:
+    """Merge folders and results. A run that several hold counts once."""
     runs: dict[tuple[object, ...], Run] = {}
     environments: list[Environment] = []
     workers: set[int] = set()
     repeats = 0
-    for given in folders:
-        folder = given.parent if given.name == RUNS else given
-        if not (folder / RUNS).is_file():
-            raise InputError(
-                f"{given} is no study folder: it has no {RUNS}; `noidle bench --out` makes one"
-            )
-        manifest = read_manifest(folder)
-        environments += [one for one in manifest.environments if one not in environments]
-        workers.update(manifest.workers)
-        for run in map(slim, read_runs(folder)):
+    for part in parts:
+        if isinstance(part, Path):
+            manifest = read_manifest(folder := study_folder(part))
+            environments += [one for one in manifest.environments if one not in environments]
+            workers.update(manifest.workers)
+        for run in map(slim, read_runs(folder) if isinstance(part, Path) else [part]):
             key: tuple[object, ...] = (
                 run.instance,
                 run.fingerprint,

@@ -133,7 +133,7 @@ def ranking(field: Field) -> Table:
     headers = ["#", "Method", "Runs", "Counts", f"{deviation} (%)", "Time (s)", "To proof (s)"]
     return Table(
         "ranking",
-        f"By share proved, share with a schedule, {deviation}, then time",
+        f"Ranking by share proved, share with a schedule, {deviation}, then time",
         headers,
         rows,
         fixed=2,

@@ -13,7 +13,8 @@ _NARROWEST_TEXT = 24
 
 
 def print_document(console: Console, document: Document) -> None:
-    for number, section in enumerate(document.sections):
+    sections = sorted(document.sections, key=lambda section: section.closes_in_the_terminal)
+    for number, section in enumerate(sections):
         if number:
             console.rule(Text(section.title, style="bold"), align="left")
         for part in section.parts:

@@ -28,10 +28,10 @@ img { max-width: 100%; }
 """
 
 
-def to_html(document: Document) -> str:
+def to_html(document: Document, links: bool = True) -> str:
     sections = list(enumerate(document.sections))
-    links = " ".join(f'<a href="#s{number}">{escape(one.title)}</a>' for number, one in sections)
-    body = [f"<h1>{escape(document.title)}</h1>", f"<nav>{links}</nav>"]
+    menu = " ".join(f'<a href="#s{number}">{escape(one.title)}</a>' for number, one in sections)
+    body = [f"<h1>{escape(document.title)}</h1>", f"<nav>{menu}</nav>" * links]
     for number, section in sections:
         body.append(f'<h2 id="s{number}">{escape(section.title)}</h2>')
         body += map(_part, section.parts)

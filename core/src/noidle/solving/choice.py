@@ -30,14 +30,19 @@ def plan(method: str | Method, instance: Instance, objective: Goal, warm_start: 
         if chosen.starter is not None:
             return chosen
         method = chosen.method
-    elif isinstance(method, str):
-        method = registry().get(method)
-    elif not isinstance(method, Formulation | Algorithm):
-        raise InputError(f"method must be a name, a Formulation or an Algorithm, not {method!r}")
+    method = method_of(method)
     if isinstance(method, Algorithm) or why_unsupported(method, instance, objective):
         return Plan(method)
     check_fits(method, instance, objective)
     return Plan(method, best_heuristic(instance, objective) if warm_start else None)
+
+
+def method_of(given: object) -> Method:
+    if isinstance(given, str):
+        return registry().get(given)
+    if not isinstance(given, Formulation | Algorithm):
+        raise InputError(f"method must be a name, a Formulation or an Algorithm, not {given!r}")
+    return given
 
 
 def check_fits(formulation: Formulation, instance: Instance, objective: Goal) -> None:

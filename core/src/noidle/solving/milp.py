@@ -1,5 +1,6 @@
 """Solving a formulation: build, hand over, solve, and read the answer back in whole ticks."""
 
+import functools
 import math
 import time
 from dataclasses import dataclass, field
@@ -47,7 +48,7 @@ class MilpRun:
         started = time.perf_counter()
         solver = load_solver(self.settings.solver)(self.settings, self.verbose)
         self.details.update(solver_version=solver.version, solver_parameters=solver.parameters)
-        built = self._build()
+        built = self._built
         model, program = built.model, built.program
         self.details["size"], start = program.size, None
         solver.tell_apart(program.largest)
@@ -79,13 +80,14 @@ class MilpRun:
 
     def lp_bound(self, seconds: float) -> float | None:
         """The optimum of the LP relaxation in ticks, by HiGHS whatever the solver of the run."""
-        built, solver = self._build(), load_solver("highs")(Settings(), False)
+        built, solver = self._built, load_solver("highs")(Settings(), False)
         solver.load(built.program.relaxed(), None, lambda: False)
         bound = solver.solve(seconds, lambda: False).bound
         rounding = 0 if built.exact else self._terms
         return None if bound is None else built.step * (bound + built.program.constant - rounding)
 
-    def _build(self) -> _Built:
+    @functools.cached_property
+    def _built(self) -> _Built:
         """In the shop's largest whole unit, or in a larger one if the numbers still are too."""
         shop = self.instance
         dates = (*shop.release, *filter(None, shop.due))

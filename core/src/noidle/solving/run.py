@@ -6,7 +6,7 @@ import logging
 import operator
 import socket
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from noidle.errors import explain
 from noidle.plugins.clock import Clock
@@ -20,6 +20,9 @@ from noidle.solving.choice import Plan
 from noidle.solving.interrupts import catch_interrupt
 from noidle.solving.solvers import load_solver
 from noidle.solving.verdict import Verdict, judge
+
+if TYPE_CHECKING:
+    from noidle.solving.milp import MilpRun
 
 Progress = Callable[[int | None, int | None], None]
 
@@ -50,8 +53,12 @@ def run(
     progress: Progress | None = None,
     verbose: bool = False,
     clock: Clock | None = None,
+    kept: "list[MilpRun] | None" = None,
 ) -> Result:
-    """A method's fault becomes a result with status `error`; only bad settings raise."""
+    """A method's fault becomes a result with status `error`; only bad settings raise.
+
+    A formulation's run joins `kept`, with its model.
+    """
     whole, instance = instance, posed(instance, objective)
     blank = empty_result(whole, objective, plan.method.name, settings, Status.UNSUPPORTED)
     if isinstance(plan.method, Formulation):
@@ -76,7 +83,9 @@ def run(
                 _clock=clock,
             )
             options.report(None, None)
-            verdict = _carry_out(plan, instance, objective, settings, options, verbose, fields)
+            verdict = _carry_out(
+                plan, instance, objective, settings, options, verbose, fields, kept
+            )
         fields.update(_outcome(whole, blank.unit, verdict), interrupted=pressed.is_set())
     except (Exception, SystemExit) as error:
         fields.update(status=Status.ERROR, message=_reason(plan.method, error))
@@ -93,6 +102,7 @@ def _carry_out(
     options: Options,
     verbose: bool,
     fields: dict[str, Any],
+    kept: "list[MilpRun] | None",
 ) -> Verdict:
     first = Verdict()
     if plan.starter is not None:
@@ -111,6 +121,8 @@ def _carry_out(
 
             milp = MilpRun(plan.method, instance, objective, settings, verbose, fields)
             answer = milp.solve(options, first)
+            if kept is not None:
+                kept.append(milp)
         verdict = judge(instance, objective, answer).combined(first)
     except (Exception, SystemExit) as error:
         if plan.starter is None or first.schedule is None:

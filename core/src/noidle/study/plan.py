@@ -13,10 +13,10 @@ from noidle.plugins.registry import registry
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal, Objective, parse_objective
 from noidle.problem.posing import posed
-from noidle.problem.result import OptionValue, Result, Settings, Status, empty_result
-from noidle.solving.choice import best_heuristic
+from noidle.problem.result import Result, Settings, Status, empty_result
+from noidle.solving.choice import best_heuristic, method_of
 from noidle.solving.run import check_solver
-from noidle.solving.solvers import SOLVERS, solver_name
+from noidle.solving.solvers import options_for, solver_name
 from noidle.study.spec import Spec
 
 
@@ -61,11 +61,7 @@ class Task:
 
 
 def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
-    names = [name for name in spec.methods if name != "all"] or list(registry().installed)
-    if "auto" in names:
-        raise InputError("a study compares named methods; give their names instead of auto")
-    registry().by_rank()  # Raises if nothing is installed.
-    methods = {method.name: method for method in map(registry().get, names)}
+    methods = _methods(spec)
     objectives = list(dict.fromkeys(map(parse_objective, spec.objectives))) or list(Objective)
     variants = {name: list(_variants(spec, method)) for name, method in methods.items()}
     for settings in {
@@ -78,11 +74,26 @@ def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
         if spec.warm_start:
             best_heuristic(instance, objective)
         for name, method in methods.items():
-            by_value = None if registry().installed[name].distribution else method
+            entry = registry().installed.get(name)
+            by_value = None if entry and entry.distribution and entry.method is method else method
             tasks += [
                 Task(instance, objective, name, *variant, by_value) for variant in variants[name]
             ]
     return tasks
+
+
+def _methods(spec: Spec) -> dict[str, Method]:
+    if "auto" in spec.methods:
+        raise InputError("a study compares named methods; give their names instead of auto")
+    everything = "all" in spec.methods or not spec.methods
+    if everything:
+        registry().by_rank()  # Raises if nothing is installed.
+    given = [one for one in spec.methods if one != "all"]
+    methods: dict[str, Method] = {}
+    for method in map(method_of, [*(registry().installed if everything else ()), *given]):
+        if methods.setdefault(method.name, method) is not method:
+            raise InputError(f"two different methods are called {method.name}; rename one")
+    return methods
 
 
 def _variants(spec: Spec, method: Method) -> Iterable[tuple[str | None, Settings]]:
@@ -97,18 +108,6 @@ def _variants(spec: Spec, method: Method) -> Iterable[tuple[str | None, Settings
             options = options_for(solver, spec.solver_options)
             own = {"solver": solver, "solver_options": options, "warm_start": spec.warm_start}
             yield solver, common.model_copy(update=own)
-
-
-def options_for(solver: str, options: dict[str, OptionValue]) -> dict[str, OptionValue]:
-    """A key such as `scip:limits/nodes` is for that solver alone."""
-    chosen = {}
-    for key, value in options.items():
-        owner, _, rest = key.partition(":")
-        if owner not in SOLVERS:
-            chosen[key] = value
-        elif owner == solver:
-            chosen[rest] = value
-    return chosen
 
 
 def _time_limit(spec: Spec) -> float:

@@ -6,19 +6,25 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from noidle.errors import InputError, unknown
+from noidle.errors import InputError
 from noidle.instances.built_in.suites import built_in_names
 from noidle.instances.cells.decoding import decode, load
 from noidle.instances.hints import Hints, asking_for
+from noidle.plugins.methods import Algorithm, Formulation
 from noidle.problem.objective import parse_objective
 from noidle.problem.result import OptionValue
+
+_KEYS_OF_SOLVE = {
+    **{name: f"{name}s" for name in ("method", "objective", "solver", "seed")},
+    "weights": "weight",
+}
 
 
 class Spec(Hints):
     """With the reading options. Empty lists and None stand for the defaults."""
 
     sources: tuple[str, ...] = ()
-    methods: tuple[str, ...] = ()
+    methods: tuple[Any, ...] = ()  # names or objects
     objectives: tuple[str, ...] = ()
     solvers: tuple[str, ...] = ()
     seeds: tuple[int, ...] = ()
@@ -35,12 +41,22 @@ class Spec(Hints):
     @field_validator("sources", "methods", "objectives", "solvers", "seeds", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str | int) else value
+        return [value] if isinstance(value, str | int | Formulation | Algorithm) else value
 
     @property
     def hints(self) -> dict[str, Any]:
         hints = {name: getattr(self, name) for name in Hints.model_fields}
         return asking_for(map(parse_objective, self.objectives), hints)
+
+
+def spec_from(sources: list[str], keywords: dict[str, Any]) -> Spec:
+    """From Python, where `solve`'s names work too, and a method may be an object."""
+    fields: dict[str, Any] = {}
+    for name, value in keywords.items():
+        if (key := _KEYS_OF_SOLVE.get(name, name)) in fields:
+            raise InputError(f"{key} is given twice, in the singular and in the plural")
+        fields[key] = value
+    return Spec(sources=sources, **fields)
 
 
 def read_spec(path: Path) -> Spec:
@@ -50,8 +66,6 @@ def read_spec(path: Path) -> Spec:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     try:
-        for key in sorted(data.keys() - Spec.model_fields.keys()):
-            raise unknown("key", key, Spec.model_fields)
         spec = Spec(**data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

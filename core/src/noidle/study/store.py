@@ -36,6 +36,21 @@ class Manifest(Schema):
     workers: tuple[int, ...] = ()
 
 
+def study_folder(given: Path) -> Path:
+    folder = given.parent if given.name == RUNS else given
+    if not (folder / RUNS).is_file():
+        raise InputError(
+            f"{given} is no study folder: it has no {RUNS}; `noidle bench --out` makes one"
+        )
+    return folder
+
+
+def instance_path(folder: Path, name: str) -> Path:
+    """Names may differ only in case, or hold characters that no file name can."""
+    stem = re.sub(r"\W", "_", name, flags=re.ASCII)[:60]
+    return folder / "instances" / f"{stem}-{hashlib.sha256(name.encode()).hexdigest()[:8]}.json"
+
+
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     try:
@@ -187,10 +202,7 @@ class Store:
                     )
 
     def _keep_instance(self, instance: Instance, has_runs: bool) -> None:
-        # Names may differ only in case, or hold characters that no file name can.
-        digest = hashlib.sha256(instance.name.encode()).hexdigest()[:8]
-        stem = re.sub(r"\W", "_", instance.name, flags=re.ASCII)[:60]
-        path, text = self.folder / "instances" / f"{stem}-{digest}.json", to_json(instance)
+        path, text = instance_path(self.folder, instance.name), to_json(instance)
         if path.exists() and path.read_text(encoding="utf-8", errors="replace") == text:
             return
         if path.exists() and has_runs:

@@ -9,14 +9,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from noidle.errors import TooLargeError, explain
-from noidle.plugins.methods import Algorithm, Formulation, why_unsupported
+from noidle.plugins.methods import Algorithm, why_unsupported
 from noidle.plugins.registry import registry
-from noidle.problem.posing import posed, unit_of
+from noidle.problem.posing import unit_of
 from noidle.problem.result import Result, Status
 from noidle.solving.choice import Plan, best_heuristic, plan
 from noidle.solving.interrupts import STUCK
@@ -24,6 +24,9 @@ from noidle.solving.run import prepare, run
 from noidle.study.containment import contain
 from noidle.study.environment import usable_cores, usable_memory
 from noidle.study.plan import Task
+
+if TYPE_CHECKING:
+    from noidle.solving.milp import MilpRun
 
 GRACE_SECONDS = 5.0
 GRACE_SHARE = 0.1
@@ -40,6 +43,8 @@ _ENVIRONMENT = {
 }
 
 _T = TypeVar("_T")
+# In the worker's process: the formulation that has just run, for its LP bound.
+_latest: "list[MilpRun]" = []
 
 
 class _Lost(Exception):
@@ -90,7 +95,7 @@ class Worker:
         if result.size is not None and result.status is not Status.ERROR:
             # The run stands without its LP bound.
             with contextlib.suppress(Exception):
-                bound = self._call(_lp_bound, task, result.build_seconds * 2 + 2 * _LP_SECONDS)
+                bound = self._call(_lp_bound, task, result.build_seconds + 2 * _LP_SECONDS)
                 result = result.model_copy(update={"lp_bound": bound})
         return result
 
@@ -153,6 +158,7 @@ def _plan(task: Task) -> Plan:
 
 
 def _prepare(task: Task) -> None:
+    _latest.clear()
     chosen = _plan(task)
     if not why_unsupported(chosen.method, task.instance, task.objective):
         prepare(chosen, task.instance, task.objective, lazy_too=True)
@@ -173,16 +179,10 @@ def prepare_once(tasks: Iterable[Task]) -> None:
 
 
 def _run(task: Task) -> Result:
-    result = run(_plan(task), task.instance, task.objective, task.settings)
+    result = run(_plan(task), task.instance, task.objective, task.settings, kept=_latest)
     return result.model_copy(update={"schedule": None})
 
 
 def _lp_bound(task: Task) -> float | None:
-    from noidle.solving.milp import MilpRun
-
-    method = _plan(task).method
-    assert isinstance(method, Formulation)
-    ticks = MilpRun(
-        method, posed(task.instance, task.objective), task.objective, task.settings
-    ).lp_bound(_LP_SECONDS)
+    ticks = _latest.pop().lp_bound(_LP_SECONDS) if _latest else None
     return None if ticks is None else ticks / 10 ** unit_of(task.instance, task.objective).decimals

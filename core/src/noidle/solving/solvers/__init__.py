@@ -1,7 +1,7 @@
 """The MILP solvers, one adapter each."""
 
 import importlib.util
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from noidle.errors import InputError, explain, unknown
 
@@ -37,3 +37,15 @@ def load_solver(name: str) -> "type[Solver]":
         ) from None
     solver: type[Solver] = getattr(module, adapter)
     return solver
+
+
+def options_for(solver: str, options: dict[str, Any]) -> dict[str, Any]:
+    """A key such as `scip:limits/nodes` is for that solver alone."""
+    chosen = {}
+    for key, value in options.items():
+        owner, _, rest = key.partition(":")
+        if owner not in SOLVERS:
+            chosen[key] = value
+        elif owner == solver:
+            chosen[rest] = value
+    return chosen

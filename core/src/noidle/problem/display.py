@@ -1,0 +1,54 @@
+"""Small tables for notebooks."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from noidle.problem.calendar import in_full, moment
+from noidle.problem.instance import Instance, Ticks
+from noidle.problem.posing import lateness
+
+_FIRST, _LAST = 15, 5
+
+
+def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
+    rows = (f"<tr><th>{name}</th>{_cells('td', [text])}</tr>" for name, text in facts if text)
+    return _table(rows)
+
+
+def orders_html(instance: Instance, order: Sequence[int], starts: Ticks) -> str:
+    ends, text = starts + instance.matrix, instance.unit.text
+    late = lateness(instance, ends)
+
+    def when(ticks: int | None) -> str:
+        if ticks is None:
+            return ""
+        return in_full(moment(instance, ticks)) if instance.start else text(ticks)
+
+    def row(position: int) -> list[str]:
+        job = order[position]
+        own = [
+            str(position + 1),
+            instance.job_names[job],
+            when(starts[0, job]),
+            when(ends[-1, job]),
+        ]
+        return own + ([when(instance.due[job]), text(late[job])] if instance.due else [])
+
+    header = ["#", "Job", "Start", "End", *["Due", "Late"] * bool(instance.due)]
+    positions = range(len(order))
+    if len(order) > _FIRST + _LAST + 1:
+        gap = ["…", f"{len(order) - _FIRST - _LAST:,} more"]
+        rows = [*map(row, positions[:_FIRST]), gap, *map(row, positions[-_LAST:])]
+    else:
+        rows = list(map(row, positions))
+    lines = [_cells("th", header), *(_cells("td", cells) for cells in rows)]
+    return _table(f"<tr>{line}</tr>" for line in lines)
+
+
+def _cells(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def _table(rows: Iterable[str]) -> str:
+    # Jupyter would set a name between dollar signs as mathematics.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'

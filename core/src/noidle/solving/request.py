@@ -1,0 +1,69 @@
+"""From what a user asks for, by the command or in Python, to one run."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from typing import Any, Self
+
+from noidle.instances.hints import asking_for, hints_from
+from noidle.instances.layouts.arrays import from_times
+from noidle.instances.layouts.matrix import as_chosen
+from noidle.instances.notes import announced
+from noidle.instances.sources import read
+from noidle.plugins.clock import Clock
+from noidle.plugins.methods import Method
+from noidle.problem.instance import Instance
+from noidle.problem.objective import Goal, parse_objective
+from noidle.problem.result import Result, Settings
+from noidle.solving.choice import Plan, plan
+from noidle.solving.run import Progress, run
+from noidle.solving.solvers import options_for, solver_name
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    plan: Plan
+    instance: Instance
+    objective: Goal
+    settings: Settings
+
+    @classmethod
+    def of(
+        cls,
+        shop: Any,
+        reading: Mapping[str, Any],
+        objective: str,
+        method: str | Method,
+        *,
+        solver: str,
+        solver_options: Any,
+        **others: Any,
+    ) -> Self:
+        """`reading` has the keywords of `read`, and `others` the fields of `Settings`."""
+        goal, solver = parse_objective(objective), solver_name(solver)
+        given = Settings(solver=solver, solver_options=solver_options or {}, **others)
+        own = options_for(solver, given.solver_options)
+        settings = given.model_copy(update={"solver_options": own})
+        instance = _instance(shop, goal, **reading)
+        return cls(plan(method, instance, goal, settings.warm_start), instance, goal, settings)
+
+    def with_idling(self) -> Self:
+        free = self.instance.with_no_idle("none")
+        chosen = plan("auto", free, self.objective, self.settings.warm_start)
+        return dataclasses.replace(self, plan=chosen, instance=free)
+
+    def run(
+        self, progress: Progress | None = None, verbose: bool = False, clock: Clock | None = None
+    ) -> Result:
+        return run(
+            self.plan, self.instance, self.objective, self.settings, progress, verbose, clock
+        )
+
+
+def _instance(shop: Any, goal: Goal, /, no_idle: Any = None, **hints: Any) -> Instance:
+    if isinstance(shop, str | os.PathLike):
+        return read(shop, no_idle=no_idle, **asking_for([goal], hints))
+    if not isinstance(shop, Instance):
+        return from_times(shop, no_idle=no_idle, **hints)
+    chosen = announced(lambda: [as_chosen(shop, hints_from(hints))], None)[0] if hints else shop
+    return chosen if no_idle is None else chosen.with_no_idle(no_idle)

@@ -1,0 +1,37 @@
+"""A study's runs as results, each with its schedule again."""
+
+import contextlib
+from pathlib import Path
+
+from noidle.errors import InputError, gathering_notes
+from noidle.instances.sources import read
+from noidle.problem.instance import Instance
+from noidle.problem.posing import fingerprint_of
+from noidle.problem.result import Result
+from noidle.problem.schedule import Schedule
+from noidle.study.store import instance_path, read_runs, study_folder
+
+
+def load_results(path: Path) -> list[Result]:
+    folder = study_folder(path)
+    results = list(read_runs(folder))
+    shops = {name: _stored(folder, name) for name in {result.instance for result in results}}
+    return [with_schedule(result, shops[result.instance]) for result in results]
+
+
+def _stored(folder: Path, name: str) -> Instance | None:
+    with contextlib.suppress(InputError), gathering_notes():
+        return read(instance_path(folder, name))
+    return None
+
+
+def with_schedule(result: Result, shop: Instance | None) -> Result:
+    """Unless the shop is not the one that the run had."""
+    if shop is None or result.sequence is None:
+        return result
+    jobs = {name: job for job, name in enumerate(shop.job_names)}
+    is_same = fingerprint_of(shop, result.objective) == result.fingerprint
+    if not is_same or sorted(result.sequence) != sorted(jobs):
+        return result
+    schedule = Schedule(instance=shop, order=[jobs[name] for name in result.sequence])
+    return result.model_copy(update={"schedule": schedule})
