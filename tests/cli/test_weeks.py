@@ -65,7 +65,7 @@ def test_a_study_reports_the_relative_deviation_index(cli):
     assert "2 runs are done" in cli("bench", *DATED, *flags).stderr
 
 
-@pytest.mark.kernels
+@pytest.mark.slow
 def test_the_guides_week(cli):
     flags = "--no-idle", "Ground furnace,Cover furnace", "--start", "2027-05-03 06:00"
     command = "solve", truth.ROOT / "examples/week.csv", *flags, "--objective", "max-tardiness"

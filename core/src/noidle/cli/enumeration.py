@@ -45,7 +45,7 @@ def enumerate_(
     from noidle.problem.enumeration import check_enumerable, enumerate_orders
     from noidle.problem.objective import parse_objective
     from noidle.reporting.charts import deviations
-    from noidle.reporting.compose import enumeration_table
+    from noidle.reporting.orders import enumeration_table
     from noidle.reporting.terminal import print_table
 
     goals = list(map(parse_objective, options.split_commas(objective))) or list(Objective)

@@ -76,7 +76,7 @@ def _fill(sheet: Any, content: Sheet) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font, PatternFill
 
-    rows, bold = list(content.rows), Font(bold=True)
+    rows, bold = list(content.rows), Font(name="Calibri", size=11, bold=True)
     mark, right = PatternFill("solid", fgColor=_MARK), Alignment(horizontal="right")
     _lay_out(sheet, rows, content.filtered)
     below = [

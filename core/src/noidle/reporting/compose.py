@@ -2,14 +2,11 @@
 
 import operator
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial, reduce
 
 from noidle.errors import counted
-from noidle.problem.enumeration import Distribution
-from noidle.problem.instance import Instance
-from noidle.problem.objective import Goal, Objective, Tardiness
-from noidle.problem.posing import value_unit
+from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.result import Status
 from noidle.reporting import charts, tables
 from noidle.reporting.aggregate import (
@@ -24,24 +21,15 @@ from noidle.reporting.aggregate import (
 )
 from noidle.reporting.document import (
     Alert,
-    Cell,
     Chart,
     Document,
     Section,
     Table,
-    count_cell,
-    number_cell,
 )
 from noidle.reporting.findings import findings
 from noidle.reporting.runs import Study, conflicts
 from noidle.reporting.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
 
-_TITLES: dict[Goal, str] = {
-    Objective.MAKESPAN: "Makespan",
-    Objective.TOTAL_COMPLETION: "Total completion time",
-    Tardiness.TOTAL: "Total tardiness",
-    Tardiness.MAX: "Maximum tardiness",
-}
 _Parts = list[str | Alert | Table | Chart]
 
 
@@ -55,7 +43,7 @@ def study_report(study: Study, full: bool = True, only: Sequence[str] = ()) -> D
             parts = _thesis_parts(field, objective) + (
                 _further_parts(field, objective) if full else []
             )
-            sections.append(Section(_TITLES[objective], parts, names_its_tables=True))
+            sections.append(Section(tables.TITLES[objective], parts, names_its_tables=True))
         if len(field.objectives) > 1:
             title = "The two objectives" if len(field.objectives) == 2 else "The objectives"
             sections.append(Section(title, _both_objectives(field)))
@@ -120,7 +108,7 @@ def _averages(
 
 
 def _thesis_parts(field: Field, objective: Goal) -> _Parts:
-    name = _TITLES[objective]
+    name = tables.TITLES[objective]
     parts: _Parts = [
         tables.by_size(field, objective, "counts", "Optimal / feasible / no solution", None),
         Chart(
@@ -156,9 +144,9 @@ def _further_parts(field: Field, objective: Goal) -> _Parts:
     if sizes := tables.model_sizes(field, objective):
         parts.append(sizes)
     if len({(run.jobs, run.machines) for run in runs}) > 1:
-        title = f"{_TITLES[objective]}: time against size"
+        title = f"{tables.TITLES[objective]}: time against size"
         parts.append(Chart(f"{objective}-growth", title, partial(charts.growth, field, objective)))
-    title = f"{_TITLES[objective]}: performance profile"
+    title = f"{tables.TITLES[objective]}: performance profile"
     parts.append(Chart(f"{objective}-profile", title, partial(charts.profile, field, objective)))
     times = field.proof_times(objective)
     if comparison := compare(times):
@@ -215,42 +203,3 @@ def _both_objectives(field: Field) -> _Parts:
         draw = partial(charts.averages, _averages(field, field.objectives, measure), title)
         parts.append(Chart(f"objectives-{key}", f"{title} by objective", draw))
     return parts
-
-
-def enumeration_table(
-    objective: Goal, found: Sequence[tuple[Instance, Mapping[Goal, Distribution]]]
-) -> Table:
-    rows = []
-    for instance, distributions in found:
-        one, unit = distributions[objective], value_unit(instance, objective)
-        mean = float(one.deviations @ one.counts) / one.orders
-        spread = (
-            mean,
-            one.quantile(0.5),
-            one.quantile(1),
-            100 * one.share_within(1),
-            100 * one.share_within(5),
-        )
-        rows.append(
-            [
-                Cell(instance.name),
-                count_cell(one.orders),
-                Cell(unit.text(one.optimum), {"": unit.number(one.optimum)}),
-                count_cell(int(one.counts[0])),
-                *map(number_cell, spread),
-            ]
-        )
-    headers = [
-        "Instance",
-        "Orders",
-        "Optimum",
-        "Optimal orders",
-        "Mean",
-        "Median",
-        "Worst",
-        "Within 1%",
-        "Within 5%",
-    ]
-    title = f"{_TITLES[objective]}: deviations from the optimum (%), and orders near it (%)"
-    title += "; 100 is the worst order" * isinstance(objective, Tardiness)
-    return Table(f"{objective} orders", title, headers, rows)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from noidle.errors import counted
-from noidle.problem.objective import GOALS, Goal
+from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.result import Status
 from noidle.reporting.aggregate import (
     Average,
@@ -21,6 +21,12 @@ from noidle.reporting.runs import Run, Study
 from noidle.reporting.significance import Comparison
 
 Measure = Callable[[Sequence[Run]], Average]
+TITLES: dict[Goal, str] = {
+    Objective.MAKESPAN: "Makespan",
+    Objective.TOTAL_COMPLETION: "Total completion time",
+    Tardiness.TOTAL: "Total tardiness",
+    Tardiness.MAX: "Maximum tardiness",
+}
 _OUTCOMES = (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION)
 
 

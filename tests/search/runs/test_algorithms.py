@@ -65,6 +65,7 @@ def test_exact_equals_a_milp_at_middle_size(objective, threads):
         ("ta011", "sumci", 32646),
     ],
 )
+@pytest.mark.slow
 def test_taillard(name, objective, value, threads):
     result = noidle.solve(name, objective=objective, threads=threads)
     assert (result.value, result.bound) == (value, value)
@@ -72,6 +73,7 @@ def test_taillard(name, objective, value, threads):
 
 @both
 @pytest.mark.parametrize("no_idle", ["all", "6"])
+@pytest.mark.slow
 def test_fixed_work_gives_a_fixed_result(objective, no_idle):
     def outcome(seed):
         result = noidle.solve(
@@ -90,6 +92,7 @@ def test_fixed_work_gives_a_fixed_result(objective, no_idle):
 @both
 @pytest.mark.parametrize("method", ["exact", "greedy", "neh"])
 @pytest.mark.parametrize("no_idle", ["all", "6"])
+@pytest.mark.slow
 def test_a_limit_at_any_stage_still_gives_a_schedule_and_a_bound(method, objective, no_idle):
     settings = {"method": method, "objective": objective, "no_idle": no_idle}
     result = noidle.solve(noidle.generate(3000, 10), time_limit=1e-6, **settings)
@@ -127,6 +130,7 @@ def test_exact_equals_a_milp_on_mixed_shops(objective, no_idle):
         ("ta007", "none", "sumci", 13548),
     ],
 )
+@pytest.mark.slow
 def test_taillard_with_idling(name, no_idle, objective, value, threads):
     result = noidle.solve(name, no_idle=no_idle, objective=objective, threads=threads)
     assert (result.method, result.value, result.bound) == ("exact", value, value)
@@ -137,6 +141,7 @@ def test_taillard_with_idling(name, no_idle, objective, value, threads):
     ("name", "objective", "best_known", "excess", "gap"),
     [("ta111", "cmax", 26040, 0.012, 0.02), ("ta071", "sumci", 296990, 0.012, 0.12)],
 )
+@pytest.mark.slow
 def test_large_ordinary_shops_end_near_the_best_known(
     method, name, objective, best_known, excess, gap
 ):

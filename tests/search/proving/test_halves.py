@@ -24,7 +24,7 @@ from noidle_search.proving.halves.windows import bound_windows
 from noidle_search.record import Record
 from noidle_search.runs import pairs as pair_runs
 
-pytestmark = [pytest.mark.kernels, pytest.mark.usefixtures("by_the_kernels")]
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("by_the_kernels")]
 TOTAL = noidle.Objective.TOTAL_COMPLETION
 
 
@@ -145,7 +145,6 @@ def test_little_memory_splits_the_work_and_loses_nothing(every_branch, name, bes
     assert value == best and parts > 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_halves_equal_the_tree(every_branch, monkeypatch, threads):
     monkeypatch.setattr(pair_runs, "_FEWEST_JOBS_FOR_HALVES", 99)
@@ -161,7 +160,6 @@ def test_a_set_holds_64_jobs():
     assert proved_by_halves(Instance(times=[[t, t] for t in times]), best + 5, 2**24)[0] == best
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1001, 10**7 + 1])
 def test_nothing_compiles_after_prepare(factor):
     shop = Instance(times=[[factor * ticks for ticks in job] for job in noidle.read("ta002").times])
@@ -183,7 +181,6 @@ def test_a_stuck_box_is_taken_up_again_after_a_better_order():
     assert halves.prove(0, NEVER) and record.bound == 16646
 
 
-@pytest.mark.slow
 def test_a_poor_first_order_does_not_split_the_work_to_dust():
     value, parts = proved_by_halves(noidle.read("ta034"), 76300, 384 * 2**20)
     assert value == 76087 and parts < 30

@@ -122,6 +122,7 @@ def test_the_sieve_alone_equals_enumeration(objective):
 
 
 @kernels
+@pytest.mark.slow
 def test_the_tree_and_the_sieve_alone_meet_just_the_deadlines_that_can_be_met():
     for shop in truth.dated_shops(8, 150, (2, 7), (2, 7)):
         book = book_of(shop, "max-tardiness")
@@ -146,6 +147,7 @@ def test_large_times_and_threads(objective, by_the_kernels):
 @every
 @kernels
 @pytest.mark.parametrize("method", ["exact", "greedy", "neh"])
+@pytest.mark.slow
 def test_a_limit_at_any_stage_gives_a_schedule(objective, method):
     for shop in truth.dated_shops(10, 3, (40, 60), (3, 6)):
         for limit in ({"time_limit": 1e-6}, *({"work_limit": 8**power} for power in range(3, 8))):
@@ -170,6 +172,7 @@ def test_exact_equals_a_milp_at_middle_size(objective, method):
 @truth.needs_data
 @kernels
 @pytest.mark.parametrize(("start", "late"), [("06:00", 0), ("14:00", 380)])
+@pytest.mark.slow
 def test_the_week(start, late):
     result = noidle.solve(
         truth.DATA / "inputs/week.xlsx",
@@ -179,3 +182,15 @@ def test_the_week(start, late):
         work_limit=10**9,
     )
     assert result.value == result.bound == late
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lean", [0.7, 5.0])
+def test_the_tree_equals_the_sieve_at_middle_size(lean):
+    for shop in truth.dated_shops(12, 120, (10, 13), (3, 7)):
+        book = book_of(shop, "max-tardiness")
+        line, record = book.as_a_makespan(1)[0], Record(Options(), 0)
+        Sieve(record, line).prove(NEVER)
+        tree = make_shop(line, strip_type(line))._replace(lean=lean)
+        divers = [SegmentDiver(tree, None) for _ in range(2)]
+        assert searched(line, None, divers, split=False) == record.value

@@ -15,7 +15,7 @@ from noidle_search.nodes import chain
 from noidle_search.proving.tree import chain as tree
 from noidle_search.proving.tree.stack import CUTOFF, FRESH, LEVEL, NODES
 
-pytestmark = pytest.mark.kernels
+pytestmark = pytest.mark.slow
 both = pytest.mark.parametrize("objective", Objective)
 
 
@@ -24,7 +24,7 @@ def with_a_no_idle_end(shop):
 
 
 @both
-@pytest.mark.parametrize("levels_a_job", [pytest.param(1, marks=pytest.mark.slow), 8])
+@pytest.mark.parametrize("levels_a_job", [1, 8])
 def test_the_chains_alone_equal_enumeration(objective, levels_a_job, monkeypatch):
     monkeypatch.setattr(tree, "_LEVELS_A_JOB", levels_a_job)
     rng = random.Random(1)
@@ -76,7 +76,6 @@ def test_an_order_book_of_20_jobs_is_proved(objective, threads):
 
 
 @both
-@pytest.mark.slow
 def test_exact_equals_a_milp_on_order_books(objective):
     for shop in noidle.read_all("factory_job_1[25]_*"):
         ours = noidle.solve(shop, objective=objective)
