@@ -75,6 +75,21 @@ def side_by_side(arguments: Namespace) -> None:
         print(f"{goal}: {len(ran)} of {len(results)} ran, {proved(ran)}; least gap {least:.2%}")
 
 
+def week(arguments: Namespace) -> None:
+    """A week of 32 orders on a line with two kilns."""
+    for start, goal, limit in (
+        ("06:00", "max-tardiness", 5),
+        ("14:00", "max-tardiness", 5),
+        ("14:00", "total-tardiness", 10),
+        ("06:00", "makespan", 60),
+    ):
+        path, kilns = data_folder(arguments) / "inputs/week.xlsx", "Bisque kiln,Glost kiln"
+        result = noidle.solve(
+            path, no_idle=kilns, start=f"2027-03-22 {start}", objective=goal, time_limit=limit
+        )
+        print(f"from {start}: {result}, {result.seconds:.2f} s", flush=True)
+
+
 def models(arguments: Namespace) -> None:
     """Precedences against positions on SCIP, family by family."""
     for family in FAMILIES:
@@ -94,4 +109,4 @@ def models(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, suite, wide, given, side_by_side, models)
+    main(__doc__, suite, wide, given, side_by_side, week, models)

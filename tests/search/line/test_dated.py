@@ -194,3 +194,12 @@ def test_the_tree_equals_the_sieve_at_middle_size(lean):
         tree = make_shop(line, strip_type(line))._replace(lean=lean)
         divers = [SegmentDiver(tree, None) for _ in range(2)]
         assert searched(line, None, divers, split=False) == record.value
+
+
+@pytest.mark.slow
+def test_without_the_sieve_a_total_is_bounded_by_the_maximum(by_the_kernels, monkeypatch):
+    monkeypatch.setattr("noidle_search.proving.sieve.frame._MOST_BYTES", 0)
+    for shop in truth.dated_shops(13, 80, (2, 7)):
+        result = noidle.solve(shop, objective="total-tardiness")
+        assert result.value == best_of(shop, "total-tardiness")
+        assert result.bound >= best_of(shop, "max-tardiness")

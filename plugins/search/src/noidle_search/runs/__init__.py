@@ -35,7 +35,7 @@ def prepare(name: str, line: Line, book: Book | None = None) -> None:
     """Load or compile all kernels that the run may reach, by calling them on a tiny shop."""
     with announcing():
         _prepare(name, line)
-        if book is not None and book.worst:
+        if book is not None and (book.worst or dates.borrows_a_bound(name, book, line)):
             _prepare(name, book.as_a_makespan(book.highest_value)[0])
 
 
