@@ -16,6 +16,8 @@ _DAY_ZERO[1904] = dt.datetime(1904, 1, 1)
 
 
 def as_cell(value: object) -> str:
+    if type(value) is int:  # Most are, and the other tests take five times as long.
+        return stored(value)
     if isinstance(value, np.timedelta64):
         value = value.astype("timedelta64[us]").item()
     elif isinstance(value, np.datetime64):

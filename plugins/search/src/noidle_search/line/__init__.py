@@ -79,7 +79,7 @@ class Line:
         waits = 0 if dates is None else dates.idle.sum() + dates.lags.max(axis=1, initial=0).sum()
         return int(self.loads.sum() + waits)
 
-    @property
+    @cached_property
     def dtype(self) -> type[np.int32] | type[np.int64]:
         dates = self.all_dates
         others = np.abs(np.concatenate([dates.due, dates.weights, dates.opening.ravel()])).max()

@@ -40,14 +40,16 @@ class Bench(NamedTuple):
 
 
 def make_nodes(shop: Shop, count: int) -> Nodes:
-    """The first of them is the root."""
+    """The first is the root, and the last is blank. A wide beam may never reach the others."""
     blocks, jobs, _ = shop.head.shape
     nodes = Nodes(
-        sums=np.zeros((count, 2, blocks, WIDTH), shop.head.dtype),
-        peak=np.zeros((count, blocks, WIDTH), shop.head.dtype),
-        counts=np.zeros((count, 3), np.int64),
-        sets=np.zeros((count, 2 * -(-jobs // _WORD)), np.int64),
+        sums=np.empty((count, 2, blocks, WIDTH), shop.head.dtype),
+        peak=np.empty((count, blocks, WIDTH), shop.head.dtype),
+        counts=np.empty((count, 3), np.int64),
+        sets=np.empty((count, 2 * -(-jobs // _WORD)), np.int64),
     )
+    for part in nodes:
+        part[0] = part[-1] = 0
     nodes.sums[0, BACK] = shop.delta.sum(axis=1)
     return nodes
 
