@@ -76,6 +76,22 @@ def test_a_study_builds_a_model_once(tmp_path):
     assert 0 < run.lp_bound <= run.value and (tmp_path / "builds").read_text() == "x"
 
 
+def test_a_study_applies_the_reading_options_to_an_instance():
+    shop = noidle.from_times([[1, 9], [9, 1]], job_names=["A", "B"])
+    (run,) = noidle.bench(shop, method="neh", objective="makespan", first="B", ids=True, workers=1)
+    assert (run.sequence, run.value) == (("B", "A"), 19)
+    with pytest.raises(noidle.InputError, match="no such job as 'C'"):
+        noidle.bench(shop, method="neh", first="C")
+
+
+def test_an_instance_need_not_have_the_columns_of_the_files_beside_it(tmp_path):
+    (file := tmp_path / "lots.csv").write_text("Job,M1,M2,Lots\nA,1,2,3\nB,2,1,1\n")
+    given = [noidle.from_times([[1, 9], [9, 1]]), file]
+    with pytest.warns(noidle.Note, match="shop is taken as it is"):
+        runs = noidle.bench(given, method="exact", objective="makespan", quantity="Lots", workers=1)
+    assert [run.value for run in runs] == [11, 10]
+
+
 def test_solve_takes_a_solvers_prefix():
     options = {"scip:limits/nodes": 5, "gurobi:Presolve": 0}
     result = noidle.solve(truth.TABLE_3_1, method="ts2", solver_options=options)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from noidle.errors import InputError, note, quote
-from noidle.instances.sources import PathLike, read_all
+from noidle.instances.sources import PathLike
 from noidle.output import chart_file, instance_file, schedule_file
 from noidle.output.files import check_target
 from noidle.output.gantt import draw_gantt
@@ -72,13 +72,7 @@ def bench(
 
     given = _several(sources, (str, os.PathLike, Instance), "sources or instances")
     spec = spec_from([os.fspath(one) for one in given if not isinstance(one, Instance)], settings)
-    instances = [
-        found
-        for one in given
-        for found in ([one] if isinstance(one, Instance) else read_all(one, **spec.hints))
-    ]
-    if spec.no_idle is not None:
-        instances = [instance.with_no_idle(spec.no_idle) for instance in instances]
+    instances = [found for one in given for found in spec.instances_of(one)]
     with open_study(spec, instances) as session:
         if spec.out is None:
             note(f"the study is saved in {session.folder}")

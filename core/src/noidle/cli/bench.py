@@ -70,7 +70,6 @@ def bench(
     from noidle.cli.report import exit_code
     from noidle.cli.streams import out as console
     from noidle.cli.streams import say
-    from noidle.instances.sources import read_all
     from noidle.reporting.compose import study_report
     from noidle.reporting.runs import load_study
     from noidle.reporting.terminal import print_document
@@ -92,11 +91,7 @@ def bench(
         "cluster": cluster,
     }
     spec = _spec(sources or [], flags)
-    instances = [
-        one
-        for source in spec.sources
-        for one in read_all(source, no_idle=spec.no_idle, **spec.hints)
-    ]
+    instances = [one for source in spec.sources for one in spec.instances_of(source)]
     interrupted, failed = False, 0
     with open_study(spec, instances, verbose) as session:
         _announce(session)

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,13 @@ def read_all(
 ) -> list[Instance]:
     """As `read`, but every instance; also of a folder, a suite or a pattern such as "ta00?"."""
     return announced(lambda: _resolve(os.fspath(source), hints_from(hints)), no_idle)
+
+
+def with_options(instance: Instance, hints: Mapping[str, Any]) -> Instance:
+    """An `Instance` under the reading options, as a built-in one takes them."""
+    if not hints:
+        return instance
+    return announced(lambda: [as_chosen(instance, hints_from(dict(hints)))], None)[0]
 
 
 def file_of(source: str) -> str | None:

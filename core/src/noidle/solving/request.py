@@ -5,11 +5,9 @@ import os
 from collections.abc import Mapping
 from typing import Any, Self
 
-from noidle.instances.hints import asking_for, hints_from
+from noidle.instances.hints import asking_for
 from noidle.instances.layouts.arrays import from_times
-from noidle.instances.layouts.matrix import as_chosen
-from noidle.instances.notes import announced
-from noidle.instances.sources import read
+from noidle.instances.sources import read, with_options
 from noidle.plugins.clock import Clock
 from noidle.plugins.methods import Method
 from noidle.problem.instance import Instance
@@ -65,5 +63,5 @@ def _instance(shop: Any, goal: Goal, /, no_idle: Any = None, **hints: Any) -> In
         return read(shop, no_idle=no_idle, **asking_for([goal], hints))
     if not isinstance(shop, Instance):
         return from_times(shop, no_idle=no_idle, **hints)
-    chosen = announced(lambda: [as_chosen(shop, hints_from(hints))], None)[0] if hints else shop
+    chosen = with_options(shop, hints)
     return chosen if no_idle is None else chosen.with_no_idle(no_idle)

@@ -6,11 +6,13 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from noidle.errors import InputError
+from noidle.errors import InputError, note
 from noidle.instances.built_in.suites import built_in_names
 from noidle.instances.cells.decoding import decode, load
 from noidle.instances.hints import Hints, asking_for
+from noidle.instances.sources import PathLike, read_all, with_options
 from noidle.plugins.methods import Algorithm, Formulation
+from noidle.problem.instance import Instance
 from noidle.problem.objective import parse_objective
 from noidle.problem.result import OptionValue
 
@@ -47,6 +49,19 @@ class Spec(Hints):
     def hints(self) -> dict[str, Any]:
         hints = {name: getattr(self, name) for name in Hints.model_fields}
         return asking_for(map(parse_objective, self.objectives), hints)
+
+    def instances_of(self, source: PathLike | Instance) -> list[Instance]:
+        if not isinstance(source, Instance):
+            return read_all(source, no_idle=self.no_idle, **self.hints)
+        given = self.model_fields_set & Hints.model_fields.keys()
+        try:
+            source = with_options(source, {name: getattr(self, name) for name in given})
+        except InputError as error:
+            if not self.sources:
+                raise
+            # The options may name columns of the files beside it.
+            note(f"{source.name} is taken as it is, without the reading options: {error}")
+        return [source if self.no_idle is None else source.with_no_idle(self.no_idle)]
 
 
 def spec_from(sources: list[str], keywords: dict[str, Any]) -> Spec:

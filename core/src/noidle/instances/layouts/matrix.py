@@ -50,7 +50,8 @@ def from_matrix(
 
 def as_chosen(instance: Instance, hints: Hints) -> Instance:
     """A shop that is already there, under the reading options that still mean something for it."""
-    own = {"rows": None, "decimal": ".", "sheet": None, "encoding": None, "separator": None}
+    for_files = ("rows", "sheet", "encoding", "separator", "header", "ids")
+    own = {**dict.fromkeys(for_files), "keep_all": False, "decimal": "."}
     if hints.model_copy(update=own) == Hints(decimal="."):
         return instance
     text = instance.unit.text
