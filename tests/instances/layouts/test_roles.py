@@ -92,6 +92,7 @@ def test_machines_chooses_and_orders(read, text, choice):
         (table(JOBS, *machines("Saw", "Oil", "Saw")), {}, "repeated visits"),
         (table(JOBS, ["Qty", 1, 2, 3, 4], ["Colour", *"abcd"]), {}, "no column holds processing"),
         (table(JOBS, *machines("Saw (h)", "Oil (min)", "Kiln")), {}, "column 4: .* has none"),
+        (table(JOBS, *machines("Saw", "", "Kiln")), {}, "column 3: .* name it, or leave it out"),
         (table(JOBS, LINE[0], ["Kiln 1", 5, "", 6, ""], ["Kiln 2", "", 7, "", 8]), {}, "parallel"),
         ("job,machine,time\nA,X,1\nB,Y,2\nC,X,3\nD,Y,4\n", {}, "parallel machines"),
         ("job,step,machine,time\nA,1,X,1\nA,2,Y,2\nA,2,Z,3\n", {}, "parallel machines"),

@@ -105,7 +105,7 @@ def _check_names(machines: Sequence[Use]) -> None:
         if not field.heading:
             raise InputError(
                 f"{field.head or field.place(0)}: the header is empty above a column of numbers; "
-                "name it, or use --unit, or leave it out with --machines"
+                "name it, or leave it out with --machines"
             )
         if (earlier := seen.setdefault(field.heading, field)) is not field:
             raise InputError(
