@@ -86,7 +86,7 @@ def test_pictures(tmp_path, path, magic):
 def test_other_tools_files(tmp_path, text):
     (tmp_path / "s").write_text(text)
     audit = audit_file(SHOP, "s", Hints())
-    assert (audit.violations, audit.ticks(Objective.MAKESPAN)) == ([], 6)
+    assert (audit.violations, audit.values[Objective.MAKESPAN][1]) == ([], 6)
 
 
 @pytest.mark.parametrize(

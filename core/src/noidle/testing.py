@@ -75,8 +75,8 @@ def check_method(
     """Raise `ConformanceError` unless the method is right on all that it claims to support.
 
     A heuristic must give a schedule and make no false claim; any other method must prove the
-    optimum. Each round adds twelve random shops, three with
-    decimals and three with large times. Returns the number of runs.
+    optimum. Each round adds twelve random shops, three with decimals and three with large times.
+    Returns the number of runs.
     """
     chosen = registry().get(method) if isinstance(method, str) else method
     heuristic = isinstance(chosen, Algorithm) and chosen.heuristic

@@ -13,8 +13,6 @@ from noidle.cli.exit_codes import FAILED
 
 if TYPE_CHECKING:
     from noidle.output.audit import Audit
-    from noidle.problem.objective import Goal
-    from noidle.problem.unit import Unit
 
 
 def check(
@@ -68,21 +66,13 @@ def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
     return next(csv.reader([" ".join(sequence.split()).rstrip(",")], skipinitialspace=True), [])
 
 
-def _values(audit: "Audit") -> "dict[Goal, tuple[Unit, int]]":
-    from noidle.problem.objective import GOALS, Objective
-    from noidle.problem.posing import value_unit
-
-    goals = GOALS if audit.instance.due else tuple(Objective)
-    return {goal: (value_unit(audit.instance, goal), audit.ticks(goal)) for goal in goals}
-
-
 def _print_json(audit: "Audit") -> None:
     from noidle.output.orders import dated_keys
 
     instance, valid = audit.instance, not audit.violations
     values = {
         goal.replace("-", "_"): unit.number(ticks) if valid else None
-        for goal, (unit, ticks) in _values(audit).items()
+        for goal, (unit, ticks) in audit.values.items()
     }
     shop = {"instance": instance.name, "jobs": instance.jobs, "machines": instance.machines}
     found = {
@@ -109,7 +99,7 @@ def _print_tables(audit: "Audit") -> None:
         return
     values = [
         (goal.replace("-", " ").capitalize(), unit.text(ticks))
-        for goal, (unit, ticks) in _values(audit).items()
+        for goal, (unit, ticks) in audit.values.items()
     ]
     facts = [*values, *view.order_facts(audit.sequence), *date_facts(instance, audit.orders)]
     view.print_facts([*view.shop_facts(instance), ("Schedule", "valid"), *facts])

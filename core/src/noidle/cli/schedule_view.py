@@ -12,7 +12,7 @@ from noidle.errors import counted, listing
 from noidle.output.gantt import JOB_COLOURS
 from noidle.output.orders import brief_times
 from noidle.problem.instance import Instance, Ticks, describe_no_idle
-from noidle.problem.result import Result, Status
+from noidle.problem.result import Result, Status, spelled
 from noidle.reporting.document import Cell, Table
 from noidle.reporting.terminal import print_table
 
@@ -37,10 +37,6 @@ def shop_facts(instance: Instance) -> list[_Fact]:
         ("No-idle", describe_no_idle(instance)),
         *[("First", opening)] * bool(opening),
     ]
-
-
-def spelled(result: Result, number: float | None) -> str:
-    return "none" if number is None else result.unit.text(result.unit.ticks(number))
 
 
 def result_facts(result: Result) -> list[_Fact]:

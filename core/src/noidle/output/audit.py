@@ -18,7 +18,7 @@ from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, Ticks, rescaled
 from noidle.problem.limits import MAX_OBJECTIVE
 from noidle.problem.objective import Goal
-from noidle.problem.posing import objective_ticks
+from noidle.problem.posing import all_values
 from noidle.problem.schedule import Schedule
 from noidle.problem.unit import Unit
 from noidle.problem.violations import Violation, common_order, find_violations
@@ -42,8 +42,9 @@ class Audit:
     def orders(self) -> list[Order]:
         return timed_orders(self.instance, self.order, self.starts, self.ends)
 
-    def ticks(self, objective: Goal) -> int:
-        return objective_ticks(self.instance, self.ends, objective)
+    @property
+    def values(self) -> dict[Goal, tuple[Unit, int]]:
+        return all_values(self.instance, self.ends)
 
 
 def audit_schedule(schedule: Schedule) -> Audit:

@@ -8,7 +8,7 @@ from noidle.problem.calendar import briefly, in_full, moment
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Tardiness
 from noidle.problem.posing import lateness
-from noidle.problem.result import Result
+from noidle.problem.result import Result, spelled
 from noidle.problem.schedule import Schedule
 
 
@@ -77,7 +77,7 @@ def verdict_in_words(instance: Instance, result: Result) -> str | None:
         return f"{every.capitalize()} can be on time."
     if not result.bound:
         return None
-    least = result.unit.text(result.unit.ticks(result.bound))
+    least = spelled(result, result.bound)
     is_delay = result.objective is Tardiness.MAX and not instance.weights
     claim = f"Not {every} can be on time" + " after this opening" * bool(instance.first)
     return claim + f": in any plan, one is at least {least} late" * is_delay + "."

@@ -10,8 +10,7 @@ from noidle.output.orders import Order, lateness_in_words, verdict_in_words
 from noidle.output.sheets import Sheet, Value, sheet_titles
 from noidle.problem.calendar import moment
 from noidle.problem.instance import UNPRINTABLE, Instance, describe_no_idle, origin_of
-from noidle.problem.objective import GOALS, Objective
-from noidle.problem.posing import objective_ticks, value_unit
+from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 from noidle.problem.unit import Unit
@@ -44,9 +43,8 @@ def due_value(when: Value) -> Value:
 def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> list[list[Value]]:
     instance, ends = schedule.instance, schedule.ends
     rows: list[list[Value]] = [["instance", instance.name], ["no-idle", describe_no_idle(instance)]]
-    for goal in GOALS if instance.due else Objective:
-        ticks = objective_ticks(instance, ends, goal)
-        rows.append([goal.replace("-", " "), sheet_value(value_unit(instance, goal), ticks)])
+    for goal, (unit, ticks) in all_values(instance, ends).items():
+        rows.append([goal.replace("-", " "), sheet_value(unit, ticks)])
     if result is not None:
         rows += [
             ["objective", result.objective.value],

@@ -12,6 +12,7 @@ from noidle.output.orders import Order, dated_keys, orders_of
 from noidle.output.plan_book import due_value, order_sheet, run_lists, sheet_value, summary
 from noidle.output.sheets import Sheet, Value, write_csv, write_workbook
 from noidle.problem.calendar import in_full, moment
+from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 
@@ -81,18 +82,14 @@ def operations(
 
 def _as_json(schedule: Schedule, orders: list[Order], result: Result | None) -> str:
     instance = schedule.instance
-    values = (
-        "makespan",
-        "total_completion",
-        *("total_tardiness", "max_tardiness") * bool(instance.due),
-    )
+    values = all_values(instance, schedule.ends).items()
     head: dict[str, Any] = {
         "format": "noidle-schedule",
         "format_version": 1,
         "instance": instance.name,
         "sequence": schedule.sequence,
         "unit": instance.unit.model_dump(),
-        **{name: getattr(schedule, name) for name in values},
+        **{goal.replace("-", "_"): unit.number(ticks) for goal, (unit, ticks) in values},
         **(result.model_dump(mode="json") if result else {}),
         **dated_keys(instance, orders),
     }

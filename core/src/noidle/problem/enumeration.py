@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from noidle.errors import InputError
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.objective import SUMS, Goal, Objective, Tardiness
 from noidle.problem.posing import posed
 
 MAX_ENUMERATED_JOBS = 10
@@ -78,8 +78,7 @@ def enumerate_orders(
             costs = ends
             if isinstance(objective, Tardiness):
                 costs = weights[orders] * np.maximum(ends - due[orders], 0)
-            is_sum = objective in (Objective.TOTAL_COMPLETION, Tardiness.TOTAL)
-            found.append(costs.sum(axis=0) if is_sum else costs.max(axis=0))
+            found.append(costs.sum(axis=0) if objective in SUMS else costs.max(axis=0))
     return {
         objective: Distribution(
             *np.unique(np.concatenate(found), return_counts=True), isinstance(objective, Tardiness)

@@ -24,6 +24,8 @@ class Tardiness(StrEnum):
 
 Goal = Objective | Tardiness
 GOALS: tuple[Goal, ...] = (*Objective, *Tardiness)
+# These add up over the jobs; the others take the largest.
+SUMS = (Objective.TOTAL_COMPLETION, Tardiness.TOTAL)
 _SPELLINGS: dict[str, Goal] = {
     **{goal.value: goal for goal in GOALS},
     "cmax": Objective.MAKESPAN,

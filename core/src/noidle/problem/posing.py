@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from noidle.errors import InputError
 from noidle.problem.instance import Instance, Ticks, origin_of, undated, weight_decimals
-from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.objective import GOALS, SUMS, Goal, Objective, Tardiness
 from noidle.problem.unit import Unit
 
 
@@ -51,12 +51,20 @@ def objective_ticks(instance: Instance, ends: Ticks, objective: Goal) -> int:
     if isinstance(objective, Tardiness):
         weighed = zip(_whole_weights(instance), lateness(instance, ends), strict=True)
         costs = [weight * late for weight, late in weighed]
-    return int(max(costs) if objective in (Objective.MAKESPAN, Tardiness.MAX) else sum(costs))
+    return int(sum(costs) if objective in SUMS else max(costs))
 
 
 def value_unit(instance: Instance, objective: Goal) -> Unit:
     """Of `objective_ticks` on the shop as it is."""
     return instance.unit if isinstance(objective, Objective) else unit_of(instance, objective)
+
+
+def all_values(instance: Instance, ends: Ticks) -> dict[Goal, tuple[Unit, int]]:
+    """The unit and the ticks of each objective that the shop has the data for."""
+    return {
+        goal: (value_unit(instance, goal), objective_ticks(instance, ends, goal))
+        for goal in (GOALS if instance.due else Objective)
+    }
 
 
 def _whole_weights(instance: Instance) -> list[int]:

@@ -96,14 +96,11 @@ class Result(Schema):
         head = f"<Result {self.instance}, {self.objective} by {self.method}: {self.status}"
         if self.sequence is None:
             return f"{head} ({self.message})>" if self.message else f"{head}>"
-        bound = "" if self.bound in (None, self.value) else f", bound {self._text(self.bound)}"
+        bound = "" if self.bound in (None, self.value) else f", bound {spelled(self, self.bound)}"
         order = listing(self.sequence, most=10)
-        return f"{head} {self._text(self.value)}{bound}; order {order}>"
+        return f"{head} {spelled(self, self.value)}{bound}; order {order}>"
 
     __str__ = __repr__
-
-    def _text(self, number: float | None) -> str | None:
-        return None if number is None else self.unit.text(self.unit.ticks(number))
 
     def _repr_html_(self) -> str:
         facts = {
@@ -111,13 +108,18 @@ class Result(Schema):
             "Objective": self.objective,
             "Method": f"{self.method}, {self.seconds:.2f} s",
             "Status": self.status,
-            "Value": self._text(self.value),
-            "Bound": self._text(self.bound),
+            "Value": spelled(self, self.value),
+            "Bound": spelled(self, self.bound),
             "Message": self.message,
         }
         own = self.schedule
         orders = orders_html(own.instance, own.order, own.starts) if own else ""
         return facts_html(facts.items()) + orders
+
+
+def spelled(result: Result, number: float | None) -> str:
+    """Its value or bound as the input spells times."""
+    return "none" if number is None else result.unit.text(result.unit.ticks(number))
 
 
 def empty_result(

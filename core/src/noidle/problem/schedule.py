@@ -9,8 +9,8 @@ from pydantic import model_validator
 from noidle.errors import InputError, listing, quote
 from noidle.problem.display import facts_html, orders_html
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
-from noidle.problem.posing import objective_ticks, value_unit
+from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.posing import all_values, objective_ticks, value_unit
 from noidle.problem.schema import Schema
 from noidle.problem.timing import earliest_starts
 
@@ -76,11 +76,8 @@ class Schedule(Schema):
         return value_unit(self.instance, objective).number(ticks)
 
     def _texts(self) -> dict[str, str]:
-        shop, ends = self.instance, self.ends
-        return {
-            goal.replace("-", " "): value_unit(shop, goal).text(objective_ticks(shop, ends, goal))
-            for goal in (GOALS if shop.due else Objective)
-        }
+        values = all_values(self.instance, self.ends).items()
+        return {goal.replace("-", " "): unit.text(ticks) for goal, (unit, ticks) in values}
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {text}" for name, text in self._texts().items())

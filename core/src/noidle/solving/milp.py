@@ -11,7 +11,7 @@ import numpy as np
 from noidle.errors import InputError, note
 from noidle.plugins.methods import Answer, Formulation, Model, Options
 from noidle.problem.instance import Instance
-from noidle.problem.objective import Goal, Objective, Tardiness
+from noidle.problem.objective import SUMS, Goal
 from noidle.problem.result import Settings
 from noidle.solving.interrupts import STUCK
 from noidle.solving.program import Program, Vector, compile_model
@@ -126,8 +126,7 @@ class MilpRun:
     def _terms(self) -> int:
         """How many times, with either sign, an objective value can be made of."""
         shop = self.instance
-        is_sum = self.objective in (Objective.TOTAL_COMPLETION, Tardiness.TOTAL)
-        ends = (sum if is_sum else max)(map(int, shop.weights or [1] * shop.jobs))
+        ends = (sum if self.objective in SUMS else max)(map(int, shop.weights or [1] * shop.jobs))
         return ends * (shop.jobs * shop.machines + bool(shop.release) + bool(shop.due))
 
     def _doubt(self, built: _Built) -> float:
