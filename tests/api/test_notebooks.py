@@ -64,6 +64,12 @@ def test_results_show_their_unit_and_keep_names_as_text():
         assert "<td>3:40</td>" in page and "&lt;b&gt;" in page and "<b>" not in page
 
 
+def test_a_result_shows_no_row_for_a_number_that_it_lacks():
+    guess = Algorithm(name="guess", run=lambda *_: Answer([0, 1]), heuristic=True)
+    result = noidle.solve(CLOCK, method=guess).model_copy(update={"bound": None})
+    assert "<th>Value</th>" in result._repr_html_() and "Bound" not in result._repr_html_()
+
+
 def test_a_study_builds_a_model_once(tmp_path):
     def build(shop):
         with (tmp_path / "builds").open("a") as file:
@@ -90,6 +96,15 @@ def test_an_instance_need_not_have_the_columns_of_the_files_beside_it(tmp_path):
     with pytest.warns(noidle.Note, match="shop is taken as it is"):
         runs = noidle.bench(given, method="exact", objective="makespan", quantity="Lots", workers=1)
     assert [run.value for run in runs] == [11, 10]
+
+
+@pytest.mark.parametrize("options", [{}, {"rows": "jobs"}])
+def test_a_reading_note_is_said_once_and_stays_with_the_results(tmp_path, options):
+    (file := tmp_path / "shop.csv").write_text("Job,M1,M2,Customer\nA,1,2,Ana\nB,2,1,Bo\n")
+    with pytest.warns(noidle.Note, match="Customer") as said:
+        shop = noidle.read(file)
+        result = noidle.solve(shop, method="neh", **options)
+    assert [str(one.message) for one in said] == list(result.notes) and len(said) == 1
 
 
 def test_solve_takes_a_solvers_prefix():

@@ -3,7 +3,6 @@
 import glob
 import os
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from noidle.instances.cells.decoding import STDIN, load, shown
 from noidle.instances.cells.grid import Source
 from noidle.instances.hints import Hints, hints_from
 from noidle.instances.layouts.formats import parse
-from noidle.instances.layouts.matrix import as_chosen
+from noidle.instances.layouts.matrix import as_chosen, changes_a_shop
 from noidle.instances.notes import announced, noted
 from noidle.problem.instance import UNPRINTABLE, Instance
 from noidle.problem.naming import MachineChoice
@@ -56,11 +55,13 @@ def read_all(
     return announced(lambda: _resolve(os.fspath(source), hints_from(hints)), no_idle)
 
 
-def with_options(instance: Instance, hints: Mapping[str, Any]) -> Instance:
+def with_options(
+    instance: Instance, /, *, no_idle: MachineChoice | None = None, **hints: Any
+) -> Instance:
     """An `Instance` under the reading options, as a built-in one takes them."""
-    if not hints:
-        return instance
-    return announced(lambda: [as_chosen(instance, hints_from(dict(hints)))], None)[0]
+    if changes_a_shop(options := hints_from(hints)):
+        return announced(lambda: [as_chosen(instance, options)], no_idle)[0]
+    return instance if no_idle is None else instance.with_no_idle(no_idle)
 
 
 def file_of(source: str) -> str | None:

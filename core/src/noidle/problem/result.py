@@ -108,8 +108,8 @@ class Result(Schema):
             "Objective": self.objective,
             "Method": f"{self.method}, {self.seconds:.2f} s",
             "Status": self.status,
-            "Value": spelled(self, self.value),
-            "Bound": spelled(self, self.bound),
+            "Value": None if self.value is None else spelled(self, self.value),
+            "Bound": None if self.bound is None else spelled(self, self.bound),
             "Message": self.message,
         }
         own = self.schedule

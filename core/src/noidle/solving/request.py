@@ -58,10 +58,7 @@ class Request:
         )
 
 
-def _instance(shop: Any, goal: Goal, /, no_idle: Any = None, **hints: Any) -> Instance:
+def _instance(shop: Any, goal: Goal, /, **hints: Any) -> Instance:
     if isinstance(shop, str | os.PathLike):
-        return read(shop, no_idle=no_idle, **asking_for([goal], hints))
-    if not isinstance(shop, Instance):
-        return from_times(shop, no_idle=no_idle, **hints)
-    chosen = with_options(shop, hints)
-    return chosen if no_idle is None else chosen.with_no_idle(no_idle)
+        return read(shop, **asking_for([goal], hints))
+    return with_options(shop, **hints) if isinstance(shop, Instance) else from_times(shop, **hints)

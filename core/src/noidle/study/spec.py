@@ -53,15 +53,17 @@ class Spec(Hints):
     def instances_of(self, source: PathLike | Instance) -> list[Instance]:
         if not isinstance(source, Instance):
             return read_all(source, no_idle=self.no_idle, **self.hints)
-        given = self.model_fields_set & Hints.model_fields.keys()
+        names = self.model_fields_set & Hints.model_fields.keys()
+        given = {name: getattr(self, name) for name in names}
         try:
-            source = with_options(source, {name: getattr(self, name) for name in given})
+            return [with_options(source, no_idle=self.no_idle, **given)]
         except InputError as error:
             if not self.sources:
                 raise
             # The options may name columns of the files beside it.
+            plain = with_options(source, no_idle=self.no_idle)
             note(f"{source.name} is taken as it is, without the reading options: {error}")
-        return [source if self.no_idle is None else source.with_no_idle(self.no_idle)]
+            return [plain]
 
 
 def spec_from(sources: list[str], keywords: dict[str, Any]) -> Spec:

@@ -13,6 +13,9 @@ from noidle.instances.layouts.building import from_rows
 from noidle.instances.layouts.roles import Use, besides
 from noidle.problem.instance import Instance, origin_of
 
+_FOR_FILES = ("rows", "sheet", "encoding", "separator", "header", "ids")
+_ONCE_READ = {**dict.fromkeys(_FOR_FILES), "keep_all": False, "decimal": "."}
+
 
 def from_matrix(
     times: Any,
@@ -48,11 +51,13 @@ def from_matrix(
     )
 
 
+def changes_a_shop(hints: Hints) -> bool:
+    return hints.model_copy(update=_ONCE_READ) != Hints(decimal=".")
+
+
 def as_chosen(instance: Instance, hints: Hints) -> Instance:
     """A shop that is already there, under the reading options that still mean something for it."""
-    for_files = ("rows", "sheet", "encoding", "separator", "header", "ids")
-    own = {**dict.fromkeys(for_files), "keep_all": False, "decimal": "."}
-    if hints.model_copy(update=own) == Hints(decimal="."):
+    if not changes_a_shop(hints):
         return instance
     text = instance.unit.text
     kept = {
@@ -68,7 +73,7 @@ def as_chosen(instance: Instance, hints: Hints) -> Instance:
         for name, value in kept.items()
         if value and getattr(hints, name) in (None, (), True)
     }
-    source = Source(instance.name, instance.name, hints.model_copy(update=own | kept))
+    source = Source(instance.name, instance.name, hints.model_copy(update=_ONCE_READ | kept))
     others = [
         besides(Field(heading, cells, lambda job: f"{instance.name}, job {job + 1}", 0))
         for heading, cells in origin_of(instance).columns
