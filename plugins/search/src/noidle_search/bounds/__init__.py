@@ -1,1 +1,1 @@
-"""Lower bounds: Johnson's, and Lagrangian ones by assignment or by sorting."""
+"""Lower bounds: Johnson's, and Lagrangian ones by assignment, sorting or linear programming."""

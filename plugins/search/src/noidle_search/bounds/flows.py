@@ -8,8 +8,8 @@ paths through an operation, the bound is an assignment problem with
     cost[p,j] = sum over r of visits[p,r] * T[r,j]
 
 At the first and the last free position, the child's own front and back stand in for the paths. A
-node starts from its parent's mixture. No term is negative, and their sum
-shrinks by more than floats can err, so the bound holds.
+node starts from its parent's mixture. No term is negative, and their sum shrinks by more than
+floats can err, so the bound holds.
 """
 
 import math

@@ -43,14 +43,14 @@ def _least_idle(line: Line, part: range) -> int:
     head = np.cumsum((times[:-1] + dates.lags[pairs])[::-1], axis=0)[::-1]
     tail = head - times[:-1] + times[-1]
     offsets = johnson_spans(head, tail) - tail.sum(axis=1)
-    fronts = dates.loads[pairs] + np.append(0, dates.idle[pairs[:-1]])
+    fronts = line.opening_fronts(pairs)
     return int(max((fronts + offsets).max() - dates.loads[part[-1]], dates.idle[pairs[-1]]))
 
 
 def _cost_bound(line: Line, start: int) -> int:
     """Each job as if it came next; and the earliest ends, shortest first, with the earliest due."""
     dates, times, pairs = line.all_dates, line.times[line.tail], line.tail[:-1]
-    fronts = dates.loads[line.tail] + np.append(0, dates.idle[pairs])
+    fronts = line.opening_fronts(line.tail)
     lags = np.vstack([np.zeros_like(times[:1]), dates.lags[pairs]])
     onward, ends = (
         np.cumsum((times + lags)[::-1], axis=0)[::-1] - times - lags,

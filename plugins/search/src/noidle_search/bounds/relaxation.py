@@ -106,8 +106,8 @@ def tighten(
 ) -> tuple[int, int]:
     """Raise the children's bounds. Returns the node's bound and the number of steps taken.
 
-    It works on the weights of `level`. `age` counts the steps that they
-    have had before; later steps are shorter.
+    It works on the weights of `level`. `age` counts the steps that they have had before; later
+    steps are shorter.
     """
     shop, bench, relax, nodes = held(shop), held(bench), held(relax), held(nodes)
     size, best, count = _load_columns(shop, bench, relax, level), -NEVER, 0

@@ -28,7 +28,7 @@ def raise_by_sorting(record: Record, line: Line) -> Blend:
     times, jobs, tail = line.times, line.jobs, line.times[line.tail]
     # Blends count in whole parts of the scale, so that the bound is exact.
     scale = min(2**61 // (jobs * int(times.sum()) + 1), _FINEST_SCALE)
-    firsts, lasts = (np.array([part[end] for part in line.segments], int) for end in (0, -1))
+    firsts, lasts = line.outer_machines
     delta, loads = times[firsts] - times[lasts], np.cumsum(times.sum(axis=1))
     delays, outside = jobs * least_delays(line), outside_the_queue(tail)
     blend, drift, swing = np.zeros((3, len(delta)))

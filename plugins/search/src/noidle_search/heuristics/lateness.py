@@ -48,7 +48,7 @@ def make_costs(line: Line, worth: int) -> Costs:
     ends, due, weights = dates.opening
     return Costs(
         np.ascontiguousarray(np.vstack([dates.due, dates.weights, lag, line.times[tail]]).T, dtype),
-        dates.loads[tail] + np.append(0, dates.idle[tail[:-1]])[: len(tail)],
+        line.opening_fronts(tail),
         len(ends),
         dates.worst,
         worth,

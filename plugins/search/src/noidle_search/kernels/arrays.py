@@ -31,6 +31,14 @@ def in_blocks(rows: Array, dtype: type) -> Array:
     return np.ascontiguousarray(padded.reshape(blocks, WIDTH, -1).transpose(0, 2, 1))
 
 
+def in_strips(by_job: Array, dtype: type) -> Array:
+    """`by_job[..., j]` as `[j // STRIP, ..., j % STRIP]`, padded with zeros."""
+    *rows, jobs = by_job.shape
+    padded: Array = np.zeros((*rows, -(-jobs // STRIP) * STRIP), dtype)
+    padded[..., :jobs] = by_job
+    return np.ascontiguousarray(np.moveaxis(padded.reshape(*rows, -1, STRIP), -2, 0))
+
+
 def rearranged(rows: Array, orders: Array) -> Array:
     """Each row in its own order."""
     return np.asarray(rows[np.arange(len(rows))[:, None], orders])

@@ -1,4 +1,4 @@
-"""One description of a shop and its objective, from which every other room lays out its arrays.
+"""One description of a shop and its objective, from which every other module lays out its arrays.
 
 A no-idle machine passes on nothing but its start time. So the no-idle machines cut the line into
 segments, each an ordinary flow shop from one of them to the next. A segment's delay is its makespan
@@ -71,6 +71,27 @@ class Line:
     def loads(self) -> Array:
         """[machine], with the opening."""
         return np.asarray(self.times.sum(axis=1) + self.all_dates.loads)
+
+    @cached_property
+    def outer_machines(self) -> Array:
+        """[first or last, segment]"""
+        return np.array([[part[end] for part in self.segments] for end in (0, -1)], int)
+
+    @cached_property
+    def shared(self) -> Array:
+        """[segment]: the load of its last machine, which is its makespan less its delay."""
+        return np.asarray(self.loads[self.outer_machines[1]])
+
+    @cached_property
+    def constant(self) -> int:
+        """The objective less the weighted makespans of the segments, and the ends in the tail."""
+        return (0 if self.tail else int(self.loads[-1])) - self.weight * int(self.shared.sum())
+
+    def opening_fronts(self, part: range) -> Array:
+        """When the opening leaves each machine of a segment or the tail, in that part's time."""
+        fronts: Array = self.all_dates.loads[part]
+        fronts[1:] += self.all_dates.idle[part[:-1]]
+        return fronts
 
     @cached_property
     def horizon(self) -> int:

@@ -51,7 +51,6 @@ def applies_to(line: Line) -> bool:
 def make_shop(line: Line) -> Shop:
     times = line.times[[machine for segment in line.segments for machine in segment]]
     opens = [machine == segment[0] for segment in line.segments for machine in segment]
-    shared = sum(int(line.times[segment[-1]].sum()) for segment in line.segments)
     return Shop(
         times=np.ascontiguousarray(times.T),
         opens=np.array([*opens, True]),
@@ -59,7 +58,7 @@ def make_shop(line: Line) -> Shop:
         shortest_first=np.argsort(line.times[-1], kind="stable").astype(JOB),
         roughness=np.abs(np.diff(line.times, axis=0)).mean(axis=0),
         weight=line.weight,
-        constant=(0 if line.tail else int(line.times[-1].sum())) - line.weight * shared,
+        constant=line.constant,
         mean_time=float(times.mean()) or 1.0,
     )
 

@@ -1,1 +1,1 @@
-"""Raising the bound until it meets the best order: trees, meeting in the middle, enumeration."""
+"""Raising the bound to the best order: trees, the sieve, meeting in the middle, enumeration."""

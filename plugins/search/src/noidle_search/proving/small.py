@@ -26,10 +26,7 @@ def try_every_order(line: Line) -> Answer:
     Of the best orders of a dated line, it takes the one that ends first.
     """
     parts, dates = [*line.segments, line.tail], line.all_dates
-    fronts = [
-        [dates.loads[[at]] + (dates.idle[at - 1] if at > part[0] else 0) for at in part]
-        for part in parts
-    ]
+    fronts = [list(line.opening_fronts(part)[:, None]) for part in parts]
     left, costs = np.arange(line.jobs, dtype=np.uint8)[None], list(dates.opening.T[:, :, None])
     for count in range(line.jobs, 0, -1):
         for part, front in zip(parts, fronts, strict=True):
@@ -43,8 +40,8 @@ def try_every_order(line: Line) -> Answer:
         others = [np.delete(np.arange(count), at) for at in range(count)]
         left = left[:, others].reshape(left.size, count - 1)
     starts = np.zeros(len(left), np.int64)
-    for segment, front in zip(line.segments, fronts, strict=False):
-        starts += front[-1] - line.loads[segment[-1]]
+    for shared, front in zip(line.shared, fronts, strict=False):
+        starts += front[-1] - shared
     values = np.zeros_like(starts) if line.tail else starts + line.loads[-1]
     for ends, due, weights in costs:
         late = np.maximum(starts.reshape(len(ends), -1) + (ends - due)[:, None], 0)

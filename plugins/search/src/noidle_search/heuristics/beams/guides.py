@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from noidle_search.bounds.paths import Paths
-from noidle_search.kernels.arrays import STRIP, Array
+from noidle_search.kernels.arrays import Array, in_strips
 from noidle_search.nodes import BACK, FRONT
 from noidle_search.nodes.segments.shop import Shop
 
@@ -38,12 +38,6 @@ class Guides(Protocol):
         """Settings of zero give the usual guide."""
 
 
-def _in_strips(by_job: Array) -> Array:
-    strips = np.zeros((-(-len(by_job) // STRIP), STRIP), np.float32)
-    strips.reshape(-1)[: len(by_job)] = by_job
-    return strips
-
-
 def _rows_segments(shop: Shop) -> tuple[Array, Array]:
     """[row]: the first row of its segment or of the tail, and their number."""
     edges = np.append(shop.edges, shop.times.shape[1]).astype(np.int64)
@@ -62,7 +56,7 @@ class MakespanGuides:
         busiest = np.maximum.reduceat(self._loads, shop.edges[:-1])[self._segment]
         self._slack = (busiest - self._loads) / (shop.mean_time * self._lengths)
         self._done = np.arange(1, jobs + 1) / jobs
-        self._sizes = _in_strips(shop.times.mean(axis=1))
+        self._sizes = in_strips(shop.times.mean(axis=1), np.float32)
         self._zeros = np.zeros((jobs, 2, rows), np.float32), np.zeros((jobs, rows), np.float32)
         # An end that has no job yet has no idle time either, and would look too good.
         self._ends = np.append([FRONT, BACK], np.full(jobs, CHOOSE))
@@ -112,7 +106,7 @@ class CompletionGuides:
             on_shares.astype(np.float32),
             float(np.exp(caution) * jobs * min(0.02 * segments**2.5, 1.3)),
             np.ones(jobs),
-            _in_strips(prices - prices.mean()),
+            in_strips(prices - prices.mean(), np.float32),
             self._loads,
         )
 

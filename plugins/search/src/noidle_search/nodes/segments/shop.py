@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import STRIP, Array
+from noidle_search.kernels.arrays import Array, in_strips
 from noidle_search.kernels.compiling import step
 from noidle_search.line import Line, twins
 from noidle_search.nodes.segments.johnson import Pairs, choose_pairs
@@ -38,42 +38,30 @@ def make_shop(line: Line, narrow: type) -> Shop:
     parts, dates, dtype = [*line.segments, line.tail], line.all_dates, line.dtype
     machines = np.array([machine for part in parts for machine in part])
     opens = np.array([machine == part[0] for part in parts for machine in part])
+    times = line.times[machines]
     # By row: from the row before it.
-    times, lags, fronts = (
-        line.times[machines],
-        np.zeros((len(machines) + 1, 1), np.int64),
-        dates.loads[machines],
-    )
+    lags = np.zeros((len(machines) + 1, 1), np.int64)
     if line.dates is not None:
         lags = np.zeros((len(machines) + 1, line.jobs), np.int64)
         lags[:-1][~opens] = dates.lags[machines[~opens] - 1]
-        fronts[~opens] += dates.idle[machines[~opens] - 1]
     passes = np.stack([times + lags[1:], times + lags[:-1]])
     edges = np.cumsum([0, *map(len, line.segments)], dtype=np.uint32)
-    loads, longest = line.loads, int(passes[0].sum(axis=0).max())
-    shared = loads[[segment[-1] for segment in line.segments]]
     return Shop(
         times=np.ascontiguousarray(times.T, dtype),
-        strips=_in_strips(times, narrow),
+        strips=in_strips(times, narrow),
         passes=np.ascontiguousarray(passes.transpose(2, 0, 1), dtype),
-        passing_strips=np.stack([_in_strips(own, narrow) for own in passes]),
-        fronts=fronts,
+        passing_strips=np.stack([in_strips(own, narrow) for own in passes]),
+        fronts=np.concatenate([line.opening_fronts(part) for part in parts]),
         edges=edges,
         pairs=choose_pairs(times, lags[:-1], edges.tolist(), dtype),
-        shared=shared,
+        shared=line.shared,
         twins=twins(line.times, line.dates),
         weight=line.weight,
-        constant=(0 if line.tail else int(loads[-1])) - line.weight * int(shared.sum()),
-        longest=longest,
+        constant=line.constant,
+        longest=int(passes[0].sum(axis=0).max()),
         mean_time=float(times.mean()) or 1.0,
         probes=line.dates is not None and bool(dates.lags.any()),
     )
-
-
-def _in_strips(rows: Array, dtype: type) -> Array:
-    padded: Array = np.zeros((len(rows), -(-rows.shape[1] // STRIP) * STRIP), dtype)
-    padded[:, : rows.shape[1]] = rows
-    return np.ascontiguousarray(padded.reshape(len(rows), -1, STRIP).transpose(1, 0, 2))
 
 
 @step

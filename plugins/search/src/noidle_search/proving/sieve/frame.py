@@ -45,8 +45,7 @@ def applies_to(line: Line) -> bool:
 
 
 def make_frame(line: Line) -> Frame:
-    pairs, dtype, loads = len(line.times) - 1, line.dtype, line.loads
-    dates = line.all_dates
+    pairs, dtype, dates = len(line.times) - 1, line.dtype, line.all_dates
     # The opening is one more job, the last column.
     first, second, lags = np.zeros((3, SIEVE_WIDTH, line.jobs + 1), np.int64)
     times = np.column_stack([line.times, dates.loads])
@@ -66,7 +65,6 @@ def make_frame(line: Line) -> Frame:
     lanes, own, sums = (
         np.ascontiguousarray(np.stack(both), dtype) for both in zip(*ends, strict=True)
     )
-    shared = sum(int(loads[segment[-1]]) for segment in line.segments)
     return Frame(
         lanes,
         own,
@@ -77,7 +75,7 @@ def make_frame(line: Line) -> Frame:
         last_lane=-(np.arange(SIEVE_WIDTH) == pairs - 1).astype(dtype)[None],
         doublings=int(np.bincount(parts).max() - 1).bit_length(),
         tail_machines=len(line.tail),
-        constant=(0 if line.tail else int(loads[-1])) - shared,
+        constant=(0 if line.tail else int(line.loads[-1])) - int(line.shared.sum()),
     )
 
 

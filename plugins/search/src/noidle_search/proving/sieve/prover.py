@@ -47,8 +47,7 @@ class Sieve:
     def __init__(self, record: Record, line: Line) -> None:
         self._record, self._line, self._frame = record, line, make_frame(line)
         self._graph, self._full = make_graph(self._frame), (1 << line.jobs) - 1
-        firsts, lasts = (np.array([part[at] for part in line.segments], int) for at in (0, -1))
-        loads = line.loads
+        (firsts, lasts), loads = line.outer_machines, line.loads
         # By end: each segment's last lane, and its span less the idle time there.
         self._lanes = lasts - 1, SIEVE_WIDTH - 1 - firsts
         self._loads, self._is_pair = (loads[lasts], loads[firsts]), lasts - firsts == 1

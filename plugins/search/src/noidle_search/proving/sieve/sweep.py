@@ -23,10 +23,7 @@ from noidle_search.kernels.lanes import (
 from noidle_search.kernels.references import held
 from noidle_search.nodes import FRONT
 from noidle_search.proving.sieve.edges import advance, overdue, seen_from, spans_of, sums_of
-from noidle_search.proving.sieve.frame import (
-    SECOND_LOAD,
-    Frame,
-)
+from noidle_search.proving.sieve.frame import SECOND_LOAD, Frame
 
 # Entries of `Graph.counters`: the sets that the pass has done, and the bound at the latest.
 DONE, BOUND = range(2)
