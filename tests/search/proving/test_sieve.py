@@ -70,6 +70,13 @@ def test_an_order_book_of_products_and_quantities_is_proved(no_idle, value):
     assert result.value == result.bound == value
 
 
+@pytest.mark.slow
+def test_the_sieve_leaves_an_even_ordinary_shop_to_the_tree():
+    shop = noidle.generate(18, 10, seed=799_819).with_no_idle("none")
+    result = noidle.solve(shop, objective="total-completion", work_limit=4 * 10**8)
+    assert result.status == "optimal"
+
+
 def test_a_bound_counts_in_the_times_own_step():
     times = [[5 * time for time in job] for job in noidle.generate(60, 20).times]
     result = noidle.solve(times, no_idle="none", work_limit=10**6)

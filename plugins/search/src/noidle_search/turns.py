@@ -27,6 +27,9 @@ _WALK_WHEN_OUTDONE = 0.7
 # A rival's work for each unit of the first prover's.
 _LEAST_SHARE, _MOST_SHARE = 0.02, 3.0
 _CHAINS_SHARE, _SIEVE_SHARE, _TREE_SHARE, _SHARE_WHEN_STUCK = 0.06, 3.0, 0.3, 0.15
+_SIEVE_SHARE_BEHIND_THE_TREE = 0.15
+# A machine's standard deviation over the mean time. Uniform times have 0.58.
+_WIDE_SPREAD = 0.68
 # Most shops are proved before this, and so never need the rivals' kernels.
 _WORK_BEFORE_RIVALS = 20_000_000
 _SWEEPS_TO_WAIT = 5
@@ -118,8 +121,16 @@ def rivals_for(record: Record, line: Line, lean: bool = False) -> list[Rival]:
         # It needs several sweeps to show any progress, and has then done most of its work.
         start = _WORK_BEFORE_RIVALS + _SWEEPS_TO_WAIT * first_sweep_work(line)
         sieve = partial(Sieve, record, line)
-        rivals.append(Rival(record, sieve, _SIEVE_SHARE, _SIEVE_SHARE, start=start))
+        share = _SIEVE_SHARE_BEHIND_THE_TREE if _suits_the_tree(line) else _SIEVE_SHARE
+        rivals.append(Rival(record, sieve, share, share, start=start))
     return rivals
+
+
+def _suits_the_tree(line: Line) -> bool:
+    """The sieve bounds a long tail weakly, and wins there only if the times vary widely."""
+    long_tail = 2 * len(line.tail) > len(line.times) + 1
+    even = line.times.std(axis=1).mean() < _WIDE_SPREAD * line.times.mean()
+    return long_tail and bool(even) and line.dates is None
 
 
 def tree_as_rival(record: Record, tree: Prover, least: float) -> Rival:
