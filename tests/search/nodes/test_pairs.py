@@ -1,20 +1,17 @@
-"""The parts of the search, each against enumeration or a second method."""
+"""Nodes and their tree where every machine is no-idle, against enumeration."""
 
 import itertools
 import random
 
 import numpy as np
 import pytest
-from scipy.optimize import linear_sum_assignment
 
 import truth
 from diving import searched
 from noidle import Instance, Objective, Options, generate
-from noidle_search.bounds.assignment import PRICE, make_assignment, solve_assignment
+from noidle.problem.enumeration import enumerate_orders
 from noidle_search.bounds.johnson import lower_bound
 from noidle_search.bounds.relaxation import cost_scale, make_relaxation, tighten
-from noidle_search.bounds.sorting import raise_by_sorting
-from noidle_search.heuristics.insertion import lay_out, make_scratch, price
 from noidle_search.kernels.arrays import JOB, NEVER
 from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
@@ -28,55 +25,6 @@ pytestmark = pytest.mark.kernels
 both = pytest.mark.parametrize("objective", Objective)
 
 
-@kernel
-def priced(line, scratch, order, length, job, low, high):
-    return price(line, scratch, order, length, job, low, high)
-
-
-@both
-def test_every_insertion_price(objective):
-    for shop in [
-        *truth.random_shops(1, 150, (1, 7), (1, 24), mixed=True),
-        *truth.random_shops(2, 50, (1, 7), (1, 24)),
-        *truth.random_shops(3, 8, (30, 70), (2, 6), mixed=True),
-    ]:
-        line = lay_out(describe(shop, objective))
-        scratch, last = make_scratch(line), shop.jobs - 1
-        priced(line, scratch, np.arange(shop.jobs, dtype=JOB), last, JOB(last), 0, shop.jobs)
-        orders = ([*range(at), last, *range(at, last)] for at in range(shop.jobs))
-        assert scratch.prices[:-1].tolist() == [
-            truth.value(shop, objective, order) for order in orders
-        ]
-
-
-@both
-def test_the_quick_bound_is_valid_and_close(objective):
-    shares = []
-    for shop in [
-        *truth.random_shops(3, 200, (1, 5), (1, 6), mixed=True),
-        *truth.random_shops(4, 50, (1, 5)),
-    ]:
-        bound, best = (
-            lower_bound(describe(shop, objective)),
-            truth.optimum(shop, objective),
-        )
-        assert bound <= best
-        shares.append(bound / best if best else 1)
-    assert np.mean(shares) > 0.9
-
-
-def test_the_bound_by_sorting_is_valid_and_beats_the_quick_one():
-    beaten = 0
-    for factor in (1, 10**13):
-        for shop in truth.random_shops(12, 100, (1, 6), (1, 6), mixed=factor == 1, factor=factor):
-            record = Record(Options(), 0)
-            line = describe(shop, Objective.TOTAL_COMPLETION)
-            raise_by_sorting(record, line)
-            assert record.bound <= truth.optimum(shop, "total-completion")
-            beaten += record.bound > lower_bound(line)
-    assert beaten > 10
-
-
 def test_a_pass_that_overshoots_is_given_up_for_a_lower_target():
     line = describe(generate(100, 60), Objective.MAKESPAN)
     start = lower_bound(line)
@@ -85,21 +33,6 @@ def test_a_pass_that_overshoots_is_given_up_for_a_lower_target():
     record.value = start + 24 * 4000
     Prover(record, lambda: PairDiver(make_shop(line, np.int32), None)).prove(200_000_000)
     assert start < record.bound < start + 4000
-
-
-@kernel
-def assign(problem, size):
-    return solve_assignment(problem, size)
-
-
-def test_assignment_equals_scipys_from_any_prices():
-    rng = np.random.default_rng(0)
-    for size in [*range(1, 35), 64] * 3:
-        problem = make_assignment(64, np.int32)
-        costs = rng.integers(-rng.choice([2, 999]), 3, (size, size)) * problem.tag
-        problem.cost_at[:size, :size] = costs
-        problem.vectors_at[PRICE] = rng.integers(-500, 500, 64) * problem.tag
-        assert assign(problem, size) == costs[linear_sum_assignment(costs)].sum()
 
 
 @kernel
@@ -150,8 +83,6 @@ def test_no_bound_at_a_random_node_exceeds_the_best_completion(objective):
 
 @both
 def test_the_tree_search_alone_equals_enumeration(objective):
-    from noidle.problem.enumeration import enumerate_orders
-
     shops = [
         Instance(times=[[0, 0]] * 3),
         *truth.random_shops(6, 150, (1, 7), (1, 10)),

@@ -1,4 +1,4 @@
-"""The search on lines where machines may idle, each part against enumeration."""
+"""Nodes and their tree on lines where machines may idle, against enumeration."""
 
 import itertools
 import random
@@ -13,13 +13,8 @@ from noidle import Instance, Objective, Options
 from noidle.problem.enumeration import enumerate_orders
 from noidle_search import runs
 from noidle_search.bounds.flows import make_flows, tighten
-from noidle_search.bounds.paths import paths_of, tuned_flows
-from noidle_search.bounds.sorting import raise_by_sorting
 from noidle_search.heuristics import walk
 from noidle_search.heuristics.beams import segments as beams
-from noidle_search.heuristics.beams.guides import CompletionGuides, MakespanGuides
-from noidle_search.heuristics.beams.layers import FOUND
-from noidle_search.heuristics.moves import best_move, make_moves
 from noidle_search.kernels.arrays import JOB, NEVER
 from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
@@ -27,7 +22,6 @@ from noidle_search.nodes.segments import children, node
 from noidle_search.nodes.segments.shop import make_shop, strip_type
 from noidle_search.proving.tree import chain
 from noidle_search.proving.tree import segments as tree
-from noidle_search.record import Record
 
 pytestmark = [pytest.mark.kernels, pytest.mark.usefixtures("by_the_kernels")]
 both = pytest.mark.parametrize("objective", Objective)
@@ -118,47 +112,6 @@ def test_the_tree_alone_equals_enumeration(objective):
         for split, cutoff in ((False, None), (True, None), (False, best + 2)):
             divers = [tree.SegmentDiver(shop, root) for _ in range(2)]
             assert searched(instance, objective, divers, split, cutoff) == best
-
-
-@both
-def test_a_beam_that_drops_nothing_is_exact_under_any_settings(objective):
-    rng = np.random.default_rng(0)
-    for instance in truth.random_shops(9, 60, (2, 5), (2, 8), mixed=True):
-        shop, record = laid_out(instance, objective), Record(Options(), 0)
-        record.value = instance.jobs * int(instance.matrix.sum()) + 1
-        if objective == "makespan":
-            guides = MakespanGuides(shop)
-        elif rng.random() < 0.5:
-            guides = CompletionGuides(shop, tuned_flows(record, shop)[1])
-        else:
-            blend = raise_by_sorting(record, describe(instance, objective))
-            guides = CompletionGuides(shop, paths_of(shop, blend))
-        beam = beams.start_beam(shop, node.make_bench(shop), 120, record.value)
-        beams.sweep(shop, beam, guides.make(rng.normal(0, 3, guides.settings)), NEVER)
-        found = truth.value(instance, objective, beam.layers.best.tolist())
-        assert found == beam.layers.counters[FOUND] == truth.optimum(instance, objective)
-
-
-@kernel
-def move(moves, order, start, turn):
-    return best_move(moves, order, start, turn)
-
-
-def test_the_best_move_of_a_strip():
-    rng = random.Random(3)
-    for instance in [*truth.random_shops(1, 30, (2, 8), (8, 11)), noidle.generate(35, 8)]:
-        instance, jobs = instance.with_no_idle(rng.choice(["none", "2", "2,3"])), instance.jobs
-        order, start = rng.sample(range(jobs), jobs), rng.randrange(jobs)
-
-        def value(at, to, instance=instance, order=order):
-            rest = order[:at] + order[at + 1 :]
-            return truth.value(instance, "makespan", [*rest[:to], order[at], *rest[to:]])
-
-        moves = make_moves(describe(instance, Objective.MAKESPAN))
-        at, to, found = move(moves, np.array(order, JOB), start, rng.randrange(jobs))
-        strip = {(start + lane) % jobs for lane in range(32)}
-        others = (value(one, other) for one in strip for other in range(jobs) if one != other)
-        assert found == value(at, to) == min(others)
 
 
 @both
