@@ -8,7 +8,6 @@ import sys
 import tempfile
 import time
 from argparse import Namespace
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import noidle
@@ -125,16 +124,6 @@ def threads(arguments: Namespace, cases: list[tuple[str, ...]] = HARD_PROOFS) ->
             flush=True,
         )
     print(f"geometric mean {geometric_mean(ratios):.2f}")
-
-    def fixed_work(_: int) -> float:
-        return noidle.solve(noidle.read("ta021"), objective="total-completion").seconds
-
-    alone = fixed_work(0)
-    with ThreadPoolExecutor(2) as pool:
-        together = max(pool.map(fixed_work, range(2)))
-    print(
-        f"this machine does two independent solves {2 * alone / together:.2f} times as fast as one"
-    )
 
 
 def mixed_threads(arguments: Namespace) -> None:
