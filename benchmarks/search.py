@@ -106,17 +106,15 @@ def frontier(arguments: Namespace) -> None:
 
 
 def threads(arguments: Namespace, cases: list[tuple[str, ...]] = HARD_PROOFS) -> None:
+    def solved(count: int, name: str, goal: str, *no_idle: str) -> noidle.Result:
+        shop = named(arguments, name).with_no_idle(no_idle or "all")
+        return noidle.solve(shop, objective=goal, threads=count, time_limit=600)
+
+    # A process's first solve is slower, which would flatter the second thread.
+    solved(1, *cases[0])
     ratios = []
     for name, goal, *no_idle in cases:
-        one, two = (
-            noidle.solve(
-                named(arguments, name).with_no_idle(no_idle or "all"),
-                objective=goal,
-                threads=count,
-                time_limit=600,
-            )
-            for count in (1, 2)
-        )
+        one, two = (solved(count, name, goal, *no_idle) for count in (1, 2))
         assert one.value == one.bound == two.value == two.bound
         ratios.append(one.seconds / two.seconds)
         print(
