@@ -38,16 +38,32 @@ def best_of(shop, objective):
     return enumerate_orders(shop, [goal])[goal].optimum
 
 
+def rank(shop, objective, order):
+    """What counts first, second and third."""
+    goals = [objective, "total-tardiness", "makespan"] if "tardiness" in objective else [objective]
+    return [truth.value(shop, goal, order) for goal in goals]
+
+
 @every
-def test_small_shops_take_the_shortest_of_the_best_orders(objective):
+def test_small_shops_break_ties_by_total_tardiness_and_then_by_makespan(objective):
     for shop in truth.dated_shops(1, 100, (1, 5)):
-        best = min(
-            (truth.value(shop, objective, order), truth.value(shop, "makespan", order))
-            for order in truth.orders(shop)
-        )
+        best = min(rank(shop, objective, order) for order in truth.orders(shop))
         result = noidle.solve(shop, objective=objective)
         assert result.value == result.bound == best[0] == best_of(shop, objective)
-        assert "tardiness" not in objective or result.schedule.makespan == best[1]
+        assert rank(shop, objective, result.schedule.order) == best
+
+
+@kernels
+@pytest.mark.parametrize("family", ["uniform", "job", "sized", "skewed", "machine"])
+def test_a_hopeless_order_does_not_free_the_others_to_be_late(family):
+    """In a hidden order, all others are on time."""
+    rng, plain = random.Random(family), noidle.generate(20, 5, seed=21, family=family)
+    hidden = [0, *rng.sample(range(1, 20), 19)]
+    ends = dict(zip(hidden, truth.end_times(plain.times, [False] * 5, hidden)[-1], strict=True))
+    due = [1, *(ends[job] + rng.randrange(30) for job in range(1, 20))]
+    shop = changed(plain.with_no_idle("none"), due=due, weights=[1000] + [1] * 19)
+    result = noidle.solve(shop, objective="max-tardiness")
+    assert result.schedule.total_tardiness == result.value == 1000 * (ends[0] - 1)
 
 
 @every
@@ -69,10 +85,8 @@ def test_the_kernels_equal_enumeration(objective, method, by_the_kernels):
         assert result.value == best_of(shop, objective), (shop.model_dump(), result)
         assert result.bound == result.value or method == "greedy"
         if "tardiness" in objective and shop.jobs < 6:
-            ties = (
-                o for o in truth.orders(shop) if truth.value(shop, objective, o) == result.value
-            )
-            longer += result.schedule.makespan > min(truth.value(shop, "makespan", o) for o in ties)
+            best = min(rank(shop, objective, order) for order in truth.orders(shop))
+            longer += rank(shop, objective, result.schedule.order) > best
     assert longer <= 1
 
 

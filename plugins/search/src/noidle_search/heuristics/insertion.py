@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.heuristics.lateness import Costs, add_costs, make_costs
+from noidle_search.heuristics.lateness import Costs, Pricing, add_costs, make_costs
 from noidle_search.kernels.arrays import STRIP, WIDTH, Array, in_blocks
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import (
@@ -57,8 +57,7 @@ class Scratch(NamedTuple):
     numbers: Array  # [1, lane]
 
 
-def lay_out(line: Line, worth: int = 0) -> Layout:
-    """With a `worth`, an order's price is that many times its cost, plus its makespan."""
+def lay_out(line: Line, pricing: Pricing | None = None) -> Layout:
     times, dtype = line.times, line.dtype
     ends = [segment[-1] for segment in line.segments]
     # A dated tail is timed from its own start, and so needs the delays alone.
@@ -84,7 +83,7 @@ def lay_out(line: Line, worth: int = 0) -> Layout:
         fronts = by_row(dates.loads[:, None]) + by_row(np.append(0, dates.idle)[:, None], False)
         after = np.zeros((1, *lags.shape[1:]), dtype)
         waits = Waits(np.concatenate([lags, after]), fronts, int(dates.loads[ends].sum()))
-        costs = make_costs(line, worth)
+        costs = make_costs(line, pricing or Pricing())
     tail = np.ascontiguousarray(times[line.tail].T, dtype)
     return Layout(by_row(times), np.array(edges), times[ends].sum(axis=0), tail, waits, costs)
 

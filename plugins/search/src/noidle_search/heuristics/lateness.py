@@ -27,6 +27,14 @@ _OVERDUE = 0
 _NUMBERS, _STARTS = 0, 1
 
 
+class Pricing(NamedTuple):
+    """How a walk that breaks ties prices an order."""
+
+    worth: int = 0  # unless 0, the price is this many times the cost, plus the makespan
+    cap: int = 0
+    fine: int = 0  # in a sum, for each job that costs more than the cap
+
+
 class Costs(NamedTuple):
     """One thread's."""
 
@@ -34,7 +42,7 @@ class Costs(NamedTuple):
     opening: Array  # [machine of the tail]: when it leaves there
     fixed: int  # its jobs, which open `settled`
     worst: bool
-    worth: int
+    pricing: Pricing
     settled: Array  # [place, overdue or weight]: an end within the tail, less the due date
     ends: Array  # [machine of the tail]
     fronts: Array  # [machine of the tail, lane]
@@ -42,7 +50,7 @@ class Costs(NamedTuple):
     totals: Array  # [1, lane]
 
 
-def make_costs(line: Line, worth: int) -> Costs:
+def make_costs(line: Line, pricing: Pricing) -> Costs:
     dates, tail, dtype = line.all_dates, line.tail, line.dtype
     lag = dates.lags[tail[:1] if len(tail) > 1 else []].sum(axis=0)
     ends, due, weights = dates.opening
@@ -51,7 +59,7 @@ def make_costs(line: Line, worth: int) -> Costs:
         line.opening_fronts(tail),
         len(ends),
         dates.worst,
-        worth,
+        pricing,
         np.vstack([np.column_stack([ends - due, weights]), np.zeros((line.jobs + 1, 2), np.int64)]),
         np.zeros(len(tail), np.int64),
         np.zeros((len(tail), STRIP), dtype),
@@ -65,7 +73,7 @@ def add_costs(
     costs: Costs, prices: Array, order: Array, length: int, job: int, low: int, high: int
 ) -> None:
     """Prices come as the start of the tail."""
-    ends = costs.ends
+    ends, worth = costs.ends, costs.pricing.worth
     for machine in range(len(ends)):
         ends[machine] = costs.opening[machine]
     for position in range(high):
@@ -77,7 +85,7 @@ def add_costs(
             for lane in range(count):
                 makespan = prices[position + lane] + costs.fronts[-1, lane]
                 total = costs.totals[0, lane]
-                prices[position + lane] = costs.worth * total + makespan if costs.worth else total
+                prices[position + lane] = worth * total + makespan if worth else total
         if position < length:
             own, end, place = costs.jobs[order[position]], 0, costs.fixed + position
             for machine in range(len(ends)):
@@ -132,4 +140,7 @@ def _of_the_jobs(
 @step
 def _charged(costs: Costs, totals: Any, late: Any, weights: Any) -> Any:
     cost = converted(totals, maximum(late, filled(late, 0))) * converted(totals, weights)
+    if costs.pricing.fine:
+        fined = cost + filled(cost, costs.pricing.fine)
+        cost = where_under(filled(cost, costs.pricing.cap), cost, fined, cost)
     return maximum(totals, cost) if costs.worst else totals + cost

@@ -23,7 +23,7 @@ def is_small(line: Line) -> bool:
 def try_every_order(line: Line) -> Answer:
     """Position by position, so that orders share the work on their common prefix.
 
-    Of the best orders of a dated line, it takes the one that ends first.
+    Of the best orders of a dated line, it takes the least sum of costs, then the earliest end.
     """
     parts, dates = [*line.segments, line.tail], line.all_dates
     fronts = [list(line.opening_fronts(part)[:, None]) for part in parts]
@@ -42,13 +42,17 @@ def try_every_order(line: Line) -> Answer:
     starts = np.zeros(len(left), np.int64)
     for shared, front in zip(line.shared, fronts, strict=False):
         starts += front[-1] - shared
-    values = np.zeros_like(starts) if line.tail else starts + line.loads[-1]
+    best = np.arange(len(starts))
+    totals, worst = np.zeros_like(starts), np.zeros_like(starts)
     for ends, due, weights in costs:
         late = np.maximum(starts.reshape(len(ends), -1) + (ends - due)[:, None], 0)
-        (np.maximum if dates.worst else np.add)(
-            values, (weights[:, None] * late).ravel(), out=values
-        )
-    ties, jobs = np.flatnonzero(values == values.min()), list(range(line.jobs))
-    best = ties[np.argmin((starts + fronts[-1][-1])[ties]) if line.dates else 0]
-    choices, value = np.unravel_index(best, range(line.jobs, 0, -1)), int(values[best]) * line.tick
+        cost = (weights[:, None] * late).ravel()
+        totals += cost
+        if dates.worst:
+            np.maximum(worst, cost, out=worst)
+    values = (worst if dates.worst else totals) if line.tail else starts + line.loads[-1]
+    for key in (values, totals, starts + fronts[-1][-1]) if line.dates else (values,):
+        best = best[key[best] == key[best].min()]
+    jobs, value = list(range(line.jobs)), int(values[best[0]]) * line.tick
+    choices = np.unravel_index(best[0], range(line.jobs, 0, -1))
     return Answer([jobs.pop(choice) for choice in choices], value, value)

@@ -1,29 +1,25 @@
-"""Who searches a shop with dates or an opening, and breaks ties in favour of the makespan."""
+"""Who searches a shop with dates or an opening."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from noidle_search.bounds.johnson import lower_bound
-from noidle_search.heuristics import walk
-from noidle_search.heuristics.insertion import lay_out
 from noidle_search.kernels.arrays import JOB, NEVER, Array
 from noidle_search.line import Line
 from noidle_search.line.dated import Book
 from noidle_search.proving.sieve import frame
 from noidle_search.record import Record
-from noidle_search.runs import lines
+from noidle_search.runs import lines, ties
 
 # Of the limits, for the ties.
 _RESERVE = 0.03
-_MOST_WORK_ON_TIES = 100_000_000
 _STRETCH_WORK = 150_000_000
 
 
 def search(name: str, book: Book, line: Line, record: Record) -> None:
-    ties = _Ties(line, record) if book.is_tardiness else None
-    if ties is not None:
-        ties.build()
+    if book.is_tardiness:
+        ties.build(line, record)
         record.reserve = _RESERVE * (name != "neh")
     if book.worst:
         _search_the_worst(name, book, line, record)
@@ -31,9 +27,9 @@ def search(name: str, book: Book, line: Line, record: Record) -> None:
         if borrows_a_bound(name, book, line) and not record.over:
             _bound_by_the_worst(book, line, record)
         lines.search(name, line, record)
-    if ties is not None and name != "neh":
+    if book.is_tardiness and name != "neh":
         record.reserve = 0
-        ties.shorten()
+        ties.settle(line, record)
 
 
 def _search_the_worst(name: str, book: Book, line: Line, record: Record) -> None:
@@ -122,38 +118,3 @@ class _AsAMakespan(_Aside):
 
     def chunk(self, until: int) -> int:
         return 0 if self.is_outdated else min(super().chunk(until), self._whole.chunk(NEVER))
-
-
-class _Ties:
-    """A walk whose price is the tardiness, and after that the makespan."""
-
-    def __init__(self, line: Line, record: Record) -> None:
-        self._line, self._record, dates = line, record, line.all_dates
-        _, due, weights = np.hstack([dates.opening, [dates.due, dates.due, dates.weights]]).tolist()
-        most = sum(weights) * (line.horizon - min(0, *due)) + 1
-        # Without room for both in one number, ties stay as they fall.
-        self._worth = (line.horizon + 1) * ((line.horizon + 1) * most < NEVER)
-        state = walk.start_walk(line, lay_out(line, self._worth), (record.options.seed, 0))
-        self._walk = state._replace(temperature=0.05 * float(line.times.mean()))
-
-    def build(self) -> None:
-        """NEH."""
-        walk.build(self._walk, self._record)
-        self._offer(self._walk.order)
-
-    def shorten(self) -> None:
-        record, line, state = self._record, self._line, self._walk
-        if not self._worth or record.value == NEVER or record.order is None:
-            return
-        delays, ends = line.timed(record.order)
-        price = self._worth * record.value + int(delays.sum() + ends[-1])
-        walk.restart_from(state, record.order, price)
-        until = record.work + min(100_000 + 40 * line.jobs**3 * len(line.times), _MOST_WORK_ON_TIES)
-        while quota := record.chunk_beyond_the_proof(until):
-            record.spend(walk.advance(state, quota, False))
-        self._offer(state.best)
-        record.order = state.best.copy()
-
-    def _offer(self, order: Array) -> None:
-        if (price := int(self._walk.counters[walk.BEST])) < NEVER:
-            self._record.offer(order, price // (self._worth or 1))
