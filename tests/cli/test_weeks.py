@@ -45,8 +45,8 @@ def test_weights_and_an_opening(cli):
     "flags", [("--objective", "total-tardiness"), ("--release", "Ready"), ("--first", "d")]
 )
 def test_one_message_and_exit_2(cli, flags):
-    lines = cli("solve", "orders.csv", *flags, code=2).stderr.splitlines()
-    assert len(lines) == 1 and lines[0].startswith("error: ")
+    *notes, last = cli("solve", "orders.csv", *flags, code=2).stderr.splitlines()
+    assert last.startswith("error: ") and all(line.startswith("note: ") for line in notes)
 
 
 def test_hundreds_of_orders_are_shortened(cli, tmp_path):

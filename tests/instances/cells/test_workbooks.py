@@ -1,6 +1,5 @@
 import datetime as dt
 import io
-import zipfile
 
 import openpyxl
 import pandas as pd
@@ -9,32 +8,10 @@ import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 import noidle
+from books import edited, ods, ods_cell, workbook, xls, xlsb
 from noidle import InputError
 
 HEADER = ["Job", "Press", "Kiln"]
-
-
-def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def edited(data, old, new):
-    buffer = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(data)) as source,
-        zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as target,
-    ):
-        assert any(old in source.read(name) for name in source.namelist())
-        for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old, new))
-    return buffer.getvalue()
 
 
 def test_the_content_decides_and_the_only_table_is_found(read):
@@ -165,3 +142,153 @@ def test_a_workbook_that_unpacks_too_large(read):
     data = edited(workbook(S=[HEADER]), b"<sheetData>", b"<sheetData>" + b" " * 53_000_000)
     with pytest.raises(InputError, match=r"unpacked.*50 MB"):
         read(data)
+
+
+TABLE = [HEADER, ["A", 1, 2], ["B", 3, 4]]
+DUE = [[*HEADER, "Due"], ["A", 1, 2, 9], ["B", 3, 4]]
+
+
+def cells_of(rows):
+    return {(r, c): value for r, row in enumerate(rows) for c, value in enumerate(row)}
+
+
+def test_strict_ooxml(read):
+    data = workbook(S=TABLE)
+    for part in (b"spreadsheetml", b"officeDocument"):
+        usual = b"schemas.openxmlformats.org/%b/2006/" % part
+        data = edited(data, usual, b"purl.oclc.org/ooxml/%b/" % part)
+    assert read(data)[0].times == ((1, 2), (3, 4))
+
+
+def test_a_line_break_is_a_space(read):
+    shop, _ = read(
+        workbook(S=[["Job", "Press_x000D_\n(h)", "B_x0041_ (h)"], ["A", 1, 2], ["B", 3, 4]])
+    )
+    assert shop.machine_names == ("Press (h)", "B_x0041_ (h)")
+
+
+def test_a_float_tail_that_ends_in_zeros_is_rounded_too(read):
+    shop, _ = read(workbook(S=[HEADER, ["A", 4472.096179474869, 4206.3320684], ["B", 1.25, 4]]))
+    assert (shop.times, shop.unit.decimals) == (((4472096, 4206332), (1250, 4000)), 3)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        workbook(S=[*DUE[:2], [*DUE[2], "#N/A"]]),
+        xls(DUE, lambda sheet: sheet.row(2).set_cell_error(3, "#N/A!")),
+        *(
+            ods(
+                [
+                    *DUE[:2],
+                    [
+                        *DUE[2],
+                        f"<table:table-cell table:formula='x' {stored}><text:p>{shown}</text:p></table:table-cell>",
+                    ],
+                ]
+            )
+            for stored, shown in (
+                ("office:value-type='string' office:string-value=''", "#N/A"),
+                ("office:value-type='float' office:value='0'", "Err:502"),
+            )
+        ),
+    ],
+    ids=["xlsx", "xls", "ods", "older ods"],
+)
+def test_an_error_is_no_empty_cell(read, data):
+    with pytest.raises(InputError, match="row 3, column Due: '#"):
+        read(data, due=True)
+
+
+def test_where_errors_look_empty_the_note_names_the_rows(read):
+    shop, notes = read(xlsb(cells_of([*DUE[:2], [*DUE[2], None]])))
+    assert (shop.times, shop.due) == (((1, 2), (3, 4)), (9, None))
+    assert "read as no date: row 3, column Due" in notes
+    assert "error" not in read(xlsb(cells_of(DUE)))[1]
+
+
+def test_durations_of_a_day_or_more_in_ods(read):
+    time = "<table:table-cell office:value-type='time' office:time-value='{}'/>".format
+    rows = [
+        HEADER,
+        ["A", time("PT03H00M00S"), time("PT30H15M00S")],
+        ["B", time("PT0S"), time("P2D")],
+    ]
+    assert read(ods(rows))[0].times == ((180, 1815), (0, 2880))
+
+
+def test_merged_and_hidden_cells_and_comments_in_ods(read):
+    def merged(name):
+        comment = "<office:annotation><text:p>ask</text:p></office:annotation>"
+        return f"<table:table-cell table:number-rows-spanned='2'>{comment}<text:p>{name}<text:s/>1</text:p></table:table-cell>"
+
+    covered = "<table:covered-table-cell/>"
+    last = f"<table:table-row table:visibility='collapse'>{covered}{ods_cell('Y')}{ods_cell(4)}</table:table-row>"
+    rows = [
+        ["Job", "Machine", "Time"],
+        [merged("A"), "X", 1],
+        [covered, "Y", 2],
+        [merged("B"), "X", 3],
+        last,
+    ]
+    shop, notes = read(ods(rows))
+    assert (shop.times, shop.job_names) == (((1, 2), (3, 4)), ("A 1", "B 1"))
+    assert "rows are read too: 5" in notes
+
+
+def test_hidden_cells_in_xls(read):
+    def hide(sheet):
+        sheet.row(2).hidden = sheet.col(2).hidden = True
+
+    notes = read(xls(TABLE, hide))[1]
+    assert "rows are read too: 3" in notes and "Kiln (hidden)" in notes
+
+
+def repeated(rows, cells, content=""):
+    cell = f"<table:table-cell table:number-columns-repeated='{cells}'>{content}</table:table-cell>"
+    return f"<table:table-row table:number-rows-repeated='{rows}'>{cell}</table:table-row>"
+
+
+def below(rows):
+    return edited(workbook(S=TABLE), b"</sheetData>", rows.encode() + b"</sheetData>")
+
+
+FAR = {
+    "ods": lambda: ods(
+        [
+            *TABLE,
+            repeated(10**6, 16384),
+            ["<table:table-cell table:number-columns-repeated='9000'/>", "x"],
+        ]
+    ),
+    "xls": lambda: xls(TABLE, lambda sheet: sheet.write(65535, 255, "x")),
+    "xlsx": lambda: below(
+        "".join(f'<row r="{row}"><c r="XFD{row}" s="0"/></row>' for row in range(4, 3000))
+        + '<row r="3000"><c r="XFD3000" t="inlineStr"><is><t>x</t></is></c></row>'
+    ),
+}
+TOO_LARGE = {
+    "ods, cells": lambda: ods([*TABLE, repeated(10**6, 16000, "<text:p>x</text:p>")]),
+    "ods, columns": lambda: ods([*TABLE, repeated(1, 10**12, "<text:p>x</text:p>")]),
+    "ods, rows": lambda: ods([*TABLE, repeated(10**12, 1), ["x"]]),
+    "xlsb": lambda: xlsb(cells_of(TABLE) | {(10**6, 16000): 1}),
+}
+
+
+@pytest.mark.parametrize("kind", FAR)
+def test_a_stray_cell_far_away_is_named(read, kind):
+    shop, notes = read(FAR[kind]())
+    assert shop.times == ((1, 2), (3, 4)) and "'x' is no row of times" in notes
+
+
+@pytest.mark.parametrize("kind", TOO_LARGE)
+def test_a_sheet_that_no_memory_could_hold_is_refused(read, kind):
+    with pytest.raises(InputError, match="the sheet is over the limit"):
+        read(TOO_LARGE[kind]())
+
+
+def test_an_empty_cell_stays_before_one_without_an_address(read):
+    row = '<row r="4"><c r="AA4"/><c t="inlineStr"><is><t>x</t></is></c></row>'
+    assert read(below(row))[0].times == ((1, 2), (3, 4))
+    with pytest.raises(InputError, match="row 4"):
+        read(below(row.replace('t="inlineStr"><is><t>x</t></is>', "><v>5</v>")))

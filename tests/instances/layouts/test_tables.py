@@ -32,7 +32,7 @@ DECIDED = {
     "quoted": re.sub(r"[^,\n]+", r'"\g<0>"', TABLE),
     "crlf": TABLE.replace("\n", "\r\n"),
     "cr": TABLE.replace("\n", "\r"),
-    "title and comments": '# the 5" line\nWeekly plan,,,\n,,,\n' + TABLE + "// end\n",
+    "comments": '# the 5" line\n,,,\n' + TABLE + "// end\n",
     "empty rows and columns": "".join(
         f",{line.replace(',', ',,', 1)},\n\n" for line in TABLE.splitlines()
     ),

@@ -46,7 +46,8 @@ def check(
     check_schedule_targets(output, gantt, [source])
     instance = read(source, **reading)
     if sequence is None:
-        audit = audit_file(instance, str(schedule), Hints(decimal=reading.get("decimal")))
+        hints = Hints(decimal=reading.get("decimal"), day_first=reading.get("day_first"))
+        audit = audit_file(instance, str(schedule), hints, its_machines="no_idle" not in reading)
     else:
         own = Schedule.from_sequence(
             instance, (job for part in sequence for job in _jobs(part, instance.job_names))

@@ -34,12 +34,18 @@ _READING_FLAGS = {
     ),
     "due": _flag(str, "--due", metavar="COLUMN", help="Due dates. Default: a column called so."),
     "release": _flag(str, "--release", metavar="COLUMN", help="No job starts before this."),
-    "weight": _flag(str, "--weight", metavar="COLUMN", help="Multiplies a job's tardiness."),
+    "weight": _flag(
+        str,
+        "--weight",
+        metavar="COLUMN",
+        help="Multiplies a job's tardiness; the highest counts most.",
+    ),
     "quantity": _flag(str, "--quantity", metavar="COLUMN", help="Multiplies a job's times."),
     "first": _flag(list[str], "--first", metavar="A,B", help="The order opens with these jobs."),
     "start": _flag(
         str, "--start", metavar="DATE", help='When the line starts: "2027-03-22 06:00".'
     ),
+    "day_first": _flag(bool, "--day-first/--month-first", help="Whether 03/04 is in April."),
     "unit": _flag(str, "--unit", metavar="s|min|h|d", help="What plain numbers count, for dates."),
     "rows": _flag(str, "--rows", metavar="jobs|machines", help="What the file's rows are."),
     "sheet": _flag(str, "--sheet", metavar="NAME", help="The worksheet, by name or number."),

@@ -35,6 +35,7 @@ class Hints(Schema):
     quantity: Column | None = None
     first: tuple[str, ...] = ()
     start: str | dt.datetime | dt.date | None = None
+    day_first: bool | None = None
     unit: Literal["s", "min", "h", "d"] | None = None
 
     @field_validator("due", "release", "weight", "quantity", mode="before")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 
-from noidle.errors import InputError, gathering_notes, note
+from noidle.errors import InputError, gathering_notes, listing, note
 from noidle.instances.hints import Hints
 from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.naming import MachineChoice
@@ -12,14 +12,20 @@ from noidle.problem.naming import MachineChoice
 # The command sets this. Elsewhere, options are keywords.
 speaks_of_flags = ContextVar("speaks_of_flags", default=False)
 _FLAG = re.compile(
-    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-all)?)(?: (jobs|machines|'[.,]')(?![\w-]))?"""
+    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-all|-first)?)(?: (jobs|machines|'[.,]')(?![\w-]))?"""
 )
 
 
 def noted(read: Callable[[], Iterable[Instance]]) -> list[Instance]:
     """Each shop keeps the notes that `read` makes, before its own."""
-    with gathering_notes() as notes:
-        instances = list(read())
+    try:
+        with gathering_notes() as notes:
+            instances = list(read())
+    except InputError:
+        # What was assumed on the way is often the cause.
+        for message in _summarised(notes):
+            note(message)
+        raise
     return [with_origin(one, notes=(*notes, *origin_of(one).notes)) for one in instances]
 
 
@@ -31,10 +37,10 @@ def announced(
         instances = noted(read)
     except InputError as error:
         raise InputError(f"{error}{_keywords_for(str(error))}") from None
-    if no_idle is not None:
-        instances = [one.with_no_idle(no_idle) for one in instances]
     for message in _summarised(message for one in instances for message in origin_of(one).notes):
         note(message)
+    if no_idle is not None:
+        instances = [one.with_no_idle(no_idle) for one in instances]
     return [with_origin(one, notes=tuple(_summarised(origin_of(one).notes))) for one in instances]
 
 
@@ -44,10 +50,22 @@ def _summarised(notes: Iterable[str]) -> list[str]:
     for message in dict.fromkeys(notes):
         cause = message.partition(": ")[2]
         alike.setdefault(re.sub(r"""'.*'|".*"|\d+""", "", cause), []).append(message)
-    return [
-        _in_keywords(first) + f" (and {len(rest)} more like it)" * bool(rest)
-        for first, *rest in alike.values()
-    ]
+    return [_in_keywords(first) + _and_more(first, rest) for first, *rest in alike.values()]
+
+
+def _and_more(first: str, rest: list[str]) -> str:
+    """With their places and quotations, as far as those are their own."""
+    if not rest:
+        return ""
+    known = first.partition(": ")[0].split(", ")
+
+    def named(message: str) -> str:
+        place, _, cause = message.partition(": ")
+        own = [part for part in place.split(", ") if part not in known]
+        return " ".join([*own, *re.findall(r"^'.*?'(?= )", cause)])
+
+    names = listing(filter(None, map(named, rest)), 10)
+    return f" (and {len(rest)} more like it{f': {names}' if names else ''})"
 
 
 def _in_keywords(message: str) -> str:
@@ -55,6 +73,8 @@ def _in_keywords(message: str) -> str:
 
     def keyword(match: re.Match[str]) -> str:
         negated, name, value = match[1], match[2].replace("-", "_"), match[3]
+        if name in ("day_first", "month_first"):
+            return f"day_first={name == 'day_first'}"
         if name not in Hints.model_fields:
             return match[0]
         if name in ("header", "ids", "keep_all"):

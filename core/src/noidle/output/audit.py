@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from noidle.instances.cells.decoding import shown
 from noidle.instances.cells.grid import Source, tidy
 from noidle.instances.cells.numbers import parse_amounts
 from noidle.instances.hints import Hints
+from noidle.output import claims
 from noidle.output.operation_dates import without_dates
 from noidle.output.operation_rows import Operation, ScheduleFile, read_schedule_file
 from noidle.output.orders import Order, timed_orders
 from noidle.problem.calendar import in_full, moment
-from noidle.problem.instance import Instance, Ticks, rescaled
+from noidle.problem.instance import Instance, Ticks, describe_no_idle, rescaled
 from noidle.problem.limits import MAX_OBJECTIVE
 from noidle.problem.objective import Goal
 from noidle.problem.posing import all_values
@@ -53,12 +54,32 @@ def audit_schedule(schedule: Schedule) -> Audit:
     return Audit(schedule.instance, starts, ends, schedule.order, violations)
 
 
-def audit_file(instance: Instance, path: str, hints: Hints) -> Audit:
+def audit_file(instance: Instance, path: str, hints: Hints, its_machines: bool = False) -> Audit:
+    """With `its_machines`, a result's own no-idle machines replace the shop's."""
     source = Source(shown(path), instance.name, hints)
     file = read_schedule_file(path, source)
-    if file.sequence is not None:
-        return audit_schedule(Schedule.from_sequence(instance, file.sequence))
-    file = without_dates(file, instance)
+    if its_machines and (theirs := claims.with_its_machines(instance, file.claims)) != instance:
+        note(
+            f"{source.label}: checked with its own no-idle machines: {describe_no_idle(theirs)}; "
+            "--no-idle names others"
+        )
+        instance = theirs
+    if file.sequence is None:
+        audit = _audit_operations(instance, file, source)
+    else:
+        audit = audit_schedule(Schedule.from_sequence(instance, file.sequence))
+    untrue = list(claims.other_shop(instance, file.claims))
+    # Values mean nothing for another shop, or while a rule is broken.
+    if not untrue and not audit.violations:
+        finer = audit.instance.unit.clock != instance.unit.clock
+        untrue += claims.wrong_values(file.claims, audit.values, 60 if finer else 1)
+        if file.sequence is None:
+            untrue += claims.other_sequence(instance, file.claims, audit.starts, audit.ends)
+    return replace(audit, violations=untrue + audit.violations)
+
+
+def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) -> Audit:
+    file, hints = without_dates(file, instance, source.hints.day_first), source.hints
     instance, ticks = _common_ticks(instance, file, hints)
     job_of = _finder("job", instance.job_names, [op.job for op in file.operations], source)
     machine_of = _finder(

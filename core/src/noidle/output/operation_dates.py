@@ -14,7 +14,7 @@ from noidle.problem.unit import Unit
 _KEYS = ("start", "end", "start_at", "end_at")
 
 
-def without_dates(file: ScheduleFile, instance: Instance) -> ScheduleFile:
+def without_dates(file: ScheduleFile, instance: Instance, day_first: bool | None) -> ScheduleFile:
     operations = file.operations
     if instance.start is None:
         operations = [op._replace(start_at=None, end_at=None) for op in operations]
@@ -27,7 +27,7 @@ def without_dates(file: ScheduleFile, instance: Instance) -> ScheduleFile:
             f"{places[days[-1]]}: {days[-1]} is a date, so say when the line starts with --start"
         )
     try:
-        dates = parse_dates(days, instance.start)
+        dates = parse_dates(days, instance.start, day_first)
     except CellError as error:
         raise InputError(f"{places[error.cell]}: {error}") from None
     # JSON gives durations as plain numbers, and one file spells its times one way.

@@ -13,6 +13,7 @@ from noidle.instances.cells.numbers import plain
 from noidle.instances.cells.values import as_cell
 from noidle.instances.cells.words import axis_of, is_total, mentions, words
 from noidle.instances.layouts.json_format import is_json, parse_json
+from noidle.output.claims import Claims, claims_in
 from noidle.problem.limits import MAX_OPERATIONS
 
 _ROLES = {
@@ -44,6 +45,7 @@ class ScheduleFile:
     operations: list[Operation]
     separator: str | None = None
     sequence: list[str] | None = None
+    claims: Claims = dataclasses.field(default_factory=dict)
 
 
 def read_schedule_file(path: str, source: Source) -> ScheduleFile:
@@ -55,7 +57,8 @@ def read_schedule_file(path: str, source: Source) -> ScheduleFile:
     else:
         text = decode(data, source.label, source.hints.encoding)
         if is_json(text):
-            return _from_json(parse_json(text, source.label, 10 * MAX_OPERATIONS), source)
+            parsed = parse_json(text, source.label, 10 * MAX_OPERATIONS)
+            return dataclasses.replace(_from_json(parsed, source), claims=claims_in(parsed))
         separator, rows = split_text(text, source.label, None)
         if operations := _from_rows(list(rows), source):
             return ScheduleFile(operations, separator)

@@ -10,6 +10,7 @@ MAX_JOBS = 10_000
 MAX_MACHINES = 1_000
 MAX_OPERATIONS = 2_000_000
 MAX_DECIMALS = 15
+EXCEL_ROWS, EXCEL_COLUMNS = 1_048_576, 16_384
 # Leaves room to add a few objective values in 64 bits.
 MAX_OBJECTIVE = 10**18
 # Decimal results are floats, which print up to 15 digits exactly.

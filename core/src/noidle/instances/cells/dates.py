@@ -17,7 +17,7 @@ _MONTHS = (
 )  # fmt: skip
 _TIME = re.compile(
     r"[\sT,]+(?:at )?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
-    r" ?(?:Z|UTC|[+-]\d\d:?\d\d)?$",
+    r" ?(?P<zone>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?$",
     re.IGNORECASE,
 )
 _WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? )??"
@@ -27,7 +27,7 @@ _FORMS = [
     re.compile(_WEEKDAY + form)
     for form in (
         r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[日.]?",
-        rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}?",
+        rf"(?P<one>\d\d?)(?P<mark>\.) ?(?P<other>\d\d?)\. ?{_YEAR}?",
         rf"(?P<one>\d\d?)(?P<mark>[-/])(?P<other>\d\d?)(?:(?P=mark){_YEAR})?",
         rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[- ](?:de )?{_NAME}(?:,?[- ](?:de )?{_YEAR})?",
         rf"{_NAME} (?P<day>\d\d?)(?:st|nd|rd|th)?(?:,? (?P<year>\d{{4}}))?",
@@ -38,6 +38,8 @@ _FORMS = [
 class Date(NamedTuple):
     day: dt.datetime  # the midnight that begins it
     time: dt.timedelta | None
+    zone: dt.timedelta | None = None  # ahead of UTC
+    doubt: str = ""  # how it is read, where it could be read otherwise
 
     def at(self, ends_the_day: bool) -> dt.datetime:
         return self.day + (dt.timedelta(days=ends_the_day) if self.time is None else self.time)
@@ -64,28 +66,52 @@ def is_date(cell: str) -> bool:
     return _parts(cell) is not None
 
 
-def parse_dates(cells: Iterable[str], near: dt.datetime | None) -> dict[str, Date]:
-    """One of them must show whether 03/04 has the day first. A missing year is the nearest."""
+def parse_dates(
+    cells: Iterable[str], near: dt.datetime | None, day_first: bool | None = None
+) -> dict[str, Date]:
+    """Without `day_first`, a cell must show how 03/04 is meant. A missing year is the nearest."""
     found = {cell: read for cell in dict.fromkeys(cells) if (read := _parts(cell))}
     open_ = {c: (int(p["one"]), int(p["other"])) for c, (p, _) in found.items() if "one" in p}
-    day_first = any(one > 12 for one, _ in open_.values())
-    if not day_first and not any(other > 12 for _, other in open_.values()):
-        for cell in (cell for cell, (one, other) in open_.items() if one != other):
-            raise CellError(
-                cell,
-                f"{quote(cell)} is ambiguous: the day or the month may come first; write it as "
-                "year-month-day",
-            )
+    # With points, the day comes first by custom.
+    slashed = {cell: pair for cell, pair in open_.items() if found[cell][0]["mark"] != "."}
+    shown = _shows_the_day_first(slashed) if day_first is None else day_first
     dates = {}
     for cell, (parts, time) in found.items():
-        if cell in open_:
-            parts["day"], parts["month"] = map(str, open_[cell][:: 1 if day_first else -1])
+        doubt = ""
+        if pair := open_.get(cell):
+            first = shown if cell in slashed else day_first is not False
+            parts["day"], parts["month"] = map(str, pair[:: 1 if first else -1])
+            if day_first is None and cell in slashed and min(pair) < max(pair) <= 12:
+                doubt = f"with the {'day' if first else 'month'} first, which other cells have"
+            elif near and len(parts.get("year", "")) == 2 and pair[0] == near.year % 100:
+                doubt = "with the year last" * (int(parts["year"]) != pair[0])
         try:
-            dates[cell] = Date(_day(parts, near), _time_of_day(time) if time else None)
+            clock, zone = (_time_of_day(time), _zone(time)) if time else (None, None)
+            dates[cell] = Date(_day(parts, near), clock, zone, doubt)
         except ValueError:
             cause = "is no date" if near or "year" in parts else "lacks the year"
             raise CellError(cell, f"{quote(cell)} {cause}; write it as year-month-day") from None
     return dates
+
+
+def _shows_the_day_first(pairs: dict[str, tuple[int, int]]) -> bool:
+    if all(max(pair) <= 12 for pair in pairs.values()):
+        for cell in (cell for cell, (one, other) in pairs.items() if one != other):
+            raise CellError(
+                cell,
+                f"{quote(cell)} is ambiguous: the day or the month may come first; say which with "
+                "--day-first or --month-first",
+            )
+    return any(one > 12 for one, _ in pairs.values())
+
+
+def _zone(time: re.Match[str]) -> dt.timedelta | None:
+    if not time["sign"]:
+        return dt.timedelta() if time["zone"] else None
+    ahead = dt.timedelta(hours=int(time["hours"]), minutes=int(time["minutes"] or 0))
+    if ahead > dt.timedelta(hours=14):
+        raise ValueError
+    return -ahead if time["sign"] == "-" else ahead
 
 
 def _day(parts: dict[str, str], near: dt.datetime | None) -> dt.datetime:

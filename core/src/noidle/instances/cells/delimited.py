@@ -15,7 +15,7 @@ SPACE = " "
 COMMENT = re.compile(r"\s*(#|//|%)")
 _SEPARATORS = "\t;|,"
 _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": SPACE}
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _HEADER_WITHIN = 200, 30
 _SAMPLE_CHARACTERS = 2000
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _LABEL = re.compile(r"\s*(?:([^:=]*[^\s:=])\s*[:=]\s+|([^\W\d][^\s:=]*)[:=])(?=[-+.\d][^=]*$)")
@@ -57,7 +57,7 @@ def _lines(text: str, label: str, separator: str) -> Iterator[str]:
 
 
 def _detect(text: str) -> str:
-    """The first separator that cuts most lines with digits into clean cells."""
+    """That of the header, or else the first that cuts most lines with digits into clean cells."""
     lines = (match[0] for match in re.finditer(r"[^\n]+", text))
     opening = list(itertools.islice(lines, _SAMPLE_LINES))
     with_digits = (line for line in itertools.chain(opening, lines) if re.search(r"\d", line))
@@ -65,6 +65,8 @@ def _detect(text: str) -> str:
     sample = [line for line in sample if not COMMENT.match(line)] or sample
     spaced = sum(_is_spaced_numbers(line[-_SAMPLE_CHARACTERS:]) for line in sample)
     for separator in _SEPARATORS:
+        if _is_the_headers(separator, opening):
+            return separator
         fits = [_fits(line, separator) for line in sample]
         # A header such as "Job|M1|M2" has digits but no number, and as many cells as the rows.
         counts = {line.count(separator) for line in itertools.compress(sample, fits)}
@@ -79,20 +81,35 @@ def _detect(text: str) -> str:
     )
 
 
-def _is_spaced_numbers(line: str) -> bool:
-    return is_number(line.split()[-1]) if line.strip() else False
+def _is_the_headers(separator: str, opening: list[str]) -> bool:
+    """Whether it cuts a line of names, and nearly all lines under that, into as many cells."""
+    lines = [_cut(line, separator) for line in opening if not COMMENT.match(line)]
+    for at, cells in enumerate(lines[:_HEADER_WITHIN]):
+        names, below = [cell for cell in cells if cell], lines[at + 1 :]
+        if len(names) > 1 and all(re.match(r"[^\W\d][^,;|\t]*$", name) for name in names):
+            alike = sum(len(one) == len(cells) for one in below)
+            return 5 * alike >= 4 * len(below) > 0 and not any(map(is_number, names))
+    return False
 
 
-def _fits(line: str, separator: str) -> bool:
+def _cut(line: str, separator: str) -> list[str]:
     try:
         cells = next(
             csv.reader([line[:_SAMPLE_CHARACTERS]], delimiter=separator, skipinitialspace=True)
         )
     except csv.Error:
-        return False
-    cells = [
+        return []
+    return [
         _as_typed(cell.strip()) for cell in cells[: -1 if len(line) > _SAMPLE_CHARACTERS else None]
     ]
+
+
+def _is_spaced_numbers(line: str) -> bool:
+    return is_number(line.split()[-1]) if line.strip() else False
+
+
+def _fits(line: str, separator: str) -> bool:
+    cells = _cut(line, separator)
     leftovers = (
         re.fullmatch(r"[\d\s.,;:|]*\d[\d\s.,;:|]*", cell) and re.search(r"[\s,;|]", cell)
         for cell in cells
@@ -130,7 +147,7 @@ def _on_separator(
                 separator == ","
                 and cells
                 and (match := _LABEL.match(cells[0]))
-                and is_number(cells[0][match.end() :])
+                and all(map(is_number, [cells[0][match.end() :], *filter(None, cells[1:2])]))
             ):
                 cells[:1] = [match[1] or match[2], cells[0][match.end() :]]
             elif separator == "\t" and re.fullmatch(r"\d+( +\d+)+", "".join(cells).strip()):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from noidle.errors import InputError, listing, note
+from noidle.errors import InputError, listing, note, quote
 from noidle.instances.cells.numbers import is_number, plain
 from noidle.instances.hints import Hints
 from noidle.problem.limits import check_size
@@ -43,6 +43,7 @@ class Source:
     separator: str | None = None
     hidden_rows: Container[int] = ()  # by number
     hidden_columns: Container[int] = ()  # from 0
+    hides_errors: bool = False  # as empty cells
 
     def at(self, row: Row, column: str | int | None = None) -> str:
         place = f"{self.label}, row {row.number}"
@@ -60,11 +61,15 @@ def make_rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
     # Equal cells share one string, which keeps two million of them small.
     shared: dict[str, str] = {}
     for number, raw in numbered:
-        cells = [shared.get(cell) or shared.setdefault(cell, tidy(cell)) for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
+        cells = [cell and (shared.get(cell) or shared.setdefault(cell, tidy(cell))) for cell in raw]
+        if trimmed(cells):
             yield Row(number, cells)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 class Field(NamedTuple):
@@ -77,6 +82,11 @@ class Field(NamedTuple):
     unit: str = ""  # its cell in a row of units
     hidden: bool = False
     head: str = ""  # the heading's place
+    typed: bool = True  # in a table, and not given as a list of values that need no guessing
+
+    def place_of(self, cell: str) -> str:
+        """Of its first use."""
+        return self.place(list(self.cells).index(cell))
 
 
 def column_field(source: Source, rows: Sequence[Row], column: int, heading: str = "") -> Field:
@@ -106,6 +116,11 @@ def note_hidden(rows: Iterable[Row], source: Source) -> None:
             f"{source.label}: hidden or filtered rows are read too: {listing(hidden, 8)}; delete "
             "them if they do not belong"
         )
+
+
+def note_left_out(rows: Iterable[Row], source: Source, why: str) -> None:
+    for row in rows:
+        note(f"{source.at(row)}: {quote(row.text)} {why}, and is left out")
 
 
 def check_shape(source: Source, jobs: int, machines: int) -> None:

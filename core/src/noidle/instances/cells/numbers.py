@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 from noidle.errors import InputError, note, quote
+from noidle.instances.cells.durations import seconds_in
 from noidle.instances.cells.units import MILLISECONDS, TIME_UNITS
 from noidle.problem.limits import MAX_DECIMALS, MAX_OBJECTIVE
 from noidle.problem.unit import Clock, Unit
@@ -18,10 +19,10 @@ _STORED = "\ue000"
 NO_STORED_VALUE = "\ue001"
 
 _SUFFIX = rf"(?: ?(?P<suffix>{'|'.join(filter(str.isascii, TIME_UNITS))})\.?)?"
-_CLOCK = re.compile(r"(?P<sign>[+-]?)(\d{1,12}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?", re.ASCII)
+_CLOCK = re.compile(r"[+-]?(\d{1,12}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?", re.ASCII)
 _SPELLINGS = {
     mark: re.compile(
-        rf"(?P<sign>[+-]?)(?=[{mark}]?\d)"
+        rf"[+-]?(?=[{mark}]?\d)"
         rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[{other} '])(?:\d{{3}}(?P=group))*\d{{3}}{lakh})"
         rf"(?:[{mark}](?P<fraction>\d*))?(?:e(?P<exponent>[+-]?\d{{1,3}}))?{_SUFFIX}",
         re.ASCII | re.IGNORECASE,
@@ -77,9 +78,13 @@ def _marks(cell: str) -> str:
     text = _tidy(plain(cell))
     if cell.startswith(_STORED):
         return ".," if _SPELLINGS["."].fullmatch(text) else ""
-    if _CLOCK.fullmatch(text):
+    if _CLOCK.fullmatch(text) or _is_in_parts(text):
         return ".,"
     return "".join(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text))
+
+
+def _is_in_parts(text: str) -> bool:
+    return not text.isdecimal() and seconds_in(text) is not None
 
 
 def is_number(cell: str) -> bool:
@@ -136,7 +141,9 @@ def _decimal_mark(cells: list[str], separator: str | None, locate: Callable[[str
     if decisive is not None:
         return _marks(decisive)
     doubtful = [
-        cell for cell in cells if re.fullmatch("[^:]*[.,][^:]*", cell) and cell[0] != _STORED
+        cell
+        for cell in cells
+        if re.search("[.,]", cell) and cell[0] != _STORED and not is_duration(cell)
     ]
     if not doubtful:
         return "."
@@ -161,11 +168,11 @@ def _decimal_mark(cells: list[str], separator: str | None, locate: Callable[[str
 
 
 def is_duration(cell: str) -> bool:
-    return ":" in cell and is_number(cell)
+    return is_number(cell) and (":" in cell or _is_in_parts(cell))
 
 
 def has_unit(cell: str) -> bool:
-    return ":" in cell or cell.rstrip(".")[-1:].isalpha()
+    return cell.rstrip(".")[-1:].isalpha() or is_duration(cell)
 
 
 def roughly(cell: str) -> float | None:
@@ -183,23 +190,25 @@ def _amount(cell: str, mark: str, signed: bool) -> tuple[Decimal, str | None]:
     """The number, and its unit if it has one. A duration counts seconds."""
     text, unit = _tidy(plain(cell)), None
     if match := _CLOCK.fullmatch(text):
-        seconds = Decimal((match[4] or "0").replace(",", "."))
-        value, unit = EXACT.add(3600 * int(match[2]) + 60 * int(match[3]), seconds), _ON_A_CLOCK
+        seconds = Decimal((match[3] or "0").replace(",", "."))
+        value, unit = EXACT.add(3600 * int(match[1]) + 60 * int(match[2]), seconds), _ON_A_CLOCK
     elif match := _SPELLINGS["." if cell[0] == _STORED else mark].fullmatch(text):
         digits = re.sub(r"\D", "", match["whole"]) or "0"
         value = Decimal(f"{digits}.{match['fraction'] or 0}e{match['exponent'] or 0}")
         unit = TIME_UNITS.get((match["suffix"] or "").lower())
+    elif (parts := seconds_in(text)) is not None:
+        value, unit = abs(parts), _ON_A_CLOCK
     else:
         raise CellError(
             cell,
             f"{quote(cell)} does not fit the decimal mark '{mark}' of the other times; "
             "write all times one way",
         )
-    if match["sign"] == "-" and value and not signed:
+    if (negative := text.startswith("-")) and value and not signed:
         raise CellError(cell, f"the time {plain(cell)} is negative; times are 0 or more")
     if value > MAX_OBJECTIVE:
         raise CellError(cell, f"the objective would overflow: the limit is {MAX_OBJECTIVE:.0e}")
-    return (EXACT.minus(value) if match["sign"] == "-" else value).normalize(EXACT), unit
+    return (EXACT.minus(value) if negative else value).normalize(EXACT), unit
 
 
 def _in_one_unit(
@@ -252,16 +261,22 @@ def _without_float_tails(
     A spreadsheet cuts such a duration at thousandths of a second.
     """
     places = max(0, _KEPT_DIGITS - 1 - max(map(abs, values.values()), default=Decimal()).adjusted())
-    endless = [
-        cell
+    finer = {
+        cell: (len(value.as_tuple().digits), _decimals(value))
         for cell, value in values.items()
-        if (len(value.as_tuple().digits) >= _FLOAT_DIGITS and _decimals(value) >= _FLOAT_DIGITS - 2)
-        or (clock and _decimals(value) > places)
+        if _decimals(value) > places
+    }
+    tails = [
+        cell
+        for cell, (digits, decimals) in finer.items()
+        if clock or (digits >= _FLOAT_DIGITS and digits + decimals >= 2 * _FLOAT_DIGITS - 2)
     ]
-    if not endless:
+    if not tails:
         return values
+    # Among such tails, one that happens to end in zeros is shorter.
+    endless = [cell for cell in finer if clock or finer[cell][0] >= _FLOAT_DIGITS - 2]
     note(
-        f"{locate(endless[0])}: {plain(endless[0])} and any like it are rounded to {places} "
+        f"{locate(tails[0])}: {plain(tails[0])} and any like it are rounded to {places} "
         "decimals; round the times yourself to choose otherwise"
     )
     step = Decimal(1).scaleb(-places)

@@ -43,6 +43,12 @@ def unit_called(text: str) -> str | None:
     return NO_TIME if above in _OTHER_UNITS else TIME_UNITS.get(above)
 
 
+def is_for_one_piece(text: str) -> bool:
+    """Whether a heading or a unit is like "Kiln (min/pc)" or "s per piece"."""
+    match = re.search(r"([^\W\d]+)\.?(?: ?/ ?|[ _]per[ _])([^\W\d]+)", text[:200].casefold())
+    return bool(match and match[1] in TIME_UNITS and match[2] not in TIME_UNITS)
+
+
 def unit_in(heading: str) -> str | None:
     """That of "Kiln (h)" or "Kiln hours". In "Kiln (D)" and "Kiln H" the letter is a name."""
     heading = unicodedata.normalize("NFKC", heading[:200])

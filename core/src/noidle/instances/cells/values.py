@@ -3,11 +3,12 @@
 import datetime as dt
 import math
 import numbers
+import re
 from decimal import Decimal
 
 import numpy as np
 
-from noidle.instances.cells.books import NO_VALUE
+from noidle.instances.cells.books.sheet import NO_VALUE
 from noidle.instances.cells.numbers import NO_STORED_VALUE, stored
 
 # A duration of a day or more, formatted as a time of day, is a date just after the book's day zero.
@@ -42,6 +43,9 @@ def as_cell(value: object) -> str:
 
 def cell_text(value: object) -> str:
     """A stored value as a cell."""
+    if isinstance(value, str):
+        # Excel spells a control character out, as _x000D_ for a line break.
+        return re.sub("_x00[01][0-9A-Fa-f]_", " ", value) if "_x00" in value else value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return stored(value)
     if value is None or value is NO_VALUE:

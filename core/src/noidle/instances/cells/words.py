@@ -8,7 +8,7 @@ from typing import Literal
 
 Meaning = Literal[
     "job", "id", "machine", "station", "time", "step", "total", "statistic",
-    "due", "setup", "measure", "other", "packaging", "filler",
+    "due", "setup", "quantity", "measure", "other", "packaging", "filler",
 ]  # fmt: skip
 
 _VOCABULARY: dict[Meaning, str] = {
@@ -43,17 +43,18 @@ _VOCABULARY: dict[Meaning, str] = {
     "due": """due duedate duedates deadline deadlines dd dj entrega vencimiento plazo termin
         liefertermin lieferdatum fallig falligkeit echeance scadenza consegna prazo vencimento
         leverdatum срок 交货日 交货期 交货日期 交期 交貨日 截止日期 納期""",
-    # These two mark other data wherever they stand in a label.
+    # These three mark other data wherever they stand in a label.
     "setup": """setup setups changeover changeovers teardown preparacion cambio rustzeit rustzeiten
         rusten umrustzeit reglage attrezzaggio przezbrojenie omsteltijd переналадка наладка 换型
         换模 准备时间 段取り""",
-    "measure": """qty quantity quantities pcs temp temperature thickness cost costs price capacity
-        priority cantidad precio coste costo prioridad temperatura espesor grosor capacidad menge
-        anzahl stuckzahl losgrosse preis kosten prioritat temperatur dicke kapazitat quantite prix
-        cout priorite epaisseur quantita prezzo priorita spessore quantidade qtd preco prioridade
-        espessura ilosc cena priorytet grubosc aantal prijs prioriteit jumlah miktar adet количество
-        цена приоритет температура толщина 数量 數量 批量 件数 個数 温度 厚度 价格 单价 成本 优先级
-        優先度""",
+    "quantity": """qty quantity quantities pcs cantidad menge anzahl stuckzahl losgrosse quantite
+        quantita quantidade qtd ilosc aantal jumlah miktar adet количество 数量 數量 批量 件数
+        個数""",
+    "measure": """temp temperature thickness cost costs price capacity priority precio coste costo
+        prioridad temperatura espesor grosor capacidad preis kosten prioritat temperatur dicke
+        kapazitat prix cout priorite epaisseur prezzo priorita spessore preco prioridade espessura
+        cena priorytet grubosc prijs prioriteit цена приоритет температура толщина 温度 厚度 价格
+        单价 成本 优先级 優先度""",
     # These do so only if nothing else stands beside them: "Weight", but not "Weight check".
     "other": """release ready arrival weight weights date dates customer client size count amount
         length width height depth diameter volume area mass value revenue profit margin penalty
@@ -70,6 +71,8 @@ _VOCABULARY: dict[Meaning, str] = {
         promised planned net gross""",
 }
 _WORDS = {meaning: frozenset(words.split()) for meaning, words in _VOCABULARY.items()}
+# The last word of a caption about set-ups, as opposed to that of a header with such a column.
+_ENDS = _WORDS["setup"] | {"time", "times", "matrix", "matrices"}
 # Chinese and Japanese have no spaces, so their words are found within a label.
 _UNSPACED = re.compile(
     "|".join(sorted((w for ws in _WORDS.values() for w in ws if w >= "\u3040"), key=len)[::-1])
@@ -137,8 +140,14 @@ def is_due(label: str) -> bool:
     """Like "Due", "Due date" or "Delivery date", but not "Overdue check"."""
     found = set(words(label))
     delivers = found & {"delivery", "ship", "shipping", "livraison"} and found & {"date", "day"}
-    plain = only(label, "due", "other", "time", "job", "filler") or found == {"d", "j"}
-    return plain and bool(mentions(label, "due") or delivers or found == {"d", "j"})
+    plain = only(label, "due", "other", "time", "job", "filler")
+    return (plain and bool(mentions(label, "due") or delivers)) or _symbol(label) == "d"
+
+
+def _symbol(label: str) -> str | None:
+    """The letter of the literature's r_j, d_j, w_j, s_j and q_j, however it is typeset."""
+    match = re.fullmatch(r"(?i)\W*([rdwsq])(?:[_ ({\[]+[ij]|j|(?-i:(?<=[a-z])i))\W*", label)
+    return match[1].lower() if match else None
 
 
 def is_setup(label: str) -> bool:
@@ -153,7 +162,31 @@ def is_other_data(label: str, may_be_a_job: bool = False) -> bool:
     # "Line 1" and "Day 2" may well be stages.
     plainly = mentions(label, *kinds) and not stem(label)
     plainly &= only(label, *kinds, "time", "job", "id", "filler", "statistic")
-    return plainly or is_due(label) or is_setup(label) or mentions(label, "measure")
+    named = is_due(label) or is_setup(label) or mentions(label, "quantity", "measure")
+    return plainly or named or (_symbol(label) is not None and not may_be_a_job)
+
+
+def says_other_data(label: str, *besides: Meaning) -> bool:
+    """Whether it says nothing else: "Set-up time", but not "Price tags" or "Setup 2"."""
+    kinds: tuple[Meaning, ...] = ("setup", "quantity", "measure", "due", *besides)
+    rest = " ".join(word for word in words(label) if word not in ("set", "up"))
+    qualifiers: tuple[Meaning, ...] = ("other", "time", "machine", "filler", "statistic")
+    plainly = only(rest, *kinds, *qualifiers, "job" if is_setup(label) else "other")
+    return plainly and not stem(label) and (mentions(label, *kinds) or is_setup(label))
+
+
+def heads_other_data(caption: str) -> bool:
+    """Like "Due dates", "Job weights" or "Sequence-dependent set-up times"."""
+    rest = " ".join(word for word in words(caption) if not mentions(word, "job"))
+    if is_setup(caption):
+        return says_other_data(rest) or words(caption)[-1] in _ENDS
+    return says_other_data(rest, "other") and not stem(caption)
+
+
+def heads_times(caption: str) -> bool:
+    """Like "Processing times:"."""
+    plainly = only(caption, "time", "job", "machine", "step", "filler")
+    return plainly and mentions(caption, "time") and not mentions(caption, "due")
 
 
 def stem(label: str) -> tuple[str, ...] | None:

@@ -5,7 +5,8 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from noidle.errors import InputError, listing, note, quote
-from noidle.instances.cells.books import Merge, Sheet, open_book
+from noidle.instances.cells.books import open_book
+from noidle.instances.cells.books.sheet import Merge, Sheet, check_extent
 from noidle.instances.cells.grid import Row, Source, make_rows
 from noidle.instances.cells.numbers import NO_STORED_VALUE
 from noidle.instances.cells.values import cell_text
@@ -22,30 +23,37 @@ def read_sheet(data: bytes, source: Source) -> tuple[Source, Iterator[Row]]:
         title = _named(book.titles, source.hints.sheet, label)
     else:
         previews = {
-            title: list(itertools.islice(_rows(book.sheet(title)), _PREVIEW_ROWS))
+            title: list(itertools.islice(_rows(book.sheet(title), label), _PREVIEW_ROWS))
             for title in book.visible
         }
         title = _only_table(previews, label)
+        if hidden := [title for title in book.titles if title not in book.visible]:
+            note(f"{label}: hidden sheets are left out: {listing(hidden)}; --sheet reads one")
     sheet = book.sheet(title)
-    if sheet.caveat:
-        note(f"{label}: {sheet.caveat}")
     located = dataclasses.replace(
         source,
         label=f"{label}, sheet {title}",
         hidden_rows=sheet.hidden_rows,
         hidden_columns=sheet.hidden_columns,
+        hides_errors=sheet.hides_errors,
     )
-    return located, _rows(sheet)
+    return located, _rows(sheet, located.label)
 
 
 def all_sheets(data: bytes, label: str) -> Iterator[Iterator[Row]]:
     book = open_book(data, label)
-    return (_rows(book.sheet(title)) for title in book.visible)
+    return (_rows(book.sheet(title), label) for title in book.visible)
 
 
-def _rows(sheet: Sheet) -> Iterator[Row]:
-    texts = ([cell_text(value) for value in values] for values in sheet.values)
-    return make_rows(_unmerged(enumerate(texts, 1), sheet.merges))
+def _rows(sheet: Sheet, label: str) -> Iterator[Row]:
+    return make_rows(_unmerged(_texts(sheet, label), sheet.merges))
+
+
+def _texts(sheet: Sheet, label: str) -> Iterator[tuple[int, list[str]]]:
+    cells = 0
+    for number, values in sheet.rows:
+        check_extent(label, number, len(values), cells := cells + len(values))
+        yield number, ["" if value is None else cell_text(value) for value in values]
 
 
 def _unmerged(
@@ -86,8 +94,9 @@ def _only_table(previews: dict[str, list[Row]], label: str) -> str:
         raise InputError(
             f"{label}: several sheets hold numbers; choose one with --sheet: {listing(candidates)}"
         )
-    if sum(map(bool, previews.values())) > 1:
+    if others := [title for title, rows in previews.items() if rows and title != candidates[0]]:
         note(
-            f"{label}: reading sheet {quote(candidates[0])}, the only table; --sheet picks another"
+            f"{label}: reading sheet {quote(candidates[0])}, the only table, and not "
+            f"{listing(others)}; --sheet picks another"
         )
     return candidates[0]

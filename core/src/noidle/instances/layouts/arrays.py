@@ -23,7 +23,7 @@ def from_times(
     name: str = "shop",
     job_names: Sequence[str] = (),
     machine_names: Sequence[str] = (),
-    no_idle: MachineChoice = "all",
+    no_idle: MachineChoice | None = None,
     **hints: Any,
 ) -> Instance:
     """A shop from nested lists, an array or a DataFrame: one job a row, unless `rows` says not.

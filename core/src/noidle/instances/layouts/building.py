@@ -16,7 +16,7 @@ from noidle.instances.cells.numbers import (
     roughly,
 )
 from noidle.instances.cells.units import MILLISECONDS, MINUTES_AND_SECONDS
-from noidle.instances.cells.words import stem, words
+from noidle.instances.cells.words import only, stem, words
 from noidle.instances.layouts.dating import with_dates
 from noidle.instances.layouts.roles import (
     Role,
@@ -68,10 +68,9 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
         )
     check_shape(source, len(machines[0].field.cells), len(machines))
     _check_names(machines)
-    uses = _with_alternatives_in_doubt(uses)
+    say(uses := _with_alternatives_in_doubt(uses), source)
     fields = _with_units(machines, source.hints.unit)
     amounts = amounts_in(fields, source)
-    say(uses, source)
     names = [field.heading for field in fields]
     if not source.hints.machines:
         _note_machine_order(source, names)
@@ -134,7 +133,26 @@ def _with_alternatives_in_doubt(uses: list[Use]) -> list[Use]:
                     "every job queues at both, type 0 where it needs no work"
                 )
             uses[at : at + 2] = (replace(u, reason=f"perhaps {PARALLEL}") for u in (one, other))
+    names = [use.field.heading for use in machines_of(uses)]
+    if len(stages := numbered_stages(names)) > 1:
+        staged = {name for stage in stages for name in stage}
+        doubt = f"read in series, but perhaps {PARALLEL}"
+        return [replace(u, reason=doubt) if u.field.heading in staged else u for u in uses]
     return uses
+
+
+def numbered_stages(names: Sequence[str]) -> list[list[str]]:
+    """Like Melt-1 and Melt-2 among other machines. M1 and M2 are no such stage."""
+    stages: dict[tuple[str, ...] | None, list[str]] = {}
+    for name in names:
+        stages.setdefault(stem(name), []).append(name)
+    return [
+        stage
+        for key, stage in stages.items()
+        if key
+        and 1 < len(stage) < len(names)
+        and not only(" ".join(key), "machine", "step", "time")
+    ]
 
 
 def _with_units(machines: Sequence[Use], otherwise: str | None) -> list[Field]:
@@ -169,7 +187,14 @@ def _on_one_clock(use: Use) -> Field:
             return cell
         return f"{int(match[1]) // 60}:{int(match[1]) % 60:02}:{match[2]}"
 
-    return use.field._replace(cells=list(map(spelled_out, use.field.cells)))
+    cells = list(map(spelled_out, use.field.cells))
+    if use.unit == "min" and cells != list(use.field.cells):
+        cell = next(old for old, new in zip(use.field.cells, cells, strict=True) if old != new)
+        note(
+            f"{use.field.place_of(cell)}: under a header of minutes, {quote(cell)} is read as "
+            f"minutes and seconds; if it has hours, write {cell}:00"
+        )
+    return use.field._replace(cells=cells)
 
 
 def _note_machine_order(source: Source, names: Sequence[str]) -> None:

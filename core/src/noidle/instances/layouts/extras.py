@@ -6,11 +6,12 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 
 from noidle.errors import InputError, counted, listing, note, quote
-from noidle.instances.cells.grid import Field, Row, Source, column_field, row_field
+from noidle.instances.cells.grid import Field, Row, Source, column_field, note_left_out, row_field
 from noidle.instances.cells.numbers import roughly, whole
-from noidle.instances.cells.words import is_other_data, is_setup, mentions
+from noidle.instances.cells.words import is_other_data, is_setup, mentions, only
 from noidle.instances.layouts.building import PARALLEL
 from noidle.instances.layouts.roles import Role, Use, besides
+from noidle.instances.layouts.sections import is_label
 
 _Size = tuple[int, int]
 _LONGEST_STRIDE = 4
@@ -26,6 +27,14 @@ def shapes_of(size: _Size) -> list[_Size]:
 
 def _is_numbers(row: Row) -> bool:
     return row.numbers == len(row.filled)
+
+
+def _is_mixed(row: Row) -> bool:
+    """Like "Due: 120 150 90", but not a caption such as "Machine 2"."""
+    numbered = row.numbers == 1 and only(row.filled[0], "job", "machine")
+    return len(row.filled) <= 2 * row.numbers < 2 * len(row.filled) and not (
+        numbered or is_label(row)
+    )
 
 
 def is_other_caption(row: Row) -> bool:
@@ -114,12 +123,25 @@ def check_not_parallel(rows: Sequence[Row], size: _Size, source: Source) -> None
 
 
 def other_data(
-    around: list[Row], body: list[Row], size: _Size, source: Source, columns: Sequence[Field] = ()
+    around: Sequence[Row],
+    body: list[Row],
+    size: _Size,
+    source: Source,
+    columns: Sequence[Field] = (),
 ) -> list[Use]:
     """Blocks with one number a job are columns. The others get one note."""
     uses = list(map(besides, columns))
     ignored: dict[str, list[Row]] = {}
-    for caption, rows in _blocks(around, range(body[0].number, body[-1].number)):
+    mixed = [row for row in around if _is_mixed(row)]
+    for row in mixed:
+        label, cells = row.filled[0], row.filled[1:]
+        if len(cells) == row.numbers == size[0] and is_other_data(label):
+            field = row_field(source, Row(row.number, cells), range(size[0]), label)
+            uses.append(besides(field._replace(number=size[1] + len(uses) + 1)))
+        else:
+            note_left_out([row], source, "is no row of times")
+    plain = [row for row in around if not _is_mixed(row)]
+    for caption, rows in _blocks(plain, range(body[0].number, body[-1].number)):
         _check_no_routes(rows, size, source)
         says_parallel = "parallel" in caption.lower() or "per stage" in caption.lower()
         if len(rows) == 1 and (says_parallel or (not caption and rows[0] < body[0])):
@@ -163,7 +185,8 @@ def _blocks(around: list[Row], among_the_times: range) -> Iterator[tuple[str, li
 def _check_no_routes(rows: list[Row], size: _Size, source: Source) -> None:
     routes = [[whole(cell) for cell in row.cells] for row in rows[: size[0]]]
     numberings = (set(range(size[1])), set(range(1, size[1] + 1)))
-    if all(set(route) in numberings for route in routes) and any(r != routes[0] for r in routes):
+    are_routes = all(len(route) == size[1] and set(route) in numberings for route in routes)
+    if are_routes and any(route != routes[0] for route in routes):
         raise InputError(
             f"{source.at(rows[0])}: the jobs visit the machines in different orders, so this is "
             "a job shop, not a flow shop"
@@ -173,7 +196,7 @@ def _check_no_routes(rows: list[Row], size: _Size, source: Source) -> None:
 def _by_job(caption: str, rows: list[Row], jobs: int, source: Source) -> list[Field]:
     shape, place = (len(rows), len(rows[0].cells)), f"row {rows[0].number}"
     cells = sorted(whole(cell) or 0 for row in rows[:jobs] for cell in row.cells[:jobs])
-    if cells in (list(range(jobs)), list(range(1, jobs + 1))):
+    if cells in (list(range(jobs)), list(range(1, jobs + 1))) and not is_other_data(caption):
         return []  # The jobs' numbers, or an order of them.
     if shape == (1, jobs):
         return [row_field(source, rows[0], range(jobs), caption or place)]

@@ -1,15 +1,17 @@
 """Telling a file's format by its content."""
 
+import contextlib
 import dataclasses
 import itertools
 from collections import Counter
 from collections.abc import Iterator
 
-from noidle.errors import InputError, counted
+from noidle.errors import InputError, counted, gathering_notes
 from noidle.instances.cells import workbook
 from noidle.instances.cells.decoding import decode
-from noidle.instances.cells.delimited import SPACE, split_text
-from noidle.instances.cells.grid import Row, Source, check_shape
+from noidle.instances.cells.delimited import split_text
+from noidle.instances.cells.grid import Row, Source, check_shape, note_left_out
+from noidle.instances.layouts.captions import split_by_captions
 from noidle.instances.layouts.foreign import (
     KEYS_AND_VALUES,
     foreign_kind,
@@ -18,11 +20,12 @@ from noidle.instances.layouts.foreign import (
     stated_size,
 )
 from noidle.instances.layouts.json_format import is_json, read_json
+from noidle.instances.layouts.no_idle import as_stated, without_statements
 from noidle.instances.layouts.sections import split_sections
 from noidle.instances.layouts.sized import Size, first_size, read_sized
 from noidle.instances.layouts.tables.beside import without_a_second_table
 from noidle.instances.layouts.tables.frame import without_comments
-from noidle.instances.layouts.tables.long import find_columns, read_operations
+from noidle.instances.layouts.tables.long import find_columns, is_overruled, read_operations
 from noidle.instances.layouts.tables.wide import read_table
 from noidle.instances.layouts.tagged import is_tagged, read_tagged
 from noidle.instances.notes import noted
@@ -49,29 +52,43 @@ def parse(data: bytes, source: Source) -> list[Instance]:
         return [read_tagged(text, dataclasses.replace(source, separator=","))]
     if kind := foreign_kind(text):
         return [read_foreign(text, kind, source)]
-    try:
-        separator, rows = split_text(text, source.label, source.hints.separator)
-        return noted(lambda: read_rows(rows, dataclasses.replace(source, separator=separator)))
-    except InputError:
-        if not has_keys_and_values(text):
-            raise
+    if not has_keys_and_values(text):
+        return _read_text(text, source)
+    # The notes of an attempt that fails would be about a table that is not there.
+    with contextlib.suppress(InputError), gathering_notes():
+        return noted(lambda: _read_text(text, source))
     return [read_foreign(text, KEYS_AND_VALUES, source)]
+
+
+def _read_text(text: str, source: Source) -> list[Instance]:
+    separator, rows = split_text(text, source.label, source.hints.separator)
+    return read_rows(rows, dataclasses.replace(source, separator=separator))
 
 
 def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
     raw = without_a_second_table(_within_limits(stream, source), source)
+    rest, statements = without_statements(raw)
+    shops = _read_layout(rest, source)
+    return as_stated(shops, statements, raw, source) if statements else shops
+
+
+def _read_layout(raw: list[Row], source: Source) -> list[Instance]:
     rows = without_comments(raw, source)
     columns = find_columns(rows)
-    if columns and not (columns.assumed and source.hints.rows):
+    if columns and not is_overruled(columns, rows, source.hints):
         return [read_operations(rows, columns, source)]
     if found := first_size(rows, source):
         at, size = found
         if _is_named_table(rows[at + size.rows :], size):
+            note_left_out(rows[:at], source, "is above the table")
             return [_read_announced_table(rows[at + size.rows :], rows[at], size, source)]
         return _distinct(read_sized(rows, at, source, raw))
-    sections = split_sections(raw, source.separator == SPACE)
+    table, around, turned = split_by_captions(rows, source)
+    if around:
+        return [read_table(table, turned, around)]
+    sections = split_sections(raw, source)
     if len(sections) == 1:
-        return [_as_stated(read_table(rows, source), rows, source)]
+        return [_as_announced(read_table(rows, source), rows, source)]
     return _distinct([_read_section(str(title), table, source) for title, table in sections])
 
 
@@ -134,7 +151,7 @@ def _read_announced_table(rows: list[Row], size_row: Row, size: Size, source: So
     return instance
 
 
-def _as_stated(instance: Instance, rows: list[Row], source: Source) -> Instance:
+def _as_announced(instance: Instance, rows: list[Row], source: Source) -> Instance:
     """A table must agree with lines such as "jobs = 5" above it."""
     above = itertools.takewhile(lambda row: len(row.filled) <= 2, rows[:_OPENING_ROWS])
     lines = [": ".join(row.filled) for row in above] if len(rows[-1].filled) > 2 else []

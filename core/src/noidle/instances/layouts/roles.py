@@ -1,6 +1,7 @@
 """What each column of a table is for: the evidence, the flags that override it, and the note."""
 
 import re
+import shlex
 import statistics
 from collections import Counter
 from collections.abc import Sequence
@@ -9,8 +10,8 @@ from enum import Enum
 
 from noidle.errors import InputError, listing, note, quote, unknown
 from noidle.instances.cells.grid import Field, Source
-from noidle.instances.cells.numbers import is_duration, roughly
-from noidle.instances.cells.units import NO_TIME, unit_called, unit_in
+from noidle.instances.cells.numbers import is_duration, is_number, roughly, whole
+from noidle.instances.cells.units import NO_TIME, is_for_one_piece, unit_called, unit_in
 from noidle.instances.cells.values import as_cell
 from noidle.instances.cells.words import (
     all_numbered,
@@ -29,9 +30,10 @@ from noidle.problem.naming import names_like, split_list
 
 TEXT, EMPTY, TOTAL = "text", "empty", "a total"
 _NOT_CHOSEN, _SET_UP = "not chosen", "set-up times, which are not modelled"
+_NO_NAME, _SYMBOLS = "no machine's name", ("r", "d", "w")
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(\b|T).*|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{2,4}.*")
 # A column this many times above or below the others is doubtful.
-_FAR = 25
+_FAR, _NEAR = 25, 5
 _SAMPLE = 50
 
 
@@ -72,14 +74,19 @@ def guess(fields: Sequence[Field], hints: Hints) -> list[Use]:
     uses = [Use(u.field, Role.UNUSED, why) if (why := _why_not(u, hints)) else u for u in uses]
     if hints.keep_all:
         return [_as_due(use) if use.reason == TEXT else use for use in uses]
+    # Beside names, r, d and w are the literature's release dates, due dates and weights.
+    if sum(len(field.heading) > 1 for field in fields) > 1:
+        uses = [
+            Use(u.field, Role.UNUSED, _NO_NAME) if u.field.heading in _SYMBOLS else u for u in uses
+        ]
     uses = list(map(_as_due, uses))
     odd = _odd_ones(machines_of(uses))
-    uses = [Use(u.field, Role.UNUSED, odd[id(u)]) if id(u) in odd else u for u in uses]
+    uses = [odd.get(id(use), use) for use in uses]
     sizes = {id(use): _size(use.field) for use in machines_of(uses) if use.unit is None}
     usual = statistics.median(sizes.values()) if len(sizes) > 2 else 0
     return [
         replace(use, reason=_doubt(use, sizes.get(id(use), 0), usual))
-        if use.role is Role.MACHINE
+        if use.role is Role.MACHINE and not use.reason
         else use
         for use in uses
     ]
@@ -99,7 +106,10 @@ def holds_no_times(field: Field) -> str | None:
         return EMPTY
     # Text that starts with a digit is more likely a misspelt time than a remark.
     start_of_a_time = re.compile(r"[-+$€£]?[.,]?\d|#[A-Z]|\ue000|\ue001")
-    is_text = all(not start_of_a_time.match(cell) or _DATE.fullmatch(cell) for cell in field.cells)
+    is_text = all(
+        not is_number(cell) and (not start_of_a_time.match(cell) or _DATE.fullmatch(cell))
+        for cell in field.cells
+    )
     return TEXT if is_text else None
 
 
@@ -113,15 +123,25 @@ def _why_not(use: Use, hints: Hints) -> str | None:
     if is_setup(heading):
         return _SET_UP
     if is_other_data(heading) or (only(heading, "step") and not stem(heading)):
-        return "no machine's name"
+        return _NO_NAME
     if use.unit == NO_TIME:
         return "its unit is no time"
-    is_id = names_an_axis(heading) and axis_of(heading) != "machine"
+    is_id = (names_an_axis(heading) and axis_of(heading) != "machine") or _is_an_index(use.field)
     return "ids" if is_id and hints.ids is not False else None
 
 
-def _odd_ones(machines: list[Use]) -> dict[int, str]:
-    """Where most columns are plainly machines in one way, those that are so in no way."""
+def _is_an_index(field: Field) -> bool:
+    """As pandas and R write one: in front, under an empty header, with distinct whole numbers."""
+    unnamed = bool(field.head) and field.number == 1 and not field.heading
+    numbers = set(map(whole, field.cells)) - {None} if unnamed else ()
+    return len(numbers) == len(field.cells)
+
+
+def _odd_ones(machines: list[Use]) -> dict[int, Use]:
+    """Where most columns are plainly machines in one way, the others.
+
+    They are left out only if no machine is among them, as the mark then sets all machines apart.
+    """
 
     def is_numbered(use: Use) -> bool:
         heading = use.field.heading
@@ -130,18 +150,29 @@ def _odd_ones(machines: list[Use]) -> dict[int, str]:
     def is_timed(use: Use) -> bool:
         return use.unit is not None or any(map(is_duration, use.field.cells[:_SAMPLE]))
 
-    known = {
-        id(use)
-        for use in machines
-        if is_numbered(use)
-        or is_timed(use)
-        or not use.field.heading
-        or mentions(use.field.heading, "station", "machine")
-        or all(roughly(cell) == 0 for cell in use.field.cells)
-    }
+    def is_known(use: Use) -> bool:
+        heading, cells = use.field.heading, use.field.cells
+        named = is_numbered(use) or not heading or mentions(heading, "station", "machine")
+        return named or is_timed(use) or all(roughly(cell) == 0 for cell in cells)
+
     for test, reason in ((is_numbered, "not numbered like the machines"), (is_timed, "no unit")):
-        if (count := sum(map(test, machines))) >= 2 and 2 * count >= len(machines):
-            return {id(use): reason for use in machines if id(use) not in known}
+        marked, rest = list(filter(test, machines)), [use for use in machines if not test(use)]
+        if len(marked) < max(len(rest), 2):
+            continue
+        usual = statistics.median(_size(use.field) for use in marked)
+        # Several columns of names and sizes like a machine's vouch for each other.
+        alike = [
+            use
+            for use in rest
+            if len(use.field.heading) > 2 and usual / _NEAR <= _size(use.field) <= usual * _NEAR
+        ]
+        vouched = any(is_known(use) and _size(use.field) for use in rest)
+        vouched |= test is is_numbered and len(alike) > 1
+        return {
+            id(use): Use(use.field, Role.MACHINE if vouched else Role.UNUSED, reason)
+            for use in rest
+            if not is_known(use) or (test is is_timed and vouched and _size(use.field))
+        }
     return {}
 
 
@@ -204,7 +235,9 @@ def _with_dates(uses: list[Use], source: Source) -> list[Use]:
 def _given(name: str, values: Sequence[object], jobs: int) -> Field:
     if len(values) != jobs:
         raise InputError(f"{name} has {len(values)} entries; {jobs} are needed, one a job")
-    return Field(name, list(map(as_cell, values)), lambda job: f"{name}, entry {job + 1}", 0)
+    return Field(
+        name, list(map(as_cell, values)), lambda job: f"{name}, entry {job + 1}", 0, typed=False
+    )
 
 
 def _two_roles(use: Use, role: Role, source: Source) -> InputError:
@@ -248,11 +281,26 @@ def say(uses: Sequence[Use], source: Source) -> None:
         for use in uses
         if use.role is Role.DUE and not isinstance(source.hints.due, str | tuple)
     ]
+    _say_quantity(uses, source)
     if source.hints.machines or not (unused or doubtful or due):
         return
     parts = [f"The machines are {listing(map(label_of, machines_of(uses)), 12)}"]
     parts += [f"Due dates: {listing(due)}"] * bool(due)
     parts += [f"Doubtful: {left_out(doubtful)}"] * bool(doubtful)
     parts += [f"Left out: {left_out(unused)}"] * bool(unused)
-    totals = ", or --keep-all" * any(use.reason == TOTAL for use in unused)
+    totals = ", or --keep-all" * ({use.reason for use in unused} - {TEXT, EMPTY} == {TOTAL})
     note(f"{source.label}: {'. '.join(parts)}. To choose others, use --machines{totals}")
+
+
+def _say_quantity(uses: Sequence[Use], source: Source) -> None:
+    rates = [
+        u.field for u in machines_of(uses) if is_for_one_piece(f"{u.field.heading} {u.field.unit}")
+    ]
+    spare = [use for use in uses if use.role is Role.UNUSED and not holds_no_times(use.field)]
+    counts = [use for use in spare if mentions(use.field.heading, "quantity", "packaging")]
+    if rates and spare and source.hints.quantity is None:
+        column = shlex.quote(label_of(counts[0])) if len(counts) == 1 else "COLUMN"
+        note(
+            f"{source.label}: the times are for one piece, and each job is read as one piece; to "
+            f"multiply them, use --quantity {column}"
+        )

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from noidle.instances.cells.grid import Row
+from noidle.instances.cells.delimited import COMMENT, SPACE
+from noidle.instances.cells.grid import Row, Source, note_left_out
+from noidle.instances.cells.words import only
 
 _LABEL = re.compile(
     r"\W*(instance|instancia|instanz|problem|problema|shop|case|example|name)(?![\w.-])[\s:=#]*(\S+)\W*",
@@ -30,9 +32,17 @@ def is_label(row: Row) -> bool:
     return bool(_LABEL.fullmatch(row.text)) and (len(row.filled) == 1 or row.cells[0].isalpha())
 
 
-def split_sections(rows: list[Row], spaced: bool) -> list[tuple[str | None, list[Row]]]:
+def is_remark(row: Row) -> bool:
+    """Whether a row of text says more than a label, a rule or a caption such as "Times"."""
+    is_caption = only(row.text, "job", "machine", "id", "time", "filler")
+    plain = not row.numbers and (is_caption or not re.search(r"\w", row.text))
+    return not (plain or is_label(row) or COMMENT.match(row.text))
+
+
+def split_sections(rows: list[Row], source: Source) -> list[tuple[str | None, list[Row]]]:
     """Each table with its title, or all rows as one where the file does not label several."""
     sections: list[tuple[list[Row], list[Row]]] = []
+    spaced = source.separator == SPACE
     for row in rows:
         text = not row.numbers or (
             spaced and (is_label(row) or 2 * row.numbers < len(row.filled) - 1)
@@ -51,6 +61,14 @@ def split_sections(rows: list[Row], spaced: bool) -> list[tuple[str | None, list
         titled.append((title, header + body, bool(header)))
     same_kind = len({has_header for _, _, has_header in titled}) == 1
     if len(titled) > 1 and same_kind and all(title for title, _, _ in titled):
+        used = {row.number for _, table, _ in titled for row in table}
+        titles = [str(title) for title, _, _ in titled]
+        rest = (row for row in rows if row.number not in used and is_remark(row))
+        note_left_out(
+            (row for row in rest if not any(title in row.text for title in titles)),
+            source,
+            "stands beside the tables",
+        )
         return [(title, table) for title, table, _ in titled]
     return [(None, rows)]
 

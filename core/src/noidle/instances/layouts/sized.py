@@ -10,9 +10,9 @@ from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from noidle.errors import InputError, counted, note
+from noidle.errors import InputError, counted, note, quote
 from noidle.instances.built_in.suites import with_built_in_name
-from noidle.instances.cells.grid import Row, Source, check_shape, column_field
+from noidle.instances.cells.grid import Row, Source, check_shape, column_field, note_left_out
 from noidle.instances.cells.numbers import is_number, whole
 from noidle.instances.cells.words import all_numbered, axis_of, only, stem
 from noidle.instances.layouts.building import from_rows
@@ -26,7 +26,7 @@ from noidle.instances.layouts.extras import (
     without_a_far_line,
 )
 from noidle.instances.layouts.pairs import has_pairs, read_pairs
-from noidle.instances.layouts.sections import title_of
+from noidle.instances.layouts.sections import is_remark, title_of
 from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
 
@@ -161,6 +161,7 @@ def read_sized(
 ) -> list[Instance]:
     blocks = list(_blocks(rows, start))
     if len(blocks) == 1:
+        _note_remarks(blocks[0], source)
         return [_read_block(blocks[0], source)]
     numbers = [row.number for row in with_comments]
     instances, previous_end = [], 0
@@ -175,6 +176,17 @@ def read_sized(
         instances.append(with_built_in_name(instance) if _is_taillard(block) else instance)
         previous_end = block.body[-1].number
     return instances
+
+
+def _note_remarks(block: Block, source: Source) -> None:
+    """Between several shops, text is their titles and descriptions."""
+    last = max((row.number for row in block.body + block.around if row.numbers), default=0)
+    above = block.above[: -1 if _is_taillard(block) else None]
+    note_left_out(filter(is_remark, above), source, "is above the size line")
+    below = (row for row in block.around if row.number > last)
+    note_left_out(filter(is_remark, below), source, "is no row of times")
+    if block.size_row.numbers > 2 and not _is_taillard(block):
+        note(f"{source.at(block.size_row)}: of {quote(block.size_row.text)}, only the size is read")
 
 
 def _is_taillard(block: Block) -> bool:

@@ -1,6 +1,7 @@
 """A wide table's axes: which column names the rows, and whether those are jobs or machines."""
 
 import re
+from statistics import median_low
 
 from noidle.errors import counted, note, quote
 from noidle.instances.cells.grid import Source
@@ -49,6 +50,14 @@ def name_column(frame: Frame, used: list[int], source: Source) -> int | None:
         return distinct[0] if distinct and len(own) > 1 else own[0]
     if first in texts or (first in used and _holds_ids(frame, [*used, *taken], source)):
         return first
+    if source.hints.machines:
+        # The flag has named the times, so distinct values in front or under "Order" are names.
+        spare = (c for c in used if c == first or mentions(frame.heading(c), "job", "id"))
+        for column in (c for c in spare if not is_other_data(frame.heading(c))):
+            if len(set(frame.column(column)) - {""}) == len(frame.body) > 2:
+                heading = quote(frame.heading(column) or f"column {column + 1}")
+                note(f"{source.label}: {heading} is read as the names; if not, use --no-ids")
+                return column
     unheaded = (column for column in texts if not frame.heading(column))
     return next((c for c in unheaded if len(set(frame.column(c)) - {""}) == len(frame.body)), None)
 
@@ -73,12 +82,13 @@ def _holds_ids(frame: Frame, used: list[int], source: Source) -> bool:
     count = len(ids)
     distinct = len(set(known)) == len(known)
     consecutive = 2 < count == len(known) and distinct and max(known) - min(known) == count - 1
-    rest = (whole(row.cell(column)) or 0 for row in frame.body for column in used[1:])
+    # Another column may hold codes too.
+    rest = median_low(max(whole(cell) or 0 for cell in frame.column(c)) for c in used[1:])
     likely = (
         (consecutive and (known == sorted(known) or count > 4 or min(known) > 99))
         or (count == 2 and ids == [1, 2] and len(used) > 2)
         or any(re.fullmatch(r"0\d+", cell) for cell in cells)
-        or (count > 2 and distinct and min(known, default=0) > 20 * max(max(rest), 50))
+        or (count > 2 and distinct and min(known, default=0) > 20 * max(rest, 50))
         or (len(others) > 1 and all(map(stem, others)) and len(set(map(stem, others))) == 1)
         or mentions(heading, "id")
     )

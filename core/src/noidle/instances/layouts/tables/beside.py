@@ -2,7 +2,7 @@
 
 from noidle.errors import note
 from noidle.instances.cells.delimited import SPACE
-from noidle.instances.cells.grid import Row, Source
+from noidle.instances.cells.grid import Row, Source, trimmed
 from noidle.instances.cells.numbers import is_number
 from noidle.instances.cells.words import axis_of, names_an_axis
 from noidle.problem.naming import names_like
@@ -25,14 +25,8 @@ def without_a_second_table(rows: list[Row], source: Source) -> list[Row]:
         f"{source.label}: a second table from column {cut + 1} on is left out; to read it, give "
         "it a sheet or a file of its own"
     )
-    kept = (Row(row.number, _trimmed(row.cells[:cut])) for row in rows)
+    kept = (Row(row.number, trimmed(row.cells[:cut])) for row in rows)
     return [row for row in kept if row.cells]
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _cut(rows: list[Row]) -> int | None:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from noidle.errors import InputError, note, quote
 from noidle.instances.cells.delimited import COMMENT, SPACE
-from noidle.instances.cells.grid import Row, Source
+from noidle.instances.cells.grid import Row, Source, note_left_out
 from noidle.instances.cells.numbers import NO_STORED_VALUE, is_number, plain, whole
 from noidle.instances.cells.units import NO_TIME, unit_called
-from noidle.instances.cells.words import is_total, names_an_axis, stem
+from noidle.instances.cells.words import is_other_data, is_total, names_an_axis, stem
+from noidle.problem.naming import names_like, split_list
 
 
 @dataclass
@@ -23,6 +24,13 @@ class Frame:
     @property
     def width(self) -> int:
         return max(len(row.cells) for row in self.body)
+
+    @property
+    def used(self) -> list[int]:
+        """The columns in which the body has anything."""
+        return sorted(
+            {column for row in self.body for column, cell in enumerate(row.cells) if cell}
+        )
 
     def column(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.body]
@@ -70,16 +78,16 @@ def find_frame(rows: list[Row], source: Source) -> Frame:
     first, last = full[0], full[-1]
     header_at = _header_above(rows, first, usual, source)
     start = first if header_at is None else header_at + 1
-    while header_at is None and start and _is_broken_row(rows[start - 1], rows[first]):
+    header = None if header_at is None else rows[header_at]
+    times = _time_columns(header, rows[first], source)
+    while header is None and start and _is_broken_row(rows[start - 1], rows[first], times):
         start -= 1
+    last = next((at for at in range(len(rows) - 1, last, -1) if _has_times(rows[at], times)), last)
     while last + 1 < len(rows) and _continues(rows[last], rows[last + 1], usual):
         last += 1
-    for row in rows[: start if header_at is None else header_at]:
-        if row.numbers:
-            note(f"{source.at(row)}: {quote(row.text)} is above the table, and is left out")
-    for row in rows[last + 1 :]:
-        note(f"{source.at(row)}: {quote(row.text)} is no row of times, and is left out")
-    frame = Frame(None if header_at is None else rows[header_at], rows[start : last + 1])
+    note_left_out(rows[: start if header_at is None else header_at], source, "is above the table")
+    note_left_out(rows[last + 1 :], source, "is no row of times")
+    frame = Frame(header, rows[start : last + 1])
     if frame.header is None and len(frame.body) > 1 and _numbered_header(frame.body, source):
         frame = Frame(frame.body[0], frame.body[1:])
     return _aligned(frame, source)
@@ -87,6 +95,25 @@ def find_frame(rows: list[Row], source: Source) -> Frame:
 
 def _times(row: Row) -> int:
     return row.numbers + row.cells.count(NO_STORED_VALUE)
+
+
+def _time_columns(header: Row | None, model: Row, source: Source) -> list[int]:
+    """Those that may be machines. Plain text does not line up."""
+    headings = header.cells if header else []
+    names = split_list(source.hints.machines, headings)
+    if chosen := [column for name in names for column in names_like(headings, name)]:
+        return chosen
+    numbers = [column for column, cell in enumerate(model.cells) if is_number(cell)]
+    return [
+        column
+        for column in numbers[is_number(model.filled[0]) :]
+        if source.separator != SPACE and not (header and is_other_data(header.cell(column)))
+    ]
+
+
+def _has_times(row: Row, columns: list[int]) -> bool:
+    """Under most machines, whatever its id looks like and whichever other cells it lacks."""
+    return 2 * sum(is_number(row.cell(column)) for column in columns) > len(columns)
 
 
 def _joined_labels(rows: list[Row], usual: int) -> list[Row]:
@@ -137,10 +164,10 @@ def _header_above(rows: list[Row], first: int, usual: int, source: Source) -> in
     return None
 
 
-def _is_broken_row(row: Row, model: Row) -> bool:
+def _is_broken_row(row: Row, model: Row, times: list[int]) -> bool:
     """Whether a row above the first full one is a faulty job rather than a title."""
     if is_number(model.filled[0]) and not is_number(row.filled[0]):
-        return len(row.filled) == len(model.filled) and row.numbers > 0
+        return (len(row.filled) == len(model.filled) and row.numbers > 0) or _has_times(row, times)
     return any(is_number(row.cell(at)) for at, cell in enumerate(model.cells) if is_number(cell))
 
 

@@ -4,10 +4,18 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from noidle.errors import InputError, note, quote
-from noidle.instances.cells.grid import Field, Row, Source, check_shape, column_field, note_hidden
+from noidle.errors import InputError, listing, note
+from noidle.instances.cells.grid import (
+    Field,
+    Row,
+    Source,
+    check_shape,
+    column_field,
+    note_hidden,
+    note_left_out,
+)
 from noidle.instances.cells.numbers import is_number, plain, whole
-from noidle.instances.cells.units import MILLISECONDS, unit_called, unit_in
+from noidle.instances.cells.units import MILLISECONDS, is_for_one_piece, unit_called, unit_in
 from noidle.instances.cells.words import (
     Meaning,
     all_numbered,
@@ -17,11 +25,13 @@ from noidle.instances.cells.words import (
     stem,
 )
 from noidle.instances.hints import Hints
-from noidle.instances.layouts.building import PARALLEL, build
+from noidle.instances.layouts.building import PARALLEL, build, numbered_stages
 from noidle.instances.layouts.roles import Use, besides, machines_of, overridden
 from noidle.problem.instance import Instance
+from noidle.problem.naming import names_like, split_list
 
-_HEADER_WITHIN = 30
+_HEADER_WITHIN, _SAMPLE_ROWS = 30, 200
+_JOB: tuple[Meaning, ...] = ("job", "id")
 
 
 @dataclass(frozen=True)
@@ -39,7 +49,7 @@ class Columns:
 def find_columns(rows: Sequence[Row]) -> Columns | None:
     """The columns if this is a long table, told by its header or else by its repeating labels."""
     for at, row in enumerate(rows[:_HEADER_WITHIN]):
-        if not row.numbers and (named := _by_header(row, at + 1, rows[at + 1 : at + 2])):
+        if not row.numbers and (named := _by_header(row, at + 1, rows[at + 1 : at + _SAMPLE_ROWS])):
             # A wide table may have such headers too, but there no job or machine repeats.
             jobs, machines = (
                 {row.cell(c) for row in rows[at + 1 :]} for c in (named.job, named.machine)
@@ -76,13 +86,34 @@ def _by_header(header: Row, skip: int, body: Sequence[Row]) -> Columns | None:
     if len(times) != 1 or stem(header.cells[times[0]]):
         return None
     taken += times
-    taken += [column for column, label in enumerate(header.cells) if is_other_data(label)]
-    machine, job = find("machine", "step"), find("job", "id")
-    if job is None or machine is None:
+    other = [column for column, label in enumerate(header.cells) if is_other_data(label)]
+    taken += other
+    if (machine := find("machine", "step")) is None:
         return None
+    free = [c for c, label in enumerate(header.cells) if c not in (machine, *times)]
+    named = [column for column in free if not stem(header.cells[column])]
+    jobs = [c for meaning in _JOB for c in named if mentions(header.cells[c], meaning)]
+    # In "Job type" and "Sequence order", a word for a job says little. No job repeats on a machine.
+    plain = [column for column in jobs if column not in other]
+    doubtful = {*other, *(column for column in jobs if mentions(header.cells[column], "step"))}
+    jobs.sort(key=doubtful.__contains__)
+    rows = [row for row in body if row.numbers]
+    fitting = (c for c in jobs if len({(r.cell(c), r.cell(machine)) for r in rows}) == len(rows))
+    routed = (c for c in fitting if len({row.cell(c) for row in rows}) < len(rows))
+    if (job := next(routed, plain[0] if plain else None)) is None:
+        return None
+    taken.append(job)
     steps = iter(lambda: find("step"), None)
     counting = (at for at in steps if all(whole(row.cell(at)) is not None for row in body[:1]))
     return Columns(skip, job, machine, times[0], next(counting, None))
+
+
+def is_overruled(columns: Columns, rows: Sequence[Row], hints: Hints) -> bool:
+    """Whether a flag says that the table is wide after all."""
+    header = rows[columns.skip - 1].cells if columns.skip else []
+    names = split_list(hints.machines, header)
+    in_the_header = bool(names) and all(names_like(header, name) for name in names)
+    return in_the_header or bool(columns.assumed and hints.rows)
 
 
 def _by_repeats(rows: Sequence[Row], start: int) -> Columns | None:
@@ -120,6 +151,7 @@ def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> In
             f"{columns.job + 1} and the machine in column {columns.machine + 1}; if not, add the "
             "header job, machine, time, or use --rows"
         )
+    note_left_out(rows[: max(columns.skip - 1, 0)], source, "is above the table")
     routes = _routes(rows[columns.skip :], header, columns, source)
     machines = _common_route(routes, source)
     note_hidden(rows[columns.skip :], source)
@@ -141,9 +173,8 @@ def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> In
         if units and unit_in(heading) is None:
             cells = (f"{row.cell(columns.time)} {unit_called(row.cell(units[-1]))}" for row in body)
             field = field._replace(cells=list(cells))
-        uses.append(
-            Use(field._replace(heading=machine, number=number, unit=unit_in(heading) or ""))
-        )
+        unit = (unit_in(heading) or "") + "/piece" * is_for_one_piece(heading)
+        uses.append(Use(field._replace(heading=machine, number=number, unit=unit)))
     uses += [_of_the_job(routes, header, at, source) for at in others if at not in units]
     # The machines that the flag names are all that is left, and already in its order.
     chosen = source.hints.model_copy(update={"machines": machines if source.hints.machines else ()})
@@ -177,7 +208,7 @@ def _routes(
         total = not source.hints.keep_all and (is_total(job) or is_total(machine))
         remark = len(row.filled) == 1 and not row.numbers and job not in routes
         if total or remark or row.cells == header.cells:
-            note(f"{source.at(row)}: {quote(row.text)} is no operation, and is left out")
+            note_left_out([row], source, "is no operation")
             continue
         for name, column in ((job, columns.job), (machine, columns.machine)):
             if not name:
@@ -255,6 +286,12 @@ def _common_route(routes: dict[str, dict[str, Row]], source: Source) -> list[str
                 raise InputError(
                     f"{place}: each job is on either {other} or {missing[0]}. If that is one "
                     f"machine, spell it one way; otherwise they seem to be {PARALLEL}"
+                )
+            for stage in (stage for stage in numbered_stages(machines) if missing[0] in stage):
+                raise InputError(
+                    f"{place}: job {job} is missing its operation on {missing[0]}, and "
+                    f"{listing(stage)} seem to be {PARALLEL}; keep one machine of each stage. "
+                    "Only if every job passes them in series, add the row"
                 )
             raise InputError(
                 f"{place}: job {job} is missing its operation on "

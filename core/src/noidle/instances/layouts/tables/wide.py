@@ -16,10 +16,21 @@ from noidle.instances.cells.grid import (
 )
 from noidle.instances.cells.numbers import is_number, plain, whole
 from noidle.instances.cells.units import unit_called
-from noidle.instances.cells.words import all_numbered, is_other_data, is_summary, is_total, stem
+from noidle.instances.cells.words import (
+    all_numbered,
+    is_other_data,
+    is_summary,
+    is_total,
+    only,
+    says_other_data,
+    stem,
+    words,
+)
 from noidle.instances.layouts.building import amounts_in, build
+from noidle.instances.layouts.extras import other_data
 from noidle.instances.layouts.pairs import has_pairs, read_pairs
 from noidle.instances.layouts.roles import (
+    EMPTY,
     TEXT,
     TOTAL,
     Role,
@@ -33,36 +44,40 @@ from noidle.instances.layouts.tables.axes import name_column, rows_are_jobs
 from noidle.instances.layouts.tables.frame import Frame, find_frame
 from noidle.problem.instance import Instance
 
-_KEEP = "use --keep-all to read it as times"
 
-
-def read_table(rows: list[Row], source: Source) -> Instance:
+def read_table(rows: list[Row], source: Source, around: Sequence[Row] = ()) -> Instance:
+    """`around` are the rows that captions have set apart as other data."""
     frame = find_frame(rows, source)
     if (
         source.hints.rows is None
         and not source.hints.machines
-        and (shop := _as_pairs(frame, source))
+        and (shop := _as_pairs(frame, around, source))
     ):
         return shop
     _check_row_lengths(frame, source)
-    _drop_labelled_totals(frame, source)
-    used = [column for column in range(frame.width) if any(frame.column(column))]
-    label = name_column(frame, used, source)
+    totals = _drop_labelled_totals(frame, source)
+    label = name_column(frame, frame.used, source)
     uses = guess(_columns(frame, label, source), source.hints)
-    if not source.hints.keep_all:
-        uses = _without_sums(frame, label, uses, source)
+    for row in totals:
+        _note_total(row, f"the row {quote(row.filled[0])} is", uses, source)
+    uses = _without_sums(frame, label, uses, source)
     names = [] if label is None else list(map(plain, frame.column(label)))
     _note_gaps(frame, label, source)
     note_hidden(frame.body, source)
     corner = "" if label is None else frame.heading(label)
     headings = [use.field.heading for use in machines_of(uses)] if frame.header else []
-    if not machines_of(uses) or rows_are_jobs(frame, corner, names, headings, source):
-        jobs = [] if label is None else _row_names(frame, label, source)
-        return build(source, uses if frame.header else _numbered(uses), jobs)
-    return _read_by_machine(frame, label, uses, source)
+    if machines_of(uses) and not rows_are_jobs(frame, corner, names, headings, source):
+        return _read_by_machine(frame, label, uses, around, source)
+    if label is not None and _drop_other_rows(frame, label, source):
+        uses = _without_sums(
+            frame, label, guess(_columns(frame, label, source), source.hints), source
+        )
+    jobs = [] if label is None else _row_names(frame, label, source)
+    others = other_data(around, frame.body, (len(frame.body), len(machines_of(uses))), source)
+    return build(source, [*(uses if frame.header else _numbered(uses)), *others], jobs)
 
 
-def _as_pairs(frame: Frame, source: Source) -> Instance | None:
+def _as_pairs(frame: Frame, around: Sequence[Row], source: Source) -> Instance | None:
     """With or without a header, and with or without a name before the pairs."""
     half, named = divmod(frame.width, 2)
     body = [Row(row.number, row.cells[named:]) for row in frame.body]
@@ -75,15 +90,15 @@ def _as_pairs(frame: Frame, source: Source) -> Instance | None:
     if (headings or named) and not one_route and len(body) * half < 9:
         return None
     note(f"{source.label}: read as pairs of machine number and time; if not, use --rows jobs")
-    return read_pairs(body, half, source, _row_names(frame, 0, source) if named else ())
+    others = other_data(around, body, (len(body), half), source)
+    return read_pairs(body, half, source, _row_names(frame, 0, source) if named else (), others)
 
 
 def _columns(frame: Frame, label: int | None, source: Source) -> list[Field]:
     header, fields = frame.header, []
-    for column in range(max(frame.width, len(header.cells) if header else 0)):
+    headed = (column for column, cell in enumerate(header.cells if header else ()) if plain(cell))
+    for column in (column for column in sorted({*frame.used, *headed}) if column != label):
         field = column_field(source, frame.body, column, frame.heading(column))
-        if column == label or not (field.heading or any(field.cells)):
-            continue
         unit = frame.units.cell(column) if frame.units else ""
         fields.append(field._replace(unit=unit, head=source.at(header, column) if header else ""))
     return fields
@@ -99,7 +114,9 @@ def _numbered(uses: list[Use]) -> list[Use]:
     ]
 
 
-def _read_by_machine(frame: Frame, label: int | None, uses: list[Use], source: Source) -> Instance:
+def _read_by_machine(
+    frame: Frame, label: int | None, uses: list[Use], around: Sequence[Row], source: Source
+) -> Instance:
     """The columns are jobs, which may have any name. The rows get the roles."""
     jobs, unused, units = [], [], [""] * len(frame.body)
     for use in uses:
@@ -113,20 +130,23 @@ def _read_by_machine(frame: Frame, label: int | None, uses: list[Use], source: S
         else:
             jobs.append(use.field)
     if unused:
-        note(f"{source.label}: these columns are left out: {left_out(unused)}; {_KEEP}")
+        keep = any(use.reason not in (TEXT, EMPTY) for use in unused)
+        advice = "; if they are jobs, use --keep-all" * keep
+        note(f"{source.label}: these columns are left out: {left_out(unused)}{advice}")
     names = _column_names(jobs) if frame.header else []
     columns = [field.number - 1 for field in jobs]
     check_shape(source, len(columns), len(frame.body))
     fields = [
         row_field(
             source, row, columns, "" if label is None else plain(row.cell(label)), names
-        )._replace(unit=unit, head=source.at(row, label))
+        )._replace(unit=unit, head="" if label is None else source.at(row, label))
         for row, unit in zip(frame.body, units, strict=True)
     ]
     if label is not None and (unnamed := [field for field in fields if not field.heading]):
         raise InputError(f"{unnamed[0].head}: the name is empty; give every row a name")
     uses = guess(fields, source.hints)
-    return build(source, _numbered(uses) if label is None else uses, names)
+    others = other_data(around, frame.body, (len(columns), len(machines_of(uses))), source)
+    return build(source, [*(_numbered(uses) if label is None else uses), *others], names)
 
 
 def _check_row_lengths(frame: Frame, source: Source) -> None:
@@ -149,25 +169,53 @@ def _last_is_sum(frame: Frame) -> bool:
     return all(line and line[-1] == sum(line[:-1]) > 0 for line in numbers)
 
 
-def _drop_labelled_totals(frame: Frame, source: Source) -> None:
+def _drop_labelled_totals(frame: Frame, source: Source) -> list[Row]:
     if source.hints.keep_all:
-        return
+        return []
     body = frame.body
     tail = itertools.takewhile(lambda row: is_summary(row.filled[0]), reversed(body))
     dropped = {row.number for row in tail}
     dropped |= {row.number for row in body if is_total(row.filled[0])}
-    for row in body:
-        if row.number in dropped:
-            note(
-                f"{source.at(row)}: the row {quote(row.filled[0])} is left out as a total; {_KEEP}"
-            )
     frame.body = [row for row in body if row.number not in dropped]
     if not frame.body:
         raise InputError(f"{source.label}: the table has nothing but totals")
+    return [row for row in body if row.number in dropped]
+
+
+def _note_total(row: Row, what: str, uses: list[Use], source: Source) -> None:
+    """--keep-all alone would make every column of numbers a machine."""
+    numbers = (use for use in uses if use.role is not Role.MACHINE and use.reason != TOTAL)
+    also = " with --machines" * any(not holds_no_times(use.field) for use in numbers)
+    note(f"{source.at(row)}: {what} left out as a total; to read it as times, use --keep-all{also}")
+
+
+def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
+    """A row with times is a job, unless its label says nothing else than what other data it is."""
+    kept = []
+    for row in frame.body:
+        name = plain(row.cell(label) or row.filled[0])
+        if source.hints.keep_all or is_number(name):
+            kept.append(row)
+        elif says_other_data(name):
+            note(
+                f"{source.at(row)}: {quote(name)} is no job, and is left out; if it is one, give "
+                "it another name"
+            )
+        else:
+            kept.append(row)
+            timed = not stem(name) and any(len(w) > 3 and only(w, "time") for w in words(name))
+            if timed or is_summary(name) or is_other_data(name, may_be_a_job=True):
+                note(f"{source.at(row)}: {quote(name)} is read as a job; if it is none, delete it")
+    if not kept:
+        raise InputError(f"{source.label}: no row is a job; if they are, use --keep-all")
+    dropped, frame.body = len(kept) < len(frame.body), kept
+    return dropped
 
 
 def _without_sums(frame: Frame, label: int | None, uses: list[Use], source: Source) -> list[Use]:
     """Leave out a last row or column that adds up the others, whatever it is called."""
+    if source.hints.keep_all:
+        return uses
     fields = [use.field for use in machines_of(uses)]
     try:
         with gathering_notes():
@@ -178,10 +226,7 @@ def _without_sums(frame: Frame, label: int | None, uses: list[Use], source: Sour
     if _ends_in_sums(list(zip(*columns, strict=True)), [field.heading for field in fields]):
         uses = [Use(u.field, Role.UNUSED, TOTAL) if u.field is fields[-1] else u for u in uses]
     if _ends_in_sums(columns, [] if label is None else frame.column(label)):
-        note(
-            f"{source.at(frame.body.pop())}: adds up the others, and is left out as a "
-            f"total; {_KEEP}"
-        )
+        _note_total(frame.body.pop(), "adds up the others, and is", uses, source)
         uses = [replace(u, field=u.field._replace(cells=u.field.cells[:-1])) for u in uses]
     return uses
 

@@ -1,0 +1,68 @@
+"""What a workbook of any format gives, and how large it may be."""
+
+import contextlib
+import warnings
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from noidle.errors import InputError, explain
+from noidle.problem.limits import EXCEL_COLUMNS, EXCEL_ROWS
+
+# Stands for the value of a formula that was never computed.
+NO_VALUE = object()
+_MOST_CELLS = 20_000_000
+
+
+class Merge(NamedTuple):
+    first_row: int
+    last_row: int
+    column: int  # its first, from 0
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """An error cell is its text, such as "#N/A", unless the sheet `hides_errors` as empty cells."""
+
+    rows: Iterable[tuple[int, Sequence[object]]]  # by number, each from column A
+    merges: Sequence[Merge] = ()
+    hidden_rows: Container[int] = ()
+    hidden_columns: Container[int] = ()
+    hides_errors: bool = False
+
+
+class Book(Protocol):
+    titles: list[str]
+    visible: list[str]
+
+    def sheet(self, title: str) -> Sheet: ...
+
+
+def check_extent(label: str, row: int, column: int, cells: int) -> None:
+    """Of a sheet that reaches this row and column, and has so many cells up to there."""
+    for count, limit, what in (
+        (row, EXCEL_ROWS, "rows"),
+        (column, EXCEL_COLUMNS, "columns"),
+        (cells, _MOST_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"{label}, row {row}: the sheet is over the limit of {limit:,} {what}; delete the "
+                "cells far below and to the right of the table, or copy it to a new workbook"
+            )
+
+
+@contextlib.contextmanager
+def guarded(label: str) -> Iterator[None]:
+    """A damaged workbook raises nearly anything, and a panic in calamine is no `Exception`."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        raise InputError(
+            f"{label}: not a readable .xlsx, .xls or .ods workbook ({explain(error)}); save it "
+            "again without a password, as .xlsx or CSV"
+        ) from None
