@@ -138,3 +138,16 @@ def test_a_plan_that_another_program_holds_is_saved_beside_it(tmp_path, monkeypa
     with pytest.raises(noidle.InputError, match=r"saved as plan \(2\).csv"):
         noidle.write(result, "plan.csv")
     assert (tmp_path / "plan (2).csv").read_text().startswith("position,job")
+
+
+def test_a_plan_beyond_excels_rows_is_refused_before_solving(monkeypatch, tmp_path):
+    from typer.testing import CliRunner
+
+    from noidle.cli import app
+
+    monkeypatch.setattr("noidle.output.schedule_file.EXCEL_ROWS", 100)
+    monkeypatch.setattr("noidle.solving.request.Request.run", lambda *_: pytest.fail("it solves"))
+    done = CliRunner().invoke(app, ["solve", "ta001", "--output", "plan.xlsx"])
+    assert done.exit_code == 2 and "100 operations and a header" in done.stderr
+    with pytest.raises(InputError, match="Excel's limit"):
+        noidle.write(Schedule(instance=noidle.read("ta001"), order=range(20)), "plan.xlsx")

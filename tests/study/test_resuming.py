@@ -1,3 +1,4 @@
+import errno
 import resource
 import signal
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import noidle
+from noidle.study.store import Store
 from watching import lines, runs, wait_until
 
 SLOW = ("bench", "quick", "--method", "slow", "--workers", 1, "--out", "out")
@@ -114,3 +116,28 @@ def test_a_study_files_suite_is_not_a_folder_in_the_working_folder(tmp_path):
     (tmp_path / "elsewhere/study.toml").write_text('sources = ["factory"]')
     sources = read_spec(tmp_path / "elsewhere/study.toml").sources
     assert len([shop for source in sources for shop in noidle.read_all(source)]) == 48
+
+
+def test_an_unsupported_run_is_tried_again_once_it_is_supported():
+    def study(**declared):
+        method = noidle.Algorithm(
+            name="mine", run=lambda shop, *_: noidle.Answer(range(shop.jobs)), **declared
+        )
+        return noidle.bench("quick_5_3_1", method=method, objective="cmax", no_idle="2", out="out")
+
+    assert study()[0].status == "unsupported"
+    stored = Path("out/runs.jsonl").stat().st_mtime_ns
+    assert (
+        study()[0].status == "unsupported" and Path("out/runs.jsonl").stat().st_mtime_ns == stored
+    )
+    assert study(mixed_shops=True)[0].status == "feasible" and len(runs()) == 1
+
+
+def test_a_folder_without_locks_still_has_one_writer(monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", no_locks)
+    second = Store(Path("out")).locked()
+    with Store(Path("out")).locked(), pytest.raises(noidle.InputError, match="another noidle"):
+        second.__enter__()

@@ -1,5 +1,6 @@
 """What a run loads and compiles, and what its clock counts."""
 
+import json
 import os
 import subprocess
 import sys
@@ -97,4 +98,38 @@ def test_a_cache_is_compiled_into_once_and_survives_damage(cli, tmp_path):
     for file in list((tmp_path / "cache").rglob("*.nb?")):
         file.unlink()
         file.mkdir()
-    assert "feasible" in cli(*arguments, env=environment).stdout
+    done = cli(*arguments, env=environment)
+    assert "feasible" in done.stdout and "the next run compiles again" in done.stderr
+
+
+def test_auto_takes_the_next_method_if_the_kernels_cannot_load(cli):
+    noidle.write(shop := noidle.generate(10, 2), "shop.json")
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    done = cli("solve", "shop.json", "--json", env=environment)
+    (line,), result = done.stderr.splitlines(), json.loads(done.stdout)
+    assert "NUMBA_DISABLE_JIT" in line and f"so {result['method']} takes its place" in line
+    assert (
+        result["value"]
+        == result["bound"]
+        == enumerate_orders(shop, ["makespan"])["makespan"].optimum
+    )
+    assert (
+        "cannot load"
+        in cli("solve", "shop.json", "--method", "exact", env=environment, code=1).stderr
+    )
+
+
+@pytest.mark.slow
+def test_kernels_are_kept_where_locks_do_not_work(cli, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import errno, fcntl\n"
+        "def refuse(*_): raise OSError(errno.ENOLCK, 'No locks available')\n"
+        "fcntl.flock = refuse\n"
+    )
+    environment = {
+        **os.environ,
+        "NUMBA_CACHE_DIR": str(tmp_path / "c"),
+        "PYTHONPATH": str(tmp_path),
+    }
+    said = [cli("solve", "ta001", "--method", "neh", env=environment).stderr for _ in range(2)]
+    assert "compiling" in said[0] and said[1] == ""

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from noidle.cli.streams import out
-from noidle.output.orders import Order, brief_times, lateness_in_words, verdict_in_words
+from noidle.output.orders import (
+    Order,
+    brief_times,
+    lateness_in_words,
+    overdue_in_words,
+    verdict_in_words,
+)
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance
 from noidle.problem.result import Result
@@ -27,6 +33,8 @@ def date_facts(
         facts.append(("Due dates", Text(lateness_in_words(instance, orders), style)))
     if verdict := result and verdict_in_words(instance, result):
         facts.append(("", verdict))
+    if overdue := overdue_in_words(instance, orders, result):
+        facts.append(("", overdue))
     return facts
 
 

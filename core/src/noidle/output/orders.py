@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from noidle.errors import counted
+from noidle.errors import counted, listing
 from noidle.problem.calendar import briefly, in_full, moment
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Tardiness
-from noidle.problem.posing import lateness
+from noidle.problem.posing import lateness, overdue_jobs
 from noidle.problem.result import Result, spelled
 from noidle.problem.schedule import Schedule
 
@@ -83,6 +83,30 @@ def verdict_in_words(instance: Instance, result: Result) -> str | None:
     return claim + f": in any plan, one is at least {least} late" * is_delay + "."
 
 
+def overdue_in_words(
+    instance: Instance, orders: Sequence[Order], result: Result | None
+) -> str | None:
+    if not (overdue := overdue_jobs(instance)):
+        return None
+    names = listing((order.name for order in orders if order.job in overdue), 8)
+    counts = instance.weights or [1] * instance.jobs
+    others = [order for order in orders if order.job not in overdue and counts[order.job]]
+    every = "others that have a weight" if 0 in counts else "others"
+    if not others:
+        answer = ""
+    elif not any(order.late for order in others):
+        answer = f" All {every} can be on time, and are in this plan."
+    elif result is None or not isinstance(result.objective, Tardiness):
+        answer = ""
+    elif result.others_on_time is None:
+        answer = f" Whether all {every} can be on time is not known."
+    elif result.others_on_time:
+        answer = f" All {every} can be on time, in a plan that makes an overdue order later still."
+    else:
+        answer = f" Not all {every} can be on time."
+    return f"Overdue before the start: {names}.{answer}"
+
+
 def headline(schedule: Schedule) -> str:
     instance, unit, orders = schedule.instance, schedule.instance.unit, orders_of(schedule)
     ends = [order.end for order in orders]
@@ -111,4 +135,9 @@ def dated_keys(instance: Instance, orders: Sequence[Order]) -> dict[str, Any]:
 
     span = {"start_at": 0, "end_at": max(order.end for order in orders)} if instance.start else {}
     moments = {key: in_full(moment(instance, ticks)) for key, ticks in span.items()}
-    return {**moments, "orders": list(map(record, orders))}
+    overdue = [instance.job_names[job] for job in sorted(overdue_jobs(instance))]
+    return {
+        **moments,
+        **({"overdue": overdue} if overdue else {}),
+        "orders": list(map(record, orders)),
+    }

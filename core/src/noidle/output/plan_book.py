@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from noidle.errors import note
 from noidle.instances.cells.numbers import plain
-from noidle.output.orders import Order, lateness_in_words, verdict_in_words
+from noidle.output.orders import Order, lateness_in_words, overdue_in_words, verdict_in_words
 from noidle.output.sheets import Sheet, Value, sheet_titles
 from noidle.problem.calendar import moment
 from noidle.problem.instance import UNPRINTABLE, Instance, describe_no_idle, origin_of
@@ -59,7 +59,9 @@ def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> l
         rows.append(["late", lateness_in_words(instance, orders)])
     if verdict := result and verdict_in_words(instance, result):
         rows.append(["on time", verdict])
-    return rows
+    if overdue := overdue_in_words(instance, orders, result):
+        rows.append(["overdue", overdue])
+    return rows + [["note", _printable(text)] for text in origin_of(instance).notes]
 
 
 def order_sheet(instance: Instance, orders: list[Order]) -> Sheet:

@@ -7,11 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from noidle.errors import InputError
+from noidle.output.claims import SCHEDULE_FORMAT
 from noidle.output.files import write_text
 from noidle.output.orders import Order, dated_keys, orders_of
 from noidle.output.plan_book import due_value, order_sheet, run_lists, sheet_value, summary
 from noidle.output.sheets import Sheet, Value, write_csv, write_workbook
 from noidle.problem.calendar import in_full, moment
+from noidle.problem.instance import Instance, origin_of
+from noidle.problem.limits import EXCEL_ROWS
 from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
@@ -20,7 +24,19 @@ EXTENSIONS = (".csv", ".xlsx", ".json")
 _COLUMNS = ("position", "job", "machine", "start", "end", "duration")
 
 
+def check_rows(path: Path, instance: Instance) -> None:
+    if (
+        path.suffix.lower() == ".xlsx"
+        and (count := instance.jobs * instance.machines) >= EXCEL_ROWS
+    ):
+        raise InputError(
+            f"{path}: {count:,} operations and a header are over Excel's limit of {EXCEL_ROWS:,} "
+            "rows; write a .csv or .json file"
+        )
+
+
 def write_schedule(path: Path, schedule: Schedule, result: Result | None = None) -> None:
+    check_rows(path, schedule.instance)
     unit, kind, orders = schedule.instance.unit, path.suffix.lower(), orders_of(schedule)
     if kind == ".csv":
         write_csv(path, operations(schedule, orders, unit.text, in_full))
@@ -84,13 +100,13 @@ def _as_json(schedule: Schedule, orders: list[Order], result: Result | None) -> 
     instance = schedule.instance
     values = all_values(instance, schedule.ends).items()
     head: dict[str, Any] = {
-        "format": "noidle-schedule",
+        "format": SCHEDULE_FORMAT,
         "format_version": 1,
         "instance": instance.name,
         "sequence": schedule.sequence,
         "unit": instance.unit.model_dump(),
         **{goal.replace("-", "_"): unit.number(ticks) for goal, (unit, ticks) in values},
-        **(result.model_dump(mode="json") if result else {}),
+        **(result.model_dump(mode="json") if result else {"notes": origin_of(instance).notes}),
         **dated_keys(instance, orders),
     }
     header, *rows = operations(schedule, orders, instance.unit.number, in_full)

@@ -5,6 +5,7 @@ import datetime as dt
 import io
 import itertools
 import re
+import textwrap
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 # Excel keeps 15 digits of a number.
 _LARGEST_EXACT = 10**15
 _LONGEST_TITLE, _WIDEST_UPRIGHT, _ROWS_A_PAGE, _MARK = 31, 135, 45, "FFD9D6"
+_WIDEST, _POINTS_A_LINE = 60, 15
 
 
 def csv_text(rows: Rows) -> str:
@@ -78,6 +80,7 @@ def _fill(sheet: Any, content: Sheet) -> None:
 
     rows, bold = list(content.rows), Font(name="Calibri", size=11, bold=True)
     mark, right = PatternFill("solid", fgColor=_MARK), Alignment(horizontal="right")
+    wrapped = Alignment(wrap_text=True, vertical="top")
     _lay_out(sheet, rows, content.filtered)
     below = [
         next((v for v in column if v is not None), "") for column in zip(*rows[1:200], strict=False)
@@ -89,6 +92,10 @@ def _fill(sheet: Any, content: Sheet) -> None:
                 cell.data_type = "s"
             elif isinstance(cell.value, dt.date | dt.timedelta):
                 cell.number_format = _format_of(cell.value)
+            if isinstance(cell.value, str) and not content.filtered and len(cell.value) > _WIDEST:
+                # Not every spreadsheet fits a row's height to wrapped text by itself.
+                cell.alignment, lines = wrapped, len(textwrap.wrap(cell.value, _WIDEST - 4))
+                sheet.row_dimensions[number + 1].height = _POINTS_A_LINE * lines
             if number == 0:
                 cell.font = bold
                 if content.filtered and not isinstance(below[column], str):
@@ -102,7 +109,7 @@ def _lay_out(sheet: Any, rows: list[Sequence[Value]], filtered: bool) -> None:
     from openpyxl.utils import get_column_letter
 
     widths = [
-        min(max(_width(row[column]) for row in rows[:200] if len(row) > column) + 3, 60)
+        min(max(_width(row[column]) for row in rows[:200] if len(row) > column) + 3, _WIDEST)
         for column in range(max(map(len, rows)))
     ]
     for column, width in enumerate(widths, 1):

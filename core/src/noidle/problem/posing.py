@@ -46,6 +46,12 @@ def lateness(instance: Instance, ends: Ticks) -> list[int]:
     return [0 if due is None else max(end - due, 0) for end, due in pairs]
 
 
+def overdue_jobs(instance: Instance) -> set[int]:
+    """Those that were due by the start, and so are late in any plan."""
+    dated = zip(instance.due, instance.times, strict=False)
+    return {job for job, (due, times) in enumerate(dated) if due is not None and due < any(times)}
+
+
 def objective_ticks(instance: Instance, ends: Ticks, objective: Goal) -> int:
     costs = ends[-1].tolist()
     if isinstance(objective, Tardiness):

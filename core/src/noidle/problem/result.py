@@ -83,6 +83,8 @@ class Result(Schema):
     lp_bound: float | None = None
     host: str | None = None
     notes: tuple[str, ...] = ()
+    # Where orders were overdue before the start, and the run has shown either answer.
+    others_on_time: bool | None = Field(default=None, exclude_if=lambda answer: answer is None)
     schedule: Schedule | None = Field(default=None, exclude=True)
 
     @property

@@ -1,6 +1,6 @@
 """Which methods answer a request."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from noidle.errors import InputError, TooLargeError, listing
 from noidle.plugins.methods import Algorithm, Formulation, Method, why_unsupported
@@ -22,19 +22,40 @@ class Plan:
     starter: Algorithm | None = None
     # `auto` has no use for a formulation once the heuristic has met its own bound.
     starter_may_finish: bool = False
+    # For `auto`: the methods that could not load. None where the user named the method.
+    unusable: frozenset[str] | None = None
 
 
-def plan(method: str | Method, instance: Instance, objective: Goal, warm_start: bool) -> Plan:
+def plan(
+    method: str | Method,
+    instance: Instance,
+    objective: Goal,
+    warm_start: bool,
+    unusable: frozenset[str] = frozenset(),
+) -> Plan:
     if isinstance(method, str) and method.lower() == "auto":
-        chosen = _automatic(instance, objective)
-        if chosen.starter is not None:
-            return chosen
-        method = chosen.method
+        chosen = _automatic(instance, objective, unusable)
+        if chosen.starter is None:
+            chosen = plan(chosen.method, instance, objective, warm_start)
+        return replace(chosen, unusable=unusable)
     method = method_of(method)
     if isinstance(method, Algorithm) or why_unsupported(method, instance, objective):
         return Plan(method)
     check_fits(method, instance, objective)
     return Plan(method, best_heuristic(instance, objective) if warm_start else None)
+
+
+def next_plan(failed: Plan, instance: Instance, objective: Goal) -> Plan | None:
+    """What `auto` takes when a method cannot load. The rest of its plugin would fail alike."""
+    if failed.unusable is None:
+        return None
+    installed, name = registry().installed, failed.method.name
+    plugin = installed[name].plugin
+    siblings = {other for other, entry in installed.items() if plugin and entry.plugin == plugin}
+    unusable = failed.unusable | siblings | {name}
+    if all(method.name in unusable for method in _capable(instance, objective)):
+        return None
+    return plan("auto", instance, objective, False, unusable)
 
 
 def method_of(given: object) -> Method:
@@ -67,8 +88,8 @@ def best_heuristic(instance: Instance, objective: Goal) -> Algorithm:
     )
 
 
-def _automatic(instance: Instance, objective: Goal) -> Plan:
-    capable = _capable(instance, objective)
+def _automatic(instance: Instance, objective: Goal, unusable: frozenset[str]) -> Plan:
+    capable = [method for method in _capable(instance, objective) if method.name not in unusable]
     if not capable:
         # The best-ranked method then says why it cannot: too large, or unsupported.
         ranked = registry().by_rank()
@@ -85,11 +106,11 @@ def _automatic(instance: Instance, objective: Goal) -> Plan:
 
 def _capable(instance: Instance, objective: Goal) -> list[Method]:
     ranked = registry().by_rank() if registry().installed else []
-    return [
-        method
-        for method in ranked
-        if not why_unsupported(method, instance, objective) and _fits(method, instance)
-    ]
+    return [method for method in ranked if is_capable(method, instance, objective)]
+
+
+def is_capable(method: Method, instance: Instance, objective: Goal) -> bool:
+    return not why_unsupported(method, instance, objective) and _fits(method, instance)
 
 
 def _fits(method: Method, instance: Instance) -> bool:

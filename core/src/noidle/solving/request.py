@@ -5,17 +5,22 @@ import os
 from collections.abc import Mapping
 from typing import Any, Self
 
+from noidle.errors import gathering_notes, note
 from noidle.instances.hints import asking_for
 from noidle.instances.layouts.arrays import from_times
 from noidle.instances.sources import read, with_options
 from noidle.plugins.clock import Clock
 from noidle.plugins.methods import Method
-from noidle.problem.instance import Instance
-from noidle.problem.objective import Goal, parse_objective
+from noidle.problem.instance import Instance, origin_of, with_origin
+from noidle.problem.objective import Goal, Tardiness, parse_objective
 from noidle.problem.result import Result, Settings
 from noidle.solving.choice import Plan, plan
+from noidle.solving.overdue import with_the_others
 from noidle.solving.run import Progress, run
 from noidle.solving.solvers import options_for, solver_name
+
+# For each of the two questions about overdue orders: of the time limit, and at most.
+_QUESTION_SHARE, _QUESTION_SECONDS = 0.05, 3.0
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,6 +48,9 @@ class Request:
         own = options_for(solver, given.solver_options)
         settings = given.model_copy(update={"solver_options": own})
         instance = _instance(shop, goal, **reading)
+        if instance.weights and not isinstance(goal, Tardiness):
+            note(idle := f"weights multiply tardiness alone, and play no part in {goal}")
+            instance = with_origin(instance, notes=(*origin_of(instance).notes, idle))
         return cls(plan(method, instance, goal, settings.warm_start), instance, goal, settings)
 
     def with_idling(self) -> Self:
@@ -53,9 +61,16 @@ class Request:
     def run(
         self, progress: Progress | None = None, verbose: bool = False, clock: Clock | None = None
     ) -> Result:
-        return run(
+        result = run(
             self.plan, self.instance, self.objective, self.settings, progress, verbose, clock
         )
+        return with_the_others(result, self._least_worst)
+
+    def _least_worst(self, shop: Instance) -> Result:
+        seconds = min(_QUESTION_SHARE * self.settings.time_limit, _QUESTION_SECONDS)
+        settings = self.settings.model_copy(update={"time_limit": seconds})
+        with gathering_notes():
+            return run(self.plan, shop, Tardiness.MAX, settings)
 
 
 def _instance(shop: Any, goal: Goal, /, **hints: Any) -> Instance:

@@ -8,7 +8,7 @@ import socket
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from noidle.errors import explain
+from noidle.errors import explain, note
 from noidle.plugins.clock import Clock
 from noidle.plugins.methods import Algorithm, Formulation, Method, Options, why_unsupported
 from noidle.problem.instance import Instance
@@ -16,7 +16,7 @@ from noidle.problem.objective import Goal
 from noidle.problem.posing import posed
 from noidle.problem.result import Result, Settings, Status, empty_result
 from noidle.problem.unit import Unit
-from noidle.solving.choice import Plan
+from noidle.solving.choice import Plan, next_plan
 from noidle.solving.interrupts import catch_interrupt
 from noidle.solving.solvers import load_solver
 from noidle.solving.verdict import Verdict, judge
@@ -88,6 +88,10 @@ def run(
             )
         fields.update(_outcome(whole, blank.unit, verdict), interrupted=pressed.is_set())
     except (Exception, SystemExit) as error:
+        if isinstance(error, ImportError) and (instead := next_plan(plan, whole, objective)):
+            cause = f"{plan.method.name} cannot run ({_reason(plan.method, error)})"
+            note(f"{cause}, so {instead.method.name} takes its place")
+            return run(instead, whole, objective, settings, progress, verbose, clock, kept)
         fields.update(status=Status.ERROR, message=_reason(plan.method, error))
     fields["seconds"] = clock.seconds
     fields["cpu_seconds"] = clock.cpu_seconds

@@ -14,7 +14,7 @@ from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal, Objective, parse_objective
 from noidle.problem.posing import posed
 from noidle.problem.result import Result, Settings, Status, empty_result
-from noidle.solving.choice import best_heuristic, method_of
+from noidle.solving.choice import best_heuristic, is_capable, method_of
 from noidle.solving.run import check_solver
 from noidle.solving.solvers import options_for, solver_name
 from noidle.study.spec import Spec
@@ -52,6 +52,11 @@ class Task:
         return RunKey(
             self.instance.name, self.objective, self.name, self.solver, self.settings.seed
         )
+
+    @property
+    def is_supported(self) -> bool:
+        method = self.script_method or registry().get(self.name)
+        return is_capable(method, self.instance, self.objective)
 
     def failed(self, reason: str, status: Status = Status.ERROR, **fields: object) -> Result:
         result = empty_result(

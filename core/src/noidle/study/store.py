@@ -1,6 +1,7 @@
 """A study's folder: runs.jsonl, study.json and instances/."""
 
 import contextlib
+import errno
 import hashlib
 import json
 import os
@@ -94,6 +95,15 @@ def _plain(instance: Instance) -> Instance:
     return undated(instance).model_copy(update={"start": None})
 
 
+def _runs_again(result: Result, task: Task | None) -> bool:
+    """After an error, or once a method has learnt what it did not support."""
+    if task is None:
+        return False
+    return (
+        task.is_supported if result.status is Status.UNSUPPORTED else result.status is Status.ERROR
+    )
+
+
 class Store:
     """The one writer of a folder."""
 
@@ -103,11 +113,9 @@ class Store:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        # The system drops the lock with the process, so kill -9 leaves none behind.
-        lock = filelock.FileLock(self.folder / ".lock", blocking=False)
         try:
             (self.folder / "instances").mkdir(parents=True, exist_ok=True)
-            lock.acquire()
+            lock = self._lock()
         except filelock.Timeout:
             raise InputError(
                 f"{self.folder}: another noidle is writing to this folder; wait, or use "
@@ -120,10 +128,22 @@ class Store:
         finally:
             lock.release()
 
+    def _lock(self) -> filelock.BaseFileLock:
+        # The system drops the lock with the process, so kill -9 leaves none behind.
+        lock: filelock.BaseFileLock = filelock.FileLock(self.folder / ".lock", blocking=False)
+        try:
+            lock.acquire()
+        except OSError as error:
+            if error.errno != errno.ENOLCK:
+                raise
+            # Some network file systems have no locks. There, a file's existence is the lock.
+            (lock := filelock.SoftFileLock(self.folder / ".taken")).acquire(timeout=1)
+        return lock
+
     def resume(self, tasks: Sequence[Task]) -> list[Task]:
         """Check that the tasks fit what is stored, and give those still to run."""
         read_manifest(self.folder)
-        wanted = {task.key for task in tasks}
+        wanted = {task.key: task for task in tasks}
         instances = {task.instance.name: task.instance for task in tasks}
         # Due dates are part of what is compared and kept only if some task minimises tardiness.
         dated = any(isinstance(task.objective, Tardiness) for task in tasks)
@@ -143,7 +163,7 @@ class Store:
             expected = fingerprints.get((result.instance, result.objective), result.fingerprint)
             if expected != result.fingerprint:
                 raise self._changed(result.instance)
-            if result.status is not Status.ERROR or key_of(result) not in wanted:
+            if not _runs_again(result, wanted.get(key_of(result))):
                 finished.add(key_of(result))
                 with_runs.add(result.instance)
                 kept.append(line.rstrip(b"\n") + b"\n")

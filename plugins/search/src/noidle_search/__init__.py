@@ -1,8 +1,10 @@
 """Algorithms that need no solver: `exact`, `greedy` and `neh`. numba loads when a run needs it."""
 
+import importlib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from noidle import Algorithm, Answer, Instance, Objective, Options, Tardiness, hookimpl
 from noidle_search.line import Line, coarsened, describe
@@ -18,17 +20,23 @@ def _run(
         answer = try_every_order(line)
     else:
         with options.untimed():
-            from noidle_search.runs import run
-        answer = run(name, line, options, book)
+            runs = _runs()
+        answer = runs.run(name, line, options, book)
     return answer if book is None else replace(answer, order=book.whole_order(answer.order or ()))
 
 
 def _prepare(name: str, instance: Instance, objective: Objective | Tardiness) -> None:
     line, book = _line_of(instance, objective)
     if not (name == "exact" and is_small(line)):
-        from noidle_search.runs import prepare
+        _runs().prepare(name, line, book)
 
-        prepare(name, line, book)
+
+def _runs() -> Any:
+    """On an ImportError, `auto` takes another method."""
+    try:
+        return importlib.import_module("noidle_search.runs")
+    except Exception as error:
+        raise ImportError(f"the search's kernels cannot load: {error}") from error
 
 
 def _line_of(instance: Instance, objective: Objective | Tardiness) -> tuple[Line, Book | None]:

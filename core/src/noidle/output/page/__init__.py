@@ -10,7 +10,7 @@ from importlib.resources import files
 from noidle.errors import counted
 from noidle.instances.cells.numbers import plain
 from noidle.output.gantt import JOB_COLOURS
-from noidle.output.orders import Order, headline, orders_of, verdict_in_words
+from noidle.output.orders import Order, headline, orders_of, overdue_in_words, verdict_in_words
 from noidle.output.time_axis import CLOCK_STEPS
 from noidle.problem.calendar import briefly, moment
 from noidle.problem.instance import Instance, describe_no_idle, origin_of
@@ -45,6 +45,8 @@ def plan_page(schedule: Schedule, result: Result | None) -> str:
             f"Objective: {result.objective}, {result.status}.",
             verdict_in_words(instance, result) or "",
         ]
+    facts.append(overdue_in_words(instance, orders, result) or "")
+    notes = "".join(f'<p class="note">Note: {escape(n)}</p>\n' for n in origin_of(instance).notes)
     # No name can close the element.
     data = json.dumps(_data(schedule, orders), separators=(",", ":")).replace("<", "\\u003c")
     return f"""<!doctype html>
@@ -59,8 +61,8 @@ def plan_page(schedule: Schedule, result: Result | None) -> str:
 </head>
 <body>
 <h1>{escape(instance.name)}</h1>
-<p>{escape(" ".join(facts))}</p>
-{_CONTROLS}
+<p>{escape(" ".join(filter(None, facts)))}</p>
+{notes}{_CONTROLS}
 {_table(instance, orders)}
 <script id="plan" type="application/json">{data}</script>
 <script>{script}</script>

@@ -44,12 +44,16 @@ class _Turn(event.Listener):  # type: ignore[misc]
     def take(self, folder: Path) -> None:
         import filelock
 
-        lock, deadline = (
-            filelock.FileLock(folder / "lock", thread_local=False),
-            time.monotonic() + _LONGEST_WAIT,
-        )
+        try:
+            self._wait_for(filelock.FileLock(folder / "lock", thread_local=False))
+        except OSError:
+            # Some network file systems have no locks. There, a file's existence is the lock.
+            self._wait_for(filelock.SoftFileLock(folder / "taken", thread_local=False))
+
+    def _wait_for(self, lock: Any) -> None:
+        deadline = time.monotonic() + _LONGEST_WAIT
         while not self.taken and time.monotonic() < deadline:
-            with event.trigger_event(WAITING), contextlib.suppress(filelock.Timeout):
+            with event.trigger_event(WAITING), contextlib.suppress(TimeoutError):
                 self._held.enter_context(lock.acquire(_POLL))
                 self.taken = True
 
@@ -77,9 +81,21 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(Exception):
-            if _turn.taken:
-                super().save_overload(signature, compiled)
+        if not _turn.taken:
+            say_not_kept(f"{cache_folder()} cannot be locked")
+            return
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            say_not_kept(f"{cache_folder()} cannot be written")
+
+
+@functools.cache
+def say_not_kept(cause: str) -> None:
+    print(
+        f"{cause}, so the next run compiles again; set NUMBA_CACHE_DIR to another folder",
+        file=sys.stderr,
+    )
 
 
 def keep_on_disk(dispatcher: Any) -> None:

@@ -9,6 +9,9 @@ from numba.core.compiler import Compiler
 
 from noidle_search.kernels.caching import keep_on_disk
 
+if numba.config.DISABLE_JIT:
+    raise ImportError("they exist only compiled, and NUMBA_DISABLE_JIT is set")
+
 _F = TypeVar("_F", bound=Callable[..., Any])
 # An intrinsic is called with other arguments than it is written with.
 intrinsic: Callable[[Any], Any] = numba.extending.intrinsic

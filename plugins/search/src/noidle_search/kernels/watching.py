@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any
 
+import numba
 from numba.core import event
+from numba.core.errors import NumbaError
 
-from noidle_search.kernels.caching import WAITING
+from noidle_search.kernels.caching import WAITING, cache_folder, say_not_kept
 
 
 class Stopped(BaseException):
@@ -31,6 +33,8 @@ class _Listener(event.Listener):  # type: ignore[misc]
 @functools.cache
 def _say_once() -> None:
     print("compiling search kernels; each compiles once, outside the time limit", file=sys.stderr)
+    if cache_folder() is None:
+        say_not_kept("no cache folder can be written")
 
 
 def _announce(compiled: dict[str, Any]) -> None:
@@ -38,12 +42,17 @@ def _announce(compiled: dict[str, Any]) -> None:
         _say_once()
 
 
-def announcing() -> AbstractContextManager[Any]:
+@contextlib.contextmanager
+def announcing() -> Iterator[None]:
     """Speaks when numba really compiles, and not when it loads from the cache."""
-    manager: AbstractContextManager[Any] = event.install_listener(
-        "numba:compile", _Listener(_announce)
-    )
-    return manager
+    try:
+        with event.install_listener("numba:compile", _Listener(_announce)):
+            yield
+    except NumbaError as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise ImportError(
+            f"numba {numba.__version__} cannot compile the kernels: {cause}"
+        ) from error
 
 
 @contextlib.contextmanager
