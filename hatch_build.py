@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 # It has no wheels for Intel Macs, and builds only beside a matching LLVM.
@@ -18,6 +19,18 @@ class Members(MetadataHookInterface):
         root = Path(self.root).resolve()
         files = [root / "core/pyproject.toml", *sorted(root.glob("plugins/*/pyproject.toml"))]
         metadata["dependencies"] = [_requirement(file) for file in files]
+
+
+class SourceArchive(BuildHookInterface):
+    """An sdist holds the members, and learns their folders where it is unpacked."""
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if not os.environ.get("NOIDLE_RELEASE"):
+            # hatchling takes any requirement in PKG-INFO, even an extra's, for the whole list.
+            core = self.metadata.core
+            core.dependencies.clear()
+            core.optional_dependencies.clear()
+            core.dynamic.extend(["dependencies", "optional-dependencies"])
 
 
 def _requirement(file: Path) -> str:

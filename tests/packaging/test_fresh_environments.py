@@ -6,14 +6,17 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
 import pytest
 
+import noidle
 from truth import ROOT
 
 pytestmark = pytest.mark.slow
+LAST_RELEASE = "febc06c"
 ALL = {
     "wst",
     "wilson",
@@ -87,19 +90,74 @@ def check_one_owner(environment):
     assert len(files) == len(set(files)) and sum(name.endswith("bin/noidle") for name in files) == 1
 
 
-@pytest.mark.parametrize("how", ["folder", "git"])
-@pytest.mark.parametrize("tool", ["pipx install --backend pip", "uv tool install"])
-def test_as_a_tool(checkout, tmp_path, tool, how):
-    pytest.importorskip(tool.split()[0])
+@pytest.fixture
+def tools(tmp_path, monkeypatch):
     places = {"PIPX_HOME": "pipx", "PIPX_MAN_DIR": "man", "UV_TOOL_DIR": "pipx/venvs"}
     places |= {"PIPX_BIN_DIR": "env/bin", "UV_TOOL_BIN_DIR": "env/bin"}
-    source = checkout if how == "folder" else f"git+{checkout.as_uri()}"
-    shell(
-        f"'{sys.executable}' -m {tool} --python '{sys.executable}' '{source}'",
-        **{name: str(tmp_path / place) for name, place in places.items()},
-    )
+    for name, place in places.items():
+        monkeypatch.setenv(name, str(tmp_path / place))
+
+
+def run_tool(command):
+    pytest.importorskip(command.split()[0])
+    shell(f"'{sys.executable}' -m {command}")
+
+
+@pytest.mark.parametrize("tool", ["pipx install --backend pip", "uv tool install"])
+def test_as_a_tool_from_a_git_url(checkout, tools, tool):
+    run_tool(f"{tool} --python '{sys.executable}' 'git+{checkout.as_uri()}'")
     check_installed(ALL)
     check_one_owner("pipx/venvs/noidle")
+
+
+@pytest.mark.parametrize(
+    ("first", "again"),
+    [
+        (None, None),
+        ("pipx install --backend pip {}", "pipx upgrade noidle"),
+        ("uv tool install {}", "uv tool upgrade noidle"),
+        ("uv tool install {}", "uv tool install {}"),
+    ],
+    ids=["pip", "pipx upgrade", "uv tool upgrade", "uv tool install"],
+)
+def test_an_upgrade_brings_all_the_new_code(checkout, tools, tmp_path, first, again):
+    """From the last release, and then after a pull that raises no version."""
+    if subprocess.run(["git", "-C", ROOT, "cat-file", "-e", LAST_RELEASE]).returncode:
+        pytest.skip("this clone lacks the last release")
+    folder, home = tmp_path / "clone", "pipx/venvs/noidle" if first else "env"
+
+    def bring(command):
+        if command is None:
+            return install(folder)
+        return run_tool(command.format(f"--python '{sys.executable}' '{folder}'"))
+
+    shell(f"mkdir clone && git -C '{ROOT}' archive {LAST_RELEASE} | tar -x -C clone")
+    bring(first)
+    shell("rm -r clone && cp -r noidle clone")
+    bring(again)
+    check_installed(ALL)
+    check_one_owner(home)
+    versions = {path.name for path in Path(home).glob("lib/*/site-packages/noidle*.dist-info")}
+    assert {name.partition("-")[2] for name in versions} == {f"{noidle.__version__}.dist-info"}
+    packages = [*folder.glob("core/src/*"), *folder.glob("plugins/*/src/*")]
+    for package in packages:
+        with (package / "__init__.py").open("a") as file:
+            file.write("# pulled\n")
+    bring(again)
+    for package in packages:
+        (installed,) = Path(home).glob(f"lib/*/site-packages/{package.name}/__init__.py")
+        assert installed.read_text().endswith("# pulled\n"), package.name
+
+
+def test_from_the_sdist_on_another_machine(checkout):
+    run_tool("uv build -q --sdist --out-dir dist noidle")
+    shutil.rmtree(checkout)
+    (sdist,) = Path("dist").glob("*.tar.gz")
+    with tarfile.open(sdist) as archive:
+        files = (archive.extractfile(member).read() for member in archive if member.isfile())
+        assert not any(str(checkout).encode() in content for content in files)
+    install(sdist)
+    check_installed(ALL)
 
 
 def test_from_wheels(checkout, tmp_path):

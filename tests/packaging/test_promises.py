@@ -5,6 +5,7 @@ import json
 import re
 import runpy
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -41,8 +42,29 @@ def public_surface():
 
 
 def test_nothing_public_has_gone_or_come_unlisted():
-    lists = [(folder / "public.txt").read_text().splitlines() for folder in (V1, V2)]
-    assert {*lists[0], *lists[1]} == set(public_surface())
+    lists = (ROOT / "tests/formats").glob("*/public*.txt")
+    assert {line for path in lists for line in path.read_text().splitlines()} == set(
+        public_surface()
+    )
+
+
+def test_all_distributions_have_one_version_and_need_that_core():
+    for path in (
+        ROOT / "pyproject.toml",
+        ROOT / "core/pyproject.toml",
+        *ROOT.glob("plugins/*/pyproject.toml"),
+    ):
+        project = tomllib.loads(path.read_text())["project"]
+        assert project["version"] == noidle.__version__, path
+        if path.parent.parent.name == "plugins":
+            assert f"noidle-core>={noidle.__version__}" in project["dependencies"], path
+
+
+def test_numba_and_llvmlite_are_capped_at_the_tested_series():
+    needed = tomllib.loads((ROOT / "plugins/search/pyproject.toml").read_text())["project"]
+    tested = re.findall(r"(numba|llvmlite)==0\.(\d+)", (ROOT / ".ci/constraints.txt").read_text())
+    capped = {f"{name}>=0.{series},<0.{int(series) + 1}" for name, series in tested}
+    assert len(capped) == 2 and capped <= set(needed["dependencies"])
 
 
 def test_every_public_name_and_flag_is_documented():

@@ -26,7 +26,7 @@ BROKEN = {
     "z_nonsense": (GOOD.replace("yield noidle.A", "yield 42, noidle.A"), "yield Algorithm objects"),
     "z_name": (GOOD.replace('"mine"', '"My Method"'), "cannot name a method"),
     "z_empty": ("", "gives no method"),
-    "z_twin": (GOOD.replace("mine", "wst"), "noidle-wagner 0.1.0 already has that name"),
+    "z_twin": (GOOD.replace("mine", "wst"), f"wagner {noidle.__version__} already has that name"),
 }
 
 

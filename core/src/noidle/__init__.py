@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from noidle.problem.result import Result, Status
     from noidle.problem.schedule import Schedule
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Algorithm",
