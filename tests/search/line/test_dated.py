@@ -199,13 +199,13 @@ def test_the_week(start, late):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("lean", [0.7, 5.0])
-def test_the_tree_equals_the_sieve_at_middle_size(lean):
+@pytest.mark.parametrize("back_weight", [0.7, 5.0])
+def test_the_tree_equals_the_sieve_at_middle_size(back_weight):
     for shop in truth.dated_shops(12, 120, (10, 13), (3, 7)):
         book = book_of(shop, "max-tardiness")
         line, record = book.as_a_makespan(1)[0], Record(Options(), 0)
         Sieve(record, line).prove(NEVER)
-        tree = make_shop(line, strip_type(line))._replace(lean=lean)
+        tree = make_shop(line, strip_type(line))._replace(back_weight=back_weight)
         divers = [SegmentDiver(tree, None) for _ in range(2)]
         assert searched(line, None, divers, split=False) == record.value
 

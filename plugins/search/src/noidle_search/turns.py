@@ -102,17 +102,17 @@ class Rival:
         self._lock.release()
 
 
-def rivals_for(record: Record, line: Line, lean: bool = False) -> list[Rival]:
+def rivals_for(record: Record, line: Line, frugal: bool = False) -> list[Rival]:
     """The tree of chains and the sieve, where they apply."""
     rivals = []
     if chain.applies_to(line):
-        chains = partial(Prover, record, partial(ChainDiver, line), lean)
+        chains = partial(Prover, record, partial(ChainDiver, line), frugal)
         rivals.append(
             Rival(
                 record,
                 chains,
                 _CHAINS_SHARE,
-                least_when_stuck=0 if lean else 0.08,
+                least_when_stuck=0 if frugal else 0.08,
                 start=_WORK_BEFORE_RIVALS,
                 fading=0.5,
             )

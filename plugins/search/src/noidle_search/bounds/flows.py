@@ -32,7 +32,7 @@ from noidle_search.kernels.lanes import converted, filled, load, store
 from noidle_search.kernels.references import held
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.segments.node import Nodes
-from noidle_search.nodes.segments.shop import Shop
+from noidle_search.nodes.segments.shop import SegmentShop
 
 _TIME = 2
 _DEAREST = 2**25
@@ -64,7 +64,7 @@ class Flows(NamedTuple):
     safety: float
 
 
-def make_flows(shop: Shop, levels: int) -> Flows:
+def make_flows(shop: SegmentShop, levels: int) -> Flows:
     jobs, rows = shop.times.shape
     problem = make_assignment(jobs, np.int32)
     terms = np.zeros((3, rows, *problem.cost.shape[1:]), np.float32)
@@ -91,7 +91,7 @@ def make_flows(shop: Shop, levels: int) -> Flows:
 
 @kernel
 def tighten(
-    shop: Shop, flows: Flows, nodes: Nodes, level: int, cutoff: int, steps: int, age: int
+    shop: SegmentShop, flows: Flows, nodes: Nodes, level: int, cutoff: int, steps: int, age: int
 ) -> tuple[int, int, int]:
     """Raise `flows.bounds`. Returns the node's bound, the steps taken and the work done.
 
@@ -157,7 +157,7 @@ def _hand_over(flows: Flows, level: int, size: int) -> None:
 
 
 @step
-def _load_columns(shop: Shop, flows: Flows, nodes: Nodes, level: int) -> int:
+def _load_columns(shop: SegmentShop, flows: Flows, nodes: Nodes, level: int) -> int:
     size, strips, later = 0, len(shop.strips), nodes.counts[level, IN_BACK]
     for row in range(len(flows.opens)):
         flows.back[row] = nodes.rows[level, BACK, row] / (1 if row < shop.edges[-1] else later + 1)
@@ -173,7 +173,9 @@ def _load_columns(shop: Shop, flows: Flows, nodes: Nodes, level: int) -> int:
 
 
 @step
-def _load_column(shop: Shop, flows: Flows, ends: Array, later: int, job: int, column: int) -> None:
+def _load_column(
+    shop: SegmentShop, flows: Flows, ends: Array, later: int, job: int, column: int
+) -> None:
     terms, rows, tail, ready = flows.terms_at, len(flows.opens), shop.edges[-1], 0
     for row in range(rows):
         ready = max(0 if flows.opens[row] else ready, ends[FRONT, row]) + shop.times[job, row]

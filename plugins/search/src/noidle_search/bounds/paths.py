@@ -10,7 +10,7 @@ from noidle_search.bounds.sorting import Blend
 from noidle_search.bounds.turning import CROSSING, VISITS
 from noidle_search.kernels.arrays import Array
 from noidle_search.nodes.segments.node import make_nodes
-from noidle_search.nodes.segments.shop import Shop
+from noidle_search.nodes.segments.shop import SegmentShop
 from noidle_search.record import Record
 
 _STEPS_A_CALL = 10
@@ -24,7 +24,7 @@ class Paths(NamedTuple):
     prices: Array  # [job]
 
 
-def tuned_flows(record: Record, shop: Shop) -> tuple[Flows, Paths]:
+def tuned_flows(record: Record, shop: SegmentShop) -> tuple[Flows, Paths]:
     """The paths are the mean over the later steps, which guides beams better than the last."""
     jobs, flows, nodes = len(shop.times), make_flows(shop, 1), make_nodes(shop, 1)
     cells, prices, age = np.zeros_like(flows.cells), np.zeros(jobs), 0
@@ -39,7 +39,7 @@ def tuned_flows(record: Record, shop: Shop) -> tuple[Flows, Paths]:
     return flows, Paths(cells[VISITS], cells[CROSSING], prices)
 
 
-def paths_of(shop: Shop, blend: Blend) -> Paths:
+def paths_of(shop: SegmentShop, blend: Blend) -> Paths:
     """The paths of the bound by sorting: with each position, one more joins the last rows."""
     jobs, rows = shop.times.shape
     firsts, lasts, tail = shop.edges[:-1], shop.edges[1:] - 1, int(shop.edges[-1])

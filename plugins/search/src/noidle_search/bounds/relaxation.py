@@ -25,7 +25,7 @@ from noidle_search.kernels.lanes import converted, filled, load, maximum, minimu
 from noidle_search.kernels.references import held
 from noidle_search.nodes import BACK, FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.pairs.node import Bench, Nodes
-from noidle_search.nodes.pairs.shop import Shop
+from noidle_search.nodes.pairs.shop import PairShop
 
 
 class Relaxation(NamedTuple):
@@ -69,7 +69,7 @@ def cost_scale(times: Array, dtype: type) -> int:
     return int(scale) if affordable and scale >= 4 * tag_for(jobs) else 0
 
 
-def make_relaxation(shop: Shop, scale: int) -> Relaxation:
+def make_relaxation(shop: PairShop, scale: int) -> Relaxation:
     """With a scale of zero the bound is off, and its arrays are tiny."""
     blocks, jobs, dtype = len(shop.head), len(shop.last) if scale else 1, shop.head.dtype
     problem = make_assignment(jobs, dtype.type)
@@ -93,7 +93,7 @@ def make_relaxation(shop: Shop, scale: int) -> Relaxation:
 
 @kernel
 def tighten(
-    shop: Shop,
+    shop: PairShop,
     bench: Bench,
     relax: Relaxation,
     nodes: Nodes,
@@ -161,12 +161,12 @@ def borrow_root(relax: Relaxation, first: int, size: int) -> None:
 
 
 @step
-def step_work(shop: Shop, size: int) -> int:
+def step_work(shop: PairShop, size: int) -> int:
     return size * size * (2 + len(shop.head) + size // 16)
 
 
 @step
-def _load_columns(shop: Shop, bench: Bench, relax: Relaxation, level: int) -> int:
+def _load_columns(shop: PairShop, bench: Bench, relax: Relaxation, level: int) -> int:
     """Each free job's T, d and rises at both ends, by pair; its last time follows the d's."""
     pairs, size, terms = shop.slots.shape[1], 0, relax.terms_at
     for job in range(len(shop.last)):
@@ -186,7 +186,7 @@ def _load_columns(shop: Shop, bench: Bench, relax: Relaxation, level: int) -> in
 
 
 @step
-def _last_machine_floor(shop: Shop, relax: Relaxation, size: int, in_back: int) -> int:
+def _last_machine_floor(shop: PairShop, relax: Relaxation, size: int, in_back: int) -> int:
     """What the free jobs add on the last machine even in the last free position."""
     load_left = 0
     for column in range(size):
@@ -196,7 +196,7 @@ def _last_machine_floor(shop: Shop, relax: Relaxation, size: int, in_back: int) 
 
 @step
 def _round_weights(
-    shop: Shop, relax: Relaxation, nodes: Nodes, node: int, level: int, size: int
+    shop: PairShop, relax: Relaxation, nodes: Nodes, node: int, level: int, size: int
 ) -> int:
     """Normalise and round the weights; return the bound's part that no assignment changes."""
     weights, first = relax.weights, nodes.counts[node, IN_FRONT]
@@ -222,7 +222,7 @@ def _round_weights(
 
 
 @step
-def _fill_costs(shop: Shop, bench: Bench, relax: Relaxation, size: int, cutoff: int) -> None:
+def _fill_costs(shop: PairShop, bench: Bench, relax: Relaxation, size: int, cutoff: int) -> None:
     """cost[p,j] = sum over r of (w[r,p] T[r,j] + (sum of w[r,q] over q > p) d[r,j]) + last term."""
     problem, terms, pairs = relax.problem, relax.terms, shop.slots.shape[1]
     high = filled(terms, -problem.tag)
@@ -272,7 +272,7 @@ def _raise_children(bench: Bench, relax: Relaxation, size: int, base: int, scale
 
 @step
 def _climb(
-    shop: Shop,
+    shop: PairShop,
     relax: Relaxation,
     nodes: Nodes,
     node: int,

@@ -12,14 +12,14 @@ from noidle_search.nodes.pairs.node import (
     make_nodes,
     settle,
 )
-from noidle_search.nodes.pairs.shop import Shop
+from noidle_search.nodes.pairs.shop import PairShop
 from noidle_search.record import Record
 
 ROOT_STEPS = 300
 _WORK_A_CALL = 1_000_000
 
 
-def tuned_relaxation(record: Record, shop: Shop, scale: int) -> Relaxation:
+def tuned_relaxation(record: Record, shop: PairShop, scale: int) -> Relaxation:
     relax, bench, nodes = make_relaxation(shop, scale), make_bench(shop), make_nodes(shop, 1)
     age = 0
     while scale and len(shop.last) > 2 and age < ROOT_STEPS and not record.over:
@@ -30,7 +30,7 @@ def tuned_relaxation(record: Record, shop: Shop, scale: int) -> Relaxation:
     return relax
 
 
-def copy_for_thread(shop: Shop, root: Relaxation | None) -> Relaxation | None:
+def copy_for_thread(shop: PairShop, root: Relaxation | None) -> Relaxation | None:
     if root is None:
         return None
     own = make_relaxation(shop, root.scale)
@@ -40,7 +40,7 @@ def copy_for_thread(shop: Shop, root: Relaxation | None) -> Relaxation | None:
 
 @kernel
 def relax_root(
-    shop: Shop, bench: Bench, relax: Relaxation, nodes: Nodes, cutoff: int, age: int
+    shop: PairShop, bench: Bench, relax: Relaxation, nodes: Nodes, cutoff: int, age: int
 ) -> tuple[int, int, int]:
     """A few steps. Returns the bound, the steps taken and the work done."""
     shop, bench, relax, nodes = held(shop), held(bench), held(relax), held(nodes)

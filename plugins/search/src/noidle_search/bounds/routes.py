@@ -34,7 +34,7 @@ from noidle_search.bounds.slots import USAGE, Slots, load_slots, price_and_narro
 from noidle_search.bounds.turning import CROSSING, VISITS
 from noidle_search.kernels.arrays import Array, as_variable
 from noidle_search.kernels.compiling import step
-from noidle_search.nodes.chain import HIGH, LOW, Nodes, Shop, is_free
+from noidle_search.nodes.chain import HIGH, LOW, ChainShop, Nodes, is_free
 
 # The names of cuts. A span is named by its segment's last row, and z by `_name`.
 _RISING, _ROUTE = -1, -2
@@ -56,7 +56,7 @@ class Program(NamedTuple):
     mass: Array  # [row]: of the routes of its segment
 
 
-def make_program(shop: Shop, levels: int) -> Program:
+def make_program(shop: ChainShop, levels: int) -> Program:
     jobs, rows = shop.times.shape
     columns = min(rows + jobs**2, _MOST_COLUMNS)
     variables = np.zeros((4, _SPANS + jobs**2))
@@ -78,7 +78,7 @@ def _name(nodes: Nodes, level: int, place: int, job: int) -> int:
 
 @step
 def solve(
-    shop: Shop, slots: Slots, program: Program, nodes: Nodes, level: int, allowed: float
+    shop: ChainShop, slots: Slots, program: Program, nodes: Nodes, level: int, allowed: float
 ) -> tuple[float, int]:
     """As `slots.tighten`."""
     lp, variables, length, work = program.lp, program.variables, nodes.lengths[level], 0
@@ -112,7 +112,7 @@ def solve(
 
 
 @step
-def _take_over(shop: Shop, program: Program, nodes: Nodes, level: int) -> None:
+def _take_over(shop: ChainShop, program: Program, nodes: Nodes, level: int) -> None:
     """Start from the parent's tableau, with this node's limits and the variables of a new link."""
     lp, length, ranges = program.lp, nodes.lengths[level], nodes.ranges[level]
     program.linked[level], new = length, length
@@ -136,8 +136,8 @@ def _take_over(shop: Shop, program: Program, nodes: Nodes, level: int) -> None:
             program.variables[LOWER, name] = program.variables[VALUE, name] = sure
             program.variables[UPPER, name] = may
             if place == new and may and not sure:
-                lean = -1 if shop.times[job, 0] < shop.times[job, -1] else 1
-                add_variable(lp, level, name, lean * _NUDGE * (1 + name * 37 % 101 / 101))
+                sign = -1 if shop.times[job, 0] < shop.times[job, -1] else 1
+                add_variable(lp, level, name, sign * _NUDGE * (1 + name * 37 % 101 / 101))
         for earlier in range(place):
             name = _name(nodes, level, place, nodes.chains[level, earlier])
             program.variables[LOWER, name] = program.variables[UPPER, name] = 1
@@ -160,7 +160,7 @@ def _share_out(slots: Slots, program: Program, nodes: Nodes, level: int) -> tupl
 
 @step
 def _find_cut(
-    shop: Shop, slots: Slots, program: Program, nodes: Nodes, level: int
+    shop: ChainShop, slots: Slots, program: Program, nodes: Nodes, level: int
 ) -> tuple[int, float]:
     """Fill in the COEFFICIENTs of the most violated cut. Returns its name and its excess."""
     length, variables, route = nodes.lengths[level], program.variables, program.route
@@ -182,7 +182,7 @@ def _find_cut(
 
 @step
 def _longest_route(
-    shop: Shop, slots: Slots, program: Program, nodes: Nodes, level: int
+    shop: ChainShop, slots: Slots, program: Program, nodes: Nodes, level: int
 ) -> tuple[int, float]:
     """Fill in the route furthest over its span. Returns its segment's last row, and how far."""
     length, reached, rows = nodes.lengths[level], slots.lengths, len(program.mass)
@@ -207,7 +207,7 @@ def _longest_route(
 
 
 @step
-def _mix_routes(shop: Shop, slots: Slots, program: Program, level: int, length: int) -> None:
+def _mix_routes(shop: ChainShop, slots: Slots, program: Program, level: int, length: int) -> None:
     """Into `slots.cells`, so that each segment's routes weigh one in all, or nothing."""
     lp, cells, mass = program.lp, slots.cells, program.mass
     for slot in range(length + 1):

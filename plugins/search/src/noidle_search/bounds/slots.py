@@ -17,7 +17,7 @@ from noidle_search.bounds.turning import CROSSING, VISITS, follow_leads, note_le
 from noidle_search.kernels.arrays import WIDTH, Array
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import filled, load, maximum, minimum, store, total
-from noidle_search.nodes.chain import HIGH, LOW, Nodes, Shop, is_free
+from noidle_search.nodes.chain import HIGH, LOW, ChainShop, Nodes, is_free
 
 # Parts of `Slots.by_slot`. TAIL is barred outside the job's range; PULLED and AFTER are by link.
 TAIL, _COST, _SHARE, USAGE, _PULLED, _AFTER = range(6)
@@ -56,7 +56,7 @@ class Slots(NamedTuple):
     best_turns: Array
 
 
-def make_slots(shop: Shop) -> Slots:
+def make_slots(shop: ChainShop) -> Slots:
     jobs, rows = shop.times.shape
     blocks = -(-jobs // WIDTH)
     times, by_slot, least, pairs = (
@@ -80,7 +80,7 @@ def make_slots(shop: Shop) -> Slots:
 
 
 @step
-def take_up(shop: Shop, slots: Slots, nodes: Nodes, level: int) -> int:
+def take_up(shop: ChainShop, slots: Slots, nodes: Nodes, level: int) -> int:
     """Lay out the node's free jobs. Returns the part of the objective that no slot changes."""
     length, chain, ranges = nodes.lengths[level], nodes.chains[level], nodes.ranges[level]
     settled = shop.constant
@@ -101,7 +101,7 @@ def take_up(shop: Shop, slots: Slots, nodes: Nodes, level: int) -> int:
 
 
 @step
-def _take_up_pair(shop: Shop, slots: Slots, ranges: Array, job: int, other: int) -> int:
+def _take_up_pair(shop: ChainShop, slots: Slots, ranges: Array, job: int, other: int) -> int:
     """Returns what the job is sure to delay the other."""
     gap = shop.last[other] - shop.last[job]
     short, long = (job, other) if gap > 0 or (gap == 0 and job < other) else (other, job)
@@ -115,7 +115,7 @@ def _take_up_pair(shop: Shop, slots: Slots, ranges: Array, job: int, other: int)
 
 @step
 def tighten(
-    shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float
+    shop: ChainShop, slots: Slots, nodes: Nodes, level: int, allowed: float
 ) -> tuple[float, int]:
     """How far under `allowed` the rest of the objective can be, and the work done.
 
@@ -150,7 +150,9 @@ def tighten(
 
 
 @step
-def price_and_narrow(shop: Shop, slots: Slots, nodes: Nodes, level: int, allowed: float) -> float:
+def price_and_narrow(
+    shop: ChainShop, slots: Slots, nodes: Nodes, level: int, allowed: float
+) -> float:
     """Under the paths in `slots.cells`. Returns the room."""
     bound = _price_slots(shop, slots, nodes, level)
     room = allowed - bound + TOLERANCE * (abs(bound) + abs(allowed))
@@ -193,7 +195,7 @@ def _pull(slots: Slots, nodes: Nodes, level: int, rate: float) -> None:
 
 
 @step
-def _price_slots(shop: Shop, slots: Slots, nodes: Nodes, level: int) -> float:
+def _price_slots(shop: ChainShop, slots: Slots, nodes: Nodes, level: int) -> float:
     length, cells, by_slot, bound = nodes.lengths[level], slots.cells, slots.by_slot, 0.0
     for place in range(length):
         for row in range(len(slots.times)):
@@ -261,7 +263,7 @@ def load_slots(slots: Slots, length: int, part: int) -> None:
 
 
 @step
-def _compare_ways(shop: Shop, slots: Slots, nodes: Nodes, level: int, novelty: float) -> float:
+def _compare_ways(shop: ChainShop, slots: Slots, nodes: Nodes, level: int, novelty: float) -> float:
     length, lengths, gain = nodes.lengths[level], slots.lengths, 0.0
     for place in range(length + 1):
         above = 0.0

@@ -20,7 +20,7 @@ _MOST_ROWS = 64
 _FIRST_TURN, _LATER_TURN = 0.9, 0.05
 
 
-class Shop(NamedTuple):
+class ChainShop(NamedTuple):
     times: Array  # [job, row]: a row is one machine of one segment
     opens: Array  # [row]: whether it is the first of its segment; one more entry ends the last
     last: Array  # [job]: time in the tail, or zero
@@ -48,10 +48,10 @@ def applies_to(line: Line) -> bool:
     )
 
 
-def make_shop(line: Line) -> Shop:
+def make_shop(line: Line) -> ChainShop:
     times = line.times[[machine for segment in line.segments for machine in segment]]
     opens = [machine == segment[0] for segment in line.segments for machine in segment]
-    return Shop(
+    return ChainShop(
         times=np.ascontiguousarray(times.T),
         opens=np.array([*opens, True]),
         last=line.times[line.tail].sum(axis=0),
@@ -63,7 +63,7 @@ def make_shop(line: Line) -> Shop:
     )
 
 
-def make_nodes(shop: Shop, levels: int) -> Nodes:
+def make_nodes(shop: ChainShop, levels: int) -> Nodes:
     jobs, rows = shop.times.shape
     return Nodes(
         np.zeros(levels, np.int64),
@@ -91,7 +91,7 @@ def inherit(nodes: Nodes, child: int) -> None:
 
 
 @step
-def link(shop: Shop, nodes: Nodes, level: int, job: int, slot: int) -> None:
+def link(shop: ChainShop, nodes: Nodes, level: int, job: int, slot: int) -> None:
     """Put a free job into the chain, which splits its slot in two."""
     length, ranges = nodes.lengths[level], nodes.ranges[level]
     for place in range(length, slot, -1):
@@ -108,7 +108,7 @@ def link(shop: Shop, nodes: Nodes, level: int, job: int, slot: int) -> None:
 
 
 @step
-def value_of(shop: Shop, order: Array, front: Array) -> int:
+def value_of(shop: ChainShop, order: Array, front: Array) -> int:
     """Of a whole order. `front` is scratch, one number a row."""
     value = shop.constant
     for row in range(len(front)):

@@ -57,11 +57,11 @@ def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -
         return
     new_diver = partial(PairDiver, shop, root)
     if root is not None and _has_halves(line):
-        prover = Prover(record, new_diver, lean=True)
+        prover = Prover(record, new_diver, frugal=True)
         improve_and_prove(record, improvers, prover, record.work + _WORK_BEFORE_HALVES)
         if not record.over:
             tree = tree_as_rival(record, prover, float(has_many_machines(shop)))
-            rivals = [tree, *rivals_for(record, line, lean=True)]
+            rivals = [tree, *rivals_for(record, line, frugal=True)]
             prove_by_halves(record, improvers, beams, rivals, Halves(record, line.times, root))
     else:
         improve_and_prove(

@@ -14,7 +14,7 @@ from noidle_search.heuristics.improver import Improver
 from noidle_search.kernels.arrays import NEVER
 from noidle_search.line import Line
 from noidle_search.nodes.segments.node import MOST_JOBS_WITH_A_TAIL
-from noidle_search.nodes.segments.shop import Shop, make_shop, strip_type
+from noidle_search.nodes.segments.shop import SegmentShop, make_shop, strip_type
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.proving.tree.segments import SegmentDiver
 from noidle_search.record import Record
@@ -46,12 +46,14 @@ def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -
         rivals = rivals_for(record, line)
         if shop.probes:
             # Where the last due dates decide, the tree has to begin at the back.
-            divers = partial(SegmentDiver, shop._replace(lean=_LEAN_TO_THE_BACK), None)
+            divers = partial(SegmentDiver, shop._replace(back_weight=_LEAN_TO_THE_BACK), None)
             rivals.append(Rival(record, partial(Prover, record, divers, True), 0.5, least=0.15))
         improve_and_prove(record, improvers, prover, NEVER, rivals, _SHARE_WHEN_HOPELESS)
 
 
-def _relax(record: Record, line: Line, shop: Shop, improvers: list[Improver]) -> Flows | None:
+def _relax(
+    record: Record, line: Line, shop: SegmentShop, improvers: list[Improver]
+) -> Flows | None:
     """Bound the root and guide the beams by it. None if the shop is too large for the tree."""
     fits = line.jobs <= MOST_JOBS_WITH_A_TAIL and line.jobs * shop.times.size <= _MOST_CELLS
     if line.jobs >= _SLOW_ROOT_JOBS or not fits:
@@ -66,12 +68,12 @@ def _relax(record: Record, line: Line, shop: Shop, improvers: list[Improver]) ->
     return root
 
 
-def _guide(improvers: list[Improver], shop: Shop, guides: Guides) -> None:
+def _guide(improvers: list[Improver], shop: SegmentShop, guides: Guides) -> None:
     for improver in improvers:
         improver.add_beams(SegmentBeams(shop, guides))
 
 
-def _first_beams(record: Record, shop: Shop, improvers: list[Improver]) -> None:
+def _first_beams(record: Record, shop: SegmentShop, improvers: list[Improver]) -> None:
     """The tree is slow to find what a few narrow beams find at once."""
     work = _HEAD_START * shop.times.size * len(shop.times)
     improve(record, improvers, min(work, LONGEST_ROUND))

@@ -13,7 +13,7 @@ import numpy as np
 from noidle_search.bounds.paths import Paths
 from noidle_search.kernels.arrays import Array, in_strips
 from noidle_search.nodes import BACK, FRONT
-from noidle_search.nodes.segments.shop import Shop
+from noidle_search.nodes.segments.shop import SegmentShop
 
 CHOOSE = -1
 
@@ -38,7 +38,7 @@ class Guides(Protocol):
         """Settings of zero give the usual guide."""
 
 
-def _rows_segments(shop: Shop) -> tuple[Array, Array]:
+def _rows_segments(shop: SegmentShop) -> tuple[Array, Array]:
     """[row]: the first row of its segment or of the tail, and their number."""
     edges = np.append(shop.edges, shop.times.shape[1]).astype(np.int64)
     lengths = np.diff(edges)
@@ -48,7 +48,7 @@ def _rows_segments(shop: Shop) -> tuple[Array, Array]:
 class MakespanGuides:
     settings = 4
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: SegmentShop) -> None:
         jobs, rows = shop.times.shape
         self._shop, self._loads = shop, shop.times.sum(axis=0, dtype=np.int64)
         _, self._lengths = _rows_segments(shop)
@@ -78,7 +78,7 @@ class MakespanGuides:
 class CompletionGuides:
     settings = 6
 
-    def __init__(self, shop: Shop, paths: Paths) -> None:
+    def __init__(self, shop: SegmentShop, paths: Paths) -> None:
         self._shop, self._paths = shop, paths
         self._loads = shop.times.sum(axis=0, dtype=np.int64)
         self._in_tail = np.arange(len(self._loads)) >= shop.edges[-1]

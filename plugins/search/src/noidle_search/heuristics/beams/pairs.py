@@ -43,7 +43,7 @@ from noidle_search.nodes.pairs.node import (
     set_free,
     settle,
 )
-from noidle_search.nodes.pairs.shop import Shop
+from noidle_search.nodes.pairs.shop import PairShop
 from noidle_search.nodes.table import Table
 from noidle_search.record import Record
 
@@ -75,7 +75,7 @@ class Beam(NamedTuple):
 
 
 class PairBeams:
-    def __init__(self, shop: Shop, root: Relaxation | None) -> None:
+    def __init__(self, shop: PairShop, root: Relaxation | None) -> None:
         self._shop, self._relax = shop, copy_for_thread(shop, root)
         self._draws = _FOR_MAKESPAN if root is None else _FOR_TOTAL_COMPLETION
         self._beam: Beam | None = None
@@ -108,7 +108,7 @@ class PairBeams:
 
 
 @kernel
-def sweep(shop: Shop, beam: Beam, relax: Relaxation | None, quota: int) -> int:
+def sweep(shop: PairShop, beam: Beam, relax: Relaxation | None, quota: int) -> int:
     shop, beam, relax = held(shop), held(beam), held(relax)
     counters, work = beam.layers.counters, 0
     while work < quota and (counters[WAITING] or counters[KEPT]):
@@ -124,7 +124,7 @@ def sweep(shop: Shop, beam: Beam, relax: Relaxation | None, quota: int) -> int:
 
 
 @step
-def _expand(shop: Shop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
+def _expand(shop: PairShop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
     layers, bench, jobs = beam.layers, beam.bench, len(shop.last)
     depth, cutoff, one_pass = layers.counters[DEPTH], layers.counters[CUTOFF], len(shop.head) * jobs
     node = node_in(layers, slot)
@@ -163,7 +163,7 @@ def _expand(shop: Shop, beam: Beam, relax: Relaxation | None, slot: int) -> int:
 
 
 @step
-def _move_bench(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
+def _move_bench(shop: PairShop, bench: Bench, nodes: Nodes, node: int) -> int:
     """Free and fix the jobs in which this node differs from the last one."""
     mirror, words, work = len(nodes.sets) - 1, nodes.sets.shape[1] // 2, 0
     for word in range(words):
@@ -178,7 +178,7 @@ def _move_bench(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
 
 
 @step
-def _danger(shop: Shop, nodes: Nodes, node: int, job: int, end: int, margin: float) -> float:
+def _danger(shop: PairShop, nodes: Nodes, node: int, job: int, end: int, margin: float) -> float:
     """The sum, over both ends and all pairs, of the squared lack of room after this move."""
     real = filled(_REAL, margin)
     danger = filled(real, 0)

@@ -45,7 +45,7 @@ from noidle_search.nodes.segments.node import (
     node_work,
     settle,
 )
-from noidle_search.nodes.segments.shop import Shop, has_tail
+from noidle_search.nodes.segments.shop import SegmentShop, has_tail
 from noidle_search.record import Record
 
 # Trials are this much narrower than the beam that they choose the settings for.
@@ -74,7 +74,7 @@ class SegmentBeams:
     beam, and the best of them sets its guide.
     """
 
-    def __init__(self, shop: Shop, guides: Guides) -> None:
+    def __init__(self, shop: SegmentShop, guides: Guides) -> None:
         jobs, rows = shop.times.shape
         self._shop, self._guides, self._bench = shop, guides, make_bench(shop)
         self._settings = np.zeros(guides.settings)
@@ -111,7 +111,7 @@ class SegmentBeams:
         return sweep(self._shop, *self._latest, quota)
 
 
-def start_beam(shop: Shop, bench: Bench, width: int, cutoff: int) -> Beam:
+def start_beam(shop: SegmentShop, bench: Bench, width: int, cutoff: int) -> Beam:
     jobs, rows = shop.times.shape
     return Beam(
         make_layers(jobs, width, cutoff),
@@ -125,7 +125,7 @@ def start_beam(shop: Shop, bench: Bench, width: int, cutoff: int) -> Beam:
 
 
 @kernel
-def sweep(shop: Shop, beam: Beam, guide: Guide, quota: int) -> int:
+def sweep(shop: SegmentShop, beam: Beam, guide: Guide, quota: int) -> int:
     shop, beam, guide = held(shop), held(beam), held(guide)
     counters, work = beam.layers.counters, 0
     each = 2 * node_work(shop) + shop.times.shape[1] * (3 + len(shop.strips))
@@ -141,7 +141,7 @@ def sweep(shop: Shop, beam: Beam, guide: Guide, quota: int) -> int:
 
 
 @step
-def _make_child(shop: Shop, beam: Beam, guide: Guide, slot: int) -> None:
+def _make_child(shop: SegmentShop, beam: Beam, guide: Guide, slot: int) -> None:
     parent, child, job, end = kept_move(beam.layers, slot)
     rows, depth = beam.nodes.rows, beam.layers.counters[DEPTH]
     make_child(shop, beam.nodes, parent, child, job, end)
@@ -154,7 +154,7 @@ def _make_child(shop: Shop, beam: Beam, guide: Guide, slot: int) -> None:
 
 
 @step
-def _expand(shop: Shop, beam: Beam, guide: Guide, slot: int) -> int:
+def _expand(shop: SegmentShop, beam: Beam, guide: Guide, slot: int) -> int:
     layers, bench, nodes = beam.layers, beam.bench, beam.nodes
     depth, node = layers.counters[DEPTH], node_in(layers, slot)
     room = layers.counters[CUTOFF] - settle(shop, bench, nodes, node)
@@ -190,7 +190,7 @@ def _expand(shop: Shop, beam: Beam, guide: Guide, slot: int) -> int:
 
 
 @step
-def _appraise(shop: Shop, beam: Beam, guide: Guide, node: int, end: int) -> float:
+def _appraise(shop: SegmentShop, beam: Beam, guide: Guide, node: int, end: int) -> float:
     """The node's own guide. Also sets what its children pay for idle time and for work."""
     rows, depth, early = beam.nodes.rows, beam.layers.counters[DEPTH], _EARLY * shop.mean_time
     value = beam.nodes.counts[node, COST] - guide.on_prices[depth] * beam.paid[node]

@@ -13,7 +13,7 @@ from noidle_search.kernels.arrays import NEVER, WIDTH, Array
 from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import filled, load, maximum, store, total
 from noidle_search.nodes import BACK, COST, FRONT, IN_BACK, IN_FRONT
-from noidle_search.nodes.pairs.shop import Shop
+from noidle_search.nodes.pairs.shop import PairShop
 
 _WORD = 64
 
@@ -31,7 +31,7 @@ class Bench(NamedTuple):
     """One thread's view of the node in hand, and the bounds of its children."""
 
     free: Array  # [job]
-    head: Array  # as in `Shop`, but each pair in its Johnson order, and fixed jobs masked
+    head: Array  # as in `PairShop`, but each pair in its Johnson order, and fixed jobs masked
     delta: Array
     rises: Array  # [end, block, place, pair]: how far the peak rises if that job goes to that end
     bounds: Array  # [end, job]; NEVER for no child
@@ -39,7 +39,7 @@ class Bench(NamedTuple):
     flat_rises: Array  # [end, slot]: the same memory
 
 
-def make_nodes(shop: Shop, count: int) -> Nodes:
+def make_nodes(shop: PairShop, count: int) -> Nodes:
     """The first is the root, and the last is blank. A wide beam may never reach the others."""
     blocks, jobs, _ = shop.head.shape
     nodes = Nodes(
@@ -54,7 +54,7 @@ def make_nodes(shop: Shop, count: int) -> Nodes:
     return nodes
 
 
-def make_bench(shop: Shop) -> Bench:
+def make_bench(shop: PairShop) -> Bench:
     jobs, pairs = shop.slots.shape
     ordered, rises = np.zeros((2, 2, *shop.head.shape), shop.head.dtype)
     flat = ordered.reshape(2, -1)
@@ -67,7 +67,7 @@ def make_bench(shop: Shop) -> Bench:
 
 
 @step
-def set_free(shop: Shop, bench: Bench, job: int, free: bool) -> None:
+def set_free(shop: PairShop, bench: Bench, job: int, free: bool) -> None:
     bench.free[job] = free
     for pair in range(shop.slots.shape[1]):
         slot, block, lane = shop.slots[job, pair], pair >> 3, pair & 7
@@ -76,13 +76,13 @@ def set_free(shop: Shop, bench: Bench, job: int, free: bool) -> None:
 
 
 @step
-def free_count(shop: Shop, nodes: Nodes, node: int) -> int:
+def free_count(shop: PairShop, nodes: Nodes, node: int) -> int:
     return int(len(shop.last) - nodes.counts[node, IN_FRONT] - nodes.counts[node, IN_BACK])
 
 
 @step
 def after_fixing(
-    shop: Shop, nodes: Nodes, node: int, block: int, job: int, end: int
+    shop: PairShop, nodes: Nodes, node: int, block: int, job: int, end: int
 ) -> tuple[Any, Any, Any]:
     """One block's sums at the front and the back, and its peak, once the job is fixed."""
     before, after = load(nodes.sums, node, FRONT, block), load(nodes.sums, node, BACK, block)
@@ -96,7 +96,7 @@ def after_fixing(
 
 
 @step
-def make_child(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end: int) -> None:
+def make_child(shop: PairShop, nodes: Nodes, parent: int, child: int, job: int, end: int) -> None:
     for block in range(len(shop.head)):
         before, after, peak = after_fixing(shop, nodes, parent, block, job, end)
         store(before, nodes.sums, child, FRONT, block)
@@ -113,7 +113,7 @@ def make_child(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end:
 
 
 @step
-def settle(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
+def settle(shop: PairShop, bench: Bench, nodes: Nodes, node: int) -> int:
     """Raise the peak to Johnson's bound; return the node's bound less the free jobs' last term."""
     offsets = 0
     for block in range(len(shop.head)):
@@ -128,7 +128,7 @@ def settle(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
 
 @step
 def bound_children(
-    shop: Shop, bench: Bench, nodes: Nodes, node: int, settled: int, cutoff: int
+    shop: PairShop, bench: Bench, nodes: Nodes, node: int, settled: int, cutoff: int
 ) -> int:
     """Fill `bench.bounds` in O(mn), and return the node's own bound.
 
@@ -166,7 +166,7 @@ def bound_children(
 
 
 @step
-def _find_rises(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
+def _find_rises(shop: PairShop, bench: Bench, nodes: Nodes, node: int) -> None:
     """A job moved to the front raises those it overtakes by its d; moved back, it lowers them."""
     zero = filled(shop.head, 0)
     for block in range(len(shop.head)):
@@ -200,7 +200,14 @@ def _find_rises(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
 
 @step
 def _child_bound(
-    shop: Shop, bench: Bench, nodes: Nodes, node: int, job: int, end: int, base: int, cutoff: int
+    shop: PairShop,
+    bench: Bench,
+    nodes: Nodes,
+    node: int,
+    job: int,
+    end: int,
+    base: int,
+    cutoff: int,
 ) -> int:
     # The job's own contribution rules out most children, and needs no scattered reads.
     rises = filled(shop.head, 0)
@@ -223,13 +230,13 @@ def _child_bound(
 
 
 @step
-def choose_end(bench: Bench, cutoff: int, lean: float) -> int:
+def choose_end(bench: Bench, cutoff: int, front_weight: float) -> int:
     """The end whose children leave less room under the cutoff, and so smaller subtrees.
 
-    The front's room counts `lean` times.
+    The front's room counts `front_weight` times.
     """
     front, back = 0.0, 0.0
     for job in range(len(bench.free)):
         front += math.sqrt(max(cutoff - bench.bounds[FRONT, job], 0))
         back += math.sqrt(max(cutoff - bench.bounds[BACK, job], 0))
-    return FRONT if lean * front <= back else BACK
+    return FRONT if front_weight * front <= back else BACK

@@ -19,7 +19,7 @@ from noidle_search.kernels.arrays import JOB, WIDTH, Array, in_blocks, johnson_o
 from noidle_search.line import Line, twins
 
 
-class Shop(NamedTuple):
+class PairShop(NamedTuple):
     """Machine pairs come in blocks of `WIDTH`; padding pairs have zero times."""
 
     head: Array  # [block, job, pair]: T[r,j]
@@ -34,13 +34,13 @@ class Shop(NamedTuple):
     mean_time: float
 
 
-def make_shop(line: Line, dtype: type) -> Shop:
+def make_shop(line: Line, dtype: type) -> PairShop:
     times, jobs = line.times, line.jobs
     first, second = times[:-1], times[1:]
     pairs = np.arange(len(first))[:, None]
     places = np.argsort(johnson_order(first, second), axis=1)
     slots = (pairs // WIDTH * jobs + places) * WIDTH + pairs % WIDTH
-    return Shop(
+    return PairShop(
         head=in_blocks(first, dtype),
         delta=in_blocks(first - second, dtype),
         slots=np.ascontiguousarray(slots.T, dtype=np.uint32),

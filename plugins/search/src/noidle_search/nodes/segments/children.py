@@ -33,11 +33,11 @@ from noidle_search.nodes.segments.node import (
     make_child,
     settle,
 )
-from noidle_search.nodes.segments.shop import Shop
+from noidle_search.nodes.segments.shop import SegmentShop
 
 
 @step
-def measure(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
+def measure(shop: SegmentShop, bench: Bench, nodes: Nodes, node: int) -> None:
     """Fill `bench.margins`: each row's lead on the one before it from either end, and its slack."""
     rows, margins, most = nodes.rows, bench.margins, shop.longest
     for row in range(1, rows.shape[2]):
@@ -50,7 +50,7 @@ def measure(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
 
 
 @step
-def bound_children(shop: Shop, bench: Bench, nodes: Nodes, node: int, room: int) -> None:
+def bound_children(shop: SegmentShop, bench: Bench, nodes: Nodes, node: int, room: int) -> None:
     """Fill `bench.rises`, and mark as hopeful the children whose spans rise by less than `room`."""
     times, margins, strips = shop.passing_strips, bench.margins, len(shop.strips)
     zero = strip_of(times, 0)
@@ -75,13 +75,15 @@ def bound_children(shop: Shop, bench: Bench, nodes: Nodes, node: int, room: int)
             at_front, at_back = at_front + rise_ahead, at_back + rise_behind
         store(at_front, bench.rises, FRONT, strip)
         store(at_back, bench.rises, BACK, strip)
-        bench.hopeful[FRONT, strip] = bits_under(at_front, limit) & nodes.due[node, strip]
-        bench.hopeful[BACK, strip] = bits_under(at_back, limit) & nodes.due[node, strips + strip]
+        bench.hopeful[FRONT, strip] = bits_under(at_front, limit) & nodes.eligible[node, strip]
+        bench.hopeful[BACK, strip] = (
+            bits_under(at_back, limit) & nodes.eligible[node, strips + strip]
+        )
 
 
 @step
 def probe_children(
-    shop: Shop, bench: Bench, nodes: Nodes, node: int, bound: int, cutoff: int
+    shop: SegmentShop, bench: Bench, nodes: Nodes, node: int, bound: int, cutoff: int
 ) -> tuple[int, int]:
     """Give the hopeful children their full bounds. Only pairs see that a job makes others late.
 
@@ -92,7 +94,7 @@ def probe_children(
         room = 0.0
         for strip in range(len(shop.strips)):
             left = bench.hopeful[end, strip]
-            while left and (end == FRONT or shop.lean * room < front):
+            while left and (end == FRONT or shop.back_weight * room < front):
                 bit, left, made = lowest_bit(left), left & left - 1, made + 1
                 make_child(shop, nodes, node, node + 1, JOB(STRIP * strip + bit), end)
                 own = settle(shop, bench, nodes, node + 1)
@@ -101,7 +103,7 @@ def probe_children(
                 bench.hopeful[end, strip] ^= (own >= cutoff) << bit
                 room += max(cutoff - own, 0)
         front = room if end == FRONT else front
-    return (BACK if shop.lean * room < front else FRONT), made
+    return (BACK if shop.back_weight * room < front else FRONT), made
 
 
 @step
@@ -136,7 +138,7 @@ def _all_rises(bench: Bench, end: int) -> float:
 
 
 @step
-def weigh_children(shop: Shop, bench: Bench, strip: int, end: int, on_rise: float) -> Any:
+def weigh_children(shop: SegmentShop, bench: Bench, strip: int, end: int, on_rise: float) -> Any:
     """Each job's idle times at that end by `bench.weights`, plus its weighted rise, as floats."""
     times, edges, own = shop.passing_strips, shop.edges, end & 1
     zero, guide = strip_of(times, 0), strip_of(bench.guides, on_rise)

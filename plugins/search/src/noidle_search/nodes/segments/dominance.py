@@ -10,7 +10,7 @@ from noidle_search.kernels.arrays import Array
 from noidle_search.kernels.compiling import step
 from noidle_search.nodes import BACK, COST, FRONT, IN_FRONT
 from noidle_search.nodes.segments.node import Nodes
-from noidle_search.nodes.segments.shop import Shop
+from noidle_search.nodes.segments.shop import SegmentShop
 from noidle_search.nodes.table import (
     WAYS,
     Table,
@@ -27,7 +27,7 @@ def table_for(nodes: Nodes, entries: int, most_bytes: int) -> Table:
 
 
 @step
-def is_dominated(shop: Shop, table: Table, nodes: Nodes, node: int) -> bool:
+def is_dominated(shop: SegmentShop, table: Table, nodes: Nodes, node: int) -> bool:
     """Whether a recorded node dominates this one. If none does, this one is recorded."""
     bucket, tag = lock_bucket(table, nodes.sets, node)
     if not tag:
@@ -38,7 +38,9 @@ def is_dominated(shop: Shop, table: Table, nodes: Nodes, node: int) -> bool:
 
 
 @step
-def _look_up(shop: Shop, table: Table, bucket: int, tag: int, nodes: Nodes, node: int) -> bool:
+def _look_up(
+    shop: SegmentShop, table: Table, bucket: int, tag: int, nodes: Nodes, node: int
+) -> bool:
     cost, room = nodes.counts[node, COST], -1
     for way in range(WAYS):
         entry = bucket * WAYS + way
@@ -61,7 +63,7 @@ def _look_up(shop: Shop, table: Table, bucket: int, tag: int, nodes: Nodes, node
 
 
 @step
-def lags(shop: Shop, states: Array, other: int, nodes: Nodes, node: int) -> tuple[int, int]:
+def lags(shop: SegmentShop, states: Array, other: int, nodes: Nodes, node: int) -> tuple[int, int]:
     """The weighted lags of the other state behind the node, and of the node behind it."""
     edges, behind, ahead = shop.edges, 0, 0
     for segment in range(len(edges)):

@@ -25,7 +25,7 @@ from noidle_search.nodes.segments.johnson import (
     find_offsets,
     set_free,
 )
-from noidle_search.nodes.segments.shop import Shop, has_tail
+from noidle_search.nodes.segments.shop import SegmentShop, has_tail
 
 THROUGH = SLACK = 2
 # With more than one machine in the tail, the suffix's order fills two more words of the sets.
@@ -41,7 +41,7 @@ class Nodes(NamedTuple):
     spans: Array  # [node, segment]: the best bound so far
     counts: Array  # [node, 3]; COST is what the fixed jobs alone decide of the ends in the tail
     sets: Array  # [node, end * strips + strip]: the jobs fixed at each end, as bits
-    due: Array  # as `sets`: the jobs that may be fixed next, as equal jobs keep their order
+    eligible: Array  # as `sets`: the jobs that may be fixed next, as equal jobs keep their order
 
 
 class Bench(NamedTuple):
@@ -59,7 +59,7 @@ class Bench(NamedTuple):
     front: Array  # [row]
 
 
-def make_nodes(shop: Shop, count: int) -> Nodes:
+def make_nodes(shop: SegmentShop, count: int) -> Nodes:
     """The first of them is the root."""
     (jobs, rows), strips = shop.times.shape, len(shop.strips)
     nodes = Nodes(
@@ -67,18 +67,18 @@ def make_nodes(shop: Shop, count: int) -> Nodes:
         spans=np.zeros((count, len(shop.edges) - 1), shop.times.dtype),
         counts=np.zeros((count, 3), np.int64),
         sets=np.zeros((count, 2 * strips + 2 * (rows - shop.edges[-1] > 1)), np.uint32),
-        due=np.zeros((count, 2 * strips), np.uint32),
+        eligible=np.zeros((count, 2 * strips), np.uint32),
     )
     nodes.rows[0, FRONT] = shop.fronts
     loads = nodes.rows[0, THROUGH] = shop.fronts + shop.times.sum(axis=0)
     nodes.spans[0] = np.maximum.reduceat(loads[: shop.edges[-1]], shop.edges[:-1])
     first_of_its_kind = np.zeros((2, strips * STRIP), np.bool_)
     first_of_its_kind[:, :jobs] = np.arange(jobs) == shop.twins.T
-    nodes.due[0] = np.packbits(first_of_its_kind, bitorder="little").view("<u4")
+    nodes.eligible[0] = np.packbits(first_of_its_kind, bitorder="little").view("<u4")
     return nodes
 
 
-def make_bench(shop: Shop) -> Bench:
+def make_bench(shop: SegmentShop) -> Bench:
     strips, rows, _ = shop.strips.shape
     guides = np.zeros((strips, STRIP), np.float32)
     return Bench(
@@ -96,7 +96,9 @@ def make_bench(shop: Shop) -> Bench:
 
 
 @step
-def make_child(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end: int) -> None:
+def make_child(
+    shop: SegmentShop, nodes: Nodes, parent: int, child: int, job: int, end: int
+) -> None:
     rows = nodes.rows
     for segment in range(len(shop.edges) - 1):
         first, stop = shop.edges[segment], shop.edges[segment + 1]
@@ -116,7 +118,14 @@ def make_child(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end:
 
 @step
 def _pass_through(
-    shop: Shop, rows: Array, parent: int, child: int, job: int, end: int, first: int, stop: int
+    shop: SegmentShop,
+    rows: Array,
+    parent: int,
+    child: int,
+    job: int,
+    end: int,
+    first: int,
+    stop: int,
 ) -> int:
     """Time the job on these rows, from its end; return their largest `through`."""
     ready, span, own = 0, 0, end & 1
@@ -135,7 +144,7 @@ def _pass_through(
 
 
 @step
-def _precede_in_the_tail(shop: Shop, nodes: Nodes, parent: int, child: int, job: int) -> int:
+def _precede_in_the_tail(shop: SegmentShop, nodes: Nodes, parent: int, child: int, job: int) -> int:
     """All later jobs take one way through the new one. Returns the cost."""
     rows, later = nodes.rows, nodes.counts[parent, IN_BACK]
     cost, own, others = (later + 1) * shop.times[job, -1], 0, 0
@@ -149,26 +158,26 @@ def _precede_in_the_tail(shop: Shop, nodes: Nodes, parent: int, child: int, job:
 
 
 @step
-def _fix(shop: Shop, nodes: Nodes, parent: int, child: int, job: int, end: int) -> None:
-    sets, due, strips = nodes.sets, nodes.due, len(shop.strips)
+def _fix(shop: SegmentShop, nodes: Nodes, parent: int, child: int, job: int, end: int) -> None:
+    sets, eligible, strips = nodes.sets, nodes.eligible, len(shop.strips)
     for word in range(2 * strips):
-        sets[child, word], due[child, word] = sets[parent, word], due[parent, word]
+        sets[child, word], eligible[child, word] = sets[parent, word], eligible[parent, word]
     if sets.shape[1] > 2 * strips:
         suffix = np.int64(sets[parent, -2]) << 32 | sets[parent, -1]
         suffix = suffix << _JOB_BITS | job if end == BACK else suffix
         sets[child, -2], sets[child, -1] = suffix >> 32, suffix
     strip, bit = job >> 5, 1 << (job & 31)
     sets[child, end * strips + strip] |= bit
-    due[child, strip] &= ~bit
-    due[child, strips + strip] &= ~bit
+    eligible[child, strip] &= ~bit
+    eligible[child, strips + strip] &= ~bit
     twin = shop.twins[job, 1 - end]
     if twin != job:
         strip, bit = twin >> 5, 1 << (twin & 31)
-        due[child, end * strips + strip] |= bit & ~sets[child, (1 - end) * strips + strip]
+        eligible[child, end * strips + strip] |= bit & ~sets[child, (1 - end) * strips + strip]
 
 
 @step
-def settle(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
+def settle(shop: SegmentShop, bench: Bench, nodes: Nodes, node: int) -> int:
     """Raise the spans to Johnson's bounds; return the node's bound less the free jobs' ends."""
     rows, spans, pairs = nodes.rows, nodes.spans, shop.pairs.rows
     if len(pairs):
@@ -186,7 +195,7 @@ def settle(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> int:
 
 
 @step
-def bound_across(shop: Shop, bench: Bench, nodes: Nodes, node: int, settled: int) -> int:
+def bound_across(shop: SegmentShop, bench: Bench, nodes: Nodes, node: int, settled: int) -> int:
     """After `settle`, which gave `settled`: the bound by the pairs that span several segments."""
     rows, pairs, bound = nodes.rows, shop.pairs.rows, settled
     for pair in range(shop.pairs.within, len(pairs)):
@@ -200,7 +209,7 @@ def bound_across(shop: Shop, bench: Bench, nodes: Nodes, node: int, settled: int
 
 
 @step
-def _take_up_sets(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
+def _take_up_sets(shop: SegmentShop, bench: Bench, nodes: Nodes, node: int) -> None:
     """Free and fix the jobs in which this node differs from the last one."""
     strips = len(bench.fixed)
     for strip in range(strips):
@@ -214,7 +223,7 @@ def _take_up_sets(shop: Shop, bench: Bench, nodes: Nodes, node: int) -> None:
 
 
 @step
-def leaf_value(shop: Shop, bench: Bench, nodes: Nodes, node: int, order: Array) -> int:
+def leaf_value(shop: SegmentShop, bench: Bench, nodes: Nodes, node: int, order: Array) -> int:
     """A leaf's spans are exact. Its tail is timed afresh, as its suffix was only bounded there."""
     value, front = shop.constant, bench.front
     for segment in range(nodes.spans.shape[1]):
@@ -230,7 +239,7 @@ def leaf_value(shop: Shop, bench: Bench, nodes: Nodes, node: int, order: Array) 
 
 
 @step
-def lift(shop: Shop, nodes: Nodes, node: int) -> None:
+def lift(shop: SegmentShop, nodes: Nodes, node: int) -> None:
     """Lengthen the ways along each segment's outer rows to its span; no completion changes."""
     rows = nodes.rows
     for segment in range(len(shop.edges) - 1):
@@ -241,7 +250,7 @@ def lift(shop: Shop, nodes: Nodes, node: int) -> None:
 
 
 @step
-def node_work(shop: Shop) -> int:
+def node_work(shop: SegmentShop) -> int:
     """Of making a node, settling it and bounding its children."""
     (jobs, rows), pairs = shop.times.shape, len(shop.pairs.rows)
     strips = len(shop.strips) * shop.strips.itemsize // 2

@@ -14,7 +14,7 @@ from noidle_search.line import Line, twins
 from noidle_search.nodes.segments.johnson import Pairs, choose_pairs
 
 
-class Shop(NamedTuple):
+class SegmentShop(NamedTuple):
     times: Array  # [job, row]
     strips: Array  # [strip, row, job]
     # A job's time on a row, with its lag to the next row as seen from an end.
@@ -31,10 +31,10 @@ class Shop(NamedTuple):
     mean_time: float
     probes: bool  # whether children get the bounds of pairs before an end is chosen
     # How many times the back's room then counts. Dominance removes far more among prefixes alone.
-    lean: float = 5.0
+    back_weight: float = 5.0
 
 
-def make_shop(line: Line, narrow: type) -> Shop:
+def make_shop(line: Line, narrow: type) -> SegmentShop:
     parts, dates, dtype = [*line.segments, line.tail], line.all_dates, line.dtype
     machines = np.array([machine for part in parts for machine in part])
     opens = np.array([machine == part[0] for part in parts for machine in part])
@@ -46,7 +46,7 @@ def make_shop(line: Line, narrow: type) -> Shop:
         lags[:-1][~opens] = dates.lags[machines[~opens] - 1]
     passes = np.stack([times + lags[1:], times + lags[:-1]])
     edges = np.cumsum([0, *map(len, line.segments)], dtype=np.uint32)
-    return Shop(
+    return SegmentShop(
         times=np.ascontiguousarray(times.T, dtype),
         strips=in_strips(times, narrow),
         passes=np.ascontiguousarray(passes.transpose(2, 0, 1), dtype),
@@ -65,7 +65,7 @@ def make_shop(line: Line, narrow: type) -> Shop:
 
 
 @step
-def has_tail(shop: Shop) -> bool:
+def has_tail(shop: SegmentShop) -> bool:
     return bool(shop.edges[-1] < shop.times.shape[1])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.kernels.arrays import Array
-from noidle_search.proving.halves.frame import LEVELS, Frame
+from noidle_search.proving.halves.frame import LEVELS, HalvesFrame
 from noidle_search.proving.halves.labels import Labels, survey
 
 # Labels surveyed in a layer as wide as the march may be. The hash makes the first a fair sample.
@@ -24,7 +24,7 @@ class Census(NamedTuple):
 
 
 class Tally:
-    def __init__(self, frame: Frame, width: int) -> None:
+    def __init__(self, frame: HalvesFrame, width: int) -> None:
         jobs = frame.times.shape[1]
         self.labels = 0
         self._frame, self._width = frame, width

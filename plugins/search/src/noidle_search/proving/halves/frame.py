@@ -29,7 +29,7 @@ class End(NamedTuple):
     run_shift: int
 
 
-class Frame(NamedTuple):
+class HalvesFrame(NamedTuple):
     times: Array
     floor: Array  # [pair]: Johnson's bound on F, from which peaks count
     ends: tuple[End, End]
@@ -53,7 +53,7 @@ def peak_type(times: Array) -> type:
     return np.int16 if int(times.sum()) < 2**15 else lane_type(int(times.sum()))
 
 
-def make_frame(times: Array, cutoff: int, dtype: type) -> Frame:
+def make_frame(times: Array, cutoff: int, dtype: type) -> HalvesFrame:
     jobs, first, second = times.shape[1], times[:-1], times[1:]
     delta, neighbours = first - second, twins(times).astype(np.int64)
     floor = _opening_peaks(first, second).min(axis=1)
@@ -76,7 +76,7 @@ def make_frame(times: Array, cutoff: int, dtype: type) -> Frame:
             )
         )
     scale, mean_time = _scale(times), float(times.mean()) or 1.0
-    return Frame(times, floor, (ends[0], ends[1]), shift, scale, jobs * scale, mean_time)
+    return HalvesFrame(times, floor, (ends[0], ends[1]), shift, scale, jobs * scale, mean_time)
 
 
 def total_completion(times: Array, order: Array) -> int:

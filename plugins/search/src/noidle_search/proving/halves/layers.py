@@ -4,7 +4,7 @@ import numpy as np
 
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.proving.halves.children import Way, extend, make_screen
-from noidle_search.proving.halves.frame import Frame
+from noidle_search.proving.halves.frame import HalvesFrame
 from noidle_search.proving.halves.labels import RANK, Labels, Ledger, sort_by_slot, weed
 from noidle_search.record import Record
 
@@ -23,7 +23,7 @@ class Interrupted(Exception):
 class Layers:
     """One thread's. The system commits only as much of the memory as a march touches."""
 
-    def __init__(self, record: Record, frame: Frame, most_bytes: int) -> None:
+    def __init__(self, record: Record, frame: HalvesFrame, most_bytes: int) -> None:
         start, (machines, jobs) = frame.ends[0].start, frame.times.shape
         # Two whole layers, the ledgers' copies with their slots, and all credits and moves.
         each = (

@@ -12,7 +12,7 @@ import numpy as np
 from noidle_search.bounds.relaxation import Relaxation
 from noidle_search.kernels.arrays import Array
 from noidle_search.proving.halves.children import Way
-from noidle_search.proving.halves.frame import BARRED, LEVELS, Frame
+from noidle_search.proving.halves.frame import BARRED, LEVELS, HalvesFrame
 
 LEAST_WEIGHT = 1e-5
 
@@ -32,7 +32,7 @@ class Penalties(NamedTuple):
     lowest: Array  # [pair]: the peak before any job
 
 
-def from_root(frame: Frame, root: Relaxation) -> Multipliers:
+def from_root(frame: HalvesFrame, root: Relaxation) -> Multipliers:
     pairs, jobs = len(frame.floor), frame.times.shape[1]
     weights = root.weights[0].reshape(jobs, -1).T[:pairs].astype(float) + 1e-4
     ends = weights[:, 0] + weights[:, -1]
@@ -43,7 +43,7 @@ def from_root(frame: Frame, root: Relaxation) -> Multipliers:
 
 
 def make_penalties(
-    frame: Frame, multipliers: Multipliers, lowest: Array, highest: Array
+    frame: HalvesFrame, multipliers: Multipliers, lowest: Array, highest: Array
 ) -> Penalties:
     """For the orders whose peaks lie from the levels `lowest` to the levels `highest`."""
     times, scale, jobs = frame.times, frame.scale, frame.times.shape[1]

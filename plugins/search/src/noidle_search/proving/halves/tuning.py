@@ -8,7 +8,7 @@ import numpy as np
 
 from noidle_search.kernels.arrays import Array
 from noidle_search.proving.halves.census import Census
-from noidle_search.proving.halves.frame import Frame
+from noidle_search.proving.halves.frame import HalvesFrame
 from noidle_search.proving.halves.meeting import Meeting
 from noidle_search.proving.halves.multipliers import (
     LEAST_WEIGHT,
@@ -34,7 +34,7 @@ _SETBACK = 2.0
 
 
 class Tuner:
-    def __init__(self, frame: Frame, start: Multipliers, pace: float = 1.0) -> None:
+    def __init__(self, frame: HalvesFrame, start: Multipliers, pace: float = 1.0) -> None:
         self.multipliers, self.pace, self.steps = start, pace, 0
         self._frame = frame
         self._best: tuple[Meeting, Multipliers] | None = None

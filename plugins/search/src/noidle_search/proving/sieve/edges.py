@@ -23,27 +23,27 @@ from noidle_search.proving.sieve.frame import (
     LOW_BITS,
     OPENS,
     SECOND_LOAD,
-    Frame,
+    SieveFrame,
 )
 
 _LOW = 2**LOW_BITS - 1
 
 
 @step
-def sums_of(frame: Frame, end: int, node: int) -> Any:
+def sums_of(frame: SieveFrame, end: int, node: int) -> Any:
     low = load_pairs(frame.sums, end, 0, node & _LOW)
     return low + load_pairs(frame.sums, end, 1, node >> LOW_BITS)
 
 
 @step
-def advance(frame: Frame, end: int, idle: Any, job: int, sums: Any) -> Any:
+def advance(frame: SieveFrame, end: int, idle: Any, job: int, sums: Any) -> Any:
     """The idle times after the job. `sums` are those of the set with it."""
     sums = sums + load_pairs(frame.own, end, job)
     return sums + _running_maximum(frame, end, maximum(idle - sums, filled(sums, 0)))
 
 
 @step
-def seen_from(frame: Frame, end: int, beyond: Any) -> tuple[Any, Any]:
+def seen_from(frame: SieveFrame, end: int, beyond: Any) -> tuple[Any, Any]:
     """The other end's idle times as what follows each lane, and as each segment's least span."""
     lanes = frame.lanes
     onward = mirrored(from_1_back(beyond)) & load_pairs(lanes, end, GOES_ON)
@@ -52,14 +52,14 @@ def seen_from(frame: Frame, end: int, beyond: Any) -> tuple[Any, Any]:
 
 
 @step
-def spans_of(frame: Frame, end: int, idle: Any, onward: Any, floor: Any) -> Any:
+def spans_of(frame: SieveFrame, end: int, idle: Any, onward: Any, floor: Any) -> Any:
     """In each segment's last lane."""
     through = _running_maximum(frame, end, maximum(idle + onward, floor))
     return through & load_pairs(frame.lanes, end, COUNTS)
 
 
 @step
-def _running_maximum(frame: Frame, end: int, lanes: Any) -> Any:
+def _running_maximum(frame: SieveFrame, end: int, lanes: Any) -> Any:
     """Within each segment, of numbers that are none negative."""
     if frame.doublings > 0:
         lanes = maximum(lanes, from_1_back(lanes) & load_pairs(frame.lanes, end, 0))
@@ -72,7 +72,7 @@ def _running_maximum(frame: Frame, end: int, lanes: Any) -> Any:
 
 
 @step
-def overdue(frame: Frame, idle: Array, at: int, before: int, job: int) -> int:
+def overdue(frame: SieveFrame, idle: Array, at: int, before: int, job: int) -> int:
     """Its end in the tail less its due date, after a set with the idle times `idle[at]`."""
     after, front = before | 1 << job, as_variable(FRONT)
     end = frame.last_loads[0, after & _LOW] + frame.last_loads[1, after >> LOW_BITS]

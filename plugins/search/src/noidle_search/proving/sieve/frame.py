@@ -15,14 +15,14 @@ import numpy as np
 from noidle_search.kernels.arrays import SIEVE_WIDTH, Array
 from noidle_search.line import Line
 
-# Rows of `Frame.lanes`. The first four mask the lanes that may look 1, 2, 4 and 8 lanes back.
+# Rows of `SieveFrame.lanes`. The first four mask the lanes that may look 1, 2, 4 and 8 lanes back.
 OPENS, GOES_ON, COUNTS, FIRST_LOAD, SECOND_LOAD = range(4, 9)
 # A sum over a set is that over its low bits plus that over its high bits.
 LOW_BITS = 11
 _MOST_BYTES = 200 * 2**20
 
 
-class Frame(NamedTuple):
+class SieveFrame(NamedTuple):
     lanes: Array  # [end, row, lane]
     own: Array  # [end, job, lane]: what the latest job adds to the sums of its set
     sums: Array  # [end, low or high, bits, lane]
@@ -44,7 +44,7 @@ def applies_to(line: Line) -> bool:
     )
 
 
-def make_frame(line: Line) -> Frame:
+def make_frame(line: Line) -> SieveFrame:
     pairs, dtype, dates = len(line.times) - 1, line.dtype, line.all_dates
     # The opening is one more job, the last column.
     first, second, lags = np.zeros((3, SIEVE_WIDTH, line.jobs + 1), np.int64)
@@ -65,7 +65,7 @@ def make_frame(line: Line) -> Frame:
     lanes, own, sums = (
         np.ascontiguousarray(np.stack(both), dtype) for both in zip(*ends, strict=True)
     )
-    return Frame(
+    return SieveFrame(
         lanes,
         own,
         sums,

@@ -23,7 +23,7 @@ from noidle_search.kernels.lanes import (
 from noidle_search.kernels.references import held
 from noidle_search.nodes import FRONT
 from noidle_search.proving.sieve.edges import advance, overdue, seen_from, spans_of, sums_of
-from noidle_search.proving.sieve.frame import SECOND_LOAD, Frame
+from noidle_search.proving.sieve.frame import SECOND_LOAD, SieveFrame
 
 # Entries of `Graph.counters`: the sets that the pass has done, and the bound at the latest.
 DONE, BOUND = range(2)
@@ -45,7 +45,7 @@ class Graph(NamedTuple):
     counters: Array
 
 
-def make_graph(frame: Frame) -> Graph:
+def make_graph(frame: SieveFrame) -> Graph:
     sets, dtype = 1 << frame.own.shape[1], frame.own.dtype
     return Graph(
         np.tile(np.arange(sets, dtype=np.uint32), (2, 1)),
@@ -60,7 +60,7 @@ def make_graph(frame: Frame) -> Graph:
 
 
 @kernel
-def sweep(frame: Frame, graph: Graph, sets: Array, end: int, cutoff: int, quota: int) -> int:
+def sweep(frame: SieveFrame, graph: Graph, sets: Array, end: int, cutoff: int, quota: int) -> int:
     """Go on through `sets`, the front's in rising order. Returns the work done."""
     frame, graph = held(frame), held(graph)
     full, counters, work = graph.edges.shape[1] - 1, graph.counters, 0
@@ -73,7 +73,7 @@ def sweep(frame: Frame, graph: Graph, sets: Array, end: int, cutoff: int, quota:
 
 
 @step
-def _visit(frame: Frame, graph: Graph, end: int, node: int, rest: int, cutoff: int) -> int:
+def _visit(frame: SieveFrame, graph: Graph, end: int, node: int, rest: int, cutoff: int) -> int:
     edges, other, loads = graph.edges, end ^ 1, load_pairs(frame.lanes, end, SECOND_LOAD)
     onward, floor = seen_from(frame, end, load_pairs(graph.idle, other, rest))
     sums, least, leads_on = sums_of(frame, end, node), loads, rest == 0 or edges[other, rest] != 0
@@ -111,7 +111,7 @@ def _visit(frame: Frame, graph: Graph, end: int, node: int, rest: int, cutoff: i
 
 @step
 def _costs(
-    frame: Frame, graph: Graph, end: int, source: int, rest: int, job: int, start: int
+    frame: SieveFrame, graph: Graph, end: int, source: int, rest: int, job: int, start: int
 ) -> tuple[int, int, int]:
     """The edge's bound if the tail starts then, and the cost and slope up to and with the job."""
     costs, starts, other, before = (

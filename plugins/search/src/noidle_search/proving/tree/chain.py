@@ -27,8 +27,8 @@ from noidle_search.line import Line
 from noidle_search.nodes.chain import (
     HIGH,
     LOW,
+    ChainShop,
     Nodes,
-    Shop,
     inherit,
     is_free,
     link,
@@ -106,7 +106,7 @@ class ChainDiver:
 
 @kernel
 def dive(
-    shop: Shop,
+    shop: ChainShop,
     stack: Stack,
     nodes: Nodes,
     slots: Slots,
@@ -140,7 +140,7 @@ def dive(
 
 @step
 def _expand(
-    shop: Shop,
+    shop: ChainShop,
     stack: Stack,
     nodes: Nodes,
     slots: Slots,
@@ -177,7 +177,9 @@ def _expand(
 
 
 @step
-def _round(shop: Shop, slots: Slots, nodes: Nodes, bench: Bench, level: int, order: Array) -> None:
+def _round(
+    shop: ChainShop, slots: Slots, nodes: Nodes, bench: Bench, level: int, order: Array
+) -> None:
     """Keep the usage within the ranges, and make an order with each job in its most used slot."""
     length, usage, ranges = nodes.lengths[level], slots.by_slot_at[USAGE], nodes.ranges[level]
     for job in range(len(order)):
@@ -201,7 +203,7 @@ def _round(shop: Shop, slots: Slots, nodes: Nodes, bench: Bench, level: int, ord
 
 
 @step
-def _find_ways(shop: Shop, slots: Slots, nodes: Nodes, bench: Bench, level: int) -> float:
+def _find_ways(shop: ChainShop, slots: Slots, nodes: Nodes, bench: Bench, level: int) -> float:
     """The longest paths that change rows at the chain's jobs. Returns the sum of the spans."""
     length, rows, reached = nodes.lengths[level], len(bench.spans), slots.lengths
     for way in range(2):
@@ -224,7 +226,7 @@ def _find_ways(shop: Shop, slots: Slots, nodes: Nodes, bench: Bench, level: int)
 
 
 @step
-def _overrun(shop: Shop, bench: Bench, job: int, slot: int) -> float:
+def _overrun(shop: ChainShop, bench: Bench, job: int, slot: int) -> float:
     """How far the paths through the job, in the middle of the slot, would exceed the spans."""
     overrun = ready = longest = 0.0
     for row in range(len(bench.spans)):
@@ -239,7 +241,7 @@ def _overrun(shop: Shop, bench: Bench, job: int, slot: int) -> float:
 
 @step
 def _branch(
-    shop: Shop,
+    shop: ChainShop,
     stack: Stack,
     nodes: Nodes,
     slots: Slots,

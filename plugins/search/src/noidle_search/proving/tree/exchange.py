@@ -10,14 +10,14 @@ from noidle_search.kernels.compiling import step
 from noidle_search.kernels.lanes import filled, load, maximum, store, total
 from noidle_search.nodes import FRONT, IN_BACK, IN_FRONT
 from noidle_search.nodes.pairs.node import Bench, Nodes
-from noidle_search.nodes.pairs.shop import Shop
+from noidle_search.nodes.pairs.shop import PairShop
 
 _RUN, _HIGHEST = 0, 1
 
 
 @step
 def rule_out_reorderable(
-    shop: Shop, bench: Bench, nodes: Nodes, node: int, order: Array, cutoff: int, scratch: Array
+    shop: PairShop, bench: Bench, nodes: Nodes, node: int, order: Array, cutoff: int, scratch: Array
 ) -> None:
     for end in range(2):
         for job in shop.shortest_first:
@@ -29,7 +29,7 @@ def rule_out_reorderable(
 
 @step
 def _has_better_order(
-    shop: Shop, nodes: Nodes, node: int, order: Array, job: int, end: int, scratch: Array
+    shop: PairShop, nodes: Nodes, node: int, order: Array, job: int, end: int, scratch: Array
 ) -> bool:
     """The back is the front seen in a mirror, where d changes sign and T[r] becomes T[r+1]."""
     zero, sign = filled(shop.head, 0), 1 if end == FRONT else -1

@@ -18,7 +18,7 @@ from noidle_search.nodes.pairs.node import (
     set_free,
     settle,
 )
-from noidle_search.nodes.pairs.shop import Shop
+from noidle_search.nodes.pairs.shop import PairShop
 from noidle_search.nodes.table import Table
 from noidle_search.proving.tree.exchange import rule_out_reorderable
 from noidle_search.proving.tree.stack import (
@@ -47,7 +47,7 @@ _MOST_WORK_A_NODE = 1_000_000
 _LEAN_TO_THE_BACK = 1.4
 
 
-def has_many_machines(shop: Shop) -> bool:
+def has_many_machines(shop: PairShop) -> bool:
     jobs, pairs = shop.slots.shape
     return bool(jobs < _JOBS_A_PAIR_TO_RELAX * pairs)
 
@@ -55,7 +55,7 @@ def has_many_machines(shop: Shop) -> bool:
 class PairDiver:
     nodes_an_entry = 1
 
-    def __init__(self, shop: Shop, root: Relaxation | None) -> None:
+    def __init__(self, shop: PairShop, root: Relaxation | None) -> None:
         self._shop, self._bench = shop, make_bench(shop)
         self.stack, self._nodes = make_stack(len(shop.last)), make_nodes(shop, len(shop.last) + 1)
         unrelaxed = root is not None and has_many_machines(shop)
@@ -80,7 +80,7 @@ class PairDiver:
 
 @kernel
 def dive(
-    shop: Shop,
+    shop: PairShop,
     stack: Stack,
     nodes: Nodes,
     bench: Bench,
@@ -112,7 +112,7 @@ def dive(
 
 @step
 def _expand(
-    shop: Shop,
+    shop: PairShop,
     stack: Stack,
     nodes: Nodes,
     bench: Bench,
@@ -122,7 +122,12 @@ def _expand(
 ) -> int:
     """Bound the node and list its children; return the work done."""
     levels, jobs = stack.levels, len(stack.order)
-    free, cutoff, lean, one_pass = jobs - level, stack.counters[CUTOFF], 1.0, len(shop.head) * jobs
+    free, cutoff, front_weight, one_pass = (
+        jobs - level,
+        stack.counters[CUTOFF],
+        1.0,
+        len(shop.head) * jobs,
+    )
     visit(stack, level)
     settled = settle(shop, bench, nodes, level)
     if free == 0:
@@ -132,7 +137,7 @@ def _expand(
         return 2 * one_pass + 100
     bound, work = bound_children(shop, bench, nodes, level, settled, cutoff), 8 * one_pass + 200
     if relax is not None and relax.scale and bound < cutoff:
-        lean = _LEAN_TO_THE_BACK
+        front_weight = _LEAN_TO_THE_BACK
         rule_out_reorderable(shop, bench, nodes, level, stack.order, cutoff, relax.scratch)
         work += 4 * len(shop.head) * level * (1 + free // 8)
         if free >= _FEWEST_TO_RELAX:
@@ -156,7 +161,7 @@ def _expand(
             )
             bound, work = max(bound, relaxed), work + steps * each
     if bound < cutoff:
-        levels[level, END] = end = choose_end(bench, cutoff, lean)
+        levels[level, END] = end = choose_end(bench, cutoff, front_weight)
         bounds = bench.bounds[end]
         for job in range(jobs):
             if bounds[job] < cutoff:

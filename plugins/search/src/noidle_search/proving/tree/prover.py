@@ -34,11 +34,13 @@ class Diver(Protocol):
 
 
 class Prover:
-    def __init__(self, record: Record, new_diver: Callable[[], Diver], lean: bool = False) -> None:
-        """With `lean`, it runs on the caller's thread alone and takes little memory."""
+    def __init__(
+        self, record: Record, new_diver: Callable[[], Diver], frugal: bool = False
+    ) -> None:
+        """With `frugal`, it runs on the caller's thread alone and takes little memory."""
         self._record, self._new_diver = record, new_diver
-        self._table_bytes = _TABLE_BYTES // (4 if lean else 1)
-        self._divers = [new_diver() for _ in range(1 if lean else record.options.threads)]
+        self._table_bytes = _TABLE_BYTES // (4 if frugal else 1)
+        self._divers = [new_diver() for _ in range(1 if frugal else record.options.threads)]
         self._table = self._divers[0].new_table(1, self._table_bytes)
         # What its own passes have proved.
         self.bound = 0

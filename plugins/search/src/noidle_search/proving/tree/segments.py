@@ -29,7 +29,7 @@ from noidle_search.nodes.segments.node import (
     node_work,
     settle,
 )
-from noidle_search.nodes.segments.shop import Shop
+from noidle_search.nodes.segments.shop import SegmentShop
 from noidle_search.nodes.table import Table
 from noidle_search.proving.tree.stack import (
     CUTOFF,
@@ -56,7 +56,7 @@ _LEAN_TO_THE_FRONT = 0.6
 
 
 class SegmentDiver:
-    def __init__(self, shop: Shop, root: Flows | None) -> None:
+    def __init__(self, shop: SegmentShop, root: Flows | None) -> None:
         jobs = len(shop.times)
         self._shop, self._bench, self._flows = shop, make_bench(shop), None
         self.stack, self._nodes = make_stack(jobs), make_nodes(shop, jobs + 1)
@@ -81,7 +81,7 @@ class SegmentDiver:
 
 
 @step
-def _next_node(shop: Shop, stack: Stack, nodes: Nodes) -> bool:
+def _next_node(shop: SegmentShop, stack: Stack, nodes: Nodes) -> bool:
     """Go to the next node that is not yet expanded, if there is one."""
     counters, levels = stack.counters, stack.levels
     while counters[LEVEL] >= 0 and not counters[FRESH]:
@@ -96,7 +96,7 @@ def _next_node(shop: Shop, stack: Stack, nodes: Nodes) -> bool:
 
 @kernel
 def dive_for_makespan(
-    shop: Shop, stack: Stack, nodes: Nodes, bench: Bench, table: Table, quota: int
+    shop: SegmentShop, stack: Stack, nodes: Nodes, bench: Bench, table: Table, quota: int
 ) -> int:
     shop, stack, nodes = held(shop), held(stack), held(nodes)
     bench, table = held(bench), held(table)
@@ -126,7 +126,7 @@ def dive_for_makespan(
 
 @step
 def _list_children(
-    shop: Shop, stack: Stack, bench: Bench, level: int, end: int, with_care: bool
+    shop: SegmentShop, stack: Stack, bench: Bench, level: int, end: int, with_care: bool
 ) -> int:
     """By how far they raise the bound, and with care also by the slack that they waste."""
     stack.levels[level, END], moved = end, 0
@@ -146,7 +146,13 @@ def _list_children(
 
 @kernel
 def dive_for_completions(
-    shop: Shop, stack: Stack, nodes: Nodes, bench: Bench, table: Table, flows: Flows, quota: int
+    shop: SegmentShop,
+    stack: Stack,
+    nodes: Nodes,
+    bench: Bench,
+    table: Table,
+    flows: Flows,
+    quota: int,
 ) -> int:
     shop, stack, nodes = held(shop), held(stack), held(nodes)
     bench, table, flows = held(bench), held(table), held(flows)
@@ -165,13 +171,13 @@ def dive_for_completions(
 
 
 @step
-def _branch(shop: Shop, stack: Stack, nodes: Nodes, flows: Flows, level: int) -> int:
+def _branch(shop: SegmentShop, stack: Stack, nodes: Nodes, flows: Flows, level: int) -> int:
     """Bound the children and list those of one end; return the work done."""
     jobs, cutoff, end, work = len(stack.order), stack.counters[CUTOFF], FRONT, 0
     for side in range(2):
         for job in range(jobs):
-            due = nodes.due[level, side * len(shop.strips) + (job >> 5)] >> (job & 31) & 1
-            flows.bounds[side, job] = 0 if due else NEVER
+            eligible = nodes.eligible[level, side * len(shop.strips) + (job >> 5)] >> (job & 31) & 1
+            flows.bounds[side, job] = 0 if eligible else NEVER
     if level < jobs - 1:
         if level:
             inherit(flows, nodes, level, stack.levels[level - 1, END])
@@ -190,7 +196,7 @@ def _branch(shop: Shop, stack: Stack, nodes: Nodes, flows: Flows, level: int) ->
 
 
 @step
-def _tighter_end(shop: Shop, flows: Flows, in_back: int, cutoff: int) -> int:
+def _tighter_end(shop: SegmentShop, flows: Flows, in_back: int, cutoff: int) -> int:
     """The end whose children leave less room under the cutoff."""
     front, back = 0.0, 0.0
     for job in range(len(flows.jobs)):
