@@ -18,7 +18,8 @@ class Members(MetadataHookInterface):
     def update(self, metadata: dict[str, Any]) -> None:
         root = Path(self.root).resolve()
         files = [root / "core/pyproject.toml", *sorted(root.glob("plugins/*/pyproject.toml"))]
-        metadata["dependencies"] = [_requirement(file) for file in files]
+        # The core brings the plugin `files`.
+        metadata["dependencies"] = [_requirement(f) for f in files if f.parent.name != "files"]
 
 
 class SourceArchive(BuildHookInterface):

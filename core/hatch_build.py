@@ -1,4 +1,4 @@
-"""Gives the core its command, unless the root project brings that.
+"""Gives the core its default plugin, and its command unless the root project brings that.
 
 pipx and uv expose only the commands of the project that they are asked to install, and no two
 distributions may own one file.
@@ -25,7 +25,11 @@ class Metadata(MetadataHookInterface):
 
 
 class Sources(BuildHookInterface):
-    """For `bundled`, which has none of its own."""
-
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        build_data["force_include"][str(CORE / "src/noidle")] = "noidle"
+        if Path(self.root).resolve() != CORE:  # `bundled` has none of its own.
+            build_data["force_include"][str(CORE / "src/noidle")] = "noidle"
+        if version != "editable":
+            # An sdist carries the plugin within itself.
+            places = CORE / "src/noidle_files", CORE.parent / "plugins/files/src/noidle_files"
+            target = "src/" * (self.target_name == "sdist") + "noidle_files"
+            build_data["force_include"][str(next(filter(Path.is_dir, places)))] = target

@@ -82,6 +82,7 @@ def test_a_study_builds_a_model_once(tmp_path):
     assert 0 < run.lp_bound <= run.value and (tmp_path / "builds").read_text() == "x"
 
 
+@pytest.mark.slow
 def test_a_study_applies_the_reading_options_to_an_instance():
     shop = noidle.from_times([[1, 9], [9, 1]], job_names=["A", "B"])
     (run,) = noidle.bench(shop, method="neh", objective="makespan", first="B", ids=True, workers=1)
@@ -99,6 +100,7 @@ def test_an_instance_need_not_have_the_columns_of_the_files_beside_it(tmp_path):
 
 
 @pytest.mark.parametrize("options", [{}, {"rows": "jobs"}])
+@pytest.mark.slow
 def test_a_reading_note_is_said_once_and_stays_with_the_results(tmp_path, options):
     (file := tmp_path / "shop.csv").write_text("Job,M1,M2,Customer\nA,1,2,Ana\nB,2,1,Bo\n")
     with pytest.warns(noidle.Note, match="Customer") as said:

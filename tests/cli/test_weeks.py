@@ -58,6 +58,7 @@ def test_hundreds_of_orders_are_shortened(cli, tmp_path):
     assert any(line.startswith("150 ") and line.endswith(" 146") for line in lines)
 
 
+@pytest.mark.slow
 def test_a_study_reports_the_relative_deviation_index(cli):
     flags = "--objective", "max-tardiness", "--method", "ts2,wst", "--out", "out"
     out = cli("bench", *DATED, *flags).stdout

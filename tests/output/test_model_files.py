@@ -36,6 +36,7 @@ def optima(path):
 
 @pytest.mark.parametrize("extension", ["lp", "mps"])
 @pytest.mark.parametrize("method", MODELS, ids=lambda method: method.name)
+@pytest.mark.slow
 def test_every_solver_reads_the_same_optimum(tmp_path, method, extension):
     path = tmp_path / f"model.{extension}"
     for objective, value in zip(Objective, (34, 88), strict=True):

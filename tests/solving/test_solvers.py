@@ -100,6 +100,7 @@ def test_a_model_too_large_points_to_a_method_that_can():
     ("solver", "first_node_only"), [("scip", {"limits/nodes": 1}), ("highs", {"mip_max_nodes": 1})]
 )
 @pytest.mark.kernels
+@pytest.mark.slow
 def test_a_warm_start_is_the_solvers_incumbent(monkeypatch, solver, first_node_only):
     from noidle.solving import milp
 

@@ -14,6 +14,7 @@ PLAIN = ("bench", "--method", "plain", "--workers", 1, "--out", "out")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_no_finished_run_is_lost_or_repeated(cli, stop):
     process = cli.start(*SLOW)
     wait_until(lambda: len(lines("out/runs.jsonl")) >= 2)

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from noidle.api import bench, load, plot, records, report, solve, write
     from noidle.errors import InputError, Note
     from noidle.instances.built_in.generator import generate
-    from noidle.instances.layouts.arrays import from_times
-    from noidle.instances.sources import read, read_all
+    from noidle.instances.sources import from_times, read, read_all
+    from noidle.plugins.formats import Reader, Writer
     from noidle.plugins.hooks import hookimpl
     from noidle.plugins.methods import Algorithm, Answer, Formulation, Model, Options, lazy_builders
     from noidle.plugins.registry import methods, register
@@ -32,10 +32,12 @@ __all__ = [
     "Note",
     "Objective",
     "Options",
+    "Reader",
     "Result",
     "Schedule",
     "Status",
     "Tardiness",
+    "Writer",
     "bench",
     "from_times",
     "generate",
@@ -57,9 +59,9 @@ __all__ = [
 _HOMES = {
     "api": "bench load plot records report solve write",
     "errors": "InputError Note",
-    "instances.layouts.arrays": "from_times",
     "instances.built_in.generator": "generate",
-    "instances.sources": "read read_all",
+    "instances.sources": "from_times read read_all",
+    "plugins.formats": "Reader Writer",
     "plugins.hooks": "hookimpl",
     "plugins.methods": "Algorithm Answer Formulation Model Options lazy_builders",
     "plugins.registry": "methods register",

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from noidle.errors import InputError, note, quote
 from noidle.instances.sources import PathLike
-from noidle.output import chart_file, instance_file, schedule_file
+from noidle.output import writing
 from noidle.output.files import check_target
-from noidle.output.gantt import draw_gantt
 from noidle.plugins.methods import Method
 from noidle.problem.instance import Instance
 from noidle.problem.naming import MachineChoice
@@ -138,23 +137,24 @@ def _several(given: Any, kinds: tuple[type, ...], what: str) -> list[Any]:
 def plot(schedule: Result | Schedule, path: PathLike | None = None) -> "Figure":
     """The Gantt chart as a matplotlib figure, also saved as .svg, .png, .pdf or .html."""
     if path is not None:
-        check_target(Path(path), chart_file.EXTENSIONS)
-    figure = draw_gantt(_schedule_of(schedule))
-    if path is not None:
-        result = schedule if isinstance(schedule, Result) else None
-        chart_file.write_chart(Path(path), _schedule_of(schedule), result)
+        _save(schedule, Path(path), "chart")
+    figure: Figure = writing.draw(_schedule_of(schedule))
     return figure
 
 
 def write(what: Instance | Result | Schedule, path: PathLike) -> None:
-    """Save an instance or a schedule as .csv, .xlsx or .json."""
+    """Save an instance or a schedule as .csv, .xlsx or .json. Plugins add formats of schedules."""
     if isinstance(what, Instance):
-        check_target(Path(path), instance_file.EXTENSIONS)
-        instance_file.write_instance(Path(path), what)
+        check_target(Path(path), writing.writers("instance"))
+        writing.write_instance(what, Path(path))
     else:
-        check_target(Path(path), schedule_file.EXTENSIONS)
-        result = what if isinstance(what, Result) else None
-        schedule_file.write_schedule(Path(path), _schedule_of(what), result)
+        _save(what, Path(path), "schedule")
+
+
+def _save(what: Result | Schedule, path: Path, kind: writing.Kind) -> None:
+    check_target(path, writing.writers(kind))
+    result = what if isinstance(what, Result) else None
+    writing.write_schedule(_schedule_of(what), path, kind, result)
 
 
 def _schedule_of(what: Result | Schedule) -> Schedule:

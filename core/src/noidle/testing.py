@@ -9,16 +9,17 @@ def test_my_plugin():
 import itertools
 import random
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from noidle.errors import InputError, Note, unknown
-from noidle.plugins.methods import Algorithm, Method
+from noidle.plugins.methods import Algorithm, Method, takes
 from noidle.plugins.registry import registry
 from noidle.problem.enumeration import enumerate_orders
-from noidle.problem.instance import Instance, changed
+from noidle.problem.instance import Instance, changed, given_rules, picked
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import value_unit
 from noidle.problem.result import Settings, Status
+from noidle.problem.rules import RULES
 from noidle.solving.choice import Plan
 from noidle.solving.run import run
 from noidle.solving.solvers import solver_name
@@ -52,7 +53,16 @@ _TICKS = (
     "like are in the input's unit."
 )
 _HEURISTIC = "If it does not set out to prove, give the Algorithm heuristic=True."
-_BY_JOB = ("due", "release", "weights")
+# A random value of each rule that a method may declare, for a shop and half its horizon.
+_DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
+    "release": lambda rng, shop, span: [
+        rng.randint(0, span) * (rng.random() < 0.7) for _ in shop.times
+    ],
+    "weights": lambda rng, shop, span: rng.choices((0, 1, 2, 3, 7), k=shop.jobs),
+    "first": lambda rng, shop, span: rng.sample(
+        range(shop.jobs), rng.randint(1, min(shop.jobs, 2))
+    ),
+}
 
 
 class ConformanceError(AssertionError):
@@ -144,12 +154,11 @@ def _with_dates(
         ]
         shop = changed(shop, due=due)
     taken = {
-        "release": method.release_dates
-        and [rng.randint(0, span) * (rng.random() < 0.7) for _ in jobs],
-        "weights": method.weights and is_tardiness and rng.choices((0, 1, 2, 3, 7), k=shop.jobs),
-        "first": method.fixed_opening and rng.sample(jobs, rng.randint(1, min(shop.jobs, 2))),
+        rule.field: _DRAWS[rule.field](rng, shop, span)
+        for rule in RULES
+        if rule.field in _DRAWS and takes(method, rule) and is_tardiness >= rule.tardiness_only
     }
-    if not (names := [name for name, value in taken.items() if value]):
+    if not (names := list(taken)):
         return [shop]
     some = rng.sample(names, rng.randint(1, len(names)))
     return [shop, changed(shop, **{name: taken[name] for name in some})]
@@ -197,9 +206,8 @@ def _smallest(
         keeps_due = bool(smaller.due) == bool(shop.due)
         if keeps_due and (still := _fault(method, smaller, objective, settings)):
             shop, fault, tries = smaller, still, _simpler(smaller)
-    fields = {"times": list(map(list, shop.times)), "no_idle": list(shop.no_idle) * shop.mixed}
-    fields |= {name: list(getattr(shop, name)) for name in (*_BY_JOB, "first")}
-    given = [f"{name}={value}" for name, value in fields.items() if value]
+    fields, values = ["times", *(r.field for r in given_rules(shop))], shop.model_dump(mode="json")
+    given = [f"{name}={values[name]}" for name in fields]
     given += [f"unit={{'decimals': {shop.unit.decimals}}}"] * bool(shop.unit.decimals)
     return ConformanceError(
         f"{method.name} is wrong for {objective}: {fault}\n"
@@ -211,22 +219,14 @@ def _smallest(
 
 def _simpler(shop: Instance) -> Iterator[Instance]:
     """The shop less a kind of data, less a job, less a machine, or with one time lowered."""
-    times, flags = [list(job) for job in shop.times], list(shop.no_idle)
-    yield from (
-        changed(shop, **{name: ()}) for name in (*_BY_JOB[1:], "first") if getattr(shop, name)
-    )
+    times = [list(job) for job in shop.times]
+    yield from (changed(shop, **{rule.field: ()}) for rule in given_rules(shop) if rule.name)
     if shop.unit.decimals:
         yield changed(shop, unit={})
     for job in range(shop.jobs if shop.jobs > 1 else 0):
-        fewer = {
-            name: (old := getattr(shop, name))[:job] + old[job + 1 :]
-            for name in ("times", *_BY_JOB)
-        }
-        first = [other - (other > job) for other in shop.first if other != job]
-        yield changed(shop, **fewer, first=first, job_names=())
+        yield picked(shop, "job", [other for other in range(shop.jobs) if other != job])
     for at in range(shop.machines if shop.machines > 1 else 0):
-        shorter = [job[:at] + job[at + 1 :] for job in times]
-        yield changed(shop, times=shorter, no_idle=flags[:at] + flags[at + 1 :], machine_names=())
+        yield picked(shop, "machine", [other for other in range(shop.machines) if other != at])
     for job, at in itertools.product(range(shop.jobs), range(shop.machines)):
         for lower in dict.fromkeys([1, times[job][at] // 2] if times[job][at] > 1 else []):
             lowered = [list(row) for row in times]

@@ -12,7 +12,7 @@ from noidle.cli.command import Reading
 from noidle.cli.exit_codes import FAILED
 
 if TYPE_CHECKING:
-    from noidle.output.audit import Audit
+    from noidle.problem.audit import Audit
 
 
 def check(
@@ -36,8 +36,9 @@ def check(
     """Price your own job order, or verify a schedule file."""
     from noidle import InputError, Schedule, read
     from noidle.cli.targets import check_schedule_targets, write_schedule_targets
-    from noidle.instances.hints import Hints
-    from noidle.output.audit import audit_file, audit_schedule
+    from noidle.plugins.hints import Hints
+    from noidle.plugins.registry import general_reader, without_the_default
+    from noidle.problem.audit import audit_schedule
 
     if (sequence is None) == (schedule is None):
         raise InputError("give either --sequence 3,1,2 or --schedule FILE")
@@ -47,7 +48,9 @@ def check(
     instance = read(source, **reading)
     if sequence is None:
         hints = Hints(decimal=reading.get("decimal"), day_first=reading.get("day_first"))
-        audit = audit_file(instance, str(schedule), hints, its_machines="no_idle" not in reading)
+        if (general := general_reader()) is None:
+            raise without_the_default("--schedule")
+        audit = general.audit(instance, str(schedule), hints, "no_idle" not in reading)
     else:
         own = Schedule.from_sequence(
             instance, (job for part in sequence for job in _jobs(part, instance.job_names))
@@ -68,9 +71,10 @@ def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
 
 
 def _print_json(audit: "Audit") -> None:
-    from noidle.output.orders import dated_keys
+    from noidle.output.orders import dated_keys, timed_orders
 
     instance, valid = audit.instance, not audit.violations
+    orders = timed_orders(instance, audit.order, audit.starts, audit.ends)
     values = {
         goal.replace("-", "_"): unit.number(ticks) if valid else None
         for goal, (unit, ticks) in audit.values.items()
@@ -79,7 +83,7 @@ def _print_json(audit: "Audit") -> None:
     found = {
         "sequence": audit.sequence if valid else None,
         "violations": [vars(violation) for violation in audit.violations],
-        **(dated_keys(instance, audit.orders) if valid else {}),
+        **(dated_keys(instance, orders) if valid else {}),
     }
     print(json.dumps({**shop, "valid": valid, **values, **found}))
 
@@ -89,6 +93,7 @@ def _print_tables(audit: "Audit") -> None:
     from noidle.cli.order_view import date_facts, print_orders
     from noidle.cli.streams import out
     from noidle.errors import counted
+    from noidle.output.orders import timed_orders
 
     instance = audit.instance
     if audit.violations:
@@ -102,8 +107,9 @@ def _print_tables(audit: "Audit") -> None:
         (goal.replace("-", " ").capitalize(), unit.text(ticks))
         for goal, (unit, ticks) in audit.values.items()
     ]
-    facts = [*values, *view.order_facts(audit.sequence), *date_facts(instance, audit.orders)]
+    orders = timed_orders(instance, audit.order, audit.starts, audit.ends)
+    facts = [*values, *view.order_facts(audit.sequence), *date_facts(instance, orders)]
     view.print_facts([*view.shop_facts(instance), ("Schedule", "valid"), *facts])
-    print_orders(instance, audit.orders)
+    print_orders(instance, orders)
     view.print_machines(instance, audit.starts, audit.ends)
     view.print_gantt(instance, audit.order, audit.starts, audit.ends)

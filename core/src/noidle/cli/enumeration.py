@@ -40,8 +40,8 @@ def enumerate_(
     from noidle import Objective, read_all
     from noidle.cli.streams import err, out, say
     from noidle.cli.targets import check_output
-    from noidle.instances.hints import asking_for
     from noidle.output import figures
+    from noidle.plugins.hints import asking_for
     from noidle.problem.enumeration import check_enumerable, enumerate_orders
     from noidle.problem.objective import parse_objective
     from noidle.reporting.charts import deviations

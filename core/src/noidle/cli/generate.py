@@ -38,9 +38,9 @@ def generate(
     """Make a random shop with Taillard's generator."""
     from noidle.cli.streams import say
     from noidle.instances.built_in import generator
-    from noidle.instances.layouts.json_format import to_json
+    from noidle.instances.own_json import to_json
     from noidle.output.files import check_target
-    from noidle.output.instance_file import EXTENSIONS, write_instance
+    from noidle.output.writing import write_instance, writers
 
     name = output.stem if output else None
     instance = generator.generate(
@@ -49,7 +49,7 @@ def generate(
     if output is None:
         sys.stdout.write(to_json(instance))
     else:
-        check_target(output, EXTENSIONS)
-        write_instance(output, instance)
+        check_target(output, writers("instance"))
+        write_instance(instance, output)
         say(f"wrote {output}")
     return 0

@@ -11,7 +11,6 @@ from noidle.cli.exit_codes import FAILED
 if TYPE_CHECKING:
     from noidle.plugins.registry import Installed, Registry
 
-_TAKES = {"release_dates": "release", "weights": "weights", "fixed_opening": "first"}
 _LEGEND = (
     "Both objectives are makespan and total-completion; all adds total-tardiness and "
     "max-tardiness. A method may take mixed shops, release dates, weights and --first."
@@ -36,13 +35,17 @@ def plugins(
     found = registry()
     if as_json:
         methods = [_describe(entry) for entry in found.installed.values()]
-        print(json.dumps({"methods": methods, "faults": [str(fault) for fault in found.faults]}))
+        faults = [str(fault) for fault in found.faults]
+        print(json.dumps({"methods": methods, "formats": _formats(found), "faults": faults}))
     else:
         _list(found, verbose)
     return 0
 
 
 def _describe(entry: "Installed") -> dict[str, Any]:
+    from noidle.plugins.methods import takes
+    from noidle.problem.rules import RULES
+
     method = entry.method
     return {
         "name": method.name,
@@ -52,11 +55,20 @@ def _describe(entry: "Installed") -> dict[str, Any]:
         "distribution": entry.distribution,
         "version": entry.version,
         "objectives": list(method.objectives),
-        **{
-            name: getattr(method, name)
-            for name in ("mixed_shops", *_TAKES, "rank", "family", "summary", "reference")
-        },
+        "supports": [rule.name for rule in RULES if rule.name and takes(method, rule)],
+        **{rule.alias: takes(method, rule) for rule in RULES if rule.alias},
+        **{name: getattr(method, name) for name in ("rank", "family", "summary", "reference")},
     }
+
+
+def _formats(found: "Registry") -> list[dict[str, Any]]:
+    from noidle.plugins.formats import Reader, Writer
+
+    return [
+        {"name": one.name, "kind": kind.__name__.lower(), "suffixes": one.suffixes}
+        for kind, every in ((Reader, found.formats(Reader)), (Writer, found.formats(Writer)))
+        for one in every
+    ]
 
 
 def _objectives(objectives: list[str]) -> str:
@@ -68,6 +80,7 @@ def _objectives(objectives: list[str]) -> str:
 def _list(found: "Registry", verbose: bool) -> None:
     from noidle.cli.streams import out
     from noidle.plugins.registry import HOW_TO_INSTALL
+    from noidle.problem.rules import RULES
     from noidle.reporting.document import Cell, Table, count_cell
     from noidle.reporting.terminal import print_table
 
@@ -75,15 +88,15 @@ def _list(found: "Registry", verbose: bool) -> None:
     for entry in found.installed.values():
         about = _describe(entry)
         objectives = _objectives(about["objectives"])
-        takes = ["mixed"] * about["mixed_shops"] + [
-            word for key, word in _TAKES.items() if about[key]
-        ]
+        takes = about["supports"]
         texts = (
             about["name"],
             about["kind"],
             entry.origin,
             objectives,
-            "all" if len(takes) > len(_TAKES) else ", ".join(takes) or "-",
+            "all"
+            if len(takes) == sum(bool(rule.name) for rule in RULES)
+            else ", ".join(takes) or "-",
         )
         rows.append([*map(Cell, texts), count_cell(about["rank"])])
     if rows:
@@ -111,6 +124,10 @@ def _list(found: "Registry", verbose: bool) -> None:
         print_table(out, Table("about", "", ["Method", "Idea"], about_rows))
     else:
         out.print(HOW_TO_INSTALL[0].upper() + HOW_TO_INSTALL[1:] + ".")
+    if formats := _formats(found):
+        out.print()
+        rows = [[*map(Cell, (f["name"], f["kind"], " ".join(f["suffixes"])))] for f in formats]
+        print_table(out, Table("formats", "", ["Format", "Kind", "Suffixes"], rows))
     for fault in found.faults:
         out.print(f"\nBroken {fault}", style="red", soft_wrap=True)
         if verbose:

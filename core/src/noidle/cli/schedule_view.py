@@ -9,7 +9,7 @@ from rich.text import Text
 
 from noidle.cli.streams import out
 from noidle.errors import counted, listing
-from noidle.output.gantt import JOB_COLOURS
+from noidle.output.figures import JOB_COLOURS
 from noidle.output.orders import brief_times
 from noidle.problem.instance import Instance, Ticks, describe_no_idle
 from noidle.problem.result import Result, Status, spelled

@@ -47,8 +47,7 @@ def solve(
     verbose: bool,
 ) -> int:
     """Find the best job order for one shop."""
-    from noidle.cli.targets import check_schedule_targets, write_schedule_targets
-    from noidle.output.schedule_file import check_rows
+    from noidle.cli.targets import check_schedule_targets, check_they_hold, write_schedule_targets
     from noidle.solving.request import Request
 
     check_schedule_targets(output, gantt, [source])
@@ -65,8 +64,7 @@ def solve(
         solver_options=options.parse_solver_options(solver_option),
         warm_start=warm_start,
     )
-    for path in output or ():
-        check_rows(path, request.instance)
+    check_they_hold(output, gantt, request.instance)
     result, free = _run(request, verbose), None
     if price and result.schedule is not None and not result.interrupted:
         free = _run(request.with_idling(), verbose)

@@ -1,15 +1,16 @@
 """The files that `--output` and `--gantt` ask for."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from noidle.cli.streams import say
 from noidle.errors import InputError
-from noidle.instances.cells.decoding import STDIN
+from noidle.instances.decoding import STDIN
 from noidle.instances.sources import file_of
-from noidle.output import chart_file, schedule_file
+from noidle.output import writing
 from noidle.output.files import check_target
+from noidle.problem.instance import Instance
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 
@@ -27,10 +28,13 @@ def check_output(path: Path | None, extensions: Collection[str], sources: Iterab
 def check_schedule_targets(
     outputs: list[Path] | None, charts: list[Path] | None, sources: list[str]
 ) -> None:
-    for path in outputs or ():
-        check_output(path, schedule_file.EXTENSIONS, sources)
-    for path in charts or ():
-        check_output(path, chart_file.EXTENSIONS, sources)
+    for path, kind in _with_kinds(outputs, charts):
+        check_output(path, writing.writers(kind), sources)
+
+
+def check_they_hold(outputs: list[Path] | None, charts: list[Path] | None, shop: Instance) -> None:
+    for path, kind in _with_kinds(outputs, charts):
+        writing.check_shop(shop, path, kind)
 
 
 def write_schedule_targets(
@@ -39,16 +43,22 @@ def write_schedule_targets(
     schedule: Schedule,
     result: Result | None = None,
 ) -> None:
-    """A file that fails does not cost the others."""
-    failures = []
-    for path in (*(outputs or ()), *(charts or ())):
+    """Neither a file that fails nor a closed stderr costs the others."""
+    written, failures = [], []
+    for path, kind in _with_kinds(outputs, charts):
         try:
-            if path in (outputs or ()):
-                schedule_file.write_schedule(path, schedule, result)
-            else:
-                chart_file.write_chart(path, schedule, result)
-            say(f"wrote {path}")
+            writing.write_schedule(schedule, path, kind, result)
+            written.append(path)
         except InputError as error:
             failures.append(str(error))
+    for path in written:
+        say(f"wrote {path}")
     if failures:
         raise InputError("; ".join(failures))
+
+
+def _with_kinds(
+    outputs: list[Path] | None, charts: list[Path] | None
+) -> Iterator[tuple[Path, writing.Kind]]:
+    yield from ((path, "schedule") for path in outputs or ())
+    yield from ((path, "chart") for path in charts or ())

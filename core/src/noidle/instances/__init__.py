@@ -1,1 +1,1 @@
-"""Where instances come from: files, arrays, Taillard's generator and the named suites."""
+"""Where instances come from: readers, noidle's own JSON, generators and the named suites."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 
 from noidle.errors import InputError, gathering_notes, listing, note
-from noidle.instances.hints import Hints
+from noidle.plugins.hints import Hints
 from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.naming import MachineChoice
 

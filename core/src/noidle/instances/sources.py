@@ -3,19 +3,19 @@
 import glob
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from noidle.errors import InputError, listing, note, quote, unknown
+from noidle.errors import InputError, explain, listing, note, quote, unknown
 from noidle.instances.built_in.suites import SUITES, built_in, built_in_names
-from noidle.instances.cells import workbook
-from noidle.instances.cells.decoding import STDIN, load, shown
-from noidle.instances.cells.grid import Source
-from noidle.instances.hints import Hints, hints_from
-from noidle.instances.layouts.formats import parse
-from noidle.instances.layouts.matrix import as_chosen, changes_a_shop
+from noidle.instances.decoding import STDIN, name_of, shown
 from noidle.instances.notes import announced, noted
-from noidle.problem.instance import UNPRINTABLE, Instance
+from noidle.instances.own_json import from_document, read_own
+from noidle.plugins.formats import GeneralReader, Reader
+from noidle.plugins.hints import Hints, Rows, changes_a_shop, hints_from
+from noidle.plugins.registry import general_reader, registry, without_the_default
+from noidle.problem.instance import Instance, changed
 from noidle.problem.naming import MachineChoice
 
 PathLike = str | os.PathLike[str]
@@ -55,13 +55,53 @@ def read_all(
     return announced(lambda: _resolve(os.fspath(source), hints_from(hints)), no_idle)
 
 
+def from_times(
+    times: Any,
+    *,
+    rows: Rows | None = None,
+    name: str = "shop",
+    job_names: Sequence[str] = (),
+    machine_names: Sequence[str] = (),
+    no_idle: MachineChoice | None = None,
+    **hints: Any,
+) -> Instance:
+    """A shop from nested lists, an array or a DataFrame: one job a row, unless `rows` says not.
+
+    A DataFrame is read like a spreadsheet, so its labels become names. `hints` are as for `read`.
+    """
+    options = hints_from({"rows": rows, "decimal": ".", **hints})
+    jobs, machines = ([str(one) for one in names] for names in (job_names, machine_names))
+
+    def read() -> Instance:
+        if general := general_reader():
+            return general.read_values(times, name, jobs, machines, options)
+        if rows == "machines":
+            raise without_the_default("--rows machines")
+        plain = times.tolist() if hasattr(times, "tolist") else times
+        document = {"times": plain, "jobs": jobs, "machines": machines}
+        return _as_chosen(from_document(document, name), options)
+
+    return announced(lambda: [read()], no_idle)[0]
+
+
 def with_options(
     instance: Instance, /, *, no_idle: MachineChoice | None = None, **hints: Any
 ) -> Instance:
     """An `Instance` under the reading options, as a built-in one takes them."""
     if changes_a_shop(options := hints_from(hints)):
-        return announced(lambda: [as_chosen(instance, options)], no_idle)[0]
+        return announced(lambda: [_as_chosen(instance, options)], no_idle)[0]
     return instance if no_idle is None else instance.with_no_idle(no_idle)
+
+
+def _as_chosen(instance: Instance, hints: Hints) -> Instance:
+    if not changes_a_shop(hints):
+        return instance
+    if general := general_reader():
+        return general.as_chosen(instance, hints)
+    # A tardiness objective asks for due dates, and will itself miss them.
+    if hints.due is True and not changes_a_shop(hints.model_copy(update={"due": None})):
+        return instance
+    raise without_the_default("a reading option")
 
 
 def file_of(source: str) -> str | None:
@@ -79,7 +119,7 @@ def _resolve(source: str, hints: Hints) -> list[Instance]:
     if names := built_in_names(source):
         if os.path.isdir(source):
             note(f"{source} is the built-in suite; write ./{source} for the folder")
-        return [as_chosen(built_in(name), hints) for name in names]
+        return [_as_chosen(built_in(name), hints) for name in names]
     if os.path.isdir(source):
         if source in SUITES:
             note(f"{source} is the folder; run from elsewhere for the built-in suite")
@@ -107,11 +147,20 @@ def _not_found(source: str) -> InputError:
 
 
 def _read_file(path: str, selector: str, hints: Hints) -> list[Instance]:
-    data = load(path)
-    if data.startswith(workbook.MAGIC):
-        hints, selector = hints.model_copy(update={"sheet": selector or hints.sheet}), ""
-    name = "stdin" if path == STDIN else UNPRINTABLE.sub("_", Path(path).stem).strip() or "shop"
-    instances = noted(lambda: parse(data, Source(shown(path), name, hints)))
+    def read() -> list[Instance]:
+        nonlocal selector
+        suffix, general = Path(path).suffix.lower(), general_reader()
+        for reader in registry().formats(Reader):
+            if suffix in reader.suffixes and not isinstance(reader, GeneralReader):
+                return [_as_chosen(one, hints) for one in _read_by(reader, path)]
+        if general is not None:
+            found, selector = general.read_file(path, selector, hints)
+            return found
+        if suffix != ".json" and path != STDIN:
+            raise without_the_default(f"{path}: any format but noidle's own JSON")
+        return [_as_chosen(read_own(path), hints)]
+
+    instances = noted(read)
     if not selector:
         return instances
     by_name = {instance.name.casefold(): instance for instance in instances}
@@ -120,3 +169,20 @@ def _read_file(path: str, selector: str, hints: Hints) -> list[Instance]:
         return [found]
     error = unknown("instance", selector, (instance.name for instance in instances))
     raise InputError(f"{shown(path)}: {error}, or a number from 1 to {len(instances)}")
+
+
+def _read_by(reader: Reader, path: str) -> list[Instance]:
+    """Instances that the reader gave no name are called after the file."""
+    try:
+        found = reader.read(Path(path))
+        instances = [found] if isinstance(found, Instance) else list(found)
+        if not instances or not all(isinstance(one, Instance) for one in instances):
+            raise InputError(f"it gave {quote(found)}, not a list of instances")
+    except Exception as error:
+        raise InputError(f"{path}: the reader {reader.name} failed: {explain(error)}") from error
+    return [
+        changed(one, name=name_of(path) + f"_{number}" * (len(instances) > 1))
+        if one.name == Instance.model_fields["name"].default
+        else one
+        for number, one in enumerate(instances, 1)
+    ]

@@ -1,1 +1,1 @@
-"""Schedules, charts and models as files, and schedule files read back."""
+"""Schedules and models as files, and what all writers share."""

@@ -1,64 +1,26 @@
-"""A schedule as CSV, a workbook or JSON: the start and end of every operation."""
+"""A schedule's operations as rows, and as JSON."""
 
 import datetime as dt
 import json
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from noidle.errors import InputError
-from noidle.output.claims import SCHEDULE_FORMAT
 from noidle.output.files import write_text
 from noidle.output.orders import Order, dated_keys, orders_of
-from noidle.output.plan_book import due_value, order_sheet, run_lists, sheet_value, summary
-from noidle.output.sheets import Sheet, Value, write_csv, write_workbook
+from noidle.output.sheets import Value
 from noidle.problem.calendar import in_full, moment
-from noidle.problem.instance import Instance, origin_of
-from noidle.problem.limits import EXCEL_ROWS
+from noidle.problem.instance import origin_of
 from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 
-EXTENSIONS = (".csv", ".xlsx", ".json")
+SCHEDULE_FORMAT = "noidle-schedule"
 _COLUMNS = ("position", "job", "machine", "start", "end", "duration")
 
 
-def check_rows(path: Path, instance: Instance) -> None:
-    if (
-        path.suffix.lower() == ".xlsx"
-        and (count := instance.jobs * instance.machines) >= EXCEL_ROWS
-    ):
-        raise InputError(
-            f"{path}: {count:,} operations and a header are over Excel's limit of {EXCEL_ROWS:,} "
-            "rows; write a .csv or .json file"
-        )
-
-
-def write_schedule(path: Path, schedule: Schedule, result: Result | None = None) -> None:
-    check_rows(path, schedule.instance)
-    unit, kind, orders = schedule.instance.unit, path.suffix.lower(), orders_of(schedule)
-    if kind == ".csv":
-        write_csv(path, operations(schedule, orders, unit.text, in_full))
-    elif kind == ".xlsx":
-        rows = operations(
-            schedule, orders, partial(sheet_value, unit), lambda when: when, due_value
-        )
-        machines = schedule.instance.machines
-        late = {
-            at * machines + step
-            for at, order in enumerate(orders)
-            if order.late
-            for step in range(machines)
-        }
-        sheets = {
-            "Schedule": Sheet(rows, late, filtered=True),
-            "Summary": Sheet(summary(schedule, orders, result)),
-            "Orders": order_sheet(schedule.instance, orders),
-        }
-        write_workbook(path, sheets | run_lists(schedule, orders, list(sheets)))
-    else:
-        write_text(path, _as_json(schedule, orders, result))
+def write_json(schedule: Schedule, path: Path, result: Result | None = None) -> None:
+    write_text(path, _as_json(schedule, orders_of(schedule), result))
 
 
 def operations(

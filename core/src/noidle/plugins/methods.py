@@ -9,9 +9,11 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from noidle.errors import unknown
 from noidle.plugins.clock import Clock
-from noidle.problem.instance import Instance
+from noidle.problem.instance import Instance, given_rules
 from noidle.problem.objective import Goal, Objective, Tardiness, parse_objective
+from noidle.problem.rules import RULES, Rule
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -42,6 +44,7 @@ class _Method:
     summary: str = ""
     family: str = ""
     reference: str = ""
+    supports: Collection[str] = frozenset()
     mixed_shops: bool = False
     release_dates: bool = False
     weights: bool = False
@@ -58,6 +61,14 @@ class _Method:
         for name, kind in (("summary", str), ("family", str), ("reference", str), ("rank", int)):
             if not isinstance(getattr(self, name), kind):
                 raise TypeError(f"the {name} of {self.name} must be of type {kind.__name__}")
+        rules = {name: rule for rule in RULES for name in (rule.alias, rule.name) if name}
+        names = [self.supports] if isinstance(self.supports, str) else list(self.supports)
+        for name in names:
+            if name not in rules:
+                raise unknown("rule", str(name), (rule.name for rule in RULES if rule.name))
+            if alias := rules[name].alias:
+                object.__setattr__(self, alias, True)
+        object.__setattr__(self, "supports", frozenset(rules[name].name for name in names))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,16 +161,16 @@ Method = Formulation | Algorithm
 def why_unsupported(method: Method, instance: Instance, objective: Goal) -> str | None:
     if objective not in method.objectives:
         return f"{method.name} does not minimise {objective}"
-    if instance.mixed and not method.mixed_shops:
-        return f"{method.name} needs every machine to be no-idle"
-    for given, taken, what in (
-        (instance.release, method.release_dates, "release dates"),
-        (instance.weights and isinstance(objective, Tardiness), method.weights, "weights"),
-        (instance.first, method.fixed_opening, "a fixed opening"),
-    ):
-        if given and not taken:
-            return f"{method.name} does not take {what}"
+    for rule in given_rules(instance):
+        counts = isinstance(objective, Tardiness) or not rule.tardiness_only
+        if counts and not takes(method, rule):
+            return f"{method.name} {rule.lack}"
     return None
+
+
+def takes(method: Method, rule: Rule) -> bool:
+    declared = rule.name in method.supports or bool(rule.alias and getattr(method, rule.alias))
+    return declared or rule.name is None
 
 
 def lazy_builders(

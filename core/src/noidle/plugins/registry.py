@@ -1,4 +1,4 @@
-"""Finding methods. One plugin's fault never reaches another."""
+"""Finding methods and formats. One plugin's fault never reaches another."""
 
 import contextlib
 import functools
@@ -9,17 +9,20 @@ import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint, PackageNotFoundError, entry_points, requires
+from typing import Any, TypeVar
 
 import pluggy
 
-from noidle.errors import InputError, explain, note, quote, unknown
+from noidle.errors import InputError, explain, listing, note, quote, unknown
 from noidle.plugins import hooks
+from noidle.plugins.formats import GeneralReader, Reader, Writer
 from noidle.plugins.methods import Algorithm, Formulation, Method
 
 HOW_TO_INSTALL = (
     "no methods are installed. In a checkout of noidle, `pip install .` installs them all, and "
     "`pip install ./plugins/NAME` installs one plugin"
 )
+_F = TypeVar("_F", bound=Reader | Writer)
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,12 @@ class Fault:
 
 
 class Registry:
-    """The usable methods by name, and what was wrong with the rest."""
+    """The usable methods by name, the formats, and what was wrong with the rest."""
 
     def __init__(self, points: Iterable[EntryPoint] = ()) -> None:
         self.installed: dict[str, Installed] = {}
         self.faults: list[Fault] = []
+        self.every_format: list[Reader | Writer] = []
         for point in sorted(points, key=_precedence):
             self._load(point)
 
@@ -62,6 +66,10 @@ class Registry:
         if name.lower() not in self.installed:
             raise unknown("method", name, self.installed)
         return self.installed[name.lower()].method
+
+    def formats(self, kind: type[_F]) -> list[_F]:
+        """Of two for one suffix, the earlier counts."""
+        return [one for one in self.every_format if isinstance(one, kind)]
 
     def by_rank(self) -> list[Method]:
         if not self.installed:
@@ -75,7 +83,7 @@ class Registry:
         try:
             # A plugin's prints must not end up in a JSON result.
             with contextlib.redirect_stdout(sys.stderr):
-                methods = _collect(point.load())
+                provided = _collect(point.load())
         except (Exception, SystemExit) as error:
             self.faults.append(
                 Fault(
@@ -86,8 +94,10 @@ class Registry:
                 )
             )
             return
-        for method in methods:
-            if holder := self.installed.get(method.name):
+        for method in provided:
+            if isinstance(method, Reader | Writer):
+                self.every_format.append(method)
+            elif holder := self.installed.get(method.name):
                 cause = f"{method.name} is left out: {holder.origin} already has that name"
                 self.faults.append(Fault(point.name, distribution, cause))
             else:
@@ -109,21 +119,21 @@ def _bundled() -> set[str]:
     return {re.split(r"[^\w.-]", requirement)[0] for requirement in requirements}
 
 
-def _collect(plugin: object) -> list[Method]:
+def _collect(plugin: object) -> list[Any]:
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
     manager.register(plugin)
     _check_hooks(manager, plugin)
-    methods: list[Method] = []
+    provided: list[Any] = []
     for hook, kind in hooks.HOOKS.items():
         for returned in getattr(manager.hook, hook)():
             for item in returned if isinstance(returned, Iterable) else [returned]:
                 if not isinstance(item, kind):
                     raise InputError(f"{hook} gave {quote(item)}; yield {kind.__name__} objects")
-                methods.append(item)
-    if not methods:
-        raise InputError(f"it gives no method; yield one from {' or '.join(hooks.HOOKS)}")
-    return methods
+                provided.append(item)
+    if not provided:
+        raise InputError(f"it gives no method or format; yield one from {listing(hooks.HOOKS)}")
+    return provided
 
 
 def _check_hooks(manager: pluggy.PluginManager, plugin: object) -> None:
@@ -154,10 +164,27 @@ def methods() -> dict[str, Method]:
     return {name: entry.method for name, entry in registry().installed.items()}
 
 
-def register(method: Method) -> None:
-    """Add a method from a script or a notebook. Registering the name again replaces it."""
+def general_reader() -> GeneralReader | None:
+    return next(iter(registry().formats(GeneralReader)), None)
+
+
+def without_the_default(what: str) -> InputError:
+    return InputError(
+        f"{what} needs noidle's default plugin for files, which is not loaded; see `noidle "
+        "plugins`, or install noidle-core again"
+    )
+
+
+def register(method: Method | Reader | Writer) -> None:
+    """Add a method or a format from a script or a notebook. The same name again replaces it."""
+    if isinstance(method, Reader | Writer):
+        formats, key = registry().every_format, (type(method), method.name)
+        formats[:] = [method, *(one for one in formats if (type(one), one.name) != key)]
+        return
     if not isinstance(method, Formulation | Algorithm):
-        raise InputError(f"register takes a Formulation or an Algorithm, not {quote(method)}")
+        raise InputError(
+            f"register takes a Formulation, an Algorithm, a Reader or a Writer, not {quote(method)}"
+        )
     holder = registry().installed.get(method.name)
     if holder and holder.distribution:
         raise InputError(f"{holder.origin} already has a method {method.name}; choose another name")

@@ -1,6 +1,7 @@
 """The value of every job order of a small shop."""
 
 import itertools
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from noidle.errors import InputError
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import SUMS, Goal, Objective, Tardiness
 from noidle.problem.posing import posed
+from noidle.problem.timing import earliest_ends
 
 MAX_ENUMERATED_JOBS = 10
 # 7! orders at a time stay in the processor's cache.
@@ -68,12 +70,11 @@ def enumerate_orders(
     values: dict[Goal, list[Ticks]] = {objective: [] for objective in objectives}
     dated = posed(instance, Tardiness.TOTAL) if set(values) & set(Tardiness) else instance
     due, weights = np.array(dated.due), np.array(dated.weights or [1] * instance.jobs)
-    release, times = np.array(instance.release or [0] * instance.jobs), instance.matrix
     free = np.array([job for job in range(instance.jobs) if job not in instance.first], np.int64)
     opening = np.array(instance.first, np.int64)[:, None]
     for batch in _batches(len(free)):
         orders = np.vstack([np.repeat(opening, batch.shape[1], axis=1), free[batch]])
-        ends = _last_machine_ends(times, instance.no_idle, orders, release[orders])
+        (ends,) = deque(earliest_ends(instance, orders), maxlen=1)
         for objective, found in values.items():
             costs = ends
             if isinstance(objective, Tardiness):
@@ -96,18 +97,3 @@ def _batches(jobs: int) -> Iterator[Ticks]:
         orders[: len(head)] = np.array(head, dtype=np.int64)[:, None]
         orders[len(head) :] = np.array([job for job in range(jobs) if job not in head])[tails]
         yield orders
-
-
-def _last_machine_ends(
-    times: Ticks, no_idle: tuple[bool, ...], orders: Ticks, ends: Ticks
-) -> Ticks:
-    """`ends` come as the release dates."""
-    for machine_times, restricted in zip(times, no_idle, strict=True):
-        work = machine_times[orders]
-        ends[0] += work[0]
-        for position in range(1, len(orders)):
-            ends[position] = np.maximum(ends[position], ends[position - 1]) + work[position]
-        if restricted:
-            for position in range(len(orders) - 1, 0, -1):
-                ends[position - 1] = ends[position] - work[position]
-    return ends

@@ -17,6 +17,7 @@ from pydantic import Field, NaiveDatetime, NonNegativeInt, model_validator
 from noidle.errors import InputError, counted, listing, quote
 from noidle.problem.limits import check_calendar, check_magnitude, check_size, check_tardiness
 from noidle.problem.naming import MachineChoice, choose_machines
+from noidle.problem.rules import RULES, TIMED, TIMES, Axis, Rule
 from noidle.problem.schema import Schema
 from noidle.problem.unit import Unit
 
@@ -67,7 +68,9 @@ class Instance(Schema):
         for number, row in enumerate(self.times, 1):
             if len(row) != machines:
                 raise InputError(f"job {number} has {len(row)} times, but job 1 has {machines}")
-        self._check_dates()
+        for rule in RULES:
+            self._check(rule)
+        self._check_magnitudes()
         defaults: dict[str, tuple[Any, ...]] = {
             "job_names": tuple(str(job + 1) for job in range(jobs)),
             "machine_names": tuple(f"M{machine + 1}" for machine in range(machines)),
@@ -84,16 +87,26 @@ class Instance(Schema):
         _check_names("machine", self.machine_names)
         return self
 
-    def _check_dates(self) -> None:
-        for name, nothing in (("due", None), ("release", 0), ("weights", 1)):
-            if len(given := getattr(self, name)) not in (0, self.jobs):
-                raise InputError(f"{name} has {len(given)} entries; {self.jobs} are needed")
-            if all(entry == nothing for entry in given):
-                object.__setattr__(self, name, ())
+    def _check(self, rule: Rule) -> None:
+        if not (value := getattr(self, rule.field)):
+            return
+        parts = [value]
+        for axis in rule.axes:
+            count = self.machines if axis == "machine" else self.jobs
+            for part in parts:
+                if axis == "position" and (len(set(part)) < len(part) or max(part) >= count):
+                    raise InputError(
+                        f"{rule.field} must hold different job indices, from 0 to {count - 1}"
+                    )
+                if axis != "position" and len(part) != count:
+                    raise InputError(f"{rule.field} has {len(part)} entries; {count} are needed")
+            parts = [entry for part in parts for entry in part]
+        if not rule.is_given(value):
+            object.__setattr__(self, rule.field, ())
+
+    def _check_magnitudes(self) -> None:
         whole = tuple(int(weight) if weight % 1 == 0 else weight for weight in self.weights)
         object.__setattr__(self, "weights", whole)
-        if len(set(self.first)) < len(self.first) or max(self.first, default=0) >= self.jobs:
-            raise InputError(f"first must hold different job indices, from 0 to {self.jobs - 1}")
         horizon, dates = self.horizon, [0, *(date for date in self.due if date is not None)]
         check_magnitude(self.jobs, horizon, self.unit.decimals)
         if self.due:
@@ -139,12 +152,9 @@ class Instance(Schema):
 
     @property
     def fingerprint(self) -> str:
-        """Identifies times, unit, no-idle machines, release dates and the opening.
-
-        Names, due dates and weights play no part.
-        """
+        """Identifies the times, the unit and the rules, but for due dates and weights."""
         shop, flags = undated(self), "".join("1" if flag else "0" for flag in self.no_idle)
-        dates = f" {shop.release} {shop.first}" if shop.release or shop.first else ""
+        dates = spelled_rules(shop, tardiness_only=False)
         head = f"{shop.jobs} {flags} {shop.unit.decimals} {shop.unit.clock or ''}{dates}\n"
         return hashlib.sha256(head.encode() + shop.matrix.astype("<i8").tobytes()).hexdigest()[:16]
 
@@ -167,14 +177,42 @@ def changed(instance: Instance, **fields: object) -> Instance:
     return with_origin(Instance(**{**dict(instance), **fields}), **vars(origin_of(instance)))
 
 
+def given_rules(instance: Instance) -> list[Rule]:
+    return [rule for rule in RULES if rule.is_given(getattr(instance, rule.field))]
+
+
+def spelled_rules(instance: Instance, tardiness_only: bool) -> str:
+    """For a fingerprint: all of each format version that it has any of, so old ones stay."""
+    rules = [rule for rule in RULES if rule.version > 1 and rule.tardiness_only == tardiness_only]
+    versions = {rule.version for rule in rules if getattr(instance, rule.field)}
+    return "".join(f" {getattr(instance, r.field)}" for r in rules if r.version in versions)
+
+
 def rescaled(instance: Instance, scale: Callable[[int], int], unit: Unit) -> Instance:
-    return changed(
-        instance,
-        times=[list(map(scale, job)) for job in instance.times],
-        release=list(map(scale, instance.release)),
-        due=[None if date is None else scale(date) for date in instance.due],
-        unit=unit,
-    )
+    times = {rule.field: rule.mapped(getattr(instance, rule.field), scale) for rule in TIMED}
+    return changed(instance, **times, unit=unit)
+
+
+def in_steps_of(instance: Instance, step: int) -> Instance:
+    """With one tick for so many, rounded so that no order's value rises. It is not checked."""
+
+    def coarse(rule: Rule) -> tuple[Any, ...]:
+        spare = (step - 1) * rule.rounds_up
+        return rule.mapped(getattr(instance, rule.field), lambda time: (time + spare) // step)
+
+    return instance.model_copy(update={rule.field: coarse(rule) for rule in TIMED})
+
+
+def common_step(instance: Instance) -> int:
+    """The greatest common divisor of all that is a time, or 0 if all are 0."""
+    others = (time for rule in TIMED[1:] for time in rule.entries(getattr(instance, rule.field)))
+    return math.gcd(int(np.gcd.reduce(instance.matrix, axis=None)), *filter(None, others))
+
+
+def picked(instance: Instance, axis: Axis, kept: Sequence[int]) -> Instance:
+    """With just these jobs or machines, under new names."""
+    rules = {r.field: r.picked(getattr(instance, r.field), axis, kept) for r in (TIMES, *RULES)}
+    return changed(instance, **rules, **{f"{axis}_names": ()})
 
 
 def refined(instance: Instance, decimals: int) -> Instance:
@@ -188,10 +226,11 @@ def refined(instance: Instance, decimals: int) -> Instance:
 
 def undated(instance: Instance) -> Instance:
     """Without due dates and weights, and without the decimals that only those needed."""
-    if not (instance.due or instance.weights):
+    dated = {r.field: () for r in RULES if r.tardiness_only and getattr(instance, r.field)}
+    if not dated:
         return instance
-    shop, decimals = instance.model_copy(update={"due": (), "weights": ()}), instance.unit.decimals
-    common = math.gcd(int(np.gcd.reduce(shop.matrix, axis=None)), *shop.release) if decimals else 1
+    shop, decimals = instance.model_copy(update=dated), instance.unit.decimals
+    common = common_step(shop) if decimals else 1
     return refined(shop, -next(n for n in range(decimals, -1, -1) if common % 10**n == 0))
 
 

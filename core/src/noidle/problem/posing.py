@@ -4,7 +4,14 @@ import hashlib
 from decimal import Decimal
 
 from noidle.errors import InputError
-from noidle.problem.instance import Instance, Ticks, origin_of, undated, weight_decimals
+from noidle.problem.instance import (
+    Instance,
+    Ticks,
+    origin_of,
+    spelled_rules,
+    undated,
+    weight_decimals,
+)
 from noidle.problem.objective import GOALS, SUMS, Goal, Objective, Tardiness
 from noidle.problem.unit import Unit
 
@@ -36,8 +43,9 @@ def unit_of(instance: Instance, objective: Goal) -> Unit:
 def fingerprint_of(instance: Instance, objective: Goal) -> str:
     if isinstance(objective, Objective):
         return instance.fingerprint
-    dates = f"{instance.fingerprint} {instance.unit.decimals} {instance.due} {instance.weights}"
-    return hashlib.sha256(dates.encode()).hexdigest()[:16]
+    rules = spelled_rules(instance, tardiness_only=True)
+    text = f"{instance.fingerprint} {instance.unit.decimals}{rules}"
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def lateness(instance: Instance, ends: Ticks) -> list[int]:
@@ -48,8 +56,11 @@ def lateness(instance: Instance, ends: Ticks) -> list[int]:
 
 def overdue_jobs(instance: Instance) -> set[int]:
     """Those that were due by the start, and so are late in any plan."""
-    dated = zip(instance.due, instance.times, strict=False)
-    return {job for job, (due, times) in enumerate(dated) if due is not None and due < any(times)}
+    return {
+        job
+        for job, due in enumerate(instance.due)
+        if due is not None and (due < 0 or (due == 0 and any(instance.times[job])))
+    }
 
 
 def objective_ticks(instance: Instance, ends: Ticks, objective: Goal) -> int:

@@ -6,11 +6,9 @@ import time
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from noidle.errors import InputError, note
 from noidle.plugins.methods import Answer, Formulation, Model, Options
-from noidle.problem.instance import Instance
+from noidle.problem.instance import Instance, common_step, given_rules, in_steps_of
 from noidle.problem.objective import SUMS, Goal
 from noidle.problem.result import Settings
 from noidle.solving.interrupts import STUCK
@@ -89,9 +87,7 @@ class MilpRun:
     @functools.cached_property
     def _built(self) -> _Built:
         """In the shop's largest whole unit, or in a larger one if the numbers still are too."""
-        shop = self.instance
-        dates = (*shop.release, *filter(None, shop.due))
-        step = math.gcd(int(np.gcd.reduce(shop.matrix, axis=None)), *dates) or 1
+        step = common_step(self.instance) or 1
         built = self._in_steps_of(step, exact=True)
         if built.program.largest >= _TOO_LARGE:
             rounded = self._in_steps_of(
@@ -102,13 +98,7 @@ class MilpRun:
         return built
 
     def _in_steps_of(self, step: int, exact: bool) -> _Built:
-        shop = self.instance
-        coarse = {
-            "times": tuple(map(tuple, (shop.matrix.T // step).tolist())),
-            "release": tuple(date // step for date in shop.release),
-            "due": tuple(-(-(date or 0) // step) for date in shop.due),
-        }
-        model = self.formulation.builders[self.objective](shop.model_copy(update=coarse))
+        model = self.formulation.builders[self.objective](in_steps_of(self.instance, step))
         return _Built(model, compile_model(model), step, exact)
 
     def _complete(
@@ -127,7 +117,9 @@ class MilpRun:
         """How many times, with either sign, an objective value can be made of."""
         shop = self.instance
         ends = (sum if self.objective in SUMS else max)(map(int, shop.weights or [1] * shop.jobs))
-        return ends * (shop.jobs * shop.machines + bool(shop.release) + bool(shop.due))
+        # A path meets one date of each kind, and any other time once an operation.
+        operations, timed = shop.jobs * shop.machines, (r for r in given_rules(shop) if r.is_time)
+        return ends * (operations + sum(operations if "machine" in r.axes else 1 for r in timed))
 
     def _doubt(self, built: _Built) -> float:
         """How many of its ticks the model's optimum can be off, by rounding or by tolerance."""

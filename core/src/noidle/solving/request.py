@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from noidle.errors import gathering_notes, note
-from noidle.instances.hints import asking_for
-from noidle.instances.layouts.arrays import from_times
-from noidle.instances.sources import read, with_options
+from noidle.instances.sources import from_times, read, with_options
 from noidle.plugins.clock import Clock
+from noidle.plugins.hints import asking_for
 from noidle.plugins.methods import Method
 from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.objective import Goal, Tardiness, parse_objective

@@ -8,9 +8,9 @@ from pydantic import Field, field_validator
 
 from noidle.errors import InputError, note
 from noidle.instances.built_in.suites import built_in_names
-from noidle.instances.cells.decoding import decode, load
-from noidle.instances.hints import Hints, asking_for
+from noidle.instances.decoding import decode, load
 from noidle.instances.sources import PathLike, read_all, with_options
+from noidle.plugins.hints import Hints, asking_for
 from noidle.plugins.methods import Algorithm, Formulation
 from noidle.problem.instance import Instance
 from noidle.problem.objective import parse_objective

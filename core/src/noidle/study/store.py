@@ -13,9 +13,8 @@ from typing import Literal
 import filelock
 from pydantic import ValidationError
 
-from noidle.errors import InputError, explain, gathering_notes, note
-from noidle.instances.layouts.json_format import to_json
-from noidle.instances.sources import read
+from noidle.errors import InputError, explain, note
+from noidle.instances.own_json import read_own, to_json
 from noidle.output.files import cannot_write, replacing, write_text
 from noidle.problem.instance import Instance, undated
 from noidle.problem.objective import GOALS, Objective, Tardiness
@@ -226,9 +225,7 @@ class Store:
         if path.exists() and path.read_text(encoding="utf-8", errors="replace") == text:
             return
         if path.exists() and has_runs:
-            with gathering_notes():
-                stored = read(path)
-            if to_json(_plain(stored)) != to_json(_plain(instance)):
+            if to_json(_plain(read_own(str(path)))) != to_json(_plain(instance)):
                 raise self._changed(instance.name)
             if not instance.due:
                 return

@@ -3,8 +3,8 @@
 import contextlib
 from pathlib import Path
 
-from noidle.errors import InputError, gathering_notes
-from noidle.instances.sources import read
+from noidle.errors import InputError
+from noidle.instances.own_json import read_own
 from noidle.problem.instance import Instance
 from noidle.problem.posing import fingerprint_of
 from noidle.problem.result import Result
@@ -20,8 +20,8 @@ def load_results(path: Path) -> list[Result]:
 
 
 def _stored(folder: Path, name: str) -> Instance | None:
-    with contextlib.suppress(InputError), gathering_notes():
-        return read(instance_path(folder, name))
+    with contextlib.suppress(InputError):
+        return read_own(str(instance_path(folder, name)))
     return None
 
 

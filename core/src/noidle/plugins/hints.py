@@ -1,0 +1,90 @@
+"""What a user can say about a file to override the reader's assumptions."""
+
+import datetime as dt
+from collections.abc import Container, Iterable
+from typing import Any, Literal
+
+from pydantic import field_validator
+
+from noidle.errors import unknown
+from noidle.problem.naming import split_list
+from noidle.problem.objective import Goal, Tardiness
+from noidle.problem.schema import Schema
+
+Column = str | tuple[Any, ...]
+_FOR_FILES = ("rows", "sheet", "encoding", "separator", "header", "ids")
+# What no longer means anything for a shop that has been read.
+ONCE_READ = {**dict.fromkeys(_FOR_FILES), "keep_all": False, "decimal": "."}
+_UNITS = ("s", "min", "h", "d")
+Rows = Literal["jobs", "machines"]
+
+
+class Hints(Schema):
+    """None leaves the decision to the file."""
+
+    rows: Rows | None = None
+    sheet: str | None = None
+    header: bool | None = None
+    ids: bool | None = None
+    keep_all: bool = False
+    decimal: Literal[".", ","] | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    machines: tuple[str, ...] = ()
+    # A column's name, or one cell a job. True demands due dates, and False ignores them.
+    due: bool | Column | None = None
+    release: Column | None = None
+    weight: Column | None = None
+    quantity: Column | None = None
+    first: tuple[str, ...] = ()
+    start: str | dt.datetime | dt.date | None = None
+    day_first: bool | None = None
+    unit: Literal["s", "min", "h", "d"] | None = None
+
+    @field_validator("due", "release", "weight", "quantity", mode="before")
+    @classmethod
+    def _as_a_column(cls, value: Any) -> Any:
+        many = isinstance(value, Iterable) and not isinstance(value, str)
+        return tuple(value) if many else str(value) if type(value) is int else value
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _known_unit(cls, value: Any) -> Any:
+        if value not in (None, *_UNITS):
+            raise unknown("unit", str(value), _UNITS)
+        return value
+
+    @field_validator("machines", "first", mode="before")
+    @classmethod
+    def _as_texts(cls, value: Any) -> Any:
+        many = isinstance(value, Iterable) and not isinstance(value, str)
+        return () if value is None else [str(item) for item in (value if many else [value])]
+
+    @field_validator("sheet", mode="before")
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        return str(value) if isinstance(value, int) else value
+
+    def named(self, among: Container[str]) -> list[str]:
+        """Every column that a hint names."""
+        columns = self.due, self.release, self.weight, self.quantity
+        return split_list(self.machines, among) + [
+            name for name in columns if isinstance(name, str)
+        ]
+
+
+def changes_a_shop(hints: Hints) -> bool:
+    return hints.model_copy(update=ONCE_READ) != Hints(decimal=".")
+
+
+def hints_from(keywords: dict[str, Any]) -> Hints:
+    keywords = {"weight" if name == "weights" else name: value for name, value in keywords.items()}
+    for name in sorted(keywords.keys() - Hints.model_fields.keys()):
+        raise unknown("reading option", name, Hints.model_fields)
+    return Hints(**keywords)
+
+
+def asking_for(objectives: Iterable[Goal], keywords: dict[str, Any]) -> dict[str, Any]:
+    """Under a tardiness objective, due dates that cannot be read are an error, and no note."""
+    asks = keywords.get("due") is None and any(isinstance(one, Tardiness) for one in objectives)
+    return {**keywords, "due": True} if asks else keywords

@@ -1,0 +1,130 @@
+"""Rows of text cells: the common form of CSV, plain text and worksheets."""
+
+import unicodedata
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from noidle.errors import InputError, listing, note, quote
+from noidle.plugins.hints import Hints
+from noidle.problem.limits import check_size
+from noidle_files.cells.numbers import is_number, plain
+
+
+class Row(NamedTuple):
+    """A row that is not empty, with its number in the file. Trailing empty cells are cut."""
+
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(plain, self.filled))
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where rows come from. `separator` is " " for white space, and None outside text files."""
+
+    label: str
+    name: str
+    hints: Hints
+    separator: str | None = None
+    hidden_rows: Container[int] = ()  # by number
+    hidden_columns: Container[int] = ()  # from 0
+    hides_errors: bool = False  # as empty cells
+
+    def at(self, row: Row, column: str | int | None = None) -> str:
+        place = f"{self.label}, row {row.number}"
+        if column is None:
+            return place
+        return f"{place}, column {column + 1 if isinstance(column, int) else column}"
+
+
+def tidy(text: str) -> str:
+    """Single spaces, and accents composed, so that names which look equal are equal."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
+def make_rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
+    # Equal cells share one string, which keeps two million of them small.
+    shared: dict[str, str] = {}
+    for number, raw in numbered:
+        cells = [cell and (shared.get(cell) or shared.setdefault(cell, tidy(cell))) for cell in raw]
+        if trimmed(cells):
+            yield Row(number, cells)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+class Field(NamedTuple):
+    """One cell a job under one heading: a table's column, or a row where the rows are machines."""
+
+    heading: str
+    cells: Sequence[str]
+    place: Callable[[int], str]  # of a job's cell
+    number: int  # from 1, as a flag may name it
+    unit: str = ""  # its cell in a row of units
+    hidden: bool = False
+    head: str = ""  # the heading's place
+    typed: bool = True  # in a table, and not given as a list of values that need no guessing
+
+    def place_of(self, cell: str) -> str:
+        """Of its first use."""
+        return self.place(list(self.cells).index(cell))
+
+
+def column_field(source: Source, rows: Sequence[Row], column: int, heading: str = "") -> Field:
+    return Field(
+        heading,
+        [row.cell(column) for row in rows],
+        lambda job: source.at(rows[job], heading or column),
+        column + 1,
+        hidden=column in source.hidden_columns,
+    )
+
+
+def row_field(
+    source: Source, row: Row, columns: Sequence[int], heading: str = "", names: Sequence[str] = ()
+) -> Field:
+    return Field(
+        heading,
+        [row.cell(column) for column in columns],
+        lambda job: source.at(row, names[job] if names else columns[job]),
+        row.number,
+    )
+
+
+def note_hidden(rows: Iterable[Row], source: Source) -> None:
+    if hidden := [str(row.number) for row in rows if row.number in source.hidden_rows]:
+        note(
+            f"{source.label}: hidden or filtered rows are read too: {listing(hidden, 8)}; delete "
+            "them if they do not belong"
+        )
+
+
+def note_left_out(rows: Iterable[Row], source: Source, why: str) -> None:
+    for row in rows:
+        note(f"{source.at(row)}: {quote(row.text)} {why}, and is left out")
+
+
+def check_shape(source: Source, jobs: int, machines: int) -> None:
+    try:
+        check_size(jobs, machines)
+    except InputError as error:
+        raise InputError(f"{source.label}: {error}") from None

@@ -1,0 +1,102 @@
+"""Workbooks, by the values that they store: choosing a sheet, and spelling its cells."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Iterator
+
+from noidle.errors import InputError, listing, note, quote
+from noidle_files.cells.books import open_book
+from noidle_files.cells.books.sheet import Merge, Sheet, check_extent
+from noidle_files.cells.grid import Row, Source, make_rows
+from noidle_files.cells.numbers import NO_STORED_VALUE
+from noidle_files.cells.values import cell_text
+
+# .xlsx and .ods are archives; .xls is a compound document.
+MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PREVIEW_ROWS = 100
+
+
+def read_sheet(data: bytes, source: Source) -> tuple[Source, Iterator[Row]]:
+    """The named sheet, or the only one with a table."""
+    book, label = open_book(data, source.label), source.label
+    if source.hints.sheet is not None:
+        title = _named(book.titles, source.hints.sheet, label)
+    else:
+        previews = {
+            title: list(itertools.islice(_rows(book.sheet(title), label), _PREVIEW_ROWS))
+            for title in book.visible
+        }
+        title = _only_table(previews, label)
+        if hidden := [title for title in book.titles if title not in book.visible]:
+            note(f"{label}: hidden sheets are left out: {listing(hidden)}; --sheet reads one")
+    sheet = book.sheet(title)
+    located = dataclasses.replace(
+        source,
+        label=f"{label}, sheet {title}",
+        hidden_rows=sheet.hidden_rows,
+        hidden_columns=sheet.hidden_columns,
+        hides_errors=sheet.hides_errors,
+    )
+    return located, _rows(sheet, located.label)
+
+
+def all_sheets(data: bytes, label: str) -> Iterator[Iterator[Row]]:
+    book = open_book(data, label)
+    return (_rows(book.sheet(title), label) for title in book.visible)
+
+
+def _rows(sheet: Sheet, label: str) -> Iterator[Row]:
+    return make_rows(_unmerged(_texts(sheet, label), sheet.merges))
+
+
+def _texts(sheet: Sheet, label: str) -> Iterator[tuple[int, list[str]]]:
+    cells = 0
+    for number, values in sheet.rows:
+        check_extent(label, number, len(values), cells := cells + len(values))
+        yield number, ["" if value is None else cell_text(value) for value in values]
+
+
+def _unmerged(
+    rows: Iterable[tuple[int, list[str]]], merges: Iterable[Merge]
+) -> Iterator[tuple[int, list[str]]]:
+    """A merged cell counts for all its rows that have content of their own."""
+    starting: dict[int, list[Merge]] = {}
+    for merge in merges:
+        starting.setdefault(merge.first_row, []).append(merge)
+    running: list[tuple[Merge, str]] = []
+    for number, cells in rows:
+        running = [(merge, text) for merge, text in running if merge.last_row >= number]
+        for merge, text in running if any(cells) else ():
+            cells += [""] * (merge.column + 1 - len(cells))
+            cells[merge.column] = text
+        running += [(m, cells[m.column]) for m in starting.get(number, ()) if m.column < len(cells)]
+        yield number, cells
+
+
+def _named(titles: list[str], sheet: str, label: str) -> str:
+    matches = [title for title in titles if title.casefold().strip() == sheet.casefold().strip()]
+    matches += [title for number, title in enumerate(titles, 1) if str(number) == sheet]
+    if not matches:
+        raise InputError(f"{label}: no sheet {quote(sheet)}; it has: {listing(titles)}")
+    return matches[0]
+
+
+def _only_table(previews: dict[str, list[Row]], label: str) -> str:
+    counts = {
+        title: [count for row in rows if (count := row.numbers + row.cells.count(NO_STORED_VALUE))]
+        for title, rows in previews.items()
+    }
+    tables = [title for title, found in counts.items() if len(found) > 1 and sum(found) > 3]
+    candidates = tables or [title for title, found in counts.items() if found]
+    if not candidates:
+        raise InputError(f"{label}: no visible sheet holds a table of times")
+    if len(candidates) > 1:
+        raise InputError(
+            f"{label}: several sheets hold numbers; choose one with --sheet: {listing(candidates)}"
+        )
+    if others := [title for title, rows in previews.items() if rows and title != candidates[0]]:
+        note(
+            f"{label}: reading sheet {quote(candidates[0])}, the only table, and not "
+            f"{listing(others)}; --sheet picks another"
+        )
+    return candidates[0]

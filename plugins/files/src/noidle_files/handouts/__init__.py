@@ -1,0 +1,1 @@
+"""Plans and shops as tables, a workbook, a page and charts."""

@@ -1,0 +1,1 @@
+"""Schedule files of any tool, read back and checked."""

@@ -1,0 +1,78 @@
+"""What a result or schedule that noidle wrote says about itself, and whether that still holds."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+from noidle.errors import quote
+from noidle.output.schedule_file import SCHEDULE_FORMAT
+from noidle.problem.instance import Instance, Ticks, describe_no_idle
+from noidle.problem.objective import GOALS, Goal, Objective
+from noidle.problem.posing import fingerprint_of
+from noidle.problem.unit import Unit
+from noidle.problem.violations import Violation, common_order
+
+Claims = Mapping[str, Any]
+
+
+def claims_in(data: Any) -> Claims:
+    """Another tool's keys of the same names may mean something else."""
+    own = isinstance(data, dict) and (
+        "fingerprint" in data or data.get("format") == SCHEDULE_FORMAT
+    )
+    return data if own else {}
+
+
+def with_its_machines(instance: Instance, claims: Claims) -> Instance:
+    flags = claims.get("no_idle")
+    fits = isinstance(flags, list) and [type(flag) for flag in flags] == [bool] * instance.machines
+    return instance.with_no_idle(claims["no_idle"]) if fits else instance
+
+
+def other_shop(instance: Instance, claims: Claims) -> Iterator[Violation]:
+    if claims.get("fingerprint") in (None, fingerprint_of(instance, _objective(claims))):
+        return
+    theirs = with_its_machines(instance, claims)
+    cause = (
+        f"its no-idle machines are {describe_no_idle(theirs)}; leave out --no-idle"
+        if theirs.no_idle != instance.no_idle
+        else "its times, dates, weights or opening differ; give the file and the reading options "
+        "that it was solved with"
+    )
+    yield Violation("wrong fingerprint", f"the result is of another shop: {cause}")
+
+
+def wrong_values(
+    claims: Claims, values: Mapping[Goal, tuple[Unit, int]], seconds_a_unit: int = 1
+) -> Iterator[Violation]:
+    """`seconds_a_unit` is 60 where the claims count minutes and the values seconds."""
+    objective = _objective(claims)
+    keys = {"value": objective, "bound": objective, **{g.replace("-", "_"): g for g in GOALS}}
+    for key, goal in keys.items():
+        if (stated := claims.get(key)) is None or goal not in values:
+            continue
+        unit, ticks = values[goal]
+        true = Decimal(ticks).scaleb(-unit.decimals) / seconds_a_unit
+        is_number = isinstance(stated, int | Decimal)
+        if not is_number or (stated > true if key == "bound" else stated != true):
+            yield Violation(
+                "wrong value",
+                f"the file states the {key} {stated if is_number else quote(stated)}, but the "
+                f"schedule's {goal.replace('-', ' ')} is {true.normalize():f}",
+            )
+
+
+def other_sequence(
+    instance: Instance, claims: Claims, starts: Ticks, ends: Ticks
+) -> Iterator[Violation]:
+    if not isinstance(claims.get("sequence"), list):
+        return
+    jobs = {name: job for job, name in enumerate(instance.job_names)}
+    stated = [jobs[name] for name in map(str, claims["sequence"]) if name in jobs]
+    # Where zero times leave the order open, the stated one counts.
+    if stated and stated != common_order(starts, ends, list(dict.fromkeys(stated))).tolist():
+        yield Violation("differing order", "the file's sequence is not that of its operations")
+
+
+def _objective(claims: Claims) -> Goal:
+    return next((goal for goal in GOALS if goal == claims.get("objective")), Objective.MAKESPAN)

@@ -1,0 +1,56 @@
+"""Dates in a schedule file, as times from the shop's start."""
+
+import dataclasses
+from fractions import Fraction
+
+from noidle.errors import InputError
+from noidle.problem.calendar import ticks_at
+from noidle.problem.instance import Instance
+from noidle.problem.unit import Unit
+from noidle_files.cells.dates import is_date, parse_dates
+from noidle_files.cells.numbers import CellError, is_number, stored
+from noidle_files.schedules.operation_rows import Operation, ScheduleFile
+
+_KEYS = ("start", "end", "start_at", "end_at")
+
+
+def without_dates(file: ScheduleFile, instance: Instance, day_first: bool | None) -> ScheduleFile:
+    operations = file.operations
+    if instance.start is None:
+        operations = [op._replace(start_at=None, end_at=None) for op in operations]
+    places = {
+        cell: op.place for op in operations[::-1] for key in _KEYS if (cell := getattr(op, key))
+    }
+    days = [cell for cell in places if not is_number(cell) and is_date(cell)]
+    if days and instance.start is None:
+        raise InputError(
+            f"{places[days[-1]]}: {days[-1]} is a date, so say when the line starts with --start"
+        )
+    try:
+        dates = parse_dates(days, instance.start, day_first)
+    except CellError as error:
+        raise InputError(f"{places[error.cell]}: {error}") from None
+    # JSON gives durations as plain numbers, and one file spells its times one way.
+    plain = any(":" not in cell for cell in places.keys() - dates.keys())
+    times = {
+        cell: _as_a_time(ticks_at(instance, date.at(ends_the_day=False)), instance.unit, plain)
+        for cell, date in dates.items()
+    }
+
+    def converted(op: Operation) -> Operation:
+        cells = {key: getattr(op, key) for key in _KEYS}
+        return op._replace(**{key: times.get(cell, cell) for key, cell in cells.items()})
+
+    return dataclasses.replace(file, operations=list(map(converted, operations)))
+
+
+def _as_a_time(ticks: Fraction, unit: Unit, plain: bool) -> str:
+    """Dates are written to the second, so one that near to a whole tick is that tick."""
+    assert unit.seconds is not None
+    if unit.clock and not plain:
+        seconds = round(ticks * unit.seconds)
+        return Unit(clock="h:mm:ss").text(seconds)
+    is_whole = abs(ticks - round(ticks)) * unit.seconds <= Fraction(1, 2)
+    return stored(
+        unit.number(round(ticks)) if is_whole else round(float(ticks) / 10**unit.decimals, 6)
+    )

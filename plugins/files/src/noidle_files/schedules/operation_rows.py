@@ -1,0 +1,152 @@
+"""Finding the operations in a schedule file made by any tool."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from noidle.errors import InputError
+from noidle.instances.decoding import decode, load
+from noidle.instances.own_json import parse_json
+from noidle.problem.limits import MAX_OPERATIONS
+from noidle_files.cells import workbook
+from noidle_files.cells.delimited import COMMENT, split_text
+from noidle_files.cells.grid import Row, Source, tidy
+from noidle_files.cells.numbers import plain
+from noidle_files.cells.values import as_cell
+from noidle_files.cells.words import axis_of, is_total, mentions, words
+from noidle_files.layouts.json_format import is_json
+from noidle_files.schedules.claims import Claims, claims_in
+
+_ROLES = {
+    "start": "start starts begin begins from inicio comienzo beginn anfang debut inizio",
+    "end": "end ends finish stop completion until fin final ende fine",
+}
+_HEADER_WITHIN = 30
+_NEEDED = "job, machine and start, and optionally end or duration"
+
+
+class Operation(NamedTuple):
+    """The cells of one operation; None where the file has no such column."""
+
+    place: str
+    job: str
+    machine: str
+    start: str
+    end: str | None
+    duration: str | None
+    # A second column of each, as a schedule with a start has them.
+    start_at: str | None = None
+    end_at: str | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class ScheduleFile:
+    """A file's operations, or just its `sequence` if it has none."""
+
+    operations: list[Operation]
+    separator: str | None = None
+    sequence: list[str] | None = None
+    claims: Claims = dataclasses.field(default_factory=dict)
+
+
+def read_schedule_file(path: str, source: Source) -> ScheduleFile:
+    data = load(path)
+    if data.startswith(workbook.MAGIC):
+        for rows in workbook.all_sheets(data, source.label):
+            if operations := _from_rows(list(rows), source):
+                return ScheduleFile(operations)
+    else:
+        text = decode(data, source.label, source.hints.encoding)
+        if is_json(text):
+            parsed = parse_json(text, source.label, 10 * MAX_OPERATIONS)
+            return dataclasses.replace(_from_json(parsed, source), claims=claims_in(parsed))
+        separator, rows = split_text(text, source.label, None)
+        if operations := _from_rows(list(rows), source):
+            return ScheduleFile(operations, separator)
+    raise InputError(f"{source.label}: no operations found; a schedule needs the columns {_NEEDED}")
+
+
+def _role(label: str) -> str | None:
+    for role, vocabulary in _ROLES.items():
+        if set(words(label)) & set(vocabulary.split()):
+            return role
+    return axis_of(label) or ("duration" if mentions(label, "time") else None)
+
+
+def _roles(labels: Sequence[str]) -> dict[str, int]:
+    roles: dict[str, int] = {}
+    for column, label in enumerate(labels):
+        if role := _role(label):
+            is_second = role in roles and words(label)[-1:] == ("at",)
+            roles.setdefault(f"{role}_at" if is_second else role, column)
+    return roles
+
+
+def _from_rows(rows: list[Row], source: Source) -> list[Operation]:
+    for at, header in enumerate(rows[:_HEADER_WITHIN]):
+        roles = _roles(header.cells)
+        body = [
+            row
+            for row in rows[at + 1 :]
+            if row.cells != header.cells
+            and not (is_total(row.filled[0]) and len(row.filled) < len(header.filled))
+            and not (COMMENT.match(row.filled[0]) and len(row.filled) < 3)
+        ]
+        if {"job", "machine", "start"} <= roles.keys():
+            return [_operation(source.at(row), row, roles) for row in body]
+        if {"job", "start"} <= roles.keys():
+            return _from_wide(header, body, roles["job"], source)
+    return []
+
+
+def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -> Operation:
+    cells = {role: row.cell(column) for role, column in roles.items()}
+    return Operation(
+        place,
+        plain(cells["job"]),
+        machine or plain(cells["machine"]),
+        cells["start"],
+        cells.get("end"),
+        cells.get("duration"),
+        cells.get("start_at") or None,
+        cells.get("end_at") or None,
+    )
+
+
+def _from_wide(header: Row, body: list[Row], job: int, source: Source) -> list[Operation]:
+    """One job a row, under headers such as "Oven start" and "Oven end"."""
+    machines: dict[str, dict[str, int]] = {}
+    for column, label in enumerate(header.cells):
+        if (role := _role(label)) in _ROLES:
+            parts = label.replace("_", " ").split()
+            name = " ".join(part for part in parts if _role(part) != role).strip(":-() ")
+            machines.setdefault(name, {"job": job})[str(role)] = column
+    return [
+        _operation(source.at(row), row, roles, name)
+        for row in body
+        for name, roles in machines.items()
+        if name and "start" in roles
+    ]
+
+
+def _from_json(data: Any, source: Source) -> ScheduleFile:
+    lists = (
+        [value for key, value in data.items() if key != "orders" or "sequence" not in data]
+        if isinstance(data, dict)
+        else [data]
+    )
+    for entries in lists:
+        if isinstance(entries, list) and entries and all(isinstance(e, dict) for e in entries):
+            return ScheduleFile(
+                [_from_entry(entry, n, source) for n, entry in enumerate(entries, 1)]
+            )
+    if isinstance(data, dict) and isinstance(data.get("sequence"), list):
+        return ScheduleFile([], sequence=[str(job) for job in data["sequence"]])
+    raise InputError(f"{source.label}: no sequence, and no list of operations with {_NEEDED}")
+
+
+def _from_entry(entry: dict[str, Any], number: int, source: Source) -> Operation:
+    place, roles = f"{source.label}, operation {number}", _roles(list(entry))
+    if not {"job", "machine", "start"} <= roles.keys():
+        raise InputError(f"{place}: an operation needs the keys {_NEEDED}")
+    return _operation(place, Row(number, [tidy(as_cell(value)) for value in entry.values()]), roles)
