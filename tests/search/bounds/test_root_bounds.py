@@ -50,6 +50,7 @@ def assign(problem, size):
     return solve_assignment(problem, size)
 
 
+@pytest.mark.slow
 def test_assignment_equals_scipys_from_any_prices():
     rng = np.random.default_rng(0)
     for size in [*range(1, 35), 64] * 3:

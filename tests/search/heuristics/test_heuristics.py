@@ -52,6 +52,7 @@ def move(moves, order, start, turn):
     return best_move(moves, order, start, turn)
 
 
+@pytest.mark.slow
 def test_the_best_move_of_a_strip():
     rng = random.Random(3)
     for instance in [*truth.random_shops(1, 30, (2, 8), (8, 11)), noidle.generate(35, 8)]:

@@ -102,6 +102,7 @@ def test_a_cache_is_compiled_into_once_and_survives_damage(cli, tmp_path):
     assert "feasible" in done.stdout and "the next run compiles again" in done.stderr
 
 
+@pytest.mark.slow
 def test_auto_takes_the_next_method_if_the_kernels_cannot_load(cli):
     noidle.write(shop := noidle.generate(10, 2), "shop.json")
     environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}

@@ -212,7 +212,7 @@ def test_the_tree_equals_the_sieve_at_middle_size(back_weight):
 
 @pytest.mark.slow
 def test_without_the_sieve_a_total_is_bounded_by_the_maximum(by_the_kernels, monkeypatch):
-    monkeypatch.setattr("noidle_search.proving.sieve.frame._MOST_BYTES", 0)
+    monkeypatch.setattr("noidle_search.proving.sieve.frame.MOST_BYTES", 0)
     for shop in truth.dated_shops(13, 80, (2, 7)):
         result = noidle.solve(shop, objective="total-tardiness")
         assert result.value == best_of(shop, "total-tardiness")

@@ -47,7 +47,7 @@ def test_the_chains_alone_equal_enumeration(objective, levels_a_job, monkeypatch
 
 @both
 def test_the_chains_equal_the_other_provers_at_middle_size(objective, monkeypatch):
-    monkeypatch.setattr(chain, "_MOST_JOBS", 0)
+    monkeypatch.setattr(chain, "MOST_JOBS", 0)
     for seed, no_idle in itertools.product(range(1, 4), ["all", "3,5"]):
         shop = noidle.generate(11, 5, seed=seed, family="job").with_no_idle(no_idle)
         best = noidle.solve(shop, objective=objective).bound

@@ -1,5 +1,6 @@
 """Meeting in the middle, with no heuristic to hide a wrong cut."""
 
+import csv
 import itertools
 import time
 
@@ -22,7 +23,6 @@ from noidle_search.proving.halves.march import from_the_back, from_the_front
 from noidle_search.proving.halves.multipliers import Multipliers, make_penalties, normalised
 from noidle_search.proving.halves.windows import bound_windows
 from noidle_search.record import Record
-from noidle_search.runs import pairs as pair_runs
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("by_the_kernels")]
 TOTAL = noidle.Objective.TOTAL_COMPLETION
@@ -147,7 +147,7 @@ def test_little_memory_splits_the_work_and_loses_nothing(every_branch, name, bes
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_halves_equal_the_tree(every_branch, monkeypatch, threads):
-    monkeypatch.setattr(pair_runs, "_FEWEST_JOBS_FOR_HALVES", 99)
+    monkeypatch.setattr("noidle_search.proving.halves.frame.MOST_JOBS", 0)
     for shop in truth.random_shops(11, 25, (13, 17), (2, 12)):
         best = noidle.solve(shop, objective=TOTAL).bound
         assert proved_by_halves(shop, best + 1 + best // 200, 2**24, threads)[0] == best
@@ -182,5 +182,10 @@ def test_a_stuck_box_is_taken_up_again_after_a_better_order():
 
 
 def test_a_poor_first_order_does_not_split_the_work_to_dust():
-    value, parts = proved_by_halves(noidle.read("ta034"), 76300, 384 * 2**20)
-    assert value == 76087 and parts < 30
+    """The best known order, timed afresh, caps the optimum. Only the halves prove this shop."""
+    shop, table = noidle.read("ta034"), truth.ROOT / "core/src/noidle/reporting/best_known.csv"
+    rows = csv.DictReader(table.read_text().splitlines())
+    (row,) = (row for row in rows if (row["instance"], row["objective"]) == ("ta034", TOTAL))
+    known = truth.value(shop, TOTAL, [int(job) - 1 for job in row["sequence"].split()])
+    value, parts = proved_by_halves(shop, known + 213, 384 * 2**20)
+    assert value == known and parts < 30

@@ -57,17 +57,29 @@ def test_large_times(objective):
 
 @both
 def test_the_sieve_equals_the_trees_beyond_the_low_bits(objective, monkeypatch):
-    monkeypatch.setattr(frame, "_MOST_BYTES", 0)
+    monkeypatch.setattr(frame, "MOST_BYTES", 0)
     for seed, no_idle in itertools.product([1, 2], ["all", "3", "2,5"]):
         shop = noidle.generate(13, 5, seed=seed, family="sized").with_no_idle(no_idle)
         assert sieved(shop, objective) == noidle.solve(shop, objective=objective).bound
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("no_idle", "value"), [("all", 16571), ("6", 14864)])
-def test_an_order_book_of_products_and_quantities_is_proved(no_idle, value):
-    result = noidle.solve("factory_sized_20_10_3", no_idle=no_idle, work_limit=3 * 10**9)
-    assert result.value == result.bound == value
+@pytest.mark.parametrize("no_idle", ["all", "6"])
+def test_an_order_book_of_products_and_quantities_is_proved(no_idle):
+    """No other prover finishes it, so the heuristics try to beat the proof."""
+    settings = {"no_idle": no_idle, "work_limit": 3 * 10**9}
+    result = noidle.solve("factory_sized_20_10_3", **settings)
+    settings |= {"method": "greedy", "seed": 1, "work_limit": 5 * 10**8}
+    assert result.value == result.bound <= noidle.solve("factory_sized_20_10_3", **settings).value
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("no_idle", ["all", "6"])
+def test_the_sieve_equals_the_trees_on_most_of_that_order_book(no_idle, monkeypatch):
+    monkeypatch.setattr(frame, "MOST_BYTES", 0)
+    shop = Instance(times=noidle.read("factory_sized_20_10_3").times[:16]).with_no_idle(no_idle)
+    result = noidle.solve(shop, time_limit=600)
+    assert sieved(shop, Objective.MAKESPAN) == result.value == result.bound
 
 
 @pytest.mark.slow

@@ -6,16 +6,18 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from noidle import Answer, Options
 from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.tuning import Tuning
 
 # Units of work in one call of a kernel: a few milliseconds, after which Python checks the limits.
 CHUNK = 1_500_000
-_LONGEST_RESERVE = 0.5
 
 
 class Record:
-    def __init__(self, options: Options, bound: int, tick: int = 1) -> None:
+    def __init__(
+        self, options: Options, bound: int, tick: int = 1, tuning: Tuning | None = None
+    ) -> None:
         """Values count in steps of `tick` of the instance's ticks."""
-        self.options, self._tick = options, tick
+        self.options, self._tick, self.tuning = options, tick, tuning or Tuning()
         self.order: Array | None = None
         self.value = NEVER
         self.bound = bound
@@ -25,7 +27,7 @@ class Record:
         # The part of the limits that is kept for later.
         self.reserve = 0.0
         self._aborted = False
-        self._lock = threading.Lock()
+        self._lock, self._local = threading.Lock(), threading.local()
         # Its threads start when first needed, and end with the record.
         self._pool = ThreadPoolExecutor(max(options.threads - 1, 1))
 
@@ -55,7 +57,7 @@ class Record:
         if self._aborted or options.should_stop():
             return 0
         if self.reserve and options.remaining() < min(
-            self.reserve * options.time_limit, _LONGEST_RESERVE
+            self.reserve * options.time_limit, self.tuning.longest_reserve
         ):
             return 0
         limit = options.work_limit or NEVER
@@ -65,10 +67,16 @@ class Record:
     def over(self) -> bool:
         return not self.chunk(NEVER)
 
+    @property
+    def thread(self) -> int:
+        """The caller's number."""
+        return getattr(self._local, "number", 0)
+
     def on_every_thread(self, work: Callable[[int], None]) -> None:
         """Call `work(thread)` on each thread; thread 0 is this one, which sees Ctrl-C."""
 
         def guarded(thread: int) -> None:
+            self._local.number = thread
             try:
                 work(thread)
             except BaseException:

@@ -41,7 +41,7 @@ class Relaxation(NamedTuple):
     slope: Array  # [row, block, pair]: the smoothed subgradient
     weights: Array  # [level, position, block, pair]
     prices: Array  # [level, job]
-    scratch: Array  # [2, block, pair]
+    scratch: Array  # [1, block, pair]
     scale: int  # integer cost units to one tick
 
 
@@ -86,7 +86,7 @@ def make_relaxation(shop: PairShop, scale: int) -> Relaxation:
         np.zeros(whole.shape, np.float32),
         np.ones((jobs, *whole.shape), np.float32),
         np.zeros((jobs, jobs), np.int64),
-        np.zeros((2, blocks, WIDTH), dtype),
+        np.zeros((1, blocks, WIDTH), dtype),
         scale,
     )
 

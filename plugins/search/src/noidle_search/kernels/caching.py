@@ -117,7 +117,8 @@ def keep_on_disk(dispatcher: Any) -> None:
 def cache_folder() -> Path | None:
     """A writable folder for this very source; numba alone misses changes in called files."""
     source = b"".join(file.read_bytes() for file in sorted(_PACKAGE.rglob("*.py")))
-    name = f"kernels-{hashlib.sha256(source).hexdigest()[:12]}"
+    checked = "-checked" * bool(numba.config.BOUNDSCHECK)  # numba would not tell those apart
+    name = f"kernels-{hashlib.sha256(source).hexdigest()[:12]}{checked}"
     for parent in _cache_parents():
         try:
             (parent / name).mkdir(parents=True, exist_ok=True)

@@ -14,8 +14,8 @@ from noidle_search.kernels.compiling import step
 from noidle_search.line import Line
 
 LOW, HIGH = 0, 1
-_MOST_JOBS = 128
-_MOST_ROWS = 64
+MOST_JOBS = 128
+MOST_ROWS = 64
 # A new link's share of paths that change machine there; the first link takes nearly all.
 _FIRST_TURN, _LATER_TURN = 0.9, 0.05
 
@@ -36,16 +36,6 @@ class Nodes(NamedTuple):
     chains: Array  # [level, place]
     ranges: Array  # [level, LOW or HIGH, job]; a job of the chain has a HIGH of -1
     turns: Array  # [level, place, row]: the bound's multipliers; one more place ends the paths
-
-
-def applies_to(line: Line) -> bool:
-    rows = sum(map(len, line.segments))
-    return (
-        line.dates is None
-        and len(line.tail) <= 1
-        and 1 < rows <= _MOST_ROWS
-        and line.jobs <= _MOST_JOBS
-    )
 
 
 def make_shop(line: Line) -> ChainShop:

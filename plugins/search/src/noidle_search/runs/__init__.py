@@ -12,17 +12,17 @@ from noidle_search.heuristics.insertion import lay_out
 from noidle_search.kernels.watching import announcing, off_the_clock
 from noidle_search.line import Line, describe
 from noidle_search.line.dated import Book
-from noidle_search.nodes import chain
-from noidle_search.proving.sieve import frame
-from noidle_search.proving.sieve.prover import Sieve
-from noidle_search.proving.tree.chain import ChainDiver
 from noidle_search.record import Record
 from noidle_search.runs import dates
 from noidle_search.runs.lines import room_for, search
+from noidle_search.runs.provers import provers_for
+from noidle_search.tuning import Tuning
 
 
-def run(name: str, line: Line, options: Options, book: Book | None = None) -> Answer:
-    record = Record(options, lower_bound(line), line.tick)
+def run(
+    name: str, line: Line, options: Options, book: Book | None = None, tuning: Tuning | None = None
+) -> Answer:
+    record = Record(options, lower_bound(line), line.tick, tuning)
     with off_the_clock(options.untimed, options.should_stop):
         if book is None:
             search(name, line, record)
@@ -35,7 +35,7 @@ def prepare(name: str, line: Line, book: Book | None = None) -> None:
     """Load or compile all kernels that the run may reach, by calling them on a tiny shop."""
     with announcing():
         _prepare(name, line)
-        if book is not None and (book.worst or dates.borrows_a_bound(name, book, line)):
+        if book is not None and (book.worst or dates.borrows_a_bound(name, book, line, Tuning())):
             _prepare(name, book.as_a_makespan(book.highest_value)[0])
 
 
@@ -46,8 +46,5 @@ def _prepare(name: str, line: Line) -> None:
     walk.advance(walk.start_walk(walked, lay_out(walked), (0,)), 0, True)
     if name != "neh" and (room := room_for(line)):
         room.prepare(line, tiny, prove=name == "exact")
-    if name == "exact" and chain.applies_to(line):
-        diver = ChainDiver(tiny)
-        diver.dive(diver.new_table(1, 1), 0)
-    if name == "exact" and frame.applies_to(line):
-        Sieve(Record(Options(work_limit=1), 0), tiny).prove(1)
+    for row in provers_for(line, Tuning()) if name == "exact" else ():
+        row.compile(tiny)

@@ -8,23 +8,20 @@ from noidle_search.bounds.johnson import lower_bound
 from noidle_search.kernels.arrays import JOB, NEVER, Array
 from noidle_search.line import Line
 from noidle_search.line.dated import Book
-from noidle_search.proving.sieve import frame
 from noidle_search.record import Record
 from noidle_search.runs import lines, ties
-
-# Of the limits, for the ties.
-_RESERVE = 0.03
-_STRETCH_WORK = 150_000_000
+from noidle_search.runs.provers import provers_for
+from noidle_search.tuning import Tuning
 
 
 def search(name: str, book: Book, line: Line, record: Record) -> None:
     if book.is_tardiness:
         ties.build(line, record)
-        record.reserve = _RESERVE * (name != "neh")
+        record.reserve = record.tuning.reserve * (name != "neh")
     if book.worst:
         _search_the_worst(name, book, line, record)
     else:
-        if borrows_a_bound(name, book, line) and not record.over:
+        if borrows_a_bound(name, book, line, record.tuning) and not record.over:
             _bound_by_the_worst(book, line, record)
         lines.search(name, line, record)
     if book.is_tardiness and name != "neh":
@@ -41,8 +38,8 @@ def _search_the_worst(name: str, book: Book, line: Line, record: Record) -> None
             break
 
 
-def borrows_a_bound(name: str, book: Book, line: Line) -> bool:
-    return name == "exact" and book.is_tardiness and not frame.applies_to(line)
+def borrows_a_bound(name: str, book: Book, line: Line, tuning: Tuning) -> bool:
+    return name == "exact" and book.is_tardiness and not provers_for(line, tuning)
 
 
 def _bound_by_the_worst(book: Book, line: Line, record: Record) -> None:
@@ -58,7 +55,7 @@ class _Aside(Record):
     """A search on another line, whose work and orders count for the whole run's."""
 
     def __init__(self, whole: Record, costed: Line, line: Line) -> None:
-        super().__init__(whole.options, 0)
+        super().__init__(whole.options, 0, tuning=whole.tuning)
         self._whole, self._costed, self.line = whole, costed, line
         self.work, self.work_at_best = whole.work, whole.work_at_best
         self.order = np.arange(line.jobs, dtype=JOB) if whole.order is None else whole.order
@@ -85,7 +82,7 @@ class _Stretch(_Aside):
 
     def __init__(self, whole: Record, costed: Line, line: Line) -> None:
         super().__init__(whole, costed, line)
-        self._until = whole.work + _STRETCH_WORK
+        self._until = whole.work + whole.tuning.stretch_work
 
     def raise_bound(self, bound: int) -> None:
         super().raise_bound(bound)

@@ -1,5 +1,6 @@
-"""Who searches a line on which some machines may idle."""
+"""The beams and the tree of a line on which some machines may idle."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,73 +11,64 @@ from noidle_search.bounds.paths import paths_of, tuned_flows
 from noidle_search.bounds.sorting import raise_by_sorting
 from noidle_search.heuristics.beams.guides import CompletionGuides, Guides, MakespanGuides
 from noidle_search.heuristics.beams.segments import SegmentBeams
-from noidle_search.heuristics.improver import Improver
-from noidle_search.kernels.arrays import NEVER
 from noidle_search.line import Line
 from noidle_search.nodes.segments.node import MOST_JOBS_WITH_A_TAIL
 from noidle_search.nodes.segments.shop import SegmentShop, make_shop, strip_type
 from noidle_search.proving.tree.prover import Prover
 from noidle_search.proving.tree.segments import SegmentDiver
 from noidle_search.record import Record
-from noidle_search.turns import LONGEST_ROUND, Rival, improve, improve_and_prove, rivals_for
+from noidle_search.runs.ground import Ground
 
-_HEAD_START = 2
-_DASH_WORK = 300_000
-_LEAN_TO_THE_BACK = 0.7
-# The bound has all but stopped by then, while wider beams still gain.
-_SHARE_WHEN_HOPELESS = 4
-# From here on, tuning the root takes long enough that a first order should not wait for it.
-_SLOW_ROOT_JOBS = 100
 # Jobs squared times rows: the work of a Lagrangian step, and a quarter of the tree's bytes.
 _MOST_CELLS = 2**23
 
 
-def search(record: Record, line: Line, improvers: list[Improver], prove: bool) -> None:
-    """Give the improvers their beams, and with `prove`, go on until the run is over."""
+def has_a_tree(line: Line) -> bool:
+    """A tail needs the Lagrangian bound, which takes no dates and no large shop."""
+    cells = line.jobs**2 * (sum(map(len, line.segments)) + len(line.tail))
+    fits = line.jobs <= MOST_JOBS_WITH_A_TAIL and cells <= _MOST_CELLS
+    return not line.tail or (fits and line.dates is None)
+
+
+def set_up(ground: Ground, prove: bool) -> Ground:
+    """Bound the root, and give the improvers their beams."""
+    record, line = ground.record, ground.line
     shop = make_shop(line, strip_type(line))
-    root = _relax(record, line, shop, improvers) if line.tail else None
-    prover = None
-    if prove and not record.over and (root or not line.tail):
-        prover = Prover(record, partial(SegmentDiver, shop, root))
-        prover.dash(_DASH_WORK)
+    new_diver = partial(SegmentDiver, shop, _relax(ground, shop) if line.tail else None)
+    prove &= has_a_tree(line) and "tree" not in record.tuning.without
+    if prove and not record.over:
+        Prover(record, new_diver).dash(record.tuning.dash_work)
     if not line.tail and not record.over:
-        _guide(improvers, shop, MakespanGuides(shop))
-    if prover is not None and not record.over:
-        _first_beams(record, shop, improvers)
-        rivals = rivals_for(record, line)
-        if shop.probes:
-            # Where the last due dates decide, the tree has to begin at the back.
-            divers = partial(SegmentDiver, shop._replace(back_weight=_LEAN_TO_THE_BACK), None)
-            rivals.append(Rival(record, partial(Prover, record, divers, True), 0.5, least=0.15))
-        improve_and_prove(record, improvers, prover, NEVER, rivals, _SHARE_WHEN_HOPELESS)
+        _guide(ground, shop, MakespanGuides(shop))
+    if prove and not record.over:
+        _first_beams(ground, shop)
+    return replace(ground, new_diver=new_diver)
 
 
-def _relax(
-    record: Record, line: Line, shop: SegmentShop, improvers: list[Improver]
-) -> Flows | None:
+def _relax(ground: Ground, shop: SegmentShop) -> Flows | None:
     """Bound the root and guide the beams by it. None if the shop is too large for the tree."""
-    fits = line.jobs <= MOST_JOBS_WITH_A_TAIL and line.jobs * shop.times.size <= _MOST_CELLS
-    if line.jobs >= _SLOW_ROOT_JOBS or not fits:
+    record, line = ground.record, ground.line
+    if line.jobs >= record.tuning.slow_root_jobs or not has_a_tree(line):
         blend = raise_by_sorting(record, line)
         if not record.over:
-            _guide(improvers, shop, CompletionGuides(shop, paths_of(shop, blend)))
-            _first_beams(record, shop, improvers)
-    if record.over or not fits:
+            _guide(ground, shop, CompletionGuides(shop, paths_of(shop, blend)))
+            _first_beams(ground, shop)
+    if record.over or not has_a_tree(line):
         return None
     root, paths = tuned_flows(record, shop)
-    _guide(improvers, shop, CompletionGuides(shop, paths))
+    _guide(ground, shop, CompletionGuides(shop, paths))
     return root
 
 
-def _guide(improvers: list[Improver], shop: SegmentShop, guides: Guides) -> None:
-    for improver in improvers:
+def _guide(ground: Ground, shop: SegmentShop, guides: Guides) -> None:
+    for improver in ground.improvers:
         improver.add_beams(SegmentBeams(shop, guides))
 
 
-def _first_beams(record: Record, shop: SegmentShop, improvers: list[Improver]) -> None:
-    """The tree is slow to find what a few narrow beams find at once."""
-    work = _HEAD_START * shop.times.size * len(shop.times)
-    improve(record, improvers, min(work, LONGEST_ROUND))
+def _first_beams(ground: Ground, shop: SegmentShop) -> None:
+    tuning = ground.record.tuning
+    work = tuning.segment_beams_first * shop.times.size * len(shop.times)
+    ground.improve(min(work, tuning.longest_round))
 
 
 def prepare(line: Line, tiny: Line, prove: bool) -> None:

@@ -11,8 +11,6 @@ from noidle_search.kernels.arrays import NEVER
 from noidle_search.line import Line
 from noidle_search.record import Record
 
-# The walk ends after so much work without a gain.
-_MOST_PATIENCE = 100_000_000
 _TEMPERATURE = 0.05
 
 
@@ -35,14 +33,20 @@ def settle(line: Line, record: Record) -> None:
     fine = total + 1 if line.all_dates.worst and total else 0
     highest = _highest_total(line) + fine * (line.jobs + line.all_dates.opening.shape[1])
     pricing = Pricing(_worth(line, highest), record.value, fine)
-    if fine and highest < NEVER:
-        _walk(summed, line, record, pricing, for_the_total=True)
+    work = min(100_000 + 40 * line.jobs**3 * len(line.times), record.tuning.work_on_ties)
+    until = record.work + work
+    # No total is under its own maximum.
+    if fine and total > record.value and highest < NEVER:
+        _walk(summed, line, record, pricing, work // 2, for_the_total=True)
     if pricing.worth:
-        _walk(summed, line, record, pricing._replace(cap=record.value), for_the_total=False)
+        left = max(until - record.work, work // 8)
+        _walk(summed, line, record, pricing._replace(cap=record.value), left, for_the_total=False)
 
 
-def _walk(summed: Line, line: Line, record: Record, pricing: Pricing, for_the_total: bool) -> None:
-    """The temperature suits either the total or the makespan."""
+def _walk(
+    summed: Line, line: Line, record: Record, pricing: Pricing, work: int, for_the_total: bool
+) -> None:
+    """The temperature suits either the total or the makespan. A lower total renews the `work`."""
     assert record.order is not None
     state = walk.start_walk(summed, lay_out(summed, pricing), (record.options.seed, 0))
     (delays, ends), worth = line.timed(record.order), pricing.worth or 1
@@ -50,12 +54,11 @@ def _walk(summed: Line, line: Line, record: Record, pricing: Pricing, for_the_to
     walk.restart_from(state, record.order, worth * total + makespan * bool(pricing.worth))
     heat = _TEMPERATURE * float(line.times.mean())
     state = state._replace(temperature=worth * state.temperature if for_the_total else heat)
-    patience = min(100_000 + 40 * line.jobs**3 * len(line.times), _MOST_PATIENCE)
-    until = record.work + patience
+    until = record.work + work
     while quota := record.chunk_beyond_the_proof(until):
-        record.spend(walk.advance(state, quota, False))
+        record.spend(walk.advance(state, min(quota, work // 16), False))
         if for_the_total and (found := state.counters[walk.BEST] // worth) < total:
-            total, until = found, record.work + patience
+            total, until = found, record.work + work * (found > record.bound)
     record.offer(state.best, line.value_of(state.best, *line.timed(state.best)))
     record.order = state.best.copy()
 

@@ -10,8 +10,8 @@ from noidle_search.proving.halves.children import RUNS
 
 LEVELS = 256
 # A set of jobs is one word.
-_MOST_JOBS = 64
-_MOST_MACHINES = 32
+MOST_JOBS = 64
+MOST_MACHINES = 32
 # Penalties stay far under this, and the sum of one for each pair fits 64 bits.
 BARRED = 2**56
 _FINEST_SCALE = 1024
@@ -39,13 +39,9 @@ class HalvesFrame(NamedTuple):
     mean_time: float
 
 
-def applies_to(times: Array) -> bool:
-    machines, jobs = times.shape
-    return (
-        2 < jobs <= _MOST_JOBS
-        and 1 < machines <= _MOST_MACHINES
-        and _scale(times) >= _COARSEST_SCALE
-    )
+def is_fine_enough(times: Array) -> bool:
+    """Whether the penalties have room for fractions of a tick."""
+    return _scale(times) >= _COARSEST_SCALE
 
 
 def peak_type(times: Array) -> type:

@@ -19,7 +19,7 @@ from noidle_search.line import Line
 OPENS, GOES_ON, COUNTS, FIRST_LOAD, SECOND_LOAD = range(4, 9)
 # A sum over a set is that over its low bits plus that over its high bits.
 LOW_BITS = 11
-_MOST_BYTES = 200 * 2**20
+MOST_BYTES = 200 * 2**20
 
 
 class SieveFrame(NamedTuple):
@@ -35,13 +35,8 @@ class SieveFrame(NamedTuple):
     constant: int  # the spans plus this are the makespan, or the start of the tail
 
 
-def applies_to(line: Line) -> bool:
-    each = 2 * SIEVE_WIDTH * np.dtype(line.dtype).itemsize
-    return (
-        1 < len(line.times) <= SIEVE_WIDTH + 1
-        and each << line.jobs <= _MOST_BYTES
-        and not line.all_dates.worst
-    )
+def bytes_for(line: Line) -> int:
+    return 2 * SIEVE_WIDTH * np.dtype(line.dtype).itemsize << line.jobs
 
 
 def make_frame(line: Line) -> SieveFrame:

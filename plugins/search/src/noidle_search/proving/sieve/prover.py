@@ -42,7 +42,7 @@ def first_sweep_work(line: Line) -> int:
 
 
 class Sieve:
-    hopeless = False
+    hopeless = closing = False
 
     def __init__(self, record: Record, line: Line) -> None:
         self._record, self._line, self._frame = record, line, make_frame(line)
@@ -60,6 +60,11 @@ class Sieve:
                 self._put_before(before, job)
         lowest = least_delays(line)
         self._limit(lowest, np.full_like(lowest, line.horizon), 0)
+
+    @property
+    def gaining(self) -> bool:
+        """Its bound waits for the last box, so it goes by the sets that its boxes still hold."""
+        return len(self._sets) + sum(len(box.sets) for box in self._waiting) <= self._full + 1
 
     def prove(self, until: int) -> None:
         """Work until the run's work reaches `until`."""

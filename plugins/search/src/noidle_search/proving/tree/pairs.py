@@ -20,7 +20,6 @@ from noidle_search.nodes.pairs.node import (
 )
 from noidle_search.nodes.pairs.shop import PairShop
 from noidle_search.nodes.table import Table
-from noidle_search.proving.tree.exchange import rule_out_reorderable
 from noidle_search.proving.tree.stack import (
     CUTOFF,
     END,
@@ -39,7 +38,7 @@ from noidle_search.proving.tree.stack import (
 
 # With fewer free jobs, branching is cheaper than the Lagrangian bound.
 _FEWEST_TO_RELAX = 8
-# With many machines to few jobs, the Lagrangian bound and exchanges cost more than they cut.
+# With many machines to few jobs, the Lagrangian bound costs more than it cuts.
 _JOBS_A_PAIR_TO_RELAX = 1.5
 _MOST_STEPS = 30
 _MOST_WORK_A_NODE = 1_000_000
@@ -47,9 +46,8 @@ _MOST_WORK_A_NODE = 1_000_000
 _LEAN_TO_THE_BACK = 1.4
 
 
-def has_many_machines(shop: PairShop) -> bool:
-    jobs, pairs = shop.slots.shape
-    return bool(jobs < _JOBS_A_PAIR_TO_RELAX * pairs)
+def has_many_machines(jobs: int, machines: int) -> bool:
+    return jobs < _JOBS_A_PAIR_TO_RELAX * (machines - 1)
 
 
 class PairDiver:
@@ -58,7 +56,7 @@ class PairDiver:
     def __init__(self, shop: PairShop, root: Relaxation | None) -> None:
         self._shop, self._bench = shop, make_bench(shop)
         self.stack, self._nodes = make_stack(len(shop.last)), make_nodes(shop, len(shop.last) + 1)
-        unrelaxed = root is not None and has_many_machines(shop)
+        unrelaxed = root is not None and has_many_machines(len(shop.last), shop.slots.shape[1] + 1)
         self._relax = make_relaxation(shop, 0) if unrelaxed else copy_for_thread(shop, root)
 
     def new_table(self, entries: int, most_bytes: int) -> Table:
@@ -138,8 +136,6 @@ def _expand(
     bound, work = bound_children(shop, bench, nodes, level, settled, cutoff), 8 * one_pass + 200
     if relax is not None and relax.scale and bound < cutoff:
         front_weight = _LEAN_TO_THE_BACK
-        rule_out_reorderable(shop, bench, nodes, level, stack.order, cutoff, relax.scratch)
-        work += 4 * len(shop.head) * level * (1 + free // 8)
         if free >= _FEWEST_TO_RELAX:
             if level:
                 inherit(

@@ -34,6 +34,8 @@ class Diver(Protocol):
 
 
 class Prover:
+    gaining = False
+
     def __init__(
         self, record: Record, new_diver: Callable[[], Diver], frugal: bool = False
     ) -> None:
@@ -53,6 +55,18 @@ class Prover:
     @property
     def hopeless(self) -> bool:
         return self._targets.is_hopeless(self._record.bound, self._record.value)
+
+    @property
+    def closing(self) -> bool:
+        """Whether its last pass is under way, should be short, and is not yet overdue."""
+        record, tuning = self._record, self._record.tuning
+        planned = tuning.last_pass_overrun * self._targets.expected_work(record.bound, record.value)
+        is_last = self._target is not None and self._target >= record.value
+        return (
+            is_last
+            and self._pass_work < min(planned, tuning.longest_wait)
+            and planned < tuning.short_last_pass
+        )
 
     def prove(self, until: int) -> None:
         """Work until the run's work reaches `until`."""
@@ -85,11 +99,9 @@ class Prover:
                 self._targets.gave_up()
 
     def dash(self, work: int) -> None:
-        """Go straight for the best value, which settles easy shops sooner than any passes."""
+        """Go straight for the best value, in one pass."""
         self._start_pass(self._record.value)
         self.prove(self._record.work + work)
-        if not self._record.over:
-            self._abandon_pass()
 
     def _abandon_pass(self) -> None:
         self._divers = [self._new_diver() for _ in self._divers]

@@ -48,8 +48,12 @@ class Targets:
         self._slope = None
         self._least_patience *= 2
 
-    def is_hopeless(self, bound: int, value: int) -> bool:
-        """Whether the proof would take hours, though growth usually slows to half."""
+    def expected_work(self, bound: int, value: int) -> float:
+        """Of a pass that goes straight for the value. Growth usually slows to half."""
         if self._slope is None:
-            return False
-        return math.log(self._work) + self._slope * (value - bound) / 2 > math.log(_HOPELESS_WORK)
+            return math.inf
+        return self._work * math.exp(min(self._slope * (value - bound) / 2, 100))
+
+    def is_hopeless(self, bound: int, value: int) -> bool:
+        """Whether the proof would take hours."""
+        return _HOPELESS_WORK < self.expected_work(bound, value) < math.inf

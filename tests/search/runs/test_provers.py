@@ -1,0 +1,98 @@
+"""The table of provers, and how they take turns."""
+
+import dataclasses
+import os
+
+import numpy as np
+import pytest
+
+import noidle
+import truth
+from noidle import Objective, Options
+from noidle.problem.enumeration import enumerate_orders
+from noidle_search import runs
+from noidle_search.kernels.compiling import kernel
+from noidle_search.line import describe
+from noidle_search.record import Record
+from noidle_search.runs import provers, turns
+from noidle_search.runs.ground import Ground
+from noidle_search.tuning import Share, Tuning
+
+NAMES = {"halves", "tree", "chains", "sieve"}
+
+
+@pytest.mark.parametrize(
+    ("jobs", "machines", "no_idle", "objective", "names"),
+    [
+        (20, 5, "all", "makespan", "tree chains sieve"),
+        (20, 5, "all", "total-completion", "halves tree chains sieve"),
+        (20, 18, "none", "total-completion", "tree"),
+        (21, 5, "3", "makespan", "tree chains"),
+        (200, 5, "all", "total-completion", "tree"),
+        (600, 5, "none", "total-completion", ""),
+    ],
+)
+def test_who_takes_which_shop(jobs, machines, no_idle, objective, names):
+    line = describe(noidle.generate(jobs, machines).with_no_idle(no_idle), Objective(objective))
+    assert [row.name for row in provers.provers_for(line, Tuning())] == names.split()
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize(
+    ("name", "objective"),
+    [
+        ("halves", Objective.TOTAL_COMPLETION),
+        ("chains", Objective.MAKESPAN),
+        ("sieve", Objective.MAKESPAN),
+        ("tree", Objective.TOTAL_COMPLETION),
+    ],
+)
+def test_each_prover_alone_equals_enumeration(name, objective):
+    alone = Tuning(
+        without=frozenset(NAMES - {name}), fewest_jobs_for_halves=0, work_before_halves=0
+    )
+    alone = dataclasses.replace(alone, work_of_the_tree_alone=0)
+    for shop in truth.random_shops(22, 16, (6, 8), (3, 6)):
+        answer = runs.run("exact", describe(shop, objective), Options(), tuning=alone)
+        best = enumerate_orders(shop, [objective])[objective].optimum
+        assert answer.bound == truth.value(shop, objective, answer.order) == best
+
+
+class Spender:
+    """A prover that only spends its turns."""
+
+    bound, hopeless, closing = 0, False, False
+
+    def __init__(self, record, gaining):
+        self.record, self.gaining, self.spent = record, gaining, 0
+
+    def prove(self, until):
+        while quota := self.record.chunk(until):
+            self.record.spend(quota)
+            self.spent += quota
+
+
+@pytest.mark.parametrize("gaining", [True, False])
+def test_a_share_follows_the_provers_own_progress(monkeypatch, gaining):
+    record = Record(Options(work_limit=10**10), 1)
+    leader, other = Spender(record, False), Spender(record, gaining)
+    rows = [
+        provers.Row("any", True, lambda _: 0, Share(1, least=0.1), lambda _, one=one: one)
+        for one in (leader, other)
+    ]
+    monkeypatch.setattr(turns, "provers_for", lambda *_: rows)
+    monkeypatch.setattr(Ground, "improve", lambda *_, **__: None)
+    turns.take_turns(Ground(record, None, []))
+    assert other.spent / leader.spent == pytest.approx(3 if gaining else 0.1, rel=0.3)
+
+
+@kernel
+def read_at(array, at):
+    return array[at]
+
+
+@pytest.mark.kernels
+@pytest.mark.skipif(not os.environ.get("NUMBA_BOUNDSCHECK"), reason="CI asks for bounds checks")
+def test_bounds_checks_reach_the_kernels():
+    with pytest.raises(IndexError):
+        read_at(np.zeros(3), 3)
