@@ -16,9 +16,34 @@ import noidle.modelling
 import noidle.testing
 import truth
 from noidle.cli import app
+from noidle.plugins.hints import Hints
+from noidle.plugins.hooks import HOOKS
+from noidle.study.spec import Spec
 from truth import ROOT
 
 V1, V2 = ROOT / "tests/formats/v1", ROOT / "tests/formats/v2"
+
+
+def parameters(name, function):
+    return (
+        f"{name}({p})"
+        for p in inspect.signature(function).parameters
+        if p[0] != "_" and p != "self"
+    )
+
+
+def members(kind):
+    """Its own methods, properties and enumerated values, without those of a library's base."""
+    for base in (base for base in kind.__mro__ if base.__module__.startswith("noidle")):
+        for name, member in vars(base).items():
+            if (
+                name[0] != "_"
+                and not name.startswith("model_")
+                and name not in getattr(kind, "__dataclass_fields__", ())
+            ):
+                yield f"{kind.__name__}.{name}"
+                if inspect.isfunction(member) or isinstance(member, classmethod):
+                    yield from parameters(f"{kind.__name__}.{name}", getattr(kind, name))
 
 
 def public_surface():
@@ -29,9 +54,12 @@ def public_surface():
             if hasattr(thing, "model_fields"):
                 yield from (f"{name}.{field}" for field in thing.model_fields)
             elif inspect.isfunction(thing) or hasattr(thing, "__dataclass_fields__"):
-                yield from (
-                    f"{name}({p})" for p in inspect.signature(thing).parameters if p[0] != "_"
-                )
+                yield from parameters(name, thing)
+            if inspect.isclass(thing):
+                yield from members(thing)
+    yield from (f"read({keyword}=)" for keyword in Hints.model_fields)
+    yield from (f"bench({key}=)" for key in Spec.model_fields.keys() - Hints.model_fields.keys())
+    yield from (f"hook {hook}" for hook in HOOKS)
     for name, command in typer.main.get_command(app).commands.items():
         yield from (
             f"noidle {name} {flag}"
@@ -67,12 +95,30 @@ def test_numba_and_llvmlite_are_capped_at_the_tested_series():
     assert len(capped) == 2 and capped <= set(needed["dependencies"])
 
 
+def code_in(*pages):
+    """The names and flags that stand as code, each as a whole word."""
+    text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
+    spans = re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL)
+    return {word for span in spans for word in re.findall(r"-{0,2}\w[\w-]*", span)}
+
+
 def test_every_public_name_and_flag_is_documented():
-    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
-    names = {
-        re.split(r"[ .]", entry)[-1] for entry in public_surface() if entry.startswith("noidle")
-    }
-    assert {name for name in names if name not in manual} == set()
+    flags = code_in("cli.md", "formats.md", "studies.md", "models.md")
+    names = code_in("api.md", "formats.md", "studies.md")
+    # The API page gives each reading option as its flag's keyword.
+    keywords = {flag.removeprefix("--").replace("-", "_") for flag in code_in("formats.md")}
+    missing = set()
+    for entry in public_surface():
+        last = re.findall(r"[\w-]+", entry)[-1]
+        known = (
+            flags
+            if last[0] == "-"
+            else keywords
+            if entry.endswith("=)") and entry.startswith("read")
+            else names
+        )
+        missing |= {entry} if last not in known else set()
+    assert missing == set()
 
 
 def test_the_tutorial_shows_the_example_as_it_is():
