@@ -5,7 +5,6 @@ import subprocess
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from typing import Any
 
 import noidle
 from common import TEN_MACHINES, geometric_mean, main, taillard, vrf
@@ -94,7 +93,7 @@ def compare(arguments: Namespace, *groups: Group) -> None:
         subprocess.Popen([arguments.baseline, "-c", SOLVER], **pipes) as theirs,
     ):
         for title, shops, goal, limit in groups:
-            pairs = [both(ours, theirs, shop, goal, limit) for shop in shops]
+            pairs = [[ask(side, shop, goal, limit) for side in (ours, theirs)] for shop in shops]
             if any(max(new[1], old[1]) > min(new[0], old[0]) for new, old in pairs):
                 raise SystemExit(f"{title}, {goal}: one's bound is over the other's value")
             proofs = [sum(pair[side][0] == pair[side][1] for pair in pairs) for side in (0, 1)]
@@ -105,15 +104,6 @@ def compare(arguments: Namespace, *groups: Group) -> None:
                 f"{geometric_mean(new) / geometric_mean(old):.2f} times as long in geometric mean",
                 flush=True,
             )
-
-
-def both(ours: subprocess.Popen, theirs: subprocess.Popen, *question: Any) -> list[list[float]]:
-    """A short run's time depends on who goes first, so each does once, and its better counts."""
-    new, old = ask(ours, *question), ask(theirs, *question)
-    if max(new[2], old[2]) < 1:
-        old[2] = min(old[2], ask(theirs, *question)[2])
-        new[2] = min(new[2], ask(ours, *question)[2])
-    return [new, old]
 
 
 def ask(process: subprocess.Popen, shop: noidle.Instance, goal: str, limit: int) -> list[float]:
