@@ -20,11 +20,11 @@ def with_the_others(result: Result, least_worst: Callable[[Instance], Result]) -
     plan = result.schedule
     if plan is None or result.interrupted or not isinstance(result.objective, Tardiness):
         return result
-    shop, ends = plan.instance, plan.ends
-    overdue, weights = overdue_jobs(shop), shop.weights or [1] * shop.jobs
-    others = {j: due for j, due in enumerate(shop.due) if weights[j] and j not in overdue}
-    if not overdue:
+    shop = plan.instance
+    if not (overdue := overdue_jobs(shop)):
         return result
+    ends, weights = plan.ends, shop.weights or [1] * shop.jobs
+    others = {j: due for j, due in enumerate(shop.due) if weights[j] and j not in overdue}
     if not any(late for job, late in enumerate(lateness(shop, ends)) if job in others):
         return result.model_copy(update={"others_on_time": True})
     as_now = {job: int(ends[-1, job]) for job in overdue if weights[job]}
