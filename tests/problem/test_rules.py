@@ -1,17 +1,18 @@
 """Whatever follows from the table of rules, for each of its rows."""
 
+import datetime as dt
 import json
 
 import pytest
 
 import noidle
-from noidle import Algorithm, InputError, Instance, Objective, Tardiness, testing
+from noidle import Algorithm, InputError, Instance, Objective, Past, Setups, Tardiness, testing
 from noidle.instances.own_json import read_own
 from noidle.instances.sources import with_options
 from noidle.plugins.methods import why_unsupported
 from noidle.problem.instance import changed, common_step, in_steps_of, picked, refined
 from noidle.problem.posing import fingerprint_of
-from noidle.problem.rules import RULES
+from noidle.problem.rules import RULES, leaves, mapped
 
 PLAIN = Instance(
     times=[[10, 20], [30, 40], [50, 60]],
@@ -19,6 +20,19 @@ PLAIN = Instance(
     start="2027-03-22",
     unit={"name": "h"},
 )
+SHIFT, CLOSED = "Mon 10:00-20:00", ((dt.datetime(2027, 3, 22, 10), dt.datetime(2027, 3, 22, 20)),)
+PAST = Past(now=5, free=5), Past(now=5, free=15, running=True)
+ON_A_CALENDAR = ("hours", "closed")
+
+
+def kinds(jobs):
+    return Setups(kinds=["a", "b"], jobs=list(jobs), times=[[0, 5], [15, 0]], before="b")
+
+
+def neutral_like(rule, value):
+    return mapped(value, lambda _: rule.neutral) if rule.axes[1:] else [rule.neutral] * len(value)
+
+
 # A new rule needs its value here: whole, without the first job, and without the first machine.
 VALUES = {
     "no_idle": ((True, False), (True, False), (False,)),
@@ -26,6 +40,12 @@ VALUES = {
     "release": ((15, 0, 5), (0, 5), (15, 0, 5)),
     "weights": ((2, 1, 0.5), (1, 0.5), (2, 1, 0.5)),
     "first": ((2, 0), (1,), (2, 0)),
+    "setups": ((None, kinds("aba")), (None, kinds("ba")), (kinds("aba"),)),
+    "waits": (((5, 0), (0, 15), (0, 0)), ((0, 15), (0, 0)), ((0,), (15,), (0,))),
+    "hours": ((None, SHIFT), (None, SHIFT), (SHIFT,)),
+    "closed": (((), CLOSED), ((), CLOSED), (CLOSED,)),
+    "past": (PAST, PAST, PAST[1:]),
+    "previous": ((2, 0), (1,), (2, 0)),
 }
 every = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.field)
 
@@ -38,7 +58,7 @@ def test_each_field_of_a_shop_is_a_rule_or_known_to_be_none():
     others = {"name", "times", "job_names", "machine_names", "unit", "start"}
     assert Instance.model_fields.keys() == others | {rule.field for rule in RULES}
     # The kit draws due dates and no-idle machines with the shop itself.
-    assert {*testing._DRAWS, "due", "no_idle"} == VALUES.keys()  # noqa: SLF001
+    assert {*testing._DRAWS, "due", "no_idle", "previous"} == VALUES.keys()  # noqa: SLF001
 
 
 @every
@@ -46,8 +66,8 @@ def test_a_wrong_shape_is_refused_and_a_neutral_value_says_nothing(rule):
     value = VALUES[rule.field][0]
     with pytest.raises(InputError, match=rule.field):
         changed(PLAIN, **{rule.field: value + value[:1]})
-    if "position" not in rule.axes:
-        neutral = changed(PLAIN, **{rule.field: rule.mapped(value, lambda _: rule.neutral)})
+    if "position" not in rule.axes and rule.field != "past":
+        neutral = changed(PLAIN, **{rule.field: neutral_like(rule, value)})
         assert neutral == changed(PLAIN, **{rule.field: ()})
 
 
@@ -55,20 +75,21 @@ def test_a_wrong_shape_is_refused_and_a_neutral_value_says_nothing(rule):
 def test_just_times_are_rescaled(rule):
     shop = shop_with(rule)
     given, finer, coarser = (
-        list(rule.entries(getattr(one, rule.field)))
-        for one in (shop, refined(shop, 1), in_steps_of(shop, 10))
+        getattr(one, rule.field) for one in (shop, refined(shop, 1), in_steps_of(shop, 10))
     )
-    assert common_step(shop) == (5 if rule.is_time else 10)
-    for old, fine, coarse in zip(given, finer, coarser, strict=True):
-        if not rule.is_time or old is None:
-            assert old == fine == coarse
-        else:
-            assert fine == 10 * old and abs(10 * coarse - old) < 10
+    assert common_step(shop) == (5 if rule.is_time else 2 if rule.field == "hours" else 10)
+    if rule.is_time:
+        assert leaves(finer) == {10 * old for old in leaves(given)}
+        assert leaves(coarser) == {(old + 9 * rule.rounds_up) // 10 for old in leaves(given)}
+    else:
+        assert given == finer == coarser
 
 
 @every
 @pytest.mark.parametrize("objective", [Objective.TOTAL_COMPLETION, Tardiness.TOTAL])
 def test_coarser_steps_never_raise_a_value(rule, objective):
+    if rule.field in ON_A_CALENDAR:
+        pytest.skip("a model gets a calendar in the shop's own ticks")
     shop = shop_with(rule)
     exact, coarse = (
         getattr(noidle.Schedule(instance=one, order=(2, 0, 1)), objective.replace("-", "_"))
@@ -81,15 +102,18 @@ def test_coarser_steps_never_raise_a_value(rule, objective):
 def test_the_fingerprint_sees_it_where_it_counts(rule):
     for objective in (*Objective, *Tardiness):
         differs = fingerprint_of(shop_with(rule), objective) != fingerprint_of(PLAIN, objective)
-        assert differs == (isinstance(objective, Tardiness) or not rule.tardiness_only)
+        counts = isinstance(objective, Tardiness) or not rule.tardiness_only
+        assert differs == (counts and rule.field != "previous")
 
 
 @every
 @pytest.mark.parametrize("unit", [{}, {"decimals": 9}, {"clock": "h:mm"}])
 def test_json_holds_it_in_the_lowest_version(rule, unit, tmp_path):
-    shop = Instance(
-        times=[[11, 20], [30, 40], [50, 60]], unit=unit, **{rule.field: VALUES[rule.field][0]}
+    dated = {"start": PLAIN.start, "unit": unit if "clock" in unit else unit | {"name": "min"}}
+    fields = {"unit": unit, rule.field: VALUES[rule.field][0]} | (
+        dated if rule.field in ON_A_CALENDAR else {}
     )
+    shop = Instance(times=[[11, 20], [30, 40], [50, 60]], **fields)
     noidle.write(shop, "shop.json")
     assert json.loads((tmp_path / "shop.json").read_text())["format_version"] == rule.version
     assert read_own("shop.json") == noidle.read("shop.json") == shop

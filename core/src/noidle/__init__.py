@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from noidle.problem.objective import Objective, Tardiness
     from noidle.problem.result import Result, Status
     from noidle.problem.schedule import Schedule
+    from noidle.problem.works import Past, Setups
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Algorithm",
@@ -32,9 +33,11 @@ __all__ = [
     "Note",
     "Objective",
     "Options",
+    "Past",
     "Reader",
     "Result",
     "Schedule",
+    "Setups",
     "Status",
     "Tardiness",
     "Writer",
@@ -69,6 +72,7 @@ _HOMES = {
     "problem.objective": "Objective Tardiness",
     "problem.result": "Result Status",
     "problem.schedule": "Schedule",
+    "problem.works": "Past Setups",
 }
 
 if not TYPE_CHECKING:

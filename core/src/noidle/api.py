@@ -23,13 +23,13 @@ if TYPE_CHECKING:
 def solve(
     shop: Any,
     *,
-    objective: str = "makespan",
-    method: str | Method = "auto",
+    objective: str | None = None,
+    method: str | Method | None = None,
     no_idle: MachineChoice | None = None,
-    time_limit: float = 60,
+    time_limit: float | None = None,
     work_limit: int | None = None,
-    seed: int = 0,
-    threads: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
     solver: str = "scip",
     solver_options: Mapping[str, OptionValue] | None = None,
     warm_start: bool = False,
@@ -37,13 +37,14 @@ def solve(
 ) -> Result:
     """Solve an `Instance`, or anything that `read` or `from_times` takes, with their `hints`.
 
+    None stands for a workbook's setting, or else: makespan, auto, 60 s, seed 0 and one thread.
     Bad input raises `InputError`. A time-out, Ctrl-C or a faulty method gives a `Result`.
     """
     return Request.of(
         shop,
         {**hints, "no_idle": no_idle},
-        objective,
-        method,
+        objective=objective,
+        method=method,
         time_limit=time_limit,
         work_limit=work_limit,
         seed=seed,
@@ -138,7 +139,7 @@ def plot(schedule: Result | Schedule, path: PathLike | None = None) -> "Figure":
     """The Gantt chart as a matplotlib figure, also saved as .svg, .png, .pdf or .html."""
     if path is not None:
         _save(schedule, Path(path), "chart")
-    figure: Figure = writing.draw(_schedule_of(schedule))
+    figure: Figure = writing.own_writer("draw", "a chart")(_schedule_of(schedule))
     return figure
 
 

@@ -6,6 +6,7 @@ def test_my_plugin():
     check_plugin("noidle-mine")
 """
 
+import datetime as dt
 import itertools
 import random
 import warnings
@@ -20,6 +21,8 @@ from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import value_unit
 from noidle.problem.result import Settings, Status
 from noidle.problem.rules import RULES
+from noidle.problem.unit import Unit
+from noidle.problem.works import Past
 from noidle.solving.choice import Plan
 from noidle.solving.run import run
 from noidle.solving.solvers import solver_name
@@ -53,6 +56,9 @@ _TICKS = (
     "like are in the input's unit."
 )
 _HEURISTIC = "If it does not set out to prove, give the Algorithm heuristic=True."
+_START = dt.datetime(2027, 3, 12, 21)
+_HOURS = (None, "Mon-Fri 06:00-22:00", "Mon-Sun 21:10-21:40, Mon-Sun 23:00-01:00")
+_CLOSURE = (_START + dt.timedelta(minutes=5), _START + dt.timedelta(minutes=45))
 # A random value of each rule that a method may declare, for a shop and half its horizon.
 _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
     "release": lambda rng, shop, span: [
@@ -62,7 +68,24 @@ _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
     "first": lambda rng, shop, span: rng.sample(
         range(shop.jobs), rng.randint(1, min(shop.jobs, 2))
     ),
+    "setups": lambda rng, shop, span: [_setups(rng, shop, span // shop.jobs) for _ in shop.no_idle],
+    "waits": lambda rng, shop, span: [
+        [rng.randint(0, span // 4) for _ in job] for job in shop.times
+    ],
+    "hours": lambda rng, shop, span: rng.choices(_HOURS, k=shop.machines),
+    "closed": lambda rng, shop, span: [[_CLOSURE] * rng.randrange(2) for _ in shop.no_idle],
+    "past": lambda rng, shop, span: [
+        Past(now=1, free=rng.randint(1, span), running=rng.random() < 0.6) for _ in shop.no_idle
+    ],
 }
+
+
+def _setups(rng: random.Random, shop: Instance, most: int) -> object:
+    """None, by job, or by kind."""
+    size, kinds = rng.choice([0, shop.jobs, 2]), ["a", "b"]
+    times = [[rng.randint(0, most + 1) for _ in range(size)] for _ in range(size)]
+    by_kind = {"kinds": kinds, "jobs": rng.choices(kinds, k=shop.jobs), "before": rng.choice(kinds)}
+    return {"times": times, **by_kind} if size == 2 else times or None
 
 
 class ConformanceError(AssertionError):
@@ -161,7 +184,11 @@ def _with_dates(
     if not (names := list(taken)):
         return [shop]
     some = rng.sample(names, rng.randint(1, len(names)))
-    return [shop, changed(shop, **{name: taken[name] for name in some})]
+    if shop.horizon >= _LARGE:  # No calendar is that long.
+        some = [name for name in some if name not in ("hours", "closed")]
+    dated = {"start": _START, "unit": {**dict(shop.unit), "name": "min"}}
+    more = dated if {"hours", "closed"} & set(some) else {}
+    return [shop, changed(shop, **more, **{name: taken[name] for name in some})]
 
 
 def _size(shop: Instance) -> tuple[int, int]:
@@ -208,7 +235,8 @@ def _smallest(
             shop, fault, tries = smaller, still, _simpler(smaller)
     fields, values = ["times", *(r.field for r in given_rules(shop))], shop.model_dump(mode="json")
     given = [f"{name}={values[name]}" for name in fields]
-    given += [f"unit={{'decimals': {shop.unit.decimals}}}"] * bool(shop.unit.decimals)
+    given += [f"unit={shop.unit.model_dump(exclude_defaults=True)}"] * (shop.unit != Unit())
+    given += [f"start='{shop.start}'"] * bool(shop.start)
     return ConformanceError(
         f"{method.name} is wrong for {objective}: {fault}\n"
         "Smallest failing shop, one job a row:\n"
@@ -221,7 +249,7 @@ def _simpler(shop: Instance) -> Iterator[Instance]:
     """The shop less a kind of data, less a job, less a machine, or with one time lowered."""
     times = [list(job) for job in shop.times]
     yield from (changed(shop, **{rule.field: ()}) for rule in given_rules(shop) if rule.name)
-    if shop.unit.decimals:
+    if shop.unit.decimals and not shop.start:
         yield changed(shop, unit={})
     for job in range(shop.jobs if shop.jobs > 1 else 0):
         yield picked(shop, "job", [other for other in range(shop.jobs) if other != job])

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from noidle import __version__
-from noidle.cli import bench, check, enumeration, export, generate, plugins, report, solve
+from noidle.cli import bench, check, enumeration, export, generate, plugins, report, solve, template
 from noidle.cli.command import Command, Verbose, as_command
 from noidle.solving.interrupts import STUCK_SOLVER
 
@@ -27,6 +27,7 @@ app = typer.Typer(
 for name, function in {
     "solve": solve.solve,
     "check": check.check,
+    "template": template.template,
     "bench": bench.bench,
     "report": report.report,
     "enumerate": enumeration.enumerate_,

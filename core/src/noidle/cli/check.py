@@ -44,7 +44,9 @@ def check(
         raise InputError("give either --sequence 3,1,2 or --schedule FILE")
     if schedule is not None and (output or gantt):
         raise InputError("--output and --gantt go with --sequence, not with --schedule")
-    check_schedule_targets(output, gantt, [source])
+    check_schedule_targets(output, gantt, [source, reading.get("previous", "")])
+    if schedule is not None and "now" in reading:
+        reading.setdefault("previous", schedule)
     instance = read(source, **reading)
     if sequence is None:
         hints = Hints(decimal=reading.get("decimal"), day_first=reading.get("day_first"))
@@ -71,10 +73,9 @@ def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
 
 
 def _print_json(audit: "Audit") -> None:
-    from noidle.output.orders import dated_keys, timed_orders
+    from noidle.output.summary import plan_keys
 
     instance, valid = audit.instance, not audit.violations
-    orders = timed_orders(instance, audit.order, audit.starts, audit.ends)
     values = {
         goal.replace("-", "_"): unit.number(ticks) if valid else None
         for goal, (unit, ticks) in audit.values.items()
@@ -83,17 +84,16 @@ def _print_json(audit: "Audit") -> None:
     found = {
         "sequence": audit.sequence if valid else None,
         "violations": [vars(violation) for violation in audit.violations],
-        **(dated_keys(instance, orders) if valid else {}),
+        **(plan_keys(audit.times) if valid else {}),
     }
     print(json.dumps({**shop, "valid": valid, **values, **found}))
 
 
 def _print_tables(audit: "Audit") -> None:
     from noidle.cli import schedule_view as view
-    from noidle.cli.order_view import date_facts, print_orders
     from noidle.cli.streams import out
     from noidle.errors import counted
-    from noidle.output.orders import timed_orders
+    from noidle.output.orders import exactly
 
     instance = audit.instance
     if audit.violations:
@@ -104,12 +104,9 @@ def _print_tables(audit: "Audit") -> None:
             out.print(f"{violation.kind}: {violation.message}", soft_wrap=True)
         return
     values = [
-        (goal.replace("-", " ").capitalize(), unit.text(ticks))
+        (goal.replace("-", " ").capitalize(), exactly(instance, ticks, unit))
         for goal, (unit, ticks) in audit.values.items()
     ]
-    orders = timed_orders(instance, audit.order, audit.starts, audit.ends)
-    facts = [*values, *view.order_facts(audit.sequence), *date_facts(instance, orders)]
-    view.print_facts([*view.shop_facts(instance), ("Schedule", "valid"), *facts])
-    print_orders(instance, orders)
-    view.print_machines(instance, audit.starts, audit.ends)
-    view.print_gantt(instance, audit.order, audit.starts, audit.ends)
+    view.print_plan(
+        audit.times, [("Schedule", "valid"), *values, *view.order_facts(audit.sequence)]
+    )

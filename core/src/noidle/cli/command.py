@@ -45,6 +45,21 @@ _READING_FLAGS = {
     "start": _flag(
         str, "--start", metavar="DATE", help='When the line starts: "2027-03-22 06:00".'
     ),
+    "hours": _flag(
+        list[str], "--hours", metavar="[MACHINE=]TEXT", help='Working hours: "Mon-Fri 06:00-22:00".'
+    ),
+    "closed": _flag(
+        list[str], "--closed", metavar="[MACHINE=]DAYS", help="A day without work, or FROM..TO."
+    ),
+    "changeover": _flag(
+        list[str], "--changeover", metavar="MACHINE=RULE", help='As in "Glazing=40 min by Colour".'
+    ),
+    "wait": _flag(
+        list[str], "--wait", metavar="MACHINE=TIME", help='After it: "Kiln=3 h", or a column.'
+    ),
+    "no_setups": _flag(bool, "--no-setups", help="Leave the file's set-ups out."),
+    "previous": _flag(str, "--previous", metavar="PLAN", help="Plan again from this schedule."),
+    "now": _flag(str, "--now", metavar="DATE", help="What began before this stays as it is."),
     "day_first": _flag(bool, "--day-first/--month-first", help="Whether 03/04 is in April."),
     "unit": _flag(str, "--unit", metavar="s|min|h|d", help="What plain numbers count, for dates."),
     "rows": _flag(str, "--rows", metavar="jobs|machines", help="What the file's rows are."),

@@ -16,7 +16,7 @@ def export(
     output: Annotated[
         Path, typer.Option(metavar="FILE", help="An .lp or .mps file.", show_default=False)
     ],
-    objective: options.ObjectiveName = "makespan",
+    objective: options.ObjectiveName = None,
     reading: Reading,
 ) -> int:
     """Write a formulation's model for any MILP solver."""
@@ -29,7 +29,7 @@ def export(
     from noidle.problem.objective import parse_objective
 
     check_output(output, EXTENSIONS, [source])
-    goal = parse_objective(objective)
+    goal = parse_objective(objective or "makespan")
     size = write_model(
         output, registry().get(method), read(source, **asking_for([goal], reading)), goal
     )

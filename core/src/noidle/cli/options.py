@@ -13,11 +13,11 @@ Source = Annotated[
     ),
 ]
 ObjectiveName = Annotated[
-    str,
+    str | None,
     typer.Option(
         "--objective",
         metavar="NAME",
-        help="makespan, total-completion, total-tardiness or max-tardiness.",
+        help="makespan (the default), total-completion, total-tardiness or max-tardiness.",
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]

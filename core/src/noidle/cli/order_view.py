@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from noidle.cli.streams import out
+from noidle.output.machines import hours_in_words
 from noidle.output.orders import (
     Order,
     brief_times,
+    in_words,
     lateness_in_words,
     overdue_in_words,
     verdict_in_words,
@@ -28,6 +30,7 @@ def date_facts(
     if instance.start is not None:
         end = moment(instance, max(order.end for order in orders))
         facts.append(("Runs", f"{in_full(instance.start)} to {in_full(end)}"))
+        facts.append(("Hours", hours_in_words(instance)))
     if instance.due:
         style = "red" if any(order.late for order in orders) else ""
         facts.append(("Due dates", Text(lateness_in_words(instance, orders), style)))
@@ -39,7 +42,7 @@ def date_facts(
 
 
 def print_orders(instance: Instance, orders: Sequence[Order]) -> None:
-    when, text = brief_times(instance, max(order.end for order in orders)), instance.unit.text
+    when = brief_times(instance, max(order.end for order in orders))
     shown, columns = _chosen(orders), 6 if instance.due else 4
     rows = [["#", "Job", "Start", "End", "Due", "Late"][:columns]]
     for order in shown:
@@ -48,7 +51,7 @@ def print_orders(instance: Instance, orders: Sequence[Order]) -> None:
             when(order.start),
             when(order.end, is_an_end=True),
             due,
-            text(order.late) if order.late else "",
+            in_words(instance, order.late) if order.late else "",
         )
         rows.append([str(order.position), order.name, *times][:columns])
     widths = [max(Text(cell).cell_len for cell in column) for column in zip(*rows, strict=True)]

@@ -7,17 +7,37 @@ from rich.cells import cell_len, set_cell_size
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from noidle.cli.order_view import date_facts, print_orders
 from noidle.cli.streams import out
 from noidle.errors import counted, listing
 from noidle.output.figures import JOB_COLOURS
-from noidle.output.orders import brief_times
-from noidle.problem.instance import Instance, Ticks, describe_no_idle
+from noidle.output.machines import machine_totals, no_idle_in_words, shown_names
+from noidle.output.orders import brief_times, exactly, in_words, timed_orders
+from noidle.output.summary import Times, news
+from noidle.problem.instance import Instance, Ticks
 from noidle.problem.result import Result, Status, spelled
+from noidle.problem.timing import clock_of, setup_times
 from noidle.reporting.document import Cell, Table
 from noidle.reporting.terminal import print_table
 
 _LONGEST_LABEL, _LONGEST_ORDER = 16, 130
 _Fact = tuple[str, str | Text]
+
+
+def print_plan(
+    times: Times, facts: list[_Fact], result: Result | None = None, more: Sequence[_Fact] = ()
+) -> None:
+    instance, orders = times[0], timed_orders(*times)
+    first = [
+        (name, Text(text, "bold red" * (name == "Standstill")))
+        for name, text in news(times, result)
+    ]
+    print_facts(
+        [*first, *shop_facts(instance), *facts, *date_facts(instance, orders, result), *more]
+    )
+    print_orders(instance, orders)
+    print_machines(*times)
+    print_gantt(*times)
 
 
 def print_facts(facts: Sequence[_Fact]) -> None:
@@ -34,12 +54,12 @@ def shop_facts(instance: Instance) -> list[_Fact]:
     opening = listing(instance.job_names[job] for job in instance.first)
     return [
         ("Instance", f"{instance.name}: {size}"),
-        ("No-idle", describe_no_idle(instance)),
-        *[("First", opening)] * bool(opening),
+        ("No-idle", no_idle_in_words(instance)),
+        *[("First", opening)] * bool(opening and not instance.past),
     ]
 
 
-def result_facts(result: Result) -> list[_Fact]:
+def result_facts(instance: Instance, result: Result) -> list[_Fact]:
     solver = f" on {result.solver} {result.solver_version}" if result.solver_version else ""
     nodes = f", {counted(result.nodes, 'node')}" if result.nodes else ""
     colour = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}.get(result.status, "red")
@@ -50,7 +70,8 @@ def result_facts(result: Result) -> list[_Fact]:
         ("Status", Text(status, style=f"bold {colour}")),
     ]
     if result.value is not None:
-        facts.append(("Value", Text(spelled(result, result.value), style="bold")))
+        value = exactly(instance, result.unit.ticks(result.value), result.unit)
+        facts.append(("Value", Text(value, style="bold")))
     if result.value is not None or result.bound is not None:
         gap = result.gap
         percent = (
@@ -85,43 +106,46 @@ def price_facts(result: Result, free: Result) -> list[_Fact]:
     return [*facts, ("Price", f"{text(least)}{share} for the no-idle rule")]
 
 
-def print_machines(instance: Instance, starts: Ticks, ends: Ticks) -> None:
-    first, last, work = starts.min(axis=1), ends.max(axis=1), instance.matrix.sum(axis=1)
-    columns = zip(first, last, work, last - first - work, strict=True)
-    when, text = brief_times(instance, int(last.max())), instance.unit.text
-    rows = [
-        [
-            Cell(name),
-            Cell("yes" if flag else "no"),
-            *(
-                Cell(spell(t), {"": t})
-                for spell, t in zip((when, when, text, text), times, strict=True)
-            ),
-        ]
-        for name, flag, times in zip(instance.machine_names, instance.no_idle, columns, strict=True)
-    ]
+def print_machines(instance: Instance, order: Sequence[int], starts: Ticks, ends: Ticks) -> None:
+    when, rows = brief_times(instance, int(ends.max())), []
+    for one, flag in zip(
+        machine_totals(instance, order, starts, ends), instance.no_idle, strict=True
+    ):
+        texts = (
+            when(one.start),
+            when(one.end),
+            *(in_words(instance, t) for t in (one.work, one.idle)),
+        )
+        changes = f"{one.changeovers}: {in_words(instance, one.setup)}" * bool(one.changeovers)
+        # A table of a works has no room for the column that the facts above repeat.
+        first, last = ([], [changes]) if instance.setups else ([Cell("yes" if flag else "no")], [])
+        rows.append([Cell(one.name), *first, *(Cell(text, {"": 0}) for text in (*texts, *last))])
+    header = ["Machine", "No-idle", "Starts", "Stops", "Works", "Idle", "Changeovers"]
+    del header[1 if instance.setups else -1]
     out.print()
-    print_table(
-        out, Table("machines", "", ["Machine", "No-idle", "Starts", "Stops", "Works", "Idle"], rows)
-    )
+    print_table(out, Table("machines", "", header, rows))
 
 
 def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: Ticks) -> None:
-    fills, idle = ("#=", ".") if out.options.ascii_only else ("█▒", "·")
+    fills, signs = ("#=", " ./_") if out.options.ascii_only else ("█▒", " ·/_")
+    names, (setups, _), seen = shown_names(instance), setup_times(instance, order, starts), set()
     marked = instance.mixed and any(instance.no_idle)
-    label_width = min(max(map(cell_len, instance.machine_names)), _LONGEST_LABEL)
+    label_width = min(max(map(cell_len, names)), _LONGEST_LABEL)
     width, horizon = max(out.width - label_width - 2 - marked, 10), int(ends.max())
-    instants = (np.arange(width) + 0.5) * horizon / width
+    instants = ((np.arange(width) + 0.5) * horizon / width).astype(np.int64)
     out.print()
-    for machine, name in enumerate(instance.machine_names):
-        begin, end = starts[machine, list(order)], ends[machine, list(order)]
-        position = np.searchsorted(begin, instants, side="right") - 1
-        # -1 stands for outside the machine's working span, -2 for idle within it.
-        shown = np.where(
-            (position < 0) | (instants >= end[-1]),
-            -1,
-            np.where(instants < end[position], position, -2),
+    for machine, name in enumerate(names):
+        queue = np.array(order)[np.argsort(starts[machine, list(order)], kind="stable")]
+        begin, start, end = (one[machine, queue] for one in (setups, starts, ends))
+        at, clock = np.searchsorted(begin, instants, side="right") - 1, clock_of(instance, machine)
+        is_closed = clock.worked(instants + 1) == clock.worked(instants)
+        # Negative numbers pick the signs: outside its span, idle, set-up, closed.
+        shown = np.select(
+            [(at < 0) | (instants >= end[-1]), is_closed, instants < start[at], instants < end[at]],
+            [-1, -4, -3, np.argsort(order)[queue[at]]],
+            -2,
         )
+        seen |= set(shown.tolist())
         line = Text(
             set_cell_size(name, label_width)
             + ("*" if instance.no_idle[machine] else " ") * marked
@@ -130,11 +154,11 @@ def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: T
         bars = 0
         shown = shown[: 1 + np.flatnonzero(shown != -1).max(initial=0)]
         for span in np.split(shown, np.flatnonzero(np.diff(shown)) + 1):
-            at, length = int(span[0]), len(span)
-            if at < 0:
-                line.append((" " if at == -1 else idle) * length)
+            kind, length = int(span[0]), len(span)
+            if kind < 0:
+                line.append(signs[-1 - kind] * length)
             else:
-                line.append(_bar(instance.job_names[order[at]], at, length, fills[bars % 2]))
+                line.append(_bar(instance.job_names[order[kind]], kind, length, fills[bars % 2]))
                 bars += 1
         out.print(line, no_wrap=True, crop=False)
     when = brief_times(instance, horizon)
@@ -144,8 +168,9 @@ def print_gantt(instance: Instance, order: Sequence[int], starts: Ticks, ends: T
         style="dim",
         soft_wrap=True,
     )
-    if instance.mixed:
-        out.print(f"{'* no-idle   ' * marked}{idle} idle", style="dim")
+    key = ["* no-idle"] * marked + [f"{signs[1]} idle"] * (instance.mixed or -2 in seen)
+    if key := key + ["/ changeover"] * (-3 in seen) + ["_ closed"] * (-4 in seen):
+        out.print("   ".join(key), style="dim")
 
 
 def _bar(name: str, position: int, length: int, fill: str) -> Text:

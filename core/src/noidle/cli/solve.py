@@ -19,12 +19,12 @@ def solve(
     source: options.Source,
     *,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="One that `noidle plugins` lists.")
-    ] = "auto",
-    objective: options.ObjectiveName = "makespan",
+        str | None, typer.Option(metavar="NAME", help="One that `noidle plugins` lists, or auto.")
+    ] = None,
+    objective: options.ObjectiveName = None,
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Stop after this long.")
-    ] = 60,
+        float | None, typer.Option(metavar="SECONDS", help="Stop after this long. Default: 60.")
+    ] = None,
     as_json: options.AsJson = False,
     output: Annotated[
         list[Path] | None,
@@ -37,8 +37,8 @@ def solve(
     price: Annotated[
         bool, typer.Option("--price", help="Also solve with idling allowed, and compare.")
     ] = False,
-    threads: Annotated[int, typer.Option(metavar="N", help="Threads for this solve.")] = 1,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds all random choices.")] = 0,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="Default: 1.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds all choices.")] = None,
     work_limit: options.WorkLimit = None,
     solver: options.SolverName = "scip",
     solver_option: options.SolverOptions = None,
@@ -50,12 +50,12 @@ def solve(
     from noidle.cli.targets import check_schedule_targets, check_they_hold, write_schedule_targets
     from noidle.solving.request import Request
 
-    check_schedule_targets(output, gantt, [source])
+    check_schedule_targets(output, gantt, [source, reading.get("previous", "")])
     request = Request.of(
         source,
         reading,
-        objective,
-        method,
+        objective=objective,
+        method=method,
         time_limit=time_limit,
         work_limit=work_limit,
         seed=seed,
@@ -103,25 +103,21 @@ def _run(request: "Request", verbose: bool) -> "Result":
 
 def _show(instance: "Instance", result: "Result", free: "Result | None", as_json: bool) -> None:
     from noidle.cli import schedule_view as view
-    from noidle.cli.order_view import date_facts, print_orders
     from noidle.cli.streams import say_note
-    from noidle.output.orders import dated_keys, orders_of
+    from noidle.output.orders import times_of
+    from noidle.output.summary import plan_keys
 
+    times = result.schedule and times_of(result.schedule)
     if as_json:
         if clock := instance.unit.clock:
             say_note(
                 f"the {clock} durations are given as {'minutes' if clock == 'h:mm' else 'seconds'}"
             )
         priced = {"with_idling": free.model_dump(mode="json")} if free else {}
-        dated = dated_keys(instance, orders_of(result.schedule)) if result.schedule else {}
+        dated = plan_keys(times) if times else {}
         print(json.dumps({**result.model_dump(mode="json"), "gap": result.gap, **dated, **priced}))
-        return
-    prices = view.price_facts(result, free) if free else []
-    orders = orders_of(result.schedule) if result.schedule else []
-    dates = date_facts(instance, orders, result) if orders else []
-    view.print_facts([*view.shop_facts(instance), *view.result_facts(result), *dates, *prices])
-    if result.schedule is not None:
-        starts, ends = result.schedule.starts, result.schedule.ends
-        print_orders(instance, orders)
-        view.print_machines(instance, starts, ends)
-        view.print_gantt(instance, result.schedule.order, starts, ends)
+    elif times:
+        prices = view.price_facts(result, free) if free else []
+        view.print_plan(times, view.result_facts(instance, result), result, prices)
+    else:
+        view.print_facts([*view.shop_facts(instance), *view.result_facts(instance, result)])

@@ -77,7 +77,7 @@ def _in_keywords(message: str) -> str:
             return f"day_first={name == 'day_first'}"
         if name not in Hints.model_fields:
             return match[0]
-        if name in ("header", "ids", "keep_all"):
+        if name in ("header", "ids", "keep_all", "setups"):
             return f"{name}={not negated}{f' {value}' if value else ''}"
         return f"{name}={value.strip(chr(39))!r}" if value else f"{name}=..."
 

@@ -1,19 +1,23 @@
 """noidle's own instance format, written and read exactly. Nothing is guessed here."""
 
 import datetime as dt
+import functools
+import itertools
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
 from noidle.errors import InputError, quote, unknown
 from noidle.instances.decoding import decode, load, name_of, shown
 from noidle.problem.instance import Instance, changed, given_rules
-from noidle.problem.limits import MAX_DECIMALS, MAX_OPERATIONS
-from noidle.problem.rules import RULES, TIMED, TIMES, Rule
+from noidle.problem.limits import MAX_DECIMALS, MAX_OPERATIONS, MAX_SETUPS
+from noidle.problem.naming import choose_machines
+from noidle.problem.rules import RULES, TIMED, TIMES, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
 from noidle.problem.unit import Unit
+from noidle.problem.works import Past, Setups, fields_of
 
 FORMAT = "noidle-instance"
 VERSIONS = range(1, max(rule.version for rule in RULES) + 1)
@@ -37,12 +41,15 @@ def to_json(instance: Instance) -> str:
     def text(value: object) -> str:
         return json.dumps(value, ensure_ascii=False)
 
+    def numeral(ticks: int) -> _Numeral:
+        return _Numeral(f'"{unit.text(ticks)}"' if unit.clock else unit.text(ticks))
+
     def spelled(rule: Rule, value: Any) -> str:
-        if isinstance(value, tuple):
-            return f"[{', '.join(spelled(rule, part) for part in value)}]"
-        if rule.is_time and value is not None:
-            return f'"{unit.text(value)}"' if unit.clock else unit.text(value)
-        return text(instance.job_names[value] if "position" in rule.axes else value)
+        if rule.field == "closed":
+            return text(list(_closures(instance)))
+        if "position" in rule.axes:
+            return text([instance.job_names[job] for job in value])
+        return _dumped(mapped(value, functools.cache(numeral))) if rule.is_time else text(value)
 
     versions = [1, *(rule.version for rule in rules), _START_VERSION * bool(instance.start)]
     head = {
@@ -57,14 +64,35 @@ def to_json(instance: Instance) -> str:
         **{rule.field: spelled(rule, getattr(instance, rule.field)) for rule in rules},
     }
     fields = "".join(f'  "{key}": {value},\n' for key, value in head.items() if value)
-    times = ",\n".join(f"    {spelled(TIMES, job)}" for job in instance.times)
+    times = ",\n".join(f"    {_dumped(job)}" for job in mapped(instance.times, numeral))
     return f'{{\n{fields}  "times": [\n{times}\n  ]\n}}\n'
+
+
+class _Numeral(str):
+    """JSON already."""
+
+
+def _dumped(value: Any) -> str:
+    if isinstance(value, Setups | Past):
+        parts = {key: one for key, one in fields_of(value).items() if one not in ((), None)}
+        pairs = ", ".join(f'"{key}": {_dumped(one)}' for key, one in parts.items())
+        return _dumped(parts["times"]) if parts.keys() == {"times"} else f"{{{pairs}}}"
+    if isinstance(value, tuple):
+        return f"[{', '.join(one if type(one) is _Numeral else _dumped(one) for one in value)}]"
+    return value if isinstance(value, _Numeral) else json.dumps(value, ensure_ascii=False)
+
+
+def _closures(instance: Instance) -> Iterator[dict[str, Any]]:
+    for name, own in zip(instance.machine_names, instance.closed, strict=True):
+        yield from ({"from": str(begin), "to": str(end), "machines": [name]} for begin, end in own)
 
 
 def parse_json(text: str, label: str, most_values: int = MAX_OPERATIONS + 50_000) -> Any:
     """Decimals stay exact, and a key may not stand twice."""
-    if text.count(",") + text.count("[") + text.count("{") > most_values:
-        raise InputError(f"{label}: over the limit of {MAX_OPERATIONS:,} operations")
+    more = MAX_SETUPS * ('"setups"' in text) + MAX_OPERATIONS * ('"waits"' in text)
+    if text.count(",") + text.count("[") + text.count("{") > most_values + more:
+        also = f" or {MAX_SETUPS:,} set-up times" * (more >= MAX_SETUPS)
+        raise InputError(f"{label}: over the limit of {MAX_OPERATIONS:,} operations{also}")
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -114,39 +142,62 @@ def from_document(data: Any, name: str) -> Instance:
     known = keys_of(version_of(data))
     for key in sorted(data.keys() - known):
         raise unknown("key", key, known)
-    timed = {rule: _mapped(rule, data, str) for rule in TIMED}
-    texts = {text for rule, value in timed.items() for text in rule.entries(value)} - {None}
+    timed = {rule.field: mapped(_listed(rule, data), str) for rule in TIMED}
+    texts = leaves(list(timed.values()))
     ticks, unit = _in_ticks(texts, data.get("unit") if data.get("start") else None)
     shop = Instance(
         name=data.get("name", name),
         job_names=data.get("jobs", ()),
         machine_names=data.get("machines", ()),
         unit=unit,
-        start=_start(data.get("start")),
-        **{rule.field: rule.mapped(value, ticks.__getitem__) for rule, value in timed.items()},
+        start=_date(data.get("start")),
+        **{
+            field: mapped(value, ticks.__getitem__)
+            for field, value in timed.items()
+            if field != "past"
+        },
     ).with_no_idle(data.get("no_idle", "all"))
+    others = {"past": mapped(timed["past"], ticks.__getitem__)}
     for rule in (rule for rule in RULES if rule.version > 1 and not rule.is_time):
-        value = _mapped(rule, data, lambda one: float(one) if isinstance(one, Decimal) else one)
-        if "position" in rule.axes:
-            value = job_indices(shop, list(map(str, value)), rule.field)
-        shop = changed(shop, **{rule.field: value}) if value else shop
-    return shop
+        value = [float(one) if isinstance(one, Decimal) else one for one in _listed(rule, data)]
+        if rule.field == "closed":
+            value = _by_machine(shop, value)
+        is_order = "position" in rule.axes
+        others[rule.field] = (
+            job_indices(shop, list(map(str, value)), rule.field) if is_order else value
+        )
+    return changed(shop, **others) if any(others.values()) else shop
 
 
-def _mapped(rule: Rule, data: dict[str, Any], change: Callable[[Any], Any]) -> tuple[Any, ...]:
+def _listed(rule: Rule, data: dict[str, Any]) -> Any:
     parts = [value := data.get(rule.field) or []]
     for axis in rule.axes:
         if not all(isinstance(part, list | tuple) for part in parts):
             raise InputError(f"{rule.field} must have a list with one entry a {axis}")
         parts = [entry for part in parts for entry in part]
-    return rule.mapped(value, change)
+    return value
 
 
-def _start(text: object) -> dt.datetime | None:
+def _by_machine(shop: Instance, closures: list[Any]) -> list[Any]:
+    found: list[list[Any]] = [[] for _ in shop.no_idle] if closures else []
+    for one in closures:
+        if not (isinstance(one, dict) and one.keys() - {"machines"} == {"from", "to"}):
+            raise InputError('each entry of closed has the keys "from", "to" and "machines"')
+        idling = [not flag for flag in shop.no_idle]
+        flags = choose_machines(shop.machine_names, one.get("machines") or idling)
+        if not any(flags):
+            raise InputError("no machine may idle, so each entry of closed must name its machines")
+        for own in itertools.compress(found, flags):
+            own.append((_date(one["from"]), _date(one["to"], ends_the_day=True)))
+    return found
+
+
+def _date(text: object, ends_the_day: bool = False) -> dt.datetime | None:
+    rest = dt.timedelta(days=ends_the_day and ":" not in str(text))
     try:
-        return None if text is None else dt.datetime.fromisoformat(str(text))
-    except ValueError:
-        raise InputError(f'start: {quote(text)} is no date like "2027-03-22 06:00"') from None
+        return None if text is None else dt.datetime.fromisoformat(str(text)) + rest
+    except (ValueError, OverflowError):
+        raise InputError(f'{quote(text)} is no date like "2027-03-22 06:00"') from None
 
 
 def _in_ticks(texts: set[str], name: object) -> tuple[dict[str, int], Unit]:

@@ -32,10 +32,10 @@ def read(source: PathLike, *, no_idle: MachineChoice | None = None, **hints: Any
     `hints` are the command's reading options, such as `rows`, `sheet` and `machines`. Each
     assumption is a `Note` warning.
     """
-    text = os.fspath(source)
+    text, options = os.fspath(source), hints_from({**hints, "no_idle": no_idle})
     if os.path.isdir(text) and not built_in_names(text):
         raise InputError(f"{text} is a folder; give one file, or use bench for all of them")
-    return announced(lambda: [_only(text, _resolve(text, hints_from(hints)))], no_idle)[0]
+    return announced(lambda: [_only(text, _resolve(text, options))], options.no_idle)[0]
 
 
 def _only(source: str, instances: list[Instance]) -> Instance:
@@ -52,7 +52,8 @@ def read_all(
     source: PathLike, *, no_idle: MachineChoice | None = None, **hints: Any
 ) -> list[Instance]:
     """As `read`, but every instance; also of a folder, a suite or a pattern such as "ta00?"."""
-    return announced(lambda: _resolve(os.fspath(source), hints_from(hints)), no_idle)
+    options = hints_from({**hints, "no_idle": no_idle})
+    return announced(lambda: _resolve(os.fspath(source), options), options.no_idle)
 
 
 def from_times(
@@ -69,7 +70,7 @@ def from_times(
 
     A DataFrame is read like a spreadsheet, so its labels become names. `hints` are as for `read`.
     """
-    options = hints_from({"rows": rows, "decimal": ".", **hints})
+    options = hints_from({"rows": rows, "decimal": ".", "no_idle": no_idle, **hints})
     jobs, machines = ([str(one) for one in names] for names in (job_names, machine_names))
 
     def read() -> Instance:
@@ -81,16 +82,16 @@ def from_times(
         document = {"times": plain, "jobs": jobs, "machines": machines}
         return _as_chosen(from_document(document, name), options)
 
-    return announced(lambda: [read()], no_idle)[0]
+    return announced(lambda: [read()], options.no_idle)[0]
 
 
 def with_options(
     instance: Instance, /, *, no_idle: MachineChoice | None = None, **hints: Any
 ) -> Instance:
     """An `Instance` under the reading options, as a built-in one takes them."""
-    if changes_a_shop(options := hints_from(hints)):
-        return announced(lambda: [_as_chosen(instance, options)], no_idle)[0]
-    return instance if no_idle is None else instance.with_no_idle(no_idle)
+    if changes_a_shop(options := hints_from({**hints, "no_idle": no_idle})):
+        return announced(lambda: [_as_chosen(instance, options)], options.no_idle)[0]
+    return instance if no_idle is None else instance.with_no_idle(options.no_idle)
 
 
 def _as_chosen(instance: Instance, hints: Hints) -> Instance:

@@ -1,19 +1,25 @@
 """A schedule job by job, as a planner reads it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from noidle.errors import counted, listing
 from noidle.problem.calendar import briefly, in_full, moment
-from noidle.problem.instance import Instance, Ticks
+from noidle.problem.instance import Instance, Ticks, counts_of
 from noidle.problem.objective import Tardiness
-from noidle.problem.posing import lateness, overdue_jobs
-from noidle.problem.result import Result, spelled
+from noidle.problem.posing import job_ends, lateness, overdue_jobs
+from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
+from noidle.problem.timing import earliest_times
+from noidle.problem.unit import Unit
+
+_SPANS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
 
 
 class Order(NamedTuple):
-    """Times are in ticks: the start on the first machine, and the end on the last."""
+    """Times are in ticks: the start on the first machine, and the end after the last."""
 
     position: int
     job: int
@@ -28,13 +34,14 @@ def timed_orders(
     instance: Instance, order: Sequence[int], starts: Ticks, ends: Ticks
 ) -> list[Order]:
     due, late = instance.due or [None] * instance.jobs, lateness(instance, ends)
+    last = job_ends(instance, ends)
     return [
         Order(
             position,
             job,
             instance.job_names[job],
             int(starts[0, job]),
-            int(ends[-1, job]),
+            last[job],
             due[job],
             late[job],
         )
@@ -42,11 +49,34 @@ def timed_orders(
     ]
 
 
+def times_of(schedule: Schedule) -> tuple[Instance, Sequence[int], Ticks, Ticks]:
+    return schedule.instance, schedule.order, *earliest_times(schedule.instance, schedule.order)[:2]
+
+
 def orders_of(schedule: Schedule) -> list[Order]:
-    starts = schedule.starts
-    return timed_orders(
-        schedule.instance, schedule.order, starts, starts + schedule.instance.matrix
-    )
+    return timed_orders(*times_of(schedule))
+
+
+def in_words(
+    instance: Instance, ticks: int, unit: Unit | None = None, at_least: bool = False
+) -> str:
+    """A length of time in its two largest units, such as "2 d 20 h", if the unit is known."""
+    unit = unit or instance.unit
+    seconds = ticks * (unit.model_copy(update={"name": counts_of(instance)}).seconds or 0)
+    if seconds < 1 or (unit.clock and seconds < _SPANS[0][1]):
+        return unit.text(ticks) + f" {counts_of(instance)}" * bool(seconds and not unit.clock)
+    step = next((small for (_, large), (_, small) in pairwise(_SPANS) if seconds >= large), 1)
+    left, parts = (int if at_least else round)(seconds / step) * step, []
+    for name, size in _SPANS:
+        count, left = divmod(left, size)
+        parts += [f"{count} {name}"] * bool(count)
+    return " ".join(parts)
+
+
+def exactly(instance: Instance, ticks: int, unit: Unit) -> str:
+    """As the input spells it, and in words."""
+    text, words = unit.text(ticks), in_words(instance, ticks, unit)
+    return words if words.split()[::2] == [text] else f"{text} ({words})"
 
 
 def brief_times(instance: Instance, end: int) -> Callable[..., str]:
@@ -59,7 +89,7 @@ def brief_times(instance: Instance, end: int) -> Callable[..., str]:
 
 
 def lateness_in_words(instance: Instance, orders: Sequence[Order]) -> str:
-    late, text = [order.late for order in orders if order.late], instance.unit.text
+    late, text = [order.late for order in orders if order.late], partial(in_words, instance)
     if not late:
         return "no order is late"
     share = f"{len(late):,} of {counted(len(orders), 'order')} late"
@@ -77,9 +107,10 @@ def verdict_in_words(instance: Instance, result: Result) -> str | None:
         return f"{every.capitalize()} can be on time."
     if not result.bound:
         return None
-    least = spelled(result, result.bound)
+    least = in_words(instance, result.unit.ticks(result.bound), result.unit, at_least=True)
     is_delay = result.objective is Tardiness.MAX and not instance.weights
-    claim = f"Not {every} can be on time" + " after this opening" * bool(instance.first)
+    limit = " from here with the least standstill" if instance.past else " after this opening"
+    claim = f"Not {every} can be on time" + limit * bool(instance.first)
     return claim + f": in any plan, one is at least {least} late" * is_delay + "."
 
 
@@ -108,14 +139,16 @@ def overdue_in_words(
 
 
 def headline(schedule: Schedule) -> str:
-    instance, unit, orders = schedule.instance, schedule.instance.unit, orders_of(schedule)
+    instance, orders = schedule.instance, orders_of(schedule)
     ends = [order.end for order in orders]
-    parts = [f"makespan {unit.text(max(ends))}"]
+    parts = [f"makespan {in_words(instance, max(ends))}"]
     if instance.start is not None:
         parts.append(f"ends {in_full(moment(instance, max(ends)))}")
     if instance.due:
         parts.append(lateness_in_words(instance, orders))
-    return ", ".join(parts if parts[1:] else [*parts, f"total completion {unit.text(sum(ends))}"])
+    return ", ".join(
+        parts if parts[1:] else [*parts, f"total completion {in_words(instance, sum(ends))}"]
+    )
 
 
 def dated_keys(instance: Instance, orders: Sequence[Order]) -> dict[str, Any]:

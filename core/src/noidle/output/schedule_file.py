@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from noidle.output.files import write_text
-from noidle.output.orders import Order, dated_keys, orders_of
+from noidle.output.orders import Order, orders_of, times_of
 from noidle.output.sheets import Value
+from noidle.output.summary import plan_keys
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import origin_of
 from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
+from noidle.problem.timing import setup_times
 
 SCHEDULE_FORMAT = "noidle-schedule"
 _COLUMNS = ("position", "job", "machine", "start", "end", "duration")
@@ -31,11 +33,14 @@ def operations(
     due: Callable[[Value], Value] = lambda value: value,
 ) -> Iterator[list[Value]]:
     """Under their header. The job's due date and lateness stand with its last operation."""
-    instance, starts = schedule.instance, schedule.starts.T.tolist()
+    instance, sequence, starts, ends = times_of(schedule)
+    has_setups = bool(instance.setups) or any(any(past.setups) for past in instance.past)
+    times = [starts, ends, instance.matrix, *setup_times(instance, sequence, starts)]
     yield [
         *_COLUMNS,
         *["start_at", "end_at"] * bool(instance.start),
         *["due", "late"] * bool(instance.due),
+        *["setup_start", "setup", "setup_start_at"][: has_setups * (2 + bool(instance.start))],
     ]
 
     def at(ticks: int) -> Value:
@@ -43,18 +48,18 @@ def operations(
 
     for order in orders:
         steps = zip(
-            instance.machine_names, starts[order.job], instance.times[order.job], strict=True
+            instance.machine_names, *(one[:, order.job].tolist() for one in times), strict=True
         )
-        for machine, start, time in steps:
-            row = [order.position, order.name, machine, *map(spell, (start, start + time, time))]
-            row += [at(start), at(start + time)] if instance.start else []
-            if instance.due:
-                is_last = machine == instance.machine_names[-1]
-                row += (
-                    [due(at(order.due)), spell(order.late)]
-                    if is_last and order.due is not None
-                    else [None, None]
-                )
+        for machine, start, end, time, begins, setup in steps:
+            row = [order.position, order.name, machine, *map(spell, (start, end, time))]
+            row += [at(start), at(end)] if instance.start else []
+            if order.due is not None and machine == instance.machine_names[-1]:
+                row += [due(at(order.due)), spell(order.late)]
+            elif instance.due:
+                row += [None, None]
+            if has_setups:
+                row += [spell(begins) if setup else None, spell(setup)]
+                row += [at(begins) if setup else None] * bool(instance.start)
             yield row
 
 
@@ -69,7 +74,7 @@ def _as_json(schedule: Schedule, orders: list[Order], result: Result | None) -> 
         "unit": instance.unit.model_dump(),
         **{goal.replace("-", "_"): unit.number(ticks) for goal, (unit, ticks) in values},
         **(result.model_dump(mode="json") if result else {"notes": origin_of(instance).notes}),
-        **dated_keys(instance, orders),
+        **plan_keys(times_of(schedule)),
     }
     header, *rows = operations(schedule, orders, instance.unit.number, in_full)
     lists = {

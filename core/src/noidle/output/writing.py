@@ -70,8 +70,9 @@ def write_instance(instance: Instance, path: Path) -> None:
     writer.write_instance(instance, path)
 
 
-def draw(schedule: Schedule) -> Any:
+def own_writer(function: str, what: str) -> Any:
+    """That function of the first `Handout` that has it."""
     for writer in registry().formats(Handout):
-        if writer.draw is not None:
-            return writer.draw(schedule)
-    raise without_the_default("a chart")
+        if found := getattr(writer, function):
+            return found
+    raise without_the_default(what)

@@ -60,4 +60,5 @@ class Handout(Writer):
     is_chart: bool = False  # for --gantt, and not for --output
     check: Callable[[Instance, Path], None] | None = None  # refuses before solving
     write_instance: Callable[[Instance, Path], None] | None = None
+    write_template: Callable[[Path], None] | None = None
     draw: Callable[[Schedule], Any] | None = None  # gives a matplotlib figure

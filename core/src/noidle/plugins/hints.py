@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Container, Iterable
+from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import field_validator
@@ -40,12 +41,30 @@ class Hints(Schema):
     start: str | dt.datetime | dt.date | None = None
     day_first: bool | None = None
     unit: Literal["s", "min", "h", "d"] | None = None
+    # Hours and closures without a machine depend on it.
+    no_idle: Any = None
+    # As their flags, alone or in a list; or as the keys of the JSON format.
+    hours: Any = None
+    closed: Any = None
+    changeover: Any = None
+    wait: Any = None
+    setups: Any = None
+    waits: Any = None
+    no_setups: bool = False
+    previous: str | Path | None = None
+    now: str | dt.datetime | dt.date | None = None
 
     @field_validator("due", "release", "weight", "quantity", mode="before")
     @classmethod
     def _as_a_column(cls, value: Any) -> Any:
         many = isinstance(value, Iterable) and not isinstance(value, str)
         return tuple(value) if many else str(value) if type(value) is int else value
+
+    @field_validator("no_idle", "hours", "closed", "setups", "waits", mode="before")
+    @classmethod
+    def _as_a_list(cls, value: Any) -> Any:
+        is_plain = isinstance(value, str | dict) or not isinstance(value, Iterable)
+        return value if is_plain else value.tolist() if hasattr(value, "tolist") else list(value)
 
     @field_validator("unit", mode="before")
     @classmethod
@@ -74,7 +93,7 @@ class Hints(Schema):
 
 
 def changes_a_shop(hints: Hints) -> bool:
-    return hints.model_copy(update=ONCE_READ) != Hints(decimal=".")
+    return hints.model_copy(update={**ONCE_READ, "no_idle": None}) != Hints(decimal=".")
 
 
 def hints_from(keywords: dict[str, Any]) -> Hints:

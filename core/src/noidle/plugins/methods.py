@@ -101,6 +101,8 @@ class Answer:
     bound: int | None = None
     value: int | None = None
     nodes: int | None = None
+    # With a past. `bound` then holds for orders that stand no longer than this one.
+    standstill_bound: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,11 +26,15 @@ class Audit:
         return [self.instance.job_names[job] for job in self.order]
 
     @property
+    def times(self) -> tuple[Instance, Sequence[int], Ticks, Ticks]:
+        return self.instance, self.order, self.starts, self.ends
+
+    @property
     def values(self) -> dict[Goal, tuple[Unit, int]]:
         return all_values(self.instance, self.ends)
 
 
 def audit_schedule(schedule: Schedule) -> Audit:
     starts, ends = schedule.starts, schedule.ends
-    violations = find_violations(schedule.instance, starts, ends)
+    violations = find_violations(schedule.instance, starts, ends, schedule.order)
     return Audit(schedule.instance, starts, ends, schedule.order, violations)

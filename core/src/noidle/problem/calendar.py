@@ -3,10 +3,9 @@
 import datetime as dt
 from fractions import Fraction
 
+from noidle.problem.hours import WEEKDAYS, seconds_from
 from noidle.problem.instance import Instance
 
-# Not the locale's, so that a file reads back anywhere.
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAY = dt.timedelta(days=1)
 
 
@@ -18,10 +17,7 @@ def moment(instance: Instance, ticks: int) -> dt.datetime:
 
 def ticks_at(instance: Instance, when: dt.datetime) -> Fraction:
     assert instance.start is not None and instance.unit.seconds is not None
-    return (
-        Fraction((when - instance.start) // dt.timedelta(microseconds=1), 10**6)
-        / instance.unit.seconds
-    )
+    return seconds_from(instance.start, when) / instance.unit.seconds
 
 
 def clock_time(when: dt.datetime) -> str:

@@ -5,7 +5,7 @@ from html import escape
 
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.posing import lateness
+from noidle.problem.posing import job_ends, lateness
 
 _FIRST, _LAST = 15, 5
 
@@ -15,9 +15,8 @@ def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
     return _table(rows)
 
 
-def orders_html(instance: Instance, order: Sequence[int], starts: Ticks) -> str:
-    ends, text = starts + instance.matrix, instance.unit.text
-    late = lateness(instance, ends)
+def orders_html(instance: Instance, order: Sequence[int], starts: Ticks, ends: Ticks) -> str:
+    last, late, text = job_ends(instance, ends), lateness(instance, ends), instance.unit.text
 
     def when(ticks: int | None) -> str:
         if ticks is None:
@@ -30,7 +29,7 @@ def orders_html(instance: Instance, order: Sequence[int], starts: Ticks) -> str:
             str(position + 1),
             instance.job_names[job],
             when(starts[0, job]),
-            when(ends[-1, job]),
+            when(last[job]),
         ]
         return own + ([when(instance.due[job]), text(late[job])] if instance.due else [])
 

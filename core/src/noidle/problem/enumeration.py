@@ -65,24 +65,30 @@ def check_enumerable(instance: Instance) -> None:
 def enumerate_orders(
     instance: Instance, objectives: Iterable[Goal] = tuple(Objective)
 ) -> dict[Goal, Distribution]:
-    """Of the orders with the shop's opening, in the ticks of `value_unit`."""
+    """Of the orders with the shop's opening and the least standstill, in `value_unit`'s ticks."""
     check_enumerable(instance)
     values: dict[Goal, list[Ticks]] = {objective: [] for objective in objectives}
     dated = posed(instance, Tardiness.TOTAL) if set(values) & set(Tardiness) else instance
     due, weights = np.array(dated.due), np.array(dated.weights or [1] * instance.jobs)
     free = np.array([job for job in range(instance.jobs) if job not in instance.first], np.int64)
     opening = np.array(instance.first, np.int64)[:, None]
+    waits, standstills = np.array([job[-1] for job in instance.waits]), []
     for batch in _batches(len(free)):
         orders = np.vstack([np.repeat(opening, batch.shape[1], axis=1), free[batch]])
-        (ends,) = deque(earliest_ends(instance, orders), maxlen=1)
+        ((ends, standstill),) = deque(earliest_ends(instance, orders), maxlen=1)
+        ends = ends + waits[orders] if instance.waits else ends
+        standstills.append(standstill)
         for objective, found in values.items():
             costs = ends
             if isinstance(objective, Tardiness):
                 costs = weights[orders] * np.maximum(ends - due[orders], 0)
             found.append(costs.sum(axis=0) if objective in SUMS else costs.max(axis=0))
+    stood = np.concatenate(standstills)
+    least = stood == stood.min()
     return {
         objective: Distribution(
-            *np.unique(np.concatenate(found), return_counts=True), isinstance(objective, Tardiness)
+            *np.unique(np.concatenate(found)[least], return_counts=True),
+            isinstance(objective, Tardiness),
         )
         for objective, found in values.items()
     }

@@ -1,5 +1,6 @@
 """A flow shop."""
 
+import datetime as dt
 import hashlib
 import math
 import re
@@ -11,22 +12,23 @@ from fractions import Fraction
 from typing import Annotated, Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import Field, NaiveDatetime, NonNegativeInt, model_validator
+from pydantic import Field, NaiveDatetime, NonNegativeInt, field_validator, model_validator
 
 from noidle.errors import InputError, counted, listing, quote
-from noidle.problem.limits import check_calendar, check_magnitude, check_size, check_tardiness
+from noidle.problem import limits
+from noidle.problem.hours import WEEK, calendar_step, open_periods, seconds_from, shifts
 from noidle.problem.naming import MachineChoice, choose_machines
-from noidle.problem.rules import RULES, TIMED, TIMES, Axis, Rule
+from noidle.problem.rules import RULES, TIMED, TIMES, Axis, Rule, leaves, mapped
 from noidle.problem.schema import Schema
 from noidle.problem.unit import Unit
-
-Ticks = NDArray[np.int64]
+from noidle.problem.works import Past, Setups
+from noidle.problem.works import Ticks as Ticks
 
 # No terminal, XML file or workbook can hold these as text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 # The latest conversion. A run asks many times, and the largest shop takes 0.1 s each time.
 _converted: tuple[object, Ticks] = (None, np.zeros(0, np.int64))
+_spanned: tuple[object, int] = (None, 0)
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ class Origin:
     columns: tuple[tuple[str, Sequence[str]], ...] = field(default=(), compare=False)
     # Why its due dates cannot be used.
     due_fault: str = field(default="", compare=False)
+    # What its plain numbers count, also without a start.
+    counts: str | None = field(default=None, compare=False)
+    # The solving options that it asks for.
+    settings: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
+    # By job: its end in the previous plan, if that had it.
+    previous_ends: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
 
 
 class Instance(Schema):
@@ -46,6 +54,7 @@ class Instance(Schema):
     `times` has one row a job, in whole ticks; `unit` maps ticks to the user's own unit. Names
     default to "1".."n" and "M1".."Mm", and `no_idle` to every machine. `due` and `release` count
     ticks from the `start`, and `first` has the indices of the jobs that open every order.
+    `waits` is like `times`; `setups`, `hours`, `closed` and `past` have one entry a machine.
     """
 
     name: str = "shop"
@@ -59,17 +68,34 @@ class Instance(Schema):
     weights: tuple[NonNegativeInt | Annotated[float, Field(ge=0, allow_inf_nan=False)], ...] = ()
     first: tuple[NonNegativeInt, ...] = ()
     start: NaiveDatetime | None = None
+    setups: tuple[Setups | None, ...] = ()
+    waits: tuple[tuple[NonNegativeInt, ...], ...] = ()
+    hours: tuple[str | None, ...] = ()
+    closed: tuple[tuple[tuple[NaiveDatetime, NaiveDatetime], ...], ...] = ()
+    past: tuple[Past, ...] = ()
+    previous: tuple[NonNegativeInt, ...] = ()
     _origin: Origin = Origin()
+
+    @field_validator("setups", mode="before")
+    @classmethod
+    def _bare_matrices(cls, given: Any) -> Any:
+        bare = (list, tuple, np.ndarray)
+        if not isinstance(given, bare):
+            return given
+        return [{"times": one} if isinstance(one, bare) else one for one in given]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         jobs, machines = self.jobs, self.machines if self.times else 0
-        check_size(jobs, machines)
+        limits.check_size(jobs, machines)
         for number, row in enumerate(self.times, 1):
             if len(row) != machines:
                 raise InputError(f"job {number} has {len(row)} times, but job 1 has {machines}")
+        setups = tuple(one if one and one.longest else None for one in self.setups)
+        object.__setattr__(self, "setups", setups)
         for rule in RULES:
             self._check(rule)
+        self._check_works()
         self._check_magnitudes()
         defaults: dict[str, tuple[Any, ...]] = {
             "job_names": tuple(str(job + 1) for job in range(jobs)),
@@ -104,28 +130,73 @@ class Instance(Schema):
         if not rule.is_given(value):
             object.__setattr__(self, rule.field, ())
 
+    def _check_works(self) -> None:
+        limits.check_setups(sum(len(one.times) ** 2 for one in self.setups if one))
+        for count in {len(one.jobs or one.times) for one in self.setups if one} - {self.jobs}:
+            raise InputError(f"setups has entries for {count} jobs; {self.jobs} are needed")
+        if any(not set(past.jobs) <= set(self.first) for past in self.past):
+            raise InputError("first must hold every job of the past")
+        if not (self.hours or self.closed):
+            return
+        if self.start is None or self.unit.seconds is None:
+            raise InputError("hours and closures need a start, and a unit with a clock or a name")
+        if calendar_step(self.start, self.hours, self.closed) % self.unit.seconds:
+            raise InputError("hours and closures fall between two ticks; use a finer unit")
+        if any(len(own) > limits.MAX_CLOSURES for own in self.closed):
+            raise InputError(f"a machine is over the limit of {limits.MAX_CLOSURES:,} closures")
+        if any(end <= begin for own in self.closed for begin, end in own):
+            raise InputError("a closure must end after it begins")
+
     def _check_magnitudes(self) -> None:
         whole = tuple(int(weight) if weight % 1 == 0 else weight for weight in self.weights)
         object.__setattr__(self, "weights", whole)
         horizon, dates = self.horizon, [0, *(date for date in self.due if date is not None)]
-        check_magnitude(self.jobs, horizon, self.unit.decimals)
+        limits.check_magnitude(self.jobs, horizon, self.unit.decimals)
         if self.due:
             decimals = weight_decimals(self)
             weight = math.ceil(sum(self.weights or [self.jobs]) * 10**decimals)
-            check_tardiness(
+            limits.check_tardiness(
                 weight * (horizon - min(dates)), max(dates), self.unit.decimals + decimals
             )
         if self.start is not None:
             if self.unit.seconds is None:
                 raise InputError("a start needs a unit with a clock or a name")
-            check_calendar(
+            limits.check_calendar(
                 self.start, min(dates) * self.unit.seconds, max(*dates, horizon) * self.unit.seconds
             )
+            for text in filter(None, self.hours):
+                weeks = int(horizon * self.unit.seconds / WEEK) + 2
+                limits.check_periods(len(shifts(text)) * weeks)
 
     @property
     def horizon(self) -> int:
         """No job of an earliest schedule ends later, in ticks."""
-        return max(self.release, default=0) + sum(map(sum, self.times))
+        setups = [self.jobs * one.longest if one else 0 for one in self.setups]
+        waits = sum(map(max, zip(*self.waits, strict=True)))
+        latest, tick = max([0, *self.release, *leaves(self.past)]), self.unit.seconds
+        if not (self.hours or self.closed) or self.start is None or tick is None:
+            return int(latest + sum(map(sum, self.times)) + sum(setups) + waits)
+        # After the last closure, one machine after another does all its work in whole weeks.
+        reopens = (seconds_from(self.start, end) / tick for own in self.closed for _, end in own)
+        end = max([latest, *reopens]) + waits
+        for machine, times in enumerate(zip(*self.times, strict=True)):
+            load = sum(times) + sum(setups[machine : machine + 1])
+            if text := self.hours and self.hours[machine]:
+                weekly = sum(closes - opens for opens, closes in shifts(text))
+                load = (load * tick // weekly + 1) * int(WEEK / tick)
+            end += load
+        return int(end)
+
+    def open_periods(self, machine: int) -> Ticks:
+        """When the machine can work: a row of beginnings and a row of ends, in ticks.
+
+        They reach to the `horizon`, and the last period has no end.
+        """
+        hours, closed = self.hours and self.hours[machine], self.closed and self.closed[machine]
+        if not (hours or closed):
+            return np.array([[0], [2**62]], np.int64)
+        until = _horizon_of(self)
+        return open_periods(hours or None, closed, self.start, self.unit.seconds, until).copy()
 
     @property
     def jobs(self) -> int:
@@ -172,6 +243,13 @@ class Instance(Schema):
     __str__ = __repr__
 
 
+def _horizon_of(instance: Instance) -> int:
+    global _spanned
+    if (latest := _spanned)[0] is not instance:
+        _spanned = latest = instance, instance.horizon
+    return latest[1]
+
+
 def changed(instance: Instance, **fields: object) -> Instance:
     """A copy that is checked again."""
     return with_origin(Instance(**{**dict(instance), **fields}), **vars(origin_of(instance)))
@@ -184,29 +262,35 @@ def given_rules(instance: Instance) -> list[Rule]:
 def spelled_rules(instance: Instance, tardiness_only: bool) -> str:
     """For a fingerprint: all of each format version that it has any of, so old ones stay."""
     rules = [rule for rule in RULES if rule.version > 1 and rule.tardiness_only == tardiness_only]
+    rules = [rule for rule in rules if rule.field != "previous"]  # It changes no value.
     versions = {rule.version for rule in rules if getattr(instance, rule.field)}
-    return "".join(f" {getattr(instance, r.field)}" for r in rules if r.version in versions)
+    values = (getattr(instance, rule.field) for rule in rules if rule.version in versions)
+    text = "".join(f" {tuple(getattr(one, '_identity', one) for one in v)}" for v in values)
+    dated = (instance.hours or instance.closed) and not tardiness_only
+    return f"{text} {instance.start} {instance.unit.seconds}" if dated else text
 
 
 def rescaled(instance: Instance, scale: Callable[[int], int], unit: Unit) -> Instance:
-    times = {rule.field: rule.mapped(getattr(instance, rule.field), scale) for rule in TIMED}
+    times = {rule.field: mapped(getattr(instance, rule.field), scale) for rule in TIMED}
     return changed(instance, **times, unit=unit)
 
 
 def in_steps_of(instance: Instance, step: int) -> Instance:
     """With one tick for so many, rounded so that no order's value rises. It is not checked."""
 
-    def coarse(rule: Rule) -> tuple[Any, ...]:
+    def coarse(rule: Rule) -> Any:
         spare = (step - 1) * rule.rounds_up
-        return rule.mapped(getattr(instance, rule.field), lambda time: (time + spare) // step)
+        return mapped(getattr(instance, rule.field), lambda time: (time + spare) // step)
 
     return instance.model_copy(update={rule.field: coarse(rule) for rule in TIMED})
 
 
 def common_step(instance: Instance) -> int:
     """The greatest common divisor of all that is a time, or 0 if all are 0."""
-    others = (time for rule in TIMED[1:] for time in rule.entries(getattr(instance, rule.field)))
-    return math.gcd(int(np.gcd.reduce(instance.matrix, axis=None)), *filter(None, others))
+    others = leaves([getattr(instance, rule.field) for rule in TIMED[1:]])
+    if instance.start and (tick := instance.unit.seconds):
+        others.add(calendar_step(instance.start, instance.hours, instance.closed) // tick)
+    return math.gcd(int(np.gcd.reduce(instance.matrix, axis=None)), *others)
 
 
 def picked(instance: Instance, axis: Axis, kept: Sequence[int]) -> Instance:
@@ -237,6 +321,12 @@ def undated(instance: Instance) -> Instance:
 def weight_decimals(instance: Instance) -> int:
     exponents = (Decimal(repr(weight)).as_tuple().exponent for weight in instance.weights)
     return max([0, *(-int(exponent) for exponent in exponents)])
+
+
+def counts_of(instance: Instance) -> str | None:
+    """What a whole number of its unit counts, if that is known."""
+    on_a_clock = {"h:mm": "min", "h:mm:ss": "s", None: None}[instance.unit.clock]
+    return on_a_clock or instance.unit.name or origin_of(instance).counts
 
 
 def origin_of(instance: Instance) -> Origin:

@@ -10,6 +10,8 @@ MAX_JOBS = 10_000
 MAX_MACHINES = 1_000
 MAX_OPERATIONS = 2_000_000
 MAX_DECIMALS = 15
+# Entries of all set-up matrices, closures of one machine, and its shifts until the horizon.
+MAX_SETUPS, MAX_CLOSURES, MAX_PERIODS = 6_000_000, 1_000, 500_000
 EXCEL_ROWS, EXCEL_COLUMNS = 1_048_576, 16_384
 # Leaves room to add a few objective values in 64 bits.
 MAX_OBJECTIVE = 10**18
@@ -28,6 +30,21 @@ def check_size(jobs: int, machines: int) -> None:
             raise InputError(f"{count:,} {what} are over the limit of {limit:,} {what}")
     if jobs < 1 or machines < 1:
         raise InputError("a shop needs at least one job and one machine")
+
+
+def check_setups(count: int) -> None:
+    if count > MAX_SETUPS:
+        raise InputError(
+            f"{count:,} set-up times are over the limit of {MAX_SETUPS:,}; group the jobs by kind"
+        )
+
+
+def check_periods(count: int) -> None:
+    if count > MAX_PERIODS:
+        raise InputError(
+            f"the plan could span {count:,} shifts, over the limit of {MAX_PERIODS:,}; check the "
+            "unit, the hours and the closures"
+        )
 
 
 def objective_limit(decimals: int) -> int:

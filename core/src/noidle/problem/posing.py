@@ -48,9 +48,15 @@ def fingerprint_of(instance: Instance, objective: Goal) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def job_ends(instance: Instance, ends: Ticks) -> list[int]:
+    """By job, with its wait after the last machine."""
+    waits = [job[-1] for job in instance.waits] or 0
+    return list((ends[-1] + waits).tolist())
+
+
 def lateness(instance: Instance, ends: Ticks) -> list[int]:
     """By job, in ticks: how long after its due date it ends, or 0."""
-    pairs = zip(ends[-1].tolist(), instance.due or [None] * instance.jobs, strict=True)
+    pairs = zip(job_ends(instance, ends), instance.due or [None] * instance.jobs, strict=True)
     return [0 if due is None else max(end - due, 0) for end, due in pairs]
 
 
@@ -64,7 +70,7 @@ def overdue_jobs(instance: Instance) -> set[int]:
 
 
 def objective_ticks(instance: Instance, ends: Ticks, objective: Goal) -> int:
-    costs = ends[-1].tolist()
+    costs = job_ends(instance, ends)
     if isinstance(objective, Tardiness):
         weighed = zip(_whole_weights(instance), lateness(instance, ends), strict=True)
         costs = [weight * late for weight, late in weighed]

@@ -85,6 +85,9 @@ class Result(Schema):
     notes: tuple[str, ...] = ()
     # Where orders were overdue before the start, and the run has shown either answer.
     others_on_time: bool | None = Field(default=None, exclude_if=lambda answer: answer is None)
+    # Of a plan made again: how long running machines stand, and the least that they must.
+    standstill: int | float | None = Field(default=None, exclude_if=lambda time: time is None)
+    standstill_bound: int | float | None = Field(default=None, exclude_if=lambda time: time is None)
     schedule: Schedule | None = Field(default=None, exclude=True)
 
     @property
@@ -115,7 +118,7 @@ class Result(Schema):
             "Message": self.message,
         }
         own = self.schedule
-        orders = orders_html(own.instance, own.order, own.starts) if own else ""
+        orders = orders_html(own.instance, own.order, own.starts, own.ends) if own else ""
         return facts_html(facts.items()) + orders
 
 

@@ -7,7 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from noidle.problem.works import Past, Setups, fields_of
+
 Axis = Literal["job", "machine", "position"]
+# Of an entry with several parts, as an object or in JSON.
+_TIMES = ("times", "now", "free", "starts", "ends", "setup_starts", "setups")
 
 
 @dataclass(frozen=True)
@@ -36,16 +40,12 @@ class Rule:
     def is_given(self, value: Any) -> bool:
         return any(entry != self.neutral for entry in self.entries(value))
 
-    def mapped(self, value: Any, change: Callable[[Any], Any], depth: int = 1) -> tuple[Any, ...]:
-        """None stays."""
-        if depth < len(self.axes):
-            return tuple(self.mapped(part, change, depth + 1) for part in value)
-        return tuple(None if entry is None else change(entry) for entry in value)
-
     def picked(
         self, value: Any, axis: Axis, kept: Sequence[int | None], depth: int = 0
     ) -> tuple[Any, ...] | Any:
         """For just these jobs or machines, in this order. None stands for a new machine."""
+        if isinstance(value, Setups | Past) and axis == "job":
+            return value._picked(kept)  # noqa: SLF001
         if depth == len(self.axes) or value == ():
             return value
         if self.axes[depth] == "position" and axis == "job":
@@ -53,6 +53,30 @@ class Rule:
         if self.axes[depth] == axis:
             value = [self.neutral if at is None else value[at] for at in kept]
         return tuple(self.picked(part, axis, kept, depth + 1) for part in value)
+
+
+def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    """With each number changed. Of an entry with several parts, just the times. None stays."""
+    if isinstance(value, list | tuple):
+        return tuple(change(one) if type(one) is int else mapped(one, change) for one in value)
+    if isinstance(value, dict):
+        return {key: mapped(one, change) if key in _TIMES else one for key, one in value.items()}
+    if isinstance(value, Setups | Past):
+        return value.model_construct(**mapped(fields_of(value), change))
+    return None if value is None else change(value)
+
+
+def leaves(value: Any) -> set[Any]:
+    """What `mapped` would change."""
+    found: set[Any] = set()
+    mapped(value, found.add)
+    return found
+
+
+def _of_a_works(
+    field: str, axes: tuple[Axis, ...], neutral: object, what: str, **more: Any
+) -> Rule:
+    return Rule(field, axes, neutral, version=3, name=field, lack=f"does not take {what}", **more)
 
 
 TIMES = Rule("times", ("job", "machine"), 0, version=1, is_time=True)
@@ -110,5 +134,12 @@ RULES = (
         alias="fixed_opening",
         lack="does not take a fixed opening",
     ),
+    _of_a_works("setups", ("machine",), None, "set-ups", is_time=True),
+    _of_a_works("waits", ("job", "machine"), 0, "waits", is_time=True),
+    _of_a_works("hours", ("machine",), None, "working hours"),
+    _of_a_works("closed", ("machine",), (), "closures"),
+    _of_a_works("past", ("machine",), None, "a plan that has begun", is_time=True),
+    # Any method may pass over the order that is preferred among equal ones.
+    Rule("previous", ("position",), neutral=None, version=3),
 )
 TIMED = (TIMES, *(rule for rule in RULES if rule.is_time))

@@ -12,7 +12,7 @@ from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.posing import all_values, objective_ticks, value_unit
 from noidle.problem.schema import Schema
-from noidle.problem.timing import earliest_starts
+from noidle.problem.timing import earliest_times
 
 
 class Schedule(Schema):
@@ -47,12 +47,12 @@ class Schedule(Schema):
     @property
     def starts(self) -> Ticks:
         """The start of every operation in ticks, by machine and job."""
-        return earliest_starts(self.instance, self.order)
+        return earliest_times(self.instance, self.order)[0]
 
     @property
     def ends(self) -> Ticks:
         """The end of every operation in ticks, by machine and job."""
-        return self.starts + self.instance.matrix
+        return earliest_times(self.instance, self.order)[1]
 
     @property
     def makespan(self) -> int | float:
@@ -87,7 +87,7 @@ class Schedule(Schema):
 
     def _repr_html_(self) -> str:
         facts = ((name.capitalize(), text) for name, text in self._texts().items())
-        return facts_html(facts) + orders_html(self.instance, self.order, self.starts)
+        return facts_html(facts) + orders_html(self.instance, self.order, self.starts, self.ends)
 
 
 def job_indices(instance: Instance, wanted: list[str], what: str) -> tuple[int, ...]:

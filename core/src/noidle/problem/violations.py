@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from noidle.problem.hours import WEEK, merged, seconds_from, shifts, since_monday
 from noidle.problem.instance import Instance, Ticks
 
 
@@ -14,112 +16,159 @@ class Violation:
     message: str
 
 
-def find_violations(instance: Instance, starts: Ticks, ends: Ticks) -> list[Violation]:
-    """Every broken rule. `starts` and `ends` are in ticks, by machine and job."""
-    rules = (
-        _negative_starts,
-        _early_starts,
-        _wrong_durations,
-        _precedence,
-        _overlaps_and_gaps,
-        _differing_order,
-        _wrong_opening,
-    )
-    return [violation for rule in rules for violation in rule(instance, starts, ends)]
+def find_violations(
+    instance: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int] = ()
+) -> list[Violation]:
+    """Every broken rule. `starts` and `ends` are in ticks, by machine and job.
+
+    Where zero times leave the order open, that of `ties` counts.
+    """
+    return list(_Check(instance, starts, ends, ties or instance.first).all())
 
 
-def _operation(instance: Instance, machine: int, job: int) -> str:
-    return f"job {instance.job_names[job]} on {instance.machine_names[machine]}"
+class _Check:
+    def __init__(self, shop: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int]) -> None:
+        self.shop, self.starts, self.ends, self.text = shop, starts, ends, shop.unit.text
+        # What had begun when the plan was made again is a fact, and breaks no rule.
+        self.planned = np.ones(starts.shape, bool)
+        for machine, past in enumerate(shop.past):
+            self.planned[machine, past.begun] = False
+        self.order = common_order(starts, ends, ties, shop.first if shop.past else ())
 
+    def all(self) -> Iterator[Violation]:
+        shop, names = self.shop, self.shop.job_names
+        yield from self._early_starts()
+        yield from self._wrong_durations()
+        yield from self._precedence()
+        for machine in range(shop.machines):
+            yield from self._changed_past(machine) if shop.past else ()
+            yield from self._gaps(machine)
+        yield from self._differing_order()
+        for at in np.flatnonzero(self.order[: len(shop.first)] != shop.first)[:1]:
+            found, wanted = names[self.order[at]], names[shop.first[at]]
+            yield Violation("wrong opening", f"job {found} has position {at + 1}, not job {wanted}")
 
-def _negative_starts(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    for machine, job in np.argwhere(starts < 0):
-        start = instance.unit.text(starts[machine, job])
-        yield Violation("negative start", f"{_operation(instance, machine, job)} starts at {start}")
+    def _operation(self, machine: int, job: int) -> str:
+        return f"job {self.shop.job_names[job]} on {self.shop.machine_names[machine]}"
 
+    def _starts(self, machine: int, job: int) -> str:
+        return f"{self._operation(machine, job)} starts at {self.text(self.starts[machine, job])}"
 
-def _early_starts(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    text = instance.unit.text
-    for job, release in enumerate(instance.release):
-        if 0 <= starts[0, job] < release:
+    def _open_time(self, machine: int, begins: Any, ends: Any) -> Any:
+        """Whole weeks and the rest, less the closures' share."""
+        shop, start, tick = self.shop, self.shop.start, self.shop.unit.seconds
+        if not (shop.hours or shop.closed) or start is None or tick is None:
+            return ends - begins
+        hours, lead = shop.hours and shop.hours[machine], since_monday(start)
+        week, own = int(WEEK / tick), shifts(hours) if hours else []
+        spans = [(int((a - lead) / tick), int((b - a) / tick)) for a, b in own]
+
+        def between(one: Any, other: Any) -> Any:
+            counts = (
+                sign * ((t - opens) // week * length + np.minimum((t - opens) % week, length))
+                for opens, length in spans
+                for sign, t in ((1, other), (-1, one))
+            )
+            return sum(counts) if hours else other - one
+
+        closed = shop.closed[machine] if shop.closed else ()
+        shut = merged([int(seconds_from(start, when) / tick) for when in span] for span in closed)
+        lost = (between(np.clip(begins, a, b), np.clip(ends, a, b)) for a, b in shut)
+        return between(begins, ends) - sum(lost)
+
+    def _early_starts(self) -> Iterator[Violation]:
+        for machine, job in np.argwhere((self.starts < 0) & self.planned):
+            yield Violation("negative start", self._starts(machine, job))
+        for job, release in enumerate(self.shop.release):
+            if 0 <= self.starts[0, job] < release and self.planned[0, job]:
+                cause = f"{self._starts(0, job)}, before its release at {self.text(release)}"
+                yield Violation("early start", cause)
+
+    def _wrong_durations(self) -> Iterator[Violation]:
+        text, needed, taken = self.text, self.shop.matrix, self.ends - self.starts
+        spans = enumerate(zip(self.starts, self.ends, strict=True))
+        worked = np.array([self._open_time(machine, *span) for machine, span in spans])
+        for machine, job in np.argwhere(((worked != needed) | (taken < 0)) & self.planned):
+            at = machine, job
+            in_hours = f", {text(worked[at])} of it in working hours" * int(worked[at] != taken[at])
             yield Violation(
-                "early start",
-                f"{_operation(instance, 0, job)} starts at {text(starts[0, job])}, before its "
-                f"release at {text(release)}",
+                "closed hours" if worked[at] < needed[at] <= taken[at] else "wrong duration",
+                f"{self._operation(*at)} lasts {text(taken[at])}{in_hours}, "
+                f"but needs {text(needed[at])}",
             )
 
+    def _precedence(self) -> Iterator[Violation]:
+        shop, text = self.shop, self.text
+        ready = self.ends + (np.array(shop.waits).T if shop.waits else 0)
+        for machine, job in np.argwhere((self.starts[1:] < ready[:-1]) & self.planned[1:]):
+            start, name = self._starts(machine + 1, job), shop.machine_names[machine]
+            if self.starts[machine + 1, job] < (end := self.ends[machine, job]):
+                yield Violation("precedence", f"{start}, before it leaves {name} at {text(end)}")
+            else:
+                cause = f"{start}, but has to wait after {name} until {text(ready[machine, job])}"
+                yield Violation("short wait", cause)
 
-def _wrong_opening(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    order = common_order(starts, ends, instance.first) if instance.first else ()
-    for position, (wanted, found) in enumerate(zip(instance.first, order, strict=False), 1):
-        if wanted != found:
-            names = instance.job_names
-            yield Violation(
-                "wrong opening",
-                f"job {names[found]} has position {position}, not job {names[wanted]}",
-            )
-            return
+    def _changed_past(self, machine: int) -> Iterator[Violation]:
+        past, text = self.shop.past[machine], self.text
+        for job, start, end in zip(past.begun, past.starts, past.ends, strict=False):
+            if (start, end) != (self.starts[machine, job], self.ends[machine, job]):
+                cause = f"had begun, and runs from {text(start or 0)} to {text(end or 0)}"
+                yield Violation("changed past", f"{self._operation(machine, job)} {cause}")
+        early = (self.starts[machine] < past.free) & self.planned[machine]
+        for job in np.flatnonzero(early).tolist():
+            cause = f"{self._starts(machine, job)}, but nothing new can before {text(past.free)}"
+            yield Violation("changed past", cause)
 
-
-def _wrong_durations(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    text, needed, taken = instance.unit.text, instance.matrix, ends - starts
-    for machine, job in np.argwhere(taken != needed):
-        yield Violation(
-            "wrong duration",
-            f"{_operation(instance, machine, job)} lasts {text(taken[machine, job])}, "
-            f"but needs {text(needed[machine, job])}",
-        )
-
-
-def _precedence(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    text = instance.unit.text
-    for machine, job in np.argwhere(starts[1:] < ends[:-1]):
-        yield Violation(
-            "precedence",
-            f"{_operation(instance, machine + 1, job)} starts at {text(starts[machine + 1, job])}, "
-            f"before it leaves {instance.machine_names[machine]} at {text(ends[machine, job])}",
-        )
-
-
-def _overlaps_and_gaps(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    text, jobs, queue = instance.unit.text, instance.job_names, np.arange(instance.jobs)
-    for machine, name in enumerate(instance.machine_names):
-        # From the last machine's queue, which as a rule is sorted already.
-        queue = queue[np.lexsort((ends[machine, queue], starts[machine, queue]))]
-        start, end = starts[machine, queue], ends[machine, queue]
+    def _gaps(self, machine: int) -> Iterator[Violation]:
+        """Before each job, the machine has time for its set-up, and a no-idle one no more."""
+        shop, text, name = self.shop, self.text, self.shop.machine_names[machine]
+        past = shop.past[machine] if shop.past else None
+        queue = self.order[self.planned[machine, self.order]]
+        queue = queue[np.lexsort((self.ends[machine, queue], self.starts[machine, queue]))]
+        start, end = self.starts[machine, queue], self.ends[machine, queue]
         busy_until = np.maximum.accumulate(end)
         holder = np.maximum.accumulate(np.where(end == busy_until, np.arange(len(end)), 0))
-        breaks_a_rule = np.not_equal if instance.no_idle[machine] else np.less
-        for at in np.flatnonzero(breaks_a_rule(start[1:], busy_until[:-1])):
-            earlier, later = jobs[queue[holder[at]]], jobs[queue[at + 1]]
-            free, taken = text(busy_until[at]), text(start[at + 1])
-            if start[at + 1] < busy_until[at]:
-                yield Violation(
-                    "overlap",
-                    f"{name} starts job {later} at {taken}, before job {earlier} ends at {free}",
+        free = np.append(past.free if past else 0, busy_until)[:-1]
+        needed = np.zeros_like(start)
+        if len(queue) and (setups := shop.setups and shop.setups[machine]):
+            last = setups.rows[past.begun[-1]] if past and past.begun else -1
+            needed = setups.table[[last, *setups.rows[queue[:-1]]], setups.rows[queue]]
+            needed[0] *= not past or None not in past.ends
+        gap = self._open_time(machine, free, start)
+        is_idle = (gap > needed) & (shop.no_idle[machine] and not (past and past.running))
+        for at in np.flatnonzero((start < free) | (gap < needed) | is_idle):
+            earlier, later = (shop.job_names[queue[one]] for one in (holder[at - 1], at))
+            begins, ends = text(start[at]), text(free[at])
+            if at and start[at] < free[at]:
+                cause = (
+                    f"{name} starts job {later} at {begins}, before job {earlier} ends at {ends}"
                 )
-            else:
-                yield Violation(
-                    "idle gap",
-                    f"{name} is idle from {free} to {taken}, between jobs {earlier} and {later}",
+                yield Violation("overlap", cause)
+            elif 0 <= gap[at] < needed[at]:
+                cause = f"{name} has {text(gap[at])} to set up for job {later} at {begins}"
+                yield Violation("missing set-up", f"{cause}, but needs {text(needed[at])}")
+            elif at:
+                cause = (
+                    f"{name} is idle from {ends} to {begins}, between jobs {earlier} and {later}"
                 )
+                also = f", beyond its set-up of {text(needed[at])}" * bool(needed[at])
+                yield Violation("idle gap", cause + also)
+
+    def _differing_order(self) -> Iterator[Violation]:
+        for machine, name in enumerate(self.shop.machine_names):
+            order = self.order[self.planned[machine, self.order]]
+            start, end = np.diff(self.starts[machine, order]), np.diff(self.ends[machine, order])
+            for at in np.flatnonzero((start < 0) | ((start == 0) & (end < 0))):
+                first, second = (self.shop.job_names[job] for job in order[at : at + 2])
+                cause = f"{name} takes job {second} before job {first}, unlike an earlier machine"
+                yield Violation("differing order", cause)
 
 
-def common_order(starts: Ticks, ends: Ticks, first: Sequence[int] = ()) -> Ticks:
-    """The first machine's order. Later machines, then the opening, break the ties of zero times."""
-    ranks = np.full(starts.shape[1], len(first))
-    ranks[list(first)] = range(len(first))
+def common_order(
+    starts: Ticks, ends: Ticks, ties: Sequence[int] = (), begun: Sequence[int] = ()
+) -> Ticks:
+    """The `begun` jobs, then the first machine's order. Later machines and `ties` break ties."""
+    ranks = np.full((2, starts.shape[1]), starts.shape[1])
+    ranks[0, list(ties)], ranks[1, list(begun)] = range(len(ties)), range(len(begun))
     keys = [row for machine in range(len(starts)) for row in (starts[machine], ends[machine])]
-    return np.lexsort([ranks, *keys[::-1]]).astype(np.int64)
-
-
-def _differing_order(instance: Instance, starts: Ticks, ends: Ticks) -> Iterator[Violation]:
-    order = common_order(starts, ends)
-    start_step, end_step = np.diff(starts[:, order]), np.diff(ends[:, order])
-    for machine, at in np.argwhere((start_step < 0) | ((start_step == 0) & (end_step < 0))):
-        first, second = instance.job_names[order[at]], instance.job_names[order[at + 1]]
-        yield Violation(
-            "differing order",
-            f"{instance.machine_names[machine]} takes job {second} before job {first}, "
-            "unlike an earlier machine",
-        )
+    return np.lexsort([ranks[0], *keys[::-1], ranks[1]]).astype(np.int64)

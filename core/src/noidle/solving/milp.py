@@ -87,9 +87,11 @@ class MilpRun:
     @functools.cached_property
     def _built(self) -> _Built:
         """In the shop's largest whole unit, or in a larger one if the numbers still are too."""
-        step = common_step(self.instance) or 1
+        # A calendar is in dates, which no step scales.
+        has_dates = self.instance.hours or self.instance.closed
+        step = 1 if has_dates else common_step(self.instance) or 1
         built = self._in_steps_of(step, exact=True)
-        if built.program.largest >= _TOO_LARGE:
+        if built.program.largest >= _TOO_LARGE and not has_dates:
             rounded = self._in_steps_of(
                 step * math.ceil(built.program.largest / _AFTER_ROUNDING), False
             )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from noidle.problem.instance import Instance, changed
 from noidle.problem.objective import Tardiness
-from noidle.problem.posing import lateness, objective_ticks, overdue_jobs
+from noidle.problem.posing import job_ends, lateness, objective_ticks, overdue_jobs
 from noidle.problem.result import Result, Status
 from noidle.problem.schedule import Schedule
 
@@ -27,7 +27,9 @@ def with_the_others(result: Result, least_worst: Callable[[Instance], Result]) -
     others = {j: due for j, due in enumerate(shop.due) if weights[j] and j not in overdue}
     if not any(late for job, late in enumerate(lateness(shop, ends)) if job in others):
         return result.model_copy(update={"others_on_time": True})
-    as_now = {job: int(ends[-1, job]) for job in overdue if weights[job]}
+    if shop.past:
+        return result  # Another order might stand longer.
+    as_now = {j: end for j, end in enumerate(job_ends(shop, ends)) if j in overdue and weights[j]}
     for due in (others | as_now, others):
         answer = least_worst(changed(shop, due=list(map(due.get, range(shop.jobs))), weights=()))
         seconds = {name: getattr(result, name) + getattr(answer, name) for name in _TIMES}
@@ -43,7 +45,10 @@ def with_the_others(result: Result, least_worst: Callable[[Instance], Result]) -
 
 def _rank(plan: Schedule, result: Result) -> tuple[int, ...]:
     ends, goals = plan.ends, (result.objective, Tardiness.TOTAL)
-    return (*(objective_ticks(plan.instance, ends, goal) for goal in goals), int(ends.max()))
+    return (
+        *(objective_ticks(plan.instance, ends, goal) for goal in goals),
+        max(job_ends(plan.instance, ends)),
+    )
 
 
 def _with_plan(result: Result, plan: Schedule) -> Result:

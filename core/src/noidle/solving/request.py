@@ -9,7 +9,6 @@ from noidle.errors import gathering_notes, note
 from noidle.instances.sources import from_times, read, with_options
 from noidle.plugins.clock import Clock
 from noidle.plugins.hints import asking_for
-from noidle.plugins.methods import Method
 from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.objective import Goal, Tardiness, parse_objective
 from noidle.problem.result import Result, Settings
@@ -34,19 +33,27 @@ class Request:
         cls,
         shop: Any,
         reading: Mapping[str, Any],
-        objective: str,
-        method: str | Method,
         *,
         solver: str,
         solver_options: Any,
-        **others: Any,
+        **chosen: Any,
     ) -> Self:
-        """`reading` has the keywords of `read`, and `others` the fields of `Settings`."""
-        goal, solver = parse_objective(objective), solver_name(solver)
-        given = Settings(solver=solver, solver_options=solver_options or {}, **others)
-        own = options_for(solver, given.solver_options)
+        """`reading` has the keywords of `read`, and `chosen` the objective, method and settings.
+
+        For each of those that is None, the shop's file may have its own.
+        """
+        chosen = {name: value for name, value in chosen.items() if value is not None}
+        instance = _instance(shop, parse_objective(chosen.get("objective", "makespan")), **reading)
+        chosen = {
+            "objective": "makespan",
+            "method": "auto",
+            **dict(origin_of(instance).settings),
+            **chosen,
+        }
+        goal, method = parse_objective(chosen.pop("objective")), chosen.pop("method")
+        given = Settings(solver=solver_name(solver), solver_options=solver_options or {}, **chosen)
+        own = options_for(given.solver, given.solver_options)
         settings = given.model_copy(update={"solver_options": own})
-        instance = _instance(shop, goal, **reading)
         if instance.weights and not isinstance(goal, Tardiness):
             note(idle := f"weights multiply tardiness alone, and play no part in {goal}")
             instance = with_origin(instance, notes=(*origin_of(instance).notes, idle))

@@ -28,6 +28,10 @@ Progress = Callable[[int | None, int | None], None]
 
 _STARTER_SHARE = 0.1
 _STARTER_SECONDS = 2.0
+_NOBODY = (
+    ", nor can any other installed method solve this; `pip install .` in a checkout of noidle "
+    "installs the search, which can"
+)
 _log = logging.getLogger("noidle")
 
 
@@ -64,7 +68,8 @@ def run(
     if isinstance(plan.method, Formulation):
         blank = blank.model_copy(update={"solver": settings.solver})
     if reason := why_unsupported(plan.method, instance, objective):
-        return blank.model_copy(update={"message": reason})
+        advice = _NOBODY * (plan.unusable is not None)
+        return blank.model_copy(update={"message": reason + advice})
     if isinstance(plan.method, Formulation):
         check_solver(settings)
     fields: dict[str, Any] = {"host": socket.gethostname()}
@@ -170,7 +175,10 @@ def _outcome(instance: Instance, unit: Unit, verdict: Verdict) -> dict[str, Any]
     bound = None if verdict.bound is None else number(verdict.bound)
     if verdict.schedule is None or verdict.value is None:
         return {"status": Status.NO_SOLUTION, "bound": bound}
+    own = verdict.schedule.instance.unit
+    stands = {"standstill": verdict.standstill, "standstill_bound": verdict.standstill_bound}
     return {
+        **{key: own.number(t) for key, t in stands.items() if instance.past},
         "status": Status.OPTIMAL if verdict.proved else Status.FEASIBLE,
         "value": number(verdict.value),
         "bound": bound,

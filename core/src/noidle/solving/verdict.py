@@ -1,7 +1,7 @@
 """Judging what a method claims."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from noidle.errors import InputError, quote
@@ -10,6 +10,7 @@ from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal
 from noidle.problem.posing import objective_ticks
 from noidle.problem.schedule import Schedule
+from noidle.problem.timing import earliest_times
 from noidle.problem.violations import find_violations
 
 
@@ -20,19 +21,24 @@ class Verdict:
     schedule: Schedule | None = None
     value: int | None = None
     bound: int | None = None
+    standstill: int = 0
+    standstill_bound: int = 0
 
     @property
     def proved(self) -> bool:
-        return self.value is not None and self.value == self.bound
+        reached = self.bound, self.standstill_bound
+        return self.value is not None and (self.value, self.standstill) == reached
 
     def combined(self, other: "Verdict") -> "Verdict":
         """The better schedule and the better bound of two runs."""
+        if self.schedule and other.schedule and self.standstill != other.standstill:
+            return min(self, other, key=lambda one: one.standstill)
         better = other.value is not None and (self.value is None or other.value < self.value)
         best = other if better else self
         bound = max((b for b in (self.bound, other.bound) if b is not None), default=None)
         if best.schedule is not None and best.value is not None:
             _check_bound(best.schedule.instance, best.value, bound)
-        return Verdict(best.schedule, best.value, bound)
+        return replace(best, bound=bound)
 
 
 def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
@@ -45,9 +51,8 @@ def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
     schedule = Schedule(instance=instance, order=[_whole("job", job) for job in answer.order])
     if schedule.order[: len(instance.first)] != instance.first:
         raise InputError("its order does not open with the jobs that must come first")
-    starts = schedule.starts
-    ends = starts + instance.matrix
-    if violations := find_violations(instance, starts, ends):
+    starts, ends, standstill = earliest_times(instance, schedule.order)
+    if violations := find_violations(instance, starts, ends, schedule.order):
         raise InputError(f"its schedule fails the check: {violations[0].message}")
     value, text = objective_ticks(instance, ends, objective), instance.unit.text
     if answer.value is not None and _whole("value", answer.value) < value:
@@ -55,7 +60,8 @@ def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
             f"it claims the value {text(answer.value)}, but its sequence gives {text(value)}"
         )
     _check_bound(instance, value, bound)
-    return Verdict(schedule, value, bound)
+    _check_bound(instance, standstill, least := _whole("bound", answer.standstill_bound))
+    return Verdict(schedule, value, bound, standstill, least)
 
 
 def _check_bound(instance: Instance, value: int, bound: int | None) -> None:

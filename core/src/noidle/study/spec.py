@@ -52,11 +52,11 @@ class Spec(Hints):
 
     def instances_of(self, source: PathLike | Instance) -> list[Instance]:
         if not isinstance(source, Instance):
-            return read_all(source, no_idle=self.no_idle, **self.hints)
+            return read_all(source, **self.hints)
         names = self.model_fields_set & Hints.model_fields.keys()
         given = {name: getattr(self, name) for name in names}
         try:
-            return [with_options(source, no_idle=self.no_idle, **given)]
+            return [with_options(source, **given)]
         except InputError as error:
             if not self.sources:
                 raise
