@@ -7,15 +7,23 @@ from functools import partial
 from typing import Any
 
 from noidle import Algorithm, Answer, Instance, Objective, Options, Tardiness, hookimpl
-from noidle_search.line import Line, coarsened, describe
-from noidle_search.line.dated import Book
-from noidle_search.proving.small import is_small, try_every_order
+from noidle_search.line.dated import line_of
+from noidle_search.proving.small import is_a_small_works, is_small, try_every_order
+from noidle_search.works import small
+from noidle_search.works.shop import has_rules_of_a_works, make_works
 
 
 def _run(
     name: str, instance: Instance, objective: Objective | Tardiness, options: Options
 ) -> Answer:
-    line, book = _line_of(instance, objective)
+    if has_rules_of_a_works(instance):
+        if _tries_all(name, instance):
+            return small.try_every_order(make_works(instance, objective), instance.first)
+        with options.untimed():
+            works = _runs(".works")
+        answer: Answer = works.run(name, instance, objective, options)
+        return answer
+    line, book = line_of(instance, objective)
     if name == "exact" and is_small(line):
         answer = try_every_order(line)
     else:
@@ -26,24 +34,26 @@ def _run(
 
 
 def _prepare(name: str, instance: Instance, objective: Objective | Tardiness) -> None:
-    line, book = _line_of(instance, objective)
+    if has_rules_of_a_works(instance):
+        if not _tries_all(name, instance):
+            _runs(".works").prepare(name)
+        return
+    line, book = line_of(instance, objective)
     if not (name == "exact" and is_small(line)):
         _runs().prepare(name, line, book)
 
 
-def _runs() -> Any:
+def _tries_all(name: str, works: Instance) -> bool:
+    free = works.jobs - len(works.first)
+    return name == "exact" and is_a_small_works(free, works.jobs * works.machines)
+
+
+def _runs(part: str = "") -> Any:
     """On an ImportError, `auto` takes another method."""
     try:
-        return importlib.import_module("noidle_search.runs")
+        return importlib.import_module(f"noidle_search.runs{part}")
     except Exception as error:
         raise ImportError(f"the search's kernels cannot load: {error}") from error
-
-
-def _line_of(instance: Instance, objective: Objective | Tardiness) -> tuple[Line, Book | None]:
-    if isinstance(objective, Objective) and not (instance.release or instance.first):
-        return coarsened(describe(instance, objective)), None
-    book = Book.of(instance, objective)
-    return book.with_a_tail(), book
 
 
 @hookimpl
@@ -68,6 +78,7 @@ def noidle_algorithms() -> Iterator[Algorithm]:
             lazy=True,
             heuristic=name != "exact",
             objectives=(*Objective, *Tardiness),
+            supports=("setups", "waits", "hours", "closed", "past"),
             mixed_shops=True,
             release_dates=True,
             weights=True,

@@ -79,3 +79,8 @@ class Tuning:
     work_on_ties: int = 100_000_000
     # For the heuristics, and then for the maximum, where that has to bound a total tardiness.
     stretch_work: int = 150_000_000
+
+    # In a works: the annealing's work for each unit of the tree's, by the number of free jobs.
+    provable_works: int = 16
+    annealing_when_provable: float = 0.15
+    annealing: float = 3.0

@@ -17,7 +17,7 @@ import numpy as np
 
 from noidle import Instance, Objective, Tardiness
 from noidle_search.kernels.arrays import Array
-from noidle_search.line import Dates, Line, cut_up
+from noidle_search.line import Dates, Line, coarsened, cut_up, describe
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +108,13 @@ class Book:
         if to_the_end is None:
             dates = replace(dates, due=self.due, weights=self.weights, worst=self.worst)
         return _after_the_opening(replace(whole, dates=dates), self.fixed)
+
+
+def line_of(shop: Instance, objective: Objective | Tardiness) -> tuple[Line, Book | None]:
+    if isinstance(objective, Objective) and not (shop.release or shop.first):
+        return coarsened(describe(shop, objective)), None
+    book = Book.of(shop, objective)
+    return book.with_a_tail(), book
 
 
 def _after_the_opening(line: Line, fixed: int) -> Line:

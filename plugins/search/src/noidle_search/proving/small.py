@@ -20,6 +20,10 @@ def is_small(line: Line) -> bool:
     return line.jobs <= _MOST_JOBS and math.factorial(line.jobs) * rows <= most
 
 
+def is_a_small_works(free: int, operations: int) -> bool:
+    return free < _MOST_JOBS and math.factorial(free) * operations <= _MOST_CELLS
+
+
 def try_every_order(line: Line) -> Answer:
     """Position by position, so that orders share the work on their common prefix.
 

@@ -1,0 +1,37 @@
+"""The record of a works, where the least standstill comes before the objective."""
+
+from dataclasses import replace
+
+from noidle import Answer, Options
+from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.record import Record
+from noidle_search.tuning import Tuning
+from noidle_search.works.timing import COST, FIGURES, STANDSTILL
+
+
+class Standings(Record):
+    """`bound` holds for the orders that stand no longer than the best."""
+
+    def __init__(self, options: Options, order: Array, tuning: Tuning | None = None) -> None:
+        super().__init__(options, 0, tuning=tuning)
+        self.order: Array = order.copy()
+        self.figures, self.standstill_bound = [NEVER] * FIGURES, 0
+
+    @property
+    def standstill(self) -> int:
+        return self.figures[STANDSTILL]
+
+    def enter(self, order: Array, figures: Array) -> None:
+        with self._lock:
+            if (found := figures.tolist()) < self.figures:
+                if found[: COST + 1] < self.figures[: COST + 1]:
+                    self.work_at_best = self.work
+                self.order, self.figures, self.value = order.copy(), found, found[COST]
+                self.report()
+
+    def chunk(self, until: int) -> int:
+        is_proved = self.bound >= self.value and self.standstill_bound >= self.standstill
+        return 0 if is_proved else self.chunk_beyond_the_proof(until)
+
+    def answer(self) -> Answer:
+        return replace(super().answer(), standstill_bound=self.standstill_bound)

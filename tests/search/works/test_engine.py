@@ -1,0 +1,111 @@
+"""The engine for a works, against the simulation and against enumeration."""
+
+import numpy as np
+import pytest
+
+import noidle
+import simulation
+import truth
+from noidle import Instance, Options
+from noidle.problem.enumeration import enumerate_orders
+from noidle.problem.instance import changed
+from noidle.problem.objective import parse_objective
+from noidle.problem.posing import posed
+from noidle_search.works.annealing import Annealer, first_order
+from noidle_search.works.shop import make_works
+from noidle_search.works.standings import Standings
+from noidle_search.works.tree import Tree
+
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::noidle.Note")]
+every_goal = pytest.mark.parametrize("objective", truth.GOALS)
+
+
+def by_the_tree_alone(shop, objective):
+    """From a poor order, with no heuristic to hide a wrong cut."""
+    shop = posed(shop, goal := parse_objective(objective))
+    works = make_works(shop, goal)
+    record = Standings(Options(), first_order(works, shop.first)[0])
+    timer = Annealer(works, record, False, 0)
+    tree = Tree(works, record, timer, shop.horizon)
+    tree.bound_the_root()
+    timer.offer(record.order)
+    tree.prove(10**12)
+    assert (record.standstill_bound, record.bound) == (record.standstill, record.value)
+    return record.standstill, record.value
+
+
+def enumerated(shop, objective):
+    return enumerate_orders(shop, [goal := parse_objective(objective)])[goal].optimum
+
+
+@every_goal
+def test_trying_every_order_equals_the_simulation(objective):
+    for shop in simulation.random_works(4, 25, jobs=(1, 4)):
+        result = noidle.solve(shop, objective=objective, method="exact")
+        assert (result.status, result.value) == ("optimal", simulation.optimum(shop, objective)[1])
+
+
+@every_goal
+@pytest.mark.parametrize("count", [60, pytest.param(900, marks=pytest.mark.slow)])
+def test_the_tree_alone_equals_enumeration(objective, count, monkeypatch):
+    for number, shop in enumerate(simulation.random_works(count, count, (2, 7), (1, 5))):
+        monkeypatch.setattr("noidle_search.works.tree._ONE_PASS_JOBS", 13 * (number % 2))
+        assert by_the_tree_alone(shop, objective) == (0, enumerated(shop, objective)), number
+
+
+@every_goal
+@pytest.mark.parametrize("method", ["neh", "greedy", "exact"])
+def test_each_algorithm_keeps_its_bound_under_the_optimum(objective, method, by_the_kernels):
+    for shop in simulation.random_works(5, 8, jobs=(1, 6)):
+        result = noidle.solve(shop, objective=objective, method=method, work_limit=10**7, threads=2)
+        assert result.bound <= enumerated(shop, objective) <= result.value, result
+        assert method != "exact" or result.status == "optimal"
+        assert method == "neh" or result.value == enumerated(shop, objective)
+
+
+def test_neh_takes_the_best_place_for_each_job():
+    for shop in simulation.random_works(6, 12, jobs=(4, 6)):
+        shop = changed(
+            shop,
+            first=(),
+            setups=(),
+            due=(),
+            weights=(),
+            release=(),
+            waits=[[1] * shop.machines] * shop.jobs,
+        )
+        order = noidle.solve(shop, method="neh").schedule.order
+        shortest = int(np.argsort(-shop.matrix.sum(axis=0), kind="stable")[-1])
+        rest = [job for job in order if job != shortest]
+        places = ([*rest[:at], shortest, *rest[at:]] for at in range(shop.jobs))
+        assert simulation.value(shop, "makespan", order) == min(
+            simulation.value(shop, "makespan", one) for one in places
+        )
+
+
+@pytest.mark.slow
+def test_one_calendar_for_all_is_proved_as_without_it():
+    plain = noidle.read("ta011")
+    hours = {
+        "start": "2027-03-08 06:00",
+        "unit": {"name": "min"},
+        "hours": ["Mon-Fri 06:00-14:00"] * 10,
+    }
+    shop = Instance(times=plain.times, **hours)
+    # 2188 minutes of work are four shifts and 268 minutes.
+    result = noidle.solve(shop, time_limit=30)
+    assert (result.status, result.value) == ("optimal", 4 * 1440 + 268)
+    for due, verdict in ((result.value, 0), (result.value - 1, 1)):
+        answer = noidle.solve(
+            changed(shop, due=[due] * 20), objective="max-tardiness", time_limit=30
+        )
+        assert (answer.status, answer.value) == ("optimal", verdict)
+
+
+@truth.needs_data
+@pytest.mark.slow
+def test_the_weeks_of_twelve_orders_are_proved():
+    for row in (row for row in truth.reference("works.csv") if "_12_" in row["instance"]):
+        source = truth.DATA / f"instances/works/{row['instance']}.json"
+        result = noidle.solve(source, objective=row["objective"], time_limit=100)
+        assert (result.status, result.value) == ("optimal", int(row["value"]))
