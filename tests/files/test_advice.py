@@ -106,9 +106,16 @@ CASES = {
     "a time of day": (dated("08:00"), DUE, ("put its date in front", dated("2027-04-03 08:00")), {"due": (120, None, None, None)}),
     "a week": (dated(14, heading="Due week"), DUE, ("'3 d'", dated("3 d", heading="Due week")), {"due": (4320, None, None, None)}),
     "zones": (dated("2027-04-03T07:00Z"), DUE, {"start": f"{START}+02:00"}, {"due": (180, None, None, None)}),
+    "a set-up column": (table("Job,Press,Kiln,Glaze,Setup", 1, 1, 1, 1), {}, {"changeover": "Kiln=Setup"}, {}),
+    "a cooling column": (table("Job,Press,Kiln,Glaze,Cooling", 5, 6, 7, 8), {}, {"wait": "Glaze=Cooling"}, {"waits": tuple((0, 0, wait) for wait in (5, 6, 7, 8))}),
+    "hours without a start": (dated(), {"hours": "Kiln=Mon 6-8"}, {"start": START}, {}),
+    "hours for nobody": (dated(), {"hours": "Mon 6-8", "start": START}, {"no_idle": "Kiln"}, {}),
+    "a unit for a wait alone": (table(), {"wait": "Glaze=1 h"}, {"unit": "min"}, {"waits": ((0, 0, 60),) * 4}),
 }  # fmt: skip
 # These name a flag that was given, and advise none.
-NO_ADVICE = re.compile(r"--first|--start: |--machines names |.*but --rows |.*so --unit is ignored")
+NO_ADVICE = re.compile(
+    r"--(hours|closed|wait|changeover)|--first|--start: |--machines names |.*but --rows |.*so --unit is ignored"
+)
 
 
 def said_on_reading(read, content, hints):

@@ -13,8 +13,10 @@ import browser
 import noidle
 import truth
 from noidle import Schedule
+from noidle.output.orders import in_words
 from noidle.plugins.hints import Hints
 from noidle.problem.instance import changed
+from noidle_files.handouts.bars import bars_of
 from noidle_files.schedules.audit import audit_file
 
 # In this order the kiln works from Monday 20:00 to Tuesday 04:00, and on to 09:30.
@@ -34,7 +36,8 @@ def test_the_workbook(plan):
     noidle.write(plan, "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
     assert book.sheetnames == ["Schedule", "Summary", "Orders", "Press", "Kiln"]
-    assert next(book.active.values)[:6] == (
+    assert book.active.title == "Summary"
+    assert next(book.worksheets[0].values)[:6] == (
         "position",
         "job",
         "machine",
@@ -55,11 +58,18 @@ def test_the_workbook(plan):
             "<b>Inn</b>",
         ),
     ]
-    assert list(book["Kiln"].values)[2][2:4] == (at(2027, 3, 23, 4), at(2027, 3, 23, 9, 30))
-    for sheet in (book["Orders"], book["Kiln"]):
-        assert sheet["A2"].fill.fill_type == "solid" and sheet["A3"].fill.fill_type is None
-        assert sheet.freeze_panes == "A2" and sheet.auto_filter.ref.startswith("A1:")
-        assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 0
+    kiln = list(book["Kiln"].values)
+    assert [row[0] for row in kiln] == ["position", "Mon 2027-03-22", 1, "Tue 2027-03-23", 2]
+    assert kiln[4][2:] == (
+        at(2027, 3, 23, 4),
+        at(2027, 3, 23, 9, 30),
+        dt.timedelta(hours=5.5),
+        "=1+1",
+    )
+    for sheet, late, on_time in ((book["Orders"], "A2", "A3"), (book["Kiln"], "A3", "A5")):
+        assert sheet[late].fill.fill_type == "solid" and sheet[on_time].fill.fill_type is None
+        assert sheet.freeze_panes == "A2"
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 1
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
@@ -127,7 +137,7 @@ def test_the_chart_names_forty_orders_and_marks_the_late():
     assert all(any(name in entry for entry in legend) for name in names)
     assert sum(entry.endswith("late)") for entry in legend) == 1
     labels = {text.get_text() for text in figure.axes[0].texts}
-    assert all({name, str(place)} & labels for place, name in enumerate(names, 1))
+    assert labels == set(map(str, range(40)))
     assert all(label.get_text().endswith(":00") for label in figure.axes[0].get_xticklabels())
 
 
@@ -136,10 +146,77 @@ def test_the_charts_marks_fall_on_the_clock(plan):
     assert labels[:4] == ["18:00\nMon 2027-03-22", "20:00", "22:00", "00:00\nTue 2027-03-23"]
 
 
+WORKS = """Order,Product,Pieces,Press (min/pc),Kiln (min/pc),Due
+SO-24130,Cup,100,3,2,2027-03-05
+SO-24131,Bowl,100,3,2,
+SO-24132,Cup,10,3,2,
+"""
+
+
+@pytest.fixture
+def works(read):
+    rules = {"hours": "Mon-Fri 6-14", "changeover": "Press=20 by Product", "no_idle": "Kiln"}
+    shop, _ = read(WORKS, start="2027-03-08 06:00", quantity="Pieces", **rules)
+    return Schedule(instance=shop, order=range(3))
+
+
+def test_a_run_list_has_what_the_floor_needs(works):
+    noidle.write(works, "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    header, _, _, second, day, _ = book["Press"].values
+    assert (header[5:], day[0]) == (
+        ("set up from", "changeover", "Product", "Pieces"),
+        "Tue 2027-03-09",
+    )
+    assert second[3:] == (
+        dt.datetime(2027, 3, 9, 8, 20),
+        "5 h",
+        dt.datetime(2027, 3, 8, 11),
+        "20 min, Cup to Bowl",
+        "Bowl",
+        100,
+    )
+    # The kiln begins at 1380 so as not to stand, and has the first order until Tuesday 08:20.
+    assert book["Orders"]["F2"].value == "3 d 8 h"
+    assert ("changeovers", "Press: 2 changeovers, 40 min", None) in book["Summary"].values
+    assert noidle.records(works)[2]["setup_start"] == 300
+
+
+def test_the_chart_shows_changeovers_closed_hours_and_pauses(works):
+    bars = bars_of(works)
+    assert bars.work[1:3].tolist() == [[0, 1, 320, 480], [0, 1, 1440, 1580]]
+    assert bars.pauses.tolist() == [[0, 1, 480, 1440]] and bars.closed[0, 2:].tolist() == [
+        480,
+        1440,
+    ]
+    assert bars.setups[:, 2:].tolist() == [[300, 320], [1580, 1600]]
+    figure = noidle.plot(works)
+    assert {text.get_text() for text in figure.axes[0].texts} == {"24130", "24131", "24132"}
+    assert figure.axes[0].get_yticklabels()[1].get_text() == "Kiln\n(no-idle)"
+    assert {"Cup", "Bowl", "closed", "changeover"} < {
+        text.get_text() for text in figure.legends[0].texts
+    }
+
+
+@pytest.mark.parametrize(
+    ("ticks", "unit", "words"),
+    [
+        (40790, {"name": "min", "decimals": 1}, "2 d 20 h"),
+        (150, {"name": "h", "decimals": 2}, "1 h 30 min"),
+        (1439, {"name": "min"}, "23 h 59 min"),
+        (86399, {"name": "s"}, "1 d"),
+        (380, {"clock": "h:mm"}, "6:20"),
+        (4079, {}, "4079"),
+    ],
+)
+def test_lengths_of_time_in_words(ticks, unit, words):
+    assert in_words(noidle.Instance(times=[[1]], unit=unit), ticks) == words
+
+
 PROBE = """<script>(async () => {
   const seen = {}, shapes = () => chart.querySelectorAll("path").length;
   const words = () => [...chart.querySelectorAll("text")].map((text) => text.textContent);
-  const box = chart.getBoundingClientRect(), middle = (plan.starts[1][1] + endOf(1, 1)) / 2;
+  const box = chart.getBoundingClientRect(), middle = (plan.starts[1][1] + plan.ends[1][1]) / 2;
   const at = { clientX: box.left + xOf(middle), clientY: box.top + 1.5 * rowHeight };
   seen.words = words();
   seen.shapes = shapes();
@@ -152,6 +229,11 @@ PROBE = """<script>(async () => {
   seen.found = rows.filter((row) => !row.hidden).map((row) => row.cells[1].textContent);
   byId("whole").click();
   seen.rows = rows.filter((row) => !row.hidden).length;
+  machineChoice.value = 1;
+  dayChoice.selectedIndex = Math.min(2, dayChoice.length - 1);
+  dayChoice.dispatchEvent(new Event("input"));
+  const starts = rows.filter((row) => !row.hidden).map((row) => row.cells[2].textContent);
+  seen.view = [byId("view").textContent, ...starts];
   seen.elements = document.querySelectorAll("img, b").length;
   seen.fits = document.documentElement.scrollWidth <= innerWidth;
   document.title = JSON.stringify(seen);
@@ -176,6 +258,7 @@ def test_the_page(plan, tmp_path):
     assert "Tue 2027-03-23 04:00 to Tue 2027-03-23 09:30" in seen["tip"] and NASTY in seen["tip"]
     assert {"=Mugs", "Kiln", "Tue 2027-03-23"} <= set(seen["words"])
     assert (seen["zoomed"], seen["found"], seen["rows"], seen["elements"]) == (0.5, [NASTY], 2, 0)
+    assert seen["view"] == ["Kiln, Tue 2027-03-23", "Mon 2027-03-22 20:00", "Tue 2027-03-23 04:00"]
 
 
 @pytest.mark.slow

@@ -58,7 +58,7 @@ def public_surface():
             if inspect.isclass(thing):
                 yield from members(thing)
     yield from (f"read({keyword}=)" for keyword in Hints.model_fields)
-    yield from (f"bench({key}=)" for key in Spec.model_fields.keys() - Hints.model_fields.keys())
+    yield from (f"bench({key}=)" for key in Spec.__annotations__)
     yield from (f"hook {hook}" for hook in HOOKS)
     for name, command in typer.main.get_command(app).commands.items():
         yield from (

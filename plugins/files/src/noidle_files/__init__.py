@@ -19,8 +19,8 @@ def noidle_readers() -> Iterator[Reader]:
         suffixes=(".csv", ".tsv", ".txt", ".json", ".xlsx", ".xls", ".xlsb", ".ods"),
         read=_lazy("reading", "read_plainly"),
         read_file=_lazy("reading", "read_file"),
-        read_values=_lazy("layouts.arrays", "read_values"),
-        as_chosen=_lazy("layouts.matrix", "as_chosen"),
+        read_values=_lazy("reading", "read_values"),
+        as_chosen=_lazy("reading", "as_chosen"),
         audit=_lazy("schedules.audit", "audit_file"),
     )
 
@@ -32,6 +32,7 @@ def noidle_writers() -> Iterator[Writer]:
         suffixes=(".csv", ".xlsx"),
         write=_lazy("handouts.tables", "write_schedule"),
         write_instance=_lazy("handouts.tables", "write_instance"),
+        write_template=_lazy("handouts.template", "write_template"),
         check=_lazy("handouts.tables", "check_rows"),
     )
     yield Handout(

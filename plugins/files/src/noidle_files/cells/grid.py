@@ -83,6 +83,7 @@ class Field(NamedTuple):
     hidden: bool = False
     head: str = ""  # the heading's place
     typed: bool = True  # in a table, and not given as a list of values that need no guessing
+    whole: Container[int] = ()  # the jobs whose times no quantity multiplies
 
     def place_of(self, cell: str) -> str:
         """Of its first use."""

@@ -8,7 +8,7 @@ from typing import Literal
 
 Meaning = Literal[
     "job", "id", "machine", "station", "time", "step", "total", "statistic",
-    "due", "setup", "quantity", "measure", "other", "packaging", "filler",
+    "due", "setup", "quantity", "measure", "other", "packaging", "filler", "wait",
 ]  # fmt: skip
 
 _VOCABULARY: dict[Meaning, str] = {
@@ -67,6 +67,7 @@ _VOCABULARY: dict[Meaning, str] = {
     "packaging": """pallet pallets boxes cartons crates bags rolls packs pieces units palets pales
         cajas unidades uds paletten kartons stuck stk palettes colis pezzi bancali pecas paletes
         caixas palety sztuk szt stuks штук паллеты 托盘 箱数""",
+    "wait": "cooling cooldown cool wait waiting curing resting enfriado espera abkuhlen wartezeit",
     "filler": """de del di du la of per por in en unit delivery ship shipping livraison requested
         promised planned net gross""",
 }

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from noidle.errors import InputError, listing, note, quote
 from noidle_files.cells.books import open_book
-from noidle_files.cells.books.sheet import Merge, Sheet, check_extent
+from noidle_files.cells.books.sheet import Book, Merge, Sheet, check_extent
 from noidle_files.cells.grid import Row, Source, make_rows
 from noidle_files.cells.numbers import NO_STORED_VALUE
 from noidle_files.cells.values import cell_text
@@ -16,9 +16,9 @@ MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PREVIEW_ROWS = 100
 
 
-def read_sheet(data: bytes, source: Source) -> tuple[Source, Iterator[Row]]:
+def read_sheet(book: Book, source: Source) -> tuple[Source, Iterator[Row]]:
     """The named sheet, or the only one with a table."""
-    book, label = open_book(data, source.label), source.label
+    label = source.label
     if source.hints.sheet is not None:
         title = _named(book.titles, source.hints.sheet, label)
     else:
@@ -29,15 +29,19 @@ def read_sheet(data: bytes, source: Source) -> tuple[Source, Iterator[Row]]:
         title = _only_table(previews, label)
         if hidden := [title for title in book.titles if title not in book.visible]:
             note(f"{label}: hidden sheets are left out: {listing(hidden)}; --sheet reads one")
+    return located(book, title, source)
+
+
+def located(book: Book, title: str, source: Source) -> tuple[Source, Iterator[Row]]:
     sheet = book.sheet(title)
-    located = dataclasses.replace(
+    own = dataclasses.replace(
         source,
-        label=f"{label}, sheet {title}",
+        label=f"{source.label}, sheet {title}",
         hidden_rows=sheet.hidden_rows,
         hidden_columns=sheet.hidden_columns,
         hides_errors=sheet.hides_errors,
     )
-    return located, _rows(sheet, located.label)
+    return own, _rows(sheet, own.label)
 
 
 def all_sheets(data: bytes, label: str) -> Iterator[Iterator[Row]]:

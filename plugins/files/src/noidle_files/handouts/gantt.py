@@ -1,6 +1,7 @@
 """The Gantt chart as a picture."""
 
 import math
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,20 +9,23 @@ import numpy as np
 from rich.cells import cell_len
 
 from noidle.output.figures import JOB_COLOURS, figure_style, new_figure, save_figure
-from noidle.output.orders import headline, orders_of
-from noidle.problem.posing import lateness
+from noidle.output.machines import machine_totals
+from noidle.output.orders import headline, in_words, orders_of, times_of
+from noidle.problem.instance import counts_of
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
+from noidle_files.handouts.bars import CLOSED, LATE, SETUP, Bars, bars_of
+from noidle_files.handouts.looks import colour_groups, labels_of
 from noidle_files.handouts.time_axis import round_marks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_HALF_BAR = 0.34
-_INCHES_A_LETTER = 0.068
+_HALF_BAR, _IDLE = 0.34, "#8a8a8a"
+# Inches that a letter takes along the line at size 8, and across it at size 6.
+_LETTER, _UPRIGHT = 0.068, 0.075
 _MOST_IN_LEGEND, _LONGEST_NAME = 60, 30
-LATE = "#c1121f"
 _MOST_MACHINE_LABELS = 80
 _MOST_LABELLED_OPERATIONS = 3000
 
@@ -31,73 +35,92 @@ def write_gantt(schedule: Schedule, path: Path, result: Result | None = None) ->
 
 
 def draw_gantt(schedule: Schedule) -> "Figure":
-    instance = schedule.instance
+    instance, bars, (colours, entries) = schedule.instance, bars_of(schedule), _colours(schedule)
     width = min(9 + instance.jobs / 7, 22)
-    legend_rows = math.ceil(instance.jobs / 4) if instance.jobs <= _MOST_IN_LEGEND else 1
-    height = min(1.5 + 0.5 * instance.machines, 18) + 0.2 * legend_rows
+    height = min(1.5 + 0.6 * instance.machines, 18) + 0.2 * math.ceil(len(entries) / 4)
+    end = max(max(order.end for order in orders_of(schedule)), 1)
     with figure_style():
         figure = new_figure(width, height)
         axes = figure.add_subplot()
-        _draw_bars(axes, schedule)
-        _draw_axes(axes, schedule)
+        entries += _draw_bars(axes, schedule, bars, colours)
+        _draw_axes(axes, schedule, end)
         if instance.jobs * instance.machines <= _MOST_LABELLED_OPERATIONS:
-            _label_bars(axes, schedule, width - 2)
-        _draw_legend(figure, schedule)
+            _label_bars(axes, schedule, bars, (width - 1.5) / end)
+        _draw_legend(figure, entries)
     return figure
 
 
-def _boxes(starts: Any, ends: Any, rows: Any, half: float) -> Any:
-    corners = [
-        (starts, rows - half),
-        (ends, rows - half),
-        (ends, rows + half),
-        (starts, rows + half),
+def _colours(schedule: Schedule) -> tuple[list[str], list[tuple[str | None, str]]]:
+    """By position, and the legend's entries for them and for labels that are not names."""
+    instance, labels, entries = schedule.instance, labels_of(schedule), []
+    groups, names = colour_groups(instance)
+    # With hundreds of jobs single bars blur, so runs of jobs share a colour.
+    run = 1 if instance.jobs <= 120 else 10 ** int(math.log10(instance.jobs / 12))
+    numbers = [groups[job] if names else at // run for at, job in enumerate(schedule.order)]
+    colours = [JOB_COLOURS[number % len(JOB_COLOURS)] for number in numbers]
+    entries += [
+        (JOB_COLOURS[at % len(JOB_COLOURS)], _short(name, _LONGEST_NAME))
+        for at, name in enumerate(names)
     ]
-    return np.array(corners, dtype=float).transpose(2, 0, 1)
+    if run > 1 and not names:
+        entries.append((JOB_COLOURS[0], f"the colour changes every {run} jobs"))
+    for order, label, colour in zip(orders_of(schedule), labels, colours, strict=True):
+        is_number = label not in order.name or (label == str(order.position) != order.name)
+        if instance.jobs <= _MOST_IN_LEGEND and (is_number or order.late or not names):
+            late = f" ({in_words(instance, order.late)} late)" * bool(order.late)
+            text = f"{label}  " * is_number + _short(order.name, _LONGEST_NAME) + late
+            entries.append((None if names else colour, text))  # type: ignore[arg-type]
+    return colours, list(entries)
 
 
-def _draw_bars(axes: "Axes", schedule: Schedule) -> None:
+def _draw_bars(
+    axes: "Axes", schedule: Schedule, bars: Bars, colours: list[str]
+) -> list[tuple[str, str]]:
+    """Returns the legend's entries for what it has drawn."""
     from matplotlib.collections import PolyCollection
 
-    instance, order = schedule.instance, list(schedule.order)
-    starts, ends = schedule.starts[:, order], schedule.ends[:, order]
-    rows, positions = np.nonzero(ends > starts)
-    # With hundreds of jobs single bars blur, so runs of jobs share a colour.
-    run = _jobs_a_colour(instance.jobs)
-    bars = PolyCollection(
-        _boxes(starts[rows, positions], ends[rows, positions], rows, _HALF_BAR),
-        facecolors=[JOB_COLOURS[position // run % len(JOB_COLOURS)] for position in positions],
-        edgecolors="#333333" if instance.jobs <= 60 else "white",
-        linewidths=0.5 if instance.jobs <= 60 else 0.15 * (instance.jobs <= 1000),
-        rasterized=len(rows) > 50_000,
-    )
-    axes.add_collection(bars)
-    late = np.array(lateness(instance, schedule.ends))[order] > 0
-    if late.any():
-        # A stripe under each bar, which shows in grey too.
-        rows, positions = rows[late[positions]], positions[late[positions]]
-        stripes = _boxes(
-            starts[rows, positions], ends[rows, positions], rows + _HALF_BAR + 0.06, 0.06
-        )
-        axes.add_collection(PolyCollection(stripes, facecolors=LATE, linewidths=0))
-    rows, positions = np.nonzero(starts[:, 1:] > ends[:, :-1])
-    if len(rows):
-        gaps = _boxes(ends[rows, positions], starts[rows, positions + 1], rows, _HALF_BAR / 2)
-        axes.add_collection(PolyCollection(gaps, facecolors="#555555", linewidths=0))
+    instance, entries = schedule.instance, []
+
+    def draw(
+        spans: Any, half: float, colour: Any, name: str = "", shift: float = 0, **style: Any
+    ) -> None:
+        rows, _, starts, ends = spans.T
+        low, high = rows + shift - half, rows + shift + half
+        corners: Any = np.array([(starts, low), (ends, low), (ends, high), (starts, high)], float)
+        style = {"linewidths": 0, "rasterized": len(rows) > 50_000} | style
+        if len(rows):
+            axes.add_collection(
+                PolyCollection(corners.transpose(2, 0, 1), facecolors=colour, **style)
+            )
+            entries.extend([(colour, name)] * bool(name))
+
+    outline: dict[str, Any] = {
+        "edgecolors": "#333333" if instance.jobs <= 60 else "white",
+        "linewidths": 0.5 if instance.jobs <= 60 else 0.15 * (instance.jobs <= 1000),
+    }
+    draw(bars.work, _HALF_BAR, [colours[at] for at in bars.work[:, 1]], zorder=2, **outline)
+    draw(bars.closed, 0.5, CLOSED, "closed", zorder=0.4)
+    draw(bars.pauses, 0.05, [colours[at] for at in bars.pauses[:, 1]], **outline)
+    draw(bars.setups, _HALF_BAR, SETUP, "changeover")
+    draw(bars.idle, 0.04, _IDLE, "idle")
+    # A stripe under each bar, which shows in grey too.
+    late = np.array([order.late > 0 for order in orders_of(schedule)])
+    draw(bars.work[late[bars.work[:, 1]]], 0.05, LATE, "late", _HALF_BAR + 0.06)
+    if instance.past:
+        now = instance.past[0].now
+        axes.axvspan(0, now, color="white", alpha=0.55, linewidth=0, zorder=4)
+        axes.axvline(now, color="black", linewidth=1.2, zorder=5)
+        axes.annotate("now", (now, -0.6), (3, -1), textcoords="offset points", va="top", size=7)
+    return entries
 
 
-def _jobs_a_colour(jobs: int) -> int:
-    return 1 if jobs <= 120 else 10 ** int(math.log10(jobs / 12))
-
-
-def _draw_axes(axes: "Axes", schedule: Schedule) -> None:
-    instance, unit = schedule.instance, schedule.instance.unit
-    starts, ends = schedule.starts, schedule.ends
-    idle = ends.max(axis=1) - starts.min(axis=1) - instance.matrix.sum(axis=1)
+def _draw_axes(axes: "Axes", schedule: Schedule, end: int) -> None:
+    instance = schedule.instance
     labels = [
-        _short(name, 24)
-        + ("" if not instance.mixed else " (no-idle)" if flag else f" (idle {unit.text(pause)})")
-        for name, flag, pause in zip(instance.machine_names, instance.no_idle, idle, strict=True)
+        _short(one.name, 24)
+        + ("\n" if instance.machines <= 25 else " ") * instance.mixed
+        + ("(no-idle)" if flag else f"(idle {in_words(instance, one.idle)})") * instance.mixed
+        for one, flag in zip(machine_totals(*times_of(schedule)), instance.no_idle, strict=True)
     ]
     shown = range(0, instance.machines, math.ceil(instance.machines / _MOST_MACHINE_LABELS))
     axes.set_yticks(shown, [labels[machine] for machine in shown])
@@ -107,80 +130,66 @@ def _draw_axes(axes: "Axes", schedule: Schedule) -> None:
             fontweight="bold" if instance.mixed and instance.no_idle[machine] else "normal",
         )
     axes.set_ylim(instance.machines - 0.5, -0.6)
-    axes.set_xlim(0, max(int(ends.max()), 1) * 1.005)
-    marks = round_marks(instance, int(ends.max()), int(axes.figure.bbox.width / axes.figure.dpi))
+    axes.set_xlim(0, end * 1.005)
+    marks = round_marks(instance, end, inches := int(axes.figure.bbox.width / axes.figure.dpi))
     axes.set_xticks([float(ticks) for ticks in marks], list(marks.values()))
     if instance.start is None:
-        axes.set_xlabel(f"time ({unit.clock})" if unit.clock else "time")
-    axes.grid(axis="x", color="#e4e4e4")
-    axes.set_title(
-        f"{_short(instance.name, 40)}: {headline(schedule)}"
-        + ("" if instance.mixed else "; all machines no-idle"),
-        loc="left",
-    )
+        unit = instance.unit.clock or counts_of(instance)
+        axes.set_xlabel(f"time ({unit})" if unit else "time")
+    axes.grid(axis="x", color="#d4d4d4")
+    title = f"{_short(instance.name, 40)}: {headline(schedule)}"
+    title += "" if instance.mixed else "; all machines no-idle"
+    axes.set_title(textwrap.fill(title, int(11 * inches) - 10), loc="left")
 
 
-def _is_numbered(schedule: Schedule) -> bool:
-    """Short bars and the legend show positions, unless the names are as short."""
-    names = schedule.instance.job_names
-    return len(names) <= _MOST_IN_LEGEND and max(map(len, names)) > 3
+def _label_bars(axes: "Axes", schedule: Schedule, bars: Bars, inches_a_tick: float) -> None:
+    """On the longest piece of each operation: along it, or else upright."""
+    labels, machines, named = labels_of(schedule), schedule.instance.machines, set()
+    place: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False}
+    longest = sorted(bars.work.tolist(), key=lambda piece: piece[3] - piece[2])
+    pieces = {(row, at): (start, end) for row, at, start, end in longest}
+    for (row, at), (start, end) in pieces.items():
+        room, label = (end - start) * inches_a_tick, labels[at]
+        if room >= _LETTER * (cell_len(label) + 0.1):
+            axes.text((start + end) / 2, row, label, size=8, **place)
+        elif room >= _UPRIGHT and machines <= 25:
+            axes.text((start + end) / 2, row, label, size=6, rotation=90, **place)
+        else:
+            continue
+        named.add(at)
+    free_from = np.full(machines, -np.inf)
+    for at in (
+        at for at in range(len(labels)) if at not in named and len(labels) <= _MOST_IN_LEGEND
+    ):
+        # Over a bar that has no neighbour's label there.
+        half = 0.5 * cell_len(labels[at]) * _LETTER / inches_a_tick
+        own = {row: sum(pieces[row, at]) / 2 for row in range(machines) if (row, at) in pieces}
+        if (
+            row := next((row for row in own if own[row] - half >= free_from[row]), None)
+        ) is not None:
+            axes.text(own[row], row - _HALF_BAR - 0.09, labels[at], size=6.5, **place)
+            free_from[row] = own[row] + half
 
 
-def _label_bars(axes: "Axes", schedule: Schedule, inches: float) -> None:
-    instance, scale = schedule.instance, inches / _INCHES_A_LETTER / max(schedule.ends.max(), 1)
-    middles, letters = (schedule.starts + schedule.ends) / 2, instance.matrix * scale
-    numbered, free_from = _is_numbered(schedule), np.full(instance.machines, -np.inf)
-    for position, job in enumerate(schedule.order, 1):
-        labels, named = [instance.job_names[job], *[str(position)] * numbered], False
-        for machine, room in enumerate(letters[:, job]):
-            if label := next((text for text in labels if cell_len(text) + 0.1 <= room), None):
-                _write(axes, middles[machine, job], machine, label, 8)
-                named = True
-        if not named and instance.jobs <= _MOST_IN_LEGEND:
-            # Over its longest bar that has no neighbour's label there.
-            label = labels[-1]
-            half = 0.5 * cell_len(label) / scale
-            is_free = middles[:, job] - half >= free_from
-            machine = int(np.argmax(np.where(is_free, letters[:, job], -1)))
-            _write(axes, middles[machine, job], machine - _HALF_BAR - 0.11, label, 6.5)
-            free_from[machine] = middles[machine, job] + half
-
-
-def _write(axes: "Axes", x: float, y: float, label: str, size: float) -> None:
-    axes.text(x, y, label, ha="center", va="center", size=size, in_layout=False)
-
-
-def _draw_legend(figure: "Figure", schedule: Schedule) -> None:
+def _draw_legend(figure: "Figure", entries: list[tuple[str | None, str]]) -> None:
     from matplotlib.patches import Patch
 
-    jobs = schedule.instance.jobs
-    entries, late = [], set[str]()
-    if jobs <= _MOST_IN_LEGEND:
-        numbered, spell = _is_numbered(schedule), schedule.instance.unit.text
-        for order in orders_of(schedule):
-            label = f"{order.position}  " * numbered + _short(order.name, _LONGEST_NAME)
-            label += f" ({spell(order.late)} late)" * bool(order.late)
-            entries.append((JOB_COLOURS[(order.position - 1) % len(JOB_COLOURS)], label))
-            late |= {label} if order.late else set()
-    elif (run := _jobs_a_colour(jobs)) > 1:
-        entries = [(JOB_COLOURS[0], f"the colour changes every {run} jobs")]
-    if schedule.instance.mixed:
-        entries.append(("#555555", "idle"))
-    if any(lateness(schedule.instance, schedule.ends)):
-        entries.append((LATE, "late"))
     if not entries:
         return
     longest = max(len(label) for _, label in entries)
     columns = min(len(entries), int(figure.get_figwidth() / (0.6 + 0.066 * longest)))
     # matplotlib fills a legend by columns; the order of jobs reads by rows.
     entries = [entry for column in range(columns) for entry in entries[column::columns]]
-    handles = [Patch(facecolor=colour, edgecolor="#333333", linewidth=0.5) for colour, _ in entries]
+    handles = [
+        Patch(facecolor=colour or "none", edgecolor="#333333", linewidth=0.5 * bool(colour))
+        for colour, _ in entries
+    ]
     legend = figure.legend(
         handles, ["job"] * len(handles), loc="outside lower center", ncols=columns, frameon=False
     )
     # Set afterwards, as matplotlib hides labels that start with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=label, color=LATE if label in late else "black")
+        text.set(text=label, color=LATE if label.endswith(" late)") else "black")
 
 
 def _short(name: str, most: int) -> str:

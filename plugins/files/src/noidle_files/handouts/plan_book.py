@@ -4,16 +4,35 @@ import datetime as dt
 import re
 from collections.abc import Callable
 
+import numpy as np
+
 from noidle.errors import note
-from noidle.output.orders import Order, lateness_in_words, overdue_in_words, verdict_in_words
+from noidle.output.machines import hours_in_words, no_idle_in_words, shown_names
+from noidle.output.orders import (
+    Order,
+    in_words,
+    lateness_in_words,
+    overdue_in_words,
+    times_of,
+    verdict_in_words,
+)
 from noidle.output.sheets import Sheet, Value, sheet_titles
+from noidle.output.summary import news
 from noidle.problem.calendar import moment
-from noidle.problem.instance import UNPRINTABLE, Instance, describe_no_idle, origin_of
+from noidle.problem.hours import WEEKDAYS
+from noidle.problem.instance import UNPRINTABLE, Instance, counts_of, origin_of
 from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
+from noidle.problem.timing import setup_times
 from noidle.problem.unit import Unit
 from noidle_files.cells.numbers import plain
+from noidle_files.handouts.looks import (
+    changeover_names,
+    changeovers_in_words,
+    columns_for_the_floor,
+    remarks_of,
+)
 
 # Beyond these, the first sheet's filter serves better.
 _MOST_RUN_LISTS, _MOST_LISTED_OPERATIONS = 40, 100_000
@@ -40,11 +59,24 @@ def due_value(when: Value) -> Value:
     return when
 
 
-def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> list[list[Value]]:
-    instance, ends = schedule.instance, schedule.ends
-    rows: list[list[Value]] = [["instance", instance.name], ["no-idle", describe_no_idle(instance)]]
+def _length(instance: Instance, ticks: int) -> Value:
+    """In words where the unit is known. A duration stays one, which a sheet can add up."""
+    is_plain = instance.unit.clock or not counts_of(instance)
+    return sheet_value(instance.unit, ticks) if is_plain else in_words(instance, ticks)
+
+
+def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> Sheet:
+    times = instance, _, _, ends = times_of(schedule)
+    first: list[list[Value]] = [[name.lower(), text] for name, text in news(times, result)]
+    rows: list[list[Value]] = [["instance", instance.name], *first]
+    rows.append(["no-idle", no_idle_in_words(instance)])
+
+    def add(name: str, unit: Unit, ticks: int) -> None:
+        words = in_words(instance, ticks, unit)
+        rows.append([name, sheet_value(unit, ticks), *[words] * (words != unit.text(ticks))])
+
     for goal, (unit, ticks) in all_values(instance, ends).items():
-        rows.append([goal.replace("-", " "), sheet_value(unit, ticks)])
+        add(goal.replace("-", " "), unit, ticks)
     if result is not None:
         rows += [
             ["objective", result.objective.value],
@@ -52,54 +84,87 @@ def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> l
             ["status", result.status.value],
         ]
         if result.bound is not None:
-            rows.append(["bound", sheet_value(result.unit, result.unit.ticks(result.bound))])
+            add("bound", result.unit, result.unit.ticks(result.bound))
     if instance.start is not None:
-        rows += [["starts", instance.start], ["ends", moment(instance, int(ends.max()))]]
+        end = moment(instance, max(order.end for order in orders))
+        rows += [["starts", instance.start], ["ends", end], ["hours", hours_in_words(instance)]]
     if instance.due:
         rows.append(["late", lateness_in_words(instance, orders)])
     if verdict := result and verdict_in_words(instance, result):
         rows.append(["on time", verdict])
     if overdue := overdue_in_words(instance, orders, result):
         rows.append(["overdue", overdue])
-    return rows + [["note", _printable(text)] for text in origin_of(instance).notes]
+    rows += (["changeovers", text] for text in changeovers_in_words(times))
+    rows += (["note", _printable(text)] for text in origin_of(instance).notes)
+    return Sheet(rows, marked=[0] * (len(first) > 2))
 
 
 def order_sheet(instance: Instance, orders: list[Order]) -> Sheet:
-    when, others = _when(instance), origin_of(instance).columns
+    when, others, remarks = (
+        _when(instance),
+        origin_of(instance).columns,
+        remarks_of(instance, orders),
+    )
     header: list[Value] = ["position", "job", "start", "end", *["due", "late"] * bool(instance.due)]
-    rows = [header + [_printable(heading) for heading, _ in others]]
+    rows = [[*header, *["change"] * bool(instance.past), *(_printable(name) for name, _ in others)]]
     for order in orders:
         row: list[Value] = [order.position, order.name, when(order.start), when(order.end)]
         if instance.due:
-            row += [due_value(when(order.due)), sheet_value(instance.unit, order.late or None)]
+            row += [
+                due_value(when(order.due)),
+                _length(instance, order.late) if order.late else None,
+            ]
+        row += [remarks.get(order.name)] * bool(instance.past)
         rows.append(row + [_carried(cells[order.job]) for _, cells in others])
     return Sheet(rows, _late(orders), filtered=True)
 
 
 def run_lists(schedule: Schedule, orders: list[Order], taken: list[str]) -> dict[str, Sheet]:
-    instance, when, starts = schedule.instance, _when(schedule.instance), schedule.starts.tolist()
+    instance, sequence, starts, ends = times_of(schedule)
     if (
         instance.machines > _MOST_RUN_LISTS
         or instance.jobs * instance.machines > _MOST_LISTED_OPERATIONS
     ):
         note("the shop is too large for a sheet a machine; filter the first sheet instead")
         return {}
-    sheets = {}
-    for machine, title in enumerate(sheet_titles(instance.machine_names, taken)):
-        rows: list[list[Value]] = [["position", "job", "start", "end", "duration"]]
-        for order in orders:
-            start, time = starts[machine][order.job], instance.times[order.job][machine]
-            rows.append(
-                [
-                    order.position,
-                    order.name,
-                    when(start),
-                    when(start + time),
-                    sheet_value(instance.unit, time),
-                ]
-            )
-        sheets[title] = Sheet(rows, _late(orders), filtered=True)
-    return sheets
+    times = np.array([starts, ends, *setup_times(instance, sequence, starts)]).transpose(1, 2, 0)
+    titles = sheet_titles(shown_names(instance), taken)
+    return {t: _run_list(instance, at, orders, times[at].tolist()) for at, t in enumerate(titles)}
+
+
+def _run_list(
+    instance: Instance, machine: int, orders: list[Order], times: list[list[int]]
+) -> Sheet:
+    """`times` has each job's start and end, and its set-up's start and length."""
+    when, columns = _when(instance), columns_for_the_floor(instance)
+    has_setups, now = any(setup for *_, setup in times), instance.past and instance.past[0].now
+    header = [
+        "position",
+        "job",
+        "start",
+        "end",
+        "duration",
+        *["set up from", "changeover"] * has_setups,
+    ]
+    rows: list[list[Value]] = [[*header, *(_printable(name) for name, _ in columns)]]
+    headings, late, past, day = set(), set(), set(), None
+    queue = sorted(orders, key=lambda order: times[order.job][:2])
+    changes = changeover_names(instance, machine, [order.job for order in queue])
+    for order, change in zip(queue, changes, strict=True):
+        start, end, begins, setup = times[order.job]
+        if instance.start and day != (today := moment(instance, begins).date()):
+            day = today
+            headings.add(len(rows) - 1)
+            rows.append([f"{WEEKDAYS[day.weekday()]} {day}"])
+        late |= {len(rows) - 1} if order.late else set()
+        past |= {len(rows) - 1} if now and end <= now else set()
+        row: list[Value] = [order.position, order.name, when(start), when(end)]
+        row.append(_length(instance, instance.times[order.job][machine]))
+        if has_setups:
+            text = _printable(in_words(instance, setup) + f", {change}" * bool(change))
+            row += [when(begins), text] if setup else [None, None]
+        rows.append(row + [_carried(cells[order.job]) for _, cells in columns])
+    return Sheet(rows, late, filtered=True, headings=headings, faint=past)
 
 
 def _late(orders: list[Order]) -> set[int]:

@@ -43,10 +43,10 @@ def write_schedule(schedule: Schedule, path: Path, result: Result | None = None)
         }
         sheets = {
             "Schedule": Sheet(rows, late, filtered=True),
-            "Summary": Sheet(summary(schedule, orders, result)),
+            "Summary": summary(schedule, orders, result),
             "Orders": order_sheet(schedule.instance, orders),
         }
-        write_workbook(path, sheets | run_lists(schedule, orders, list(sheets)))
+        write_workbook(path, sheets | run_lists(schedule, orders, list(sheets)), opens_on=1)
 
 
 def write_instance(instance: Instance, path: Path) -> None:

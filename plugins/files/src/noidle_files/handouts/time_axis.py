@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from noidle.problem.calendar import WEEKDAYS, clock_time, ticks_at
+from noidle.problem.calendar import clock_time, ticks_at
+from noidle.problem.hours import WEEKDAYS
 from noidle.problem.instance import Instance
 
 _DAY = 86_400

@@ -79,14 +79,14 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
         source, times=list(times), job_names=job_names, machine_names=names, unit=amounts.unit
     )
     stated = next((use.unit for use in machines if use.unit in MILLISECONDS), None)
-    shop = with_dates(shop, uses, amounts.counts or stated, source)
+    shop = with_dates(shop, uses, counts := amounts.counts or stated, source)
     carried = (Role.UNUSED, Role.WEIGHT, Role.QUANTITY, Role.RELEASE, *[Role.DUE] * (not shop.due))
     others = {
         label_of(use): use.field.cells
         for use in uses
         if use.role in carried and any(use.field.cells)
     }
-    return with_origin(shop, columns=tuple(others.items()))
+    return with_origin(shop, columns=tuple(others.items()), counts=counts or source.hints.unit)
 
 
 def amounts_in(fields: Sequence[Field], source: Source, signed: bool = False) -> Amounts:

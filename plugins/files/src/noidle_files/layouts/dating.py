@@ -1,7 +1,7 @@
 """Giving a shop its quantities, start, release dates, opening, due dates and weights."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from fractions import Fraction
 
 from noidle.errors import InputError, note, quote
@@ -13,7 +13,7 @@ from noidle.problem.unit import Unit
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_duration, is_number, parse_amounts, plain
 from noidle_files.layouts.date_column import DateColumn, start_of
-from noidle_files.layouts.roles import Role, Use, label_of
+from noidle_files.layouts.roles import Role, Use, label_of, machines_of
 
 # A date may fall between the steps of any decimal unit, as 0:20 does in hours.
 _MORE_DECIMALS = 4
@@ -27,7 +27,9 @@ def with_dates(shop: Instance, uses: Sequence[Use], counts: str | None, source: 
         note(f"{source.label}: the file says that its times count {counts}, so --unit is ignored")
     counts = counts or hints.unit
     if quantity := by_role.get(Role.QUANTITY):
-        shop = _multiplied(shop, quantity.field, source)
+        shop = _multiplied(
+            shop, quantity.field, [use.field.whole for use in machines_of(uses)], source
+        )
     if hints.start is not None:
         shop = _started(shop, counts, source)
     if release := by_role.get(Role.RELEASE):
@@ -102,9 +104,15 @@ def _factors(field: Field, what: str, source: Source, or_else: str = "") -> tupl
     return [amounts.ticks[cell] for cell in field.cells], amounts.unit
 
 
-def _multiplied(shop: Instance, field: Field, source: Source) -> Instance:
+def _multiplied(
+    shop: Instance, field: Field, whole: list[Container[int]], source: Source
+) -> Instance:
     pieces, unit = _factors(field, "quantity", source)
-    times = [[time * count for time in job] for job, count in zip(shop.times, pieces, strict=True)]
+    one = 10**unit.decimals
+    times = [
+        [time * (one if job in own else count) for time, own in zip(row, whole, strict=True)]
+        for job, (row, count) in enumerate(zip(shop.times, pieces, strict=True))
+    ]
     decimals, clock = shop.unit.decimals + unit.decimals, shop.unit.clock
     if clock == "h:mm" and any(time % 10**decimals for job in times for time in job):
         times, clock = [[60 * time for time in job] for job in times], "h:mm:ss"

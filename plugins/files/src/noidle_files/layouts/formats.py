@@ -12,6 +12,7 @@ from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS
 from noidle_files.cells import workbook
+from noidle_files.cells.books import open_book
 from noidle_files.cells.delimited import split_text
 from noidle_files.cells.grid import Row, Source, check_shape, note_left_out
 from noidle_files.layouts.captions import split_by_captions
@@ -31,6 +32,7 @@ from noidle_files.layouts.tables.frame import without_comments
 from noidle_files.layouts.tables.long import find_columns, is_overruled, read_operations
 from noidle_files.layouts.tables.wide import read_table
 from noidle_files.layouts.tagged import is_tagged, read_tagged
+from noidle_files.layouts.works.book import read_works
 
 # Room for titles, names and totals around the largest table.
 _MOST_ROWS = MAX_JOBS + 200
@@ -41,7 +43,10 @@ _OPENING_ROWS = 200
 def parse(data: bytes, source: Source) -> list[Instance]:
     """Every instance in a file's content."""
     if data.startswith(workbook.MAGIC):
-        source, rows = workbook.read_sheet(data, source)
+        book = open_book(data, source.label)
+        if works := read_works(book, source):
+            return [works]
+        source, rows = workbook.read_sheet(book, source)
         return read_rows(rows, source)
     text = decode(data, source.label, source.hints.encoding)
     if not text or text.isspace():

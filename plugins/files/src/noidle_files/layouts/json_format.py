@@ -1,19 +1,20 @@
 """noidle's own instance format as people write it: with dates, other keys and any spelling."""
 
+import contextlib
 import dataclasses
 import difflib
 import re
 from decimal import Decimal
 from typing import Any
 
-from noidle.errors import InputError, listing, note, quote
+from noidle.errors import InputError, gathering_notes, listing, note, quote
 from noidle.instances.notes import noted
-from noidle.instances.own_json import keys_of, parse_json, version_of
+from noidle.instances.own_json import from_document, keys_of, parse_json, version_of
 from noidle.plugins.hints import Hints
 from noidle.problem.instance import Instance
 from noidle.problem.rules import RULES
 from noidle_files.cells.grid import Source, tidy
-from noidle_files.layouts.matrix import from_matrix, with_rules_of
+from noidle_files.layouts.matrix import as_chosen, from_matrix, with_rules_of
 from noidle_files.layouts.other_json import (
     ReadRows,
     assume_jobs_in_rows,
@@ -24,7 +25,9 @@ from noidle_files.layouts.other_json import (
     rows_of,
     tables_in,
 )
+from noidle_files.layouts.works.flags import with_keys
 
+_OF_A_WORKS = ("setups", "waits", "hours", "closed")
 # The keys that stand for reading options.
 _OPTIONS = {
     **{rule.field: rule.option for rule in RULES if rule.option},
@@ -65,6 +68,16 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
     if "times" not in data:
         return read_other(data, source, read_rows)
     times, label = data["times"], source.label
+    if "format_version" not in data and data.keys() & _OF_A_WORKS:
+        # Another tool may mean something else by such a key.
+        with contextlib.suppress(InputError), gathering_notes():
+            newer = {**data, "format_version": 3}
+            return noted(lambda: [_from_document(newer, source, read_rows)])[0]
+    if "past" in known and (data.get("past") or data.get("previous")):
+        try:
+            return as_chosen(from_document(data, source.name), source.hints)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
     within = dataclasses.replace(source, label=f"{label}, times")
     if not is_table(times):
         from_matrix(times, within)  # It names the fault.
@@ -74,6 +87,8 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
     within = dataclasses.replace(within, hints=_with_keys(source.hints, data, dated, label))
     if not dated and (idle := sorted(data.keys() & {"release", "weights", "first", "start"})):
         note(f'{label}: {listing(idle)} would count with "format_version": 2')
+    if "setups" not in known and (idle := sorted(data.keys() & _OF_A_WORKS)):
+        note(f'{label}: {listing(idle)} would count with "format_version": 3')
     named = set(source.hints.named(data))
     others = other_keys(data, set(known) - named, size[0], source)
     chosen = from_matrix(times, within, jobs, machines, others)
@@ -82,9 +97,19 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
         if isinstance(no_idle, bool | dict | Decimal):
             raise InputError('no_idle must be "all", "none", a list of machines or one flag each')
         whole = Instance(times=[[0] * size[1]], machine_names=machines)
-        return chosen if no_idle is None else with_rules_of(whole.with_no_idle(no_idle), chosen)
+        chosen = chosen if no_idle is None else with_rules_of(whole.with_no_idle(no_idle), chosen)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+    if source.hints.no_idle is not None:
+        chosen = chosen.with_no_idle(source.hints.no_idle)
+    keys = {
+        key: data[key]
+        for key in _OF_A_WORKS
+        if key in known and data.get(key) != [] and key in data
+    }
+    if source.hints.no_setups:
+        keys.pop("setups", None)
+    return with_keys(chosen, keys, whole.machine_names, source)
 
 
 def _with_keys(hints: Hints, data: dict[str, Any], keys: dict[str, str], label: str) -> Hints:

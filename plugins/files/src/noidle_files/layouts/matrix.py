@@ -8,12 +8,13 @@ import numpy as np
 
 from noidle.errors import InputError, counted, quote
 from noidle.plugins.hints import ONCE_READ, Hints
-from noidle.problem.instance import Instance, changed, given_rules, origin_of
-from noidle.problem.rules import RULES, Rule
+from noidle.problem.instance import Instance, given_rules, origin_of, with_origin
+from noidle.problem.rules import RULES, Rule, mapped
 from noidle_files.cells.grid import Field, Row, Source
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.building import from_rows
 from noidle_files.layouts.roles import Use, besides
+from noidle_files.layouts.works.ticks import with_rules
 
 
 def from_matrix(
@@ -54,12 +55,12 @@ def as_chosen(instance: Instance, hints: Hints) -> Instance:
     """A shop that is already there, under the reading options that still mean something for it."""
     text = instance.unit.text
 
-    def as_an_option(rule: Rule) -> tuple[Any, ...]:
+    def as_an_option(rule: Rule) -> Any:
         by_name = instance.job_names.__getitem__ if "position" in rule.axes else lambda one: one
-        return rule.mapped(getattr(instance, rule.field), text if rule.is_time else by_name)
+        return mapped(getattr(instance, rule.field), text if rule.is_time else by_name)
 
     kept: dict[str, Any] = {rule.option: as_an_option(rule) for rule in RULES if rule.option}
-    kept |= {"start": instance.start, "unit": instance.unit.name}
+    kept |= {"start": instance.start, "unit": instance.unit.name or origin_of(instance).counts}
     kept = {
         name: value
         for name, value in kept.items()
@@ -72,7 +73,8 @@ def as_chosen(instance: Instance, hints: Hints) -> Instance:
     ]
     times = [list(map(text, job)) for job in instance.times]
     chosen = from_matrix(times, source, instance.job_names, instance.machine_names, others)
-    return with_rules_of(instance, chosen)
+    kept = {name: getattr(origin_of(instance), name) for name in ("settings", "previous_ends")}
+    return with_origin(with_rules_of(instance, chosen), **kept)
 
 
 def with_rules_of(whole: Instance, chosen: Instance) -> Instance:
@@ -83,8 +85,8 @@ def with_rules_of(whole: Instance, chosen: Instance) -> Instance:
     factor *= Fraction(60) ** ((chosen.unit.clock == "h:mm:ss") - (whole.unit.clock == "h:mm:ss"))
     for rule in (rule for rule in given_rules(whole) if rule.option is None):
         value = rule.picked(getattr(whole, rule.field), "machine", machines)
-        values[rule.field] = rule.mapped(value, factor.__mul__) if rule.is_time else value
-    return changed(chosen, **values) if values else chosen
+        values[rule.field] = mapped(value, factor.__mul__) if rule.is_time else value
+    return with_rules(chosen, whole.name, **values) if values else chosen
 
 
 def is_list(value: object) -> bool:

@@ -13,7 +13,7 @@ from noidle.problem.instance import Instance, describe_no_idle
 from noidle_files.cells.grid import Row, Source, trimmed
 
 _LABEL = re.compile(r"no[-_ ]?idle[ :=?]*", re.IGNORECASE)
-_FLAGS = {
+FLAGS = {
     **dict.fromkeys(("1", "yes", "y", "true", "x"), True),
     **dict.fromkeys(("0", "no", "n", "false", "-", ""), False),
 }
@@ -60,7 +60,7 @@ def _without(row: Row, column: int) -> Row:
 
 
 def _are_flags(cells: Sequence[str]) -> bool:
-    return any(cells) and all(cell.lower() in _FLAGS for cell in cells)
+    return any(cells) and all(cell.lower() in FLAGS for cell in cells)
 
 
 def as_stated(
@@ -88,7 +88,7 @@ def _with_flags(shop: Instance, stated: Statement, rows: list[Row], source: Sour
             note(f"{place}: no-idle flags are left out, as the rows are no machines; use --no-idle")
             return shop
         cells = [by_name[name] for name in shop.machine_names]
-    shop = shop.with_no_idle([_FLAGS.get(cell.lower(), False) for cell in cells])
+    shop = shop.with_no_idle([FLAGS.get(cell.lower(), False) for cell in cells])
     note(
         f"{place}: the file's no-idle machines are: {describe_no_idle(shop)}; --no-idle wins over "
         "that, as in --no-idle all"

@@ -4,7 +4,7 @@ import re
 import shlex
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -27,9 +27,10 @@ from noidle_files.cells.words import (
     only,
     stem,
 )
+from noidle_files.layouts.works.statements import columns_named
 
 TEXT, EMPTY, TOTAL = "text", "empty", "a total"
-_NOT_CHOSEN, _SET_UP = "not chosen", "set-up times, which are not modelled"
+_NOT_CHOSEN, _SET_UP = "not chosen", "set-up times"
 _NO_NAME, _SYMBOLS = "no machine's name", ("r", "d", "w")
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(\b|T).*|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{2,4}.*")
 # A column this many times above or below the others is doubtful.
@@ -196,6 +197,10 @@ def _doubt(use: Use, size: float, usual: float) -> str:
 def overridden(uses: Sequence[Use], source: Source) -> list[Use]:
     """With the flags' roles, and the machines in the order of the route."""
     uses = _with_dates(list(uses), source)
+    for name in columns_named(source.hints):
+        for at in names_like(list(map(label_of, uses)), name)[:1]:
+            if uses[at].role in (Role.MACHINE, Role.UNUSED):
+                uses[at] = Use(uses[at].field, Role.UNUSED)
     if not source.hints.machines:
         return list(uses)
     names = split_list(source.hints.machines, set(map(label_of, uses)))
@@ -282,14 +287,29 @@ def say(uses: Sequence[Use], source: Source) -> None:
         if use.role is Role.DUE and not isinstance(source.hints.due, str | tuple)
     ]
     _say_quantity(uses, source)
-    if source.hints.machines or not (unused or doubtful or due):
+    advice = "".join(f". {text}" for text in _flags_for_rules(uses, source.hints))
+    if source.hints.machines or not (unused or doubtful or due or advice):
         return
     parts = [f"The machines are {listing(map(label_of, machines_of(uses)), 12)}"]
     parts += [f"Due dates: {listing(due)}"] * bool(due)
     parts += [f"Doubtful: {left_out(doubtful)}"] * bool(doubtful)
     parts += [f"Left out: {left_out(unused)}"] * bool(unused)
     totals = ", or --keep-all" * ({use.reason for use in unused} - {TEXT, EMPTY} == {TOTAL})
-    note(f"{source.label}: {'. '.join(parts)}. To choose others, use --machines{totals}")
+    note(f"{source.label}: {'. '.join(parts)}. To choose others, use --machines{totals}{advice}")
+
+
+def _flags_for_rules(uses: Sequence[Use], hints: Hints) -> Iterator[str]:
+    machine = "MACHINE"
+    for use in uses:
+        heading, is_machine = use.field.heading, use.role is Role.MACHINE
+        if (is_machine or use.reason) and any(map(roughly, use.field.cells[:_SAMPLE])):
+            if is_setup(heading) and not hints.changeover:
+                flag = shlex.quote(f"MACHINE={heading}")
+                yield f"To count {heading} before each job, use --changeover {flag}"
+            elif mentions(heading, "wait"):
+                flag = shlex.quote(f"{machine}={heading}")
+                yield f"If any number of jobs can be in {heading} at once, use --wait {flag}"
+        machine = heading if is_machine else machine
 
 
 def _say_quantity(uses: Sequence[Use], source: Source) -> None:

@@ -14,10 +14,11 @@ from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, describe_no_idle, rescaled
 from noidle.problem.limits import MAX_OBJECTIVE
 from noidle.problem.schedule import Schedule
+from noidle.problem.timing import clock_of
 from noidle.problem.unit import Unit
 from noidle.problem.violations import Violation, common_order, find_violations
 from noidle_files.cells.grid import Source, tidy
-from noidle_files.cells.numbers import parse_amounts
+from noidle_files.cells.numbers import parse_amounts, whole
 from noidle_files.schedules import claims
 from noidle_files.schedules.operation_dates import without_dates
 from noidle_files.schedules.operation_rows import Operation, ScheduleFile, read_schedule_file
@@ -61,7 +62,7 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
         at = machine_of(op.machine, op.place), job_of(op.job, op.place)
         start = ticks[op.start]
         duration = needed[at] if op.duration is None else ticks[op.duration]
-        end = start + duration if op.end is None else ticks[op.end]
+        end = _after(instance, at[0], start, duration) if op.end is None else ticks[op.end]
         if op.duration is not None and end - start == needed[at] != duration:
             cause = f"{op.place}: the duration is not the end less the start"
             violations.append(Violation("wrong duration", cause))
@@ -78,12 +79,20 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
         violations.append(
             Violation(kind, f"{operation} stands {count[machine, job]} times, not once")
         )
+    rows = sorted(file.operations, key=lambda op: whole(op.position or "") or 0)
+    ties = list(dict.fromkeys([*instance.first, *(job_of(op.job, op.place) for op in rows)]))
     # The other rules mean nothing until every operation is there once.
     if (count == 1).all():
-        violations += find_violations(instance, starts, ends)
-    return Audit(
-        instance, starts, ends, common_order(starts, ends, instance.first).tolist(), violations
-    )
+        violations += find_violations(instance, starts, ends, ties)
+    order = common_order(starts, ends, ties, instance.first if instance.past else ())
+    return Audit(instance, starts, ends, order.tolist(), violations)
+
+
+def _after(instance: Instance, machine: int, start: int, work: int) -> int:
+    if not (instance.hours or instance.closed):
+        return start + work
+    clock = clock_of(instance, machine)
+    return max(int(clock.moment(clock.worked(np.array(start)) + work)), start)
 
 
 def _differing_dates(instance: Instance, shifts: list[tuple[str, int]]) -> list[Violation]:

@@ -36,7 +36,7 @@ def other_shop(instance: Instance, claims: Claims) -> Iterator[Violation]:
     cause = (
         f"its no-idle machines are {describe_no_idle(theirs)}; leave out --no-idle"
         if theirs.no_idle != instance.no_idle
-        else "its times, dates, weights or opening differ; give the file and the reading options "
+        else "its times or its rules differ; give the file and the reading options "
         "that it was solved with"
     )
     yield Violation("wrong fingerprint", f"the result is of another shop: {cause}")
@@ -70,7 +70,8 @@ def other_sequence(
     jobs = {name: job for job, name in enumerate(instance.job_names)}
     stated = [jobs[name] for name in map(str, claims["sequence"]) if name in jobs]
     # Where zero times leave the order open, the stated one counts.
-    if stated and stated != common_order(starts, ends, list(dict.fromkeys(stated))).tolist():
+    begun = instance.first if instance.past else ()
+    if stated and stated != common_order(starts, ends, list(dict.fromkeys(stated)), begun).tolist():
         yield Violation("differing order", "the file's sequence is not that of its operations")
 
 

@@ -21,7 +21,9 @@ _ROLES = {
     "start": "start starts begin begins from inicio comienzo beginn anfang debut inizio",
     "end": "end ends finish stop completion until fin final ende fine",
 }
+_OWN = ("position", "setup", "setup_start", "setup_start_at")
 _HEADER_WITHIN = 30
+_NO_OPERATIONS = ("orders", "stops", "changeovers")
 _NEEDED = "job, machine and start, and optionally end or duration"
 
 
@@ -37,6 +39,11 @@ class Operation(NamedTuple):
     # A second column of each, as a schedule with a start has them.
     start_at: str | None = None
     end_at: str | None = None
+    # In noidle's own plans.
+    position: str | None = None
+    setup: str | None = None
+    setup_start: str | None = None
+    setup_start_at: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,7 +83,9 @@ def _role(label: str) -> str | None:
 def _roles(labels: Sequence[str]) -> dict[str, int]:
     roles: dict[str, int] = {}
     for column, label in enumerate(labels):
-        if role := _role(label):
+        if (own := "_".join(words(label))) in _OWN:
+            roles.setdefault(own, column)
+        elif role := _role(label):
             is_second = role in roles and words(label)[-1:] == ("at",)
             roles.setdefault(f"{role}_at" if is_second else role, column)
     return roles
@@ -110,6 +119,7 @@ def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -
         cells.get("duration"),
         cells.get("start_at") or None,
         cells.get("end_at") or None,
+        *(cells.get(role) or None for role in _OWN),
     )
 
 
@@ -131,7 +141,11 @@ def _from_wide(header: Row, body: list[Row], job: int, source: Source) -> list[O
 
 def _from_json(data: Any, source: Source) -> ScheduleFile:
     lists = (
-        [value for key, value in data.items() if key != "orders" or "sequence" not in data]
+        [
+            value
+            for key, value in data.items()
+            if key not in _NO_OPERATIONS or "sequence" not in data
+        ]
         if isinstance(data, dict)
         else [data]
     )

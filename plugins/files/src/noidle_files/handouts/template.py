@@ -1,0 +1,139 @@
+"""A works' workbook, filled with a small pottery."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Any
+
+from noidle.output.files import replacing
+from noidle.problem.objective import GOALS
+from noidle_files.layouts.works.book import LINE
+
+_MACHINES = ("Press", "Dryer", "Glazing", "Kiln", "Packing")
+_SHIFTS = "Mon-Fri 06:00-22:00"
+_HELP = {
+    "Read me": "Type your own works over this example. Then: noidle solve FILE --output plan.xlsx "
+    "--gantt plan.html",
+    "Line": "One machine a row, in the order in which every order passes them.",
+    "No-idle": "yes for a machine that may not stand once it has started, such as a kiln.",
+    "Hours": "When it works, as in Mon-Fri 06:00-22:00, Sat 08:00-13:00. Empty means always. Work "
+    "pauses when it closes, and resumes when it opens.",
+    "Changeover by": "A column of Orders or Products. When its value changes from one order to "
+    "the next, the machine needs a changeover.",
+    "Changeover": "How long that takes. A sheet Changeovers MACHINE can give each pair its own "
+    "time.",
+    "Set up for": "What the machine starts with. If empty, its first order needs no changeover.",
+    "Wait after": "How long an order cools, dries or travels after the machine: a time, or a "
+    "column.",
+    "Orders": "One order a row. A Due day without a time means the end of that day. Weight says "
+    "how "
+    "much its lateness counts, and Release when it can start. Other columns go on to the plan.",
+    "Products": "The time of one piece on each machine. An order can have its own whole times "
+    "instead, in columns of Orders with the machines' names.",
+    "Changeovers Glazing": "From the colour of the row to that of the column.",
+    "Closed": "Holidays and repairs. Without a machine, it is for all that may stand. A day "
+    "without "
+    "a time is closed to its end.",
+    "Settings": "When the line starts, and what to minimise. Options of the command win over "
+    "these.",
+}
+# Product, colour, pieces, the day on which it is due, and its weight.
+_ORDERS = (
+    ("Plate", "White", 400, 1, 1),
+    ("Mug", "Cobalt", 320, 1, 2),
+    ("Bowl", "Sand", 240, 0, 3),
+    ("Plate", "Cobalt", 300, 2, 1),
+    ("Bowl", "White", 200, 1, 1),
+    ("Mug", "White", 400, 2, 1),
+    ("Plate", "Sand", 200, 1, 2),
+    ("Bowl", "Cobalt", 280, 2, 1),
+)
+
+
+def _sheets(monday: dt.datetime) -> dict[str, list[Any]]:
+    def day(number: int, hour: int | None = None) -> dt.date:
+        when = monday + dt.timedelta(days=number, hours=hour or 0)
+        return when.date() if hour is None else when
+
+    return {
+        "Read me": [("Sheet or column", "What it holds"), *_HELP.items()],
+        "Line": [
+            LINE,
+            ("Press", "no", _SHIFTS, "Product", "25 min", "Plate"),
+            ("Dryer", "no"),
+            ("Glazing", "no", _SHIFTS, "Colour", None, "White"),
+            ("Kiln", "yes", None, None, None, None, "3 h"),
+            ("Packing", "no", "Mon-Fri 07:00-12:00, Mon-Fri 12:30-20:00"),
+        ],
+        "Orders": [
+            ("Order", "Product", "Colour", "Quantity", "Due", "Weight", "Release"),
+            *((f"SO-{101 + at}", *one[:3], day(one[3]), one[4]) for at, one in enumerate(_ORDERS)),
+        ],
+        "Products": [
+            ("Product", *(f"{name} (min)" for name in _MACHINES)),
+            ("Plate", 0.3, 0.45, 0.25, 0.6, 0.2),
+            ("Bowl", 0.5, 0.75, 0.45, 0.9, 0.35),
+            ("Mug", 0.35, 0.4, 0.3, 0.55, 0.25),
+        ],
+        "Changeovers Glazing": [
+            ("From \\ to (min)", "White", "Sand", "Cobalt"),
+            ("White", 0, 15, 15),
+            ("Sand", 40, 0, 15),
+            ("Cobalt", 60, 45, 0),
+        ],
+        "Closed": [("From", "To", "Machine"), (day(0, 12), day(0, 13), "Press")],
+        "Settings": [
+            ("Setting", "Value"),
+            ("Start", day(0, 6)),
+            ("Objective", "total-tardiness"),
+            ("Time limit", "30 s"),
+        ],
+    }
+
+
+def write_template(path: Path) -> None:
+    """It starts next Monday."""
+    from openpyxl import Workbook
+
+    today = dt.datetime.combine(dt.date.today(), dt.time())
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in _sheets(today + dt.timedelta(days=7 - today.weekday())).items():
+        _fill(book.create_sheet(title), rows)
+    _offer(book["Line"], "B2:B100", '"yes,no"')
+    _offer(book["Line"], "D2:D100", "Orders!$A$1:$Z$1")
+    _offer(book["Orders"], "B2:B2000", "Products!$A$2:$A$500")
+    _offer(book["Orders"], "C2:C2000", "'Changeovers Glazing'!$A$2:$A$100")
+    _offer(book["Closed"], "C2:C500", "Line!$A$2:$A$100")
+    _offer(book["Settings"], "B3", f'"{",".join(GOALS)}"')
+    with replacing(path) as draft:
+        book.save(draft)
+
+
+def _fill(sheet: Any, rows: list[Any]) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    for row in rows:
+        sheet.append(row)
+    for column in sheet.columns:
+        for cell in column:
+            cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
+            if isinstance(cell.value, dt.date):
+                cell.number_format = "ddd yyyy-mm-dd" + " hh:mm" * isinstance(
+                    cell.value, dt.datetime
+                )
+        column[0].font, column[0].fill = Font(bold=True), PatternFill("solid", fgColor="E3EAF2")
+        longest = max(len(str(cell.value or "")) + 4 * cell.is_date for cell in column)
+        sheet.column_dimensions[column[0].column_letter].width = min(max(longest + 3, 12), 90)
+    for number, row in enumerate(rows, 1):
+        sheet.row_dimensions[number].height = 16 * (len(str(row[-1])) // 90 + 1)
+    sheet.freeze_panes = "A2"
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+
+
+def _offer(sheet: Any, cells: str, choices: str) -> None:
+    """A drop-down that lets other values be typed too."""
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    choice = DataValidation(type="list", formula1=choices, allow_blank=True)
+    choice.add(cells)
+    sheet.add_data_validation(choice)

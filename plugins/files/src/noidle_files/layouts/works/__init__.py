@@ -1,0 +1,1 @@
+"""The rules of a works: from flags, from JSON's keys, and from the works' workbook."""
