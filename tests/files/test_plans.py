@@ -256,7 +256,7 @@ def used(schedule, wanted, folder):
 def test_the_page(plan, tmp_path):
     seen = used(plan, "1+1", tmp_path)
     assert "Tue 2027-03-23 04:00 to Tue 2027-03-23 09:30" in seen["tip"] and NASTY in seen["tip"]
-    assert {"=Mugs", "Kiln", "Tue 2027-03-23"} <= set(seen["words"])
+    assert {"1", "2", "Kiln", "Tue 2027-03-23"} <= set(seen["words"])
     assert (seen["zoomed"], seen["found"], seen["rows"], seen["elements"]) == (0.5, [NASTY], 2, 0)
     assert seen["view"] == ["Kiln, Tue 2027-03-23", "Mon 2027-03-22 20:00", "Tue 2027-03-23 04:00"]
 

@@ -114,7 +114,7 @@ def test_the_tests_on_a_clear_case():
     # Ranks never change, so Friedman's statistic is 10 * 2, on two degrees of freedom.
     assert found.friedman == pytest.approx(math.exp(-10))
     assert found.mean_ranks == {"a": 1, "b": 2, "c": 3}
-    assert {(pair.faster, pair.slower) for pair in found.real} == {
+    assert {(pair.better, pair.worse) for pair in found.real} == {
         ("a", "b"),
         ("a", "c"),
         ("b", "c"),

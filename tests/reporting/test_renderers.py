@@ -48,7 +48,7 @@ def brief(document):
     """With one figure only, as each takes a while to draw."""
     parts = [part for section in document.sections for part in section.parts]
     charts = [part for part in parts if isinstance(part, Chart)]
-    assert len(charts) == 13
+    assert len(charts) == 17
     return Document(
         document.title, [Section("All", [part for part in parts if part not in charts[1:]])]
     )

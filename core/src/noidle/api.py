@@ -26,7 +26,7 @@ def solve(
     objective: str | None = None,
     method: str | Method | None = None,
     no_idle: MachineChoice | None = None,
-    time_limit: float | None = None,
+    time_limit: float | str | None = None,
     work_limit: int | None = None,
     seed: int | None = None,
     threads: int | None = None,

@@ -88,3 +88,23 @@ def test_a_beam_that_drops_nothing_is_exact_under_any_settings(objective):
         beams.sweep(shop, beam, guides.make(rng.normal(0, 3, guides.settings)), NEVER)
         found = truth.value(instance, objective, beam.layers.best.tolist())
         assert found == beam.layers.counters[FOUND] == truth.optimum(instance, objective)
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_ig_finds_the_optima_of_small_shops(objective):
+    for shop in truth.random_shops(21, 12, mixed=True):
+        assert noidle.solve(shop, objective=objective, method="ig").value == truth.optimum(
+            shop, objective
+        )
+
+
+@pytest.mark.kernels
+def test_ig_comes_near_the_published_optima():
+    # Of ta001 to ta010, with idling allowed.
+    optima = [1278, 1359, 1081, 1293, 1235, 1195, 1234, 1206, 1230, 1108]
+    shops = [noidle.read(f"ta{number:03}", no_idle="none") for number in range(1, 11)]
+    values = [noidle.solve(shop, method="ig", work_limit=10**7).value for shop in shops]
+    assert (
+        0 <= sum(value / best - 1 for value, best in zip(values, optima, strict=True)) / 10 < 0.001
+    )

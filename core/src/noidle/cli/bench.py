@@ -33,9 +33,9 @@ def bench(
         typer.Option(metavar="NAME", help="Default: makespan and total-completion."),
     ] = None,
     time_limit: Annotated[
-        float | None,
+        str | None,
         typer.Option(
-            metavar="SECONDS", help="For each run. Default: 60; 3 for quick, 200 for study."
+            metavar="SECONDS", help="For each run; or like n*m/2*60ms. Default: 60, or the suite's."
         ),
     ] = None,
     workers: Annotated[
@@ -125,6 +125,7 @@ def _spec(sources: list[str], flags: dict[str, Any]) -> "Spec":
 def _announce(session: "Session") -> None:
     from noidle.cli.streams import say
     from noidle.errors import counted
+    from noidle.study.store import spelled_limit
 
     done, seconds = len(session.tasks) - len(session.pending), session.longest_seconds
     say(
@@ -141,5 +142,5 @@ def _announce(session: "Session") -> None:
         say(
             f"{counted(len(session.pending), 'run')} on "
             f"{counted(session.workers, 'worker')}; may take "
-            f"up to {longest} if all reach the {session.pending[0].settings.time_limit:g} s limit"
+            f"up to {longest} if all reach the {spelled_limit(session.pending[0].settings)} limit"
         )

@@ -3,7 +3,7 @@
 import csv
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -24,6 +24,10 @@ def check(
     schedule: Annotated[
         str | None, typer.Option(metavar="FILE", help="Start and end times, made by any tool.")
     ] = None,
+    optimal: Annotated[
+        bool, typer.Option("--optimal", help="Ask a second, plain prover if the makespan is least.")
+    ] = False,
+    time_limit: Annotated[str, typer.Option(metavar="SECONDS", help="For --optimal.")] = "60",
     as_json: options.AsJson = False,
     output: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Write the schedule of --sequence.")
@@ -35,6 +39,7 @@ def check(
 ) -> int:
     """Price your own job order, or verify a schedule file."""
     from noidle import InputError, Schedule, read
+    from noidle.cli.opinion import second_opinion
     from noidle.cli.targets import check_schedule_targets, write_schedule_targets
     from noidle.plugins.hints import Hints
     from noidle.plugins.registry import general_reader, without_the_default
@@ -59,8 +64,9 @@ def check(
         )
         audit = audit_schedule(own)
         write_schedule_targets(output, gantt, own)
-    (_print_json if as_json else _print_tables)(audit)
-    return FAILED if audit.violations else 0
+    opinion = second_opinion(audit, time_limit) if optimal else {}
+    (_print_json if as_json else _print_tables)(audit, opinion)
+    return FAILED if audit.violations or opinion.get("optimal") is False else 0
 
 
 def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
@@ -72,7 +78,7 @@ def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
     return next(csv.reader([" ".join(sequence.split()).rstrip(",")], skipinitialspace=True), [])
 
 
-def _print_json(audit: "Audit") -> None:
+def _print_json(audit: "Audit", opinion: dict[str, Any]) -> None:
     from noidle.output.summary import plan_keys
 
     instance, valid = audit.instance, not audit.violations
@@ -86,10 +92,10 @@ def _print_json(audit: "Audit") -> None:
         "violations": [vars(violation) for violation in audit.violations],
         **(plan_keys(audit.times) if valid else {}),
     }
-    print(json.dumps({**shop, "valid": valid, **values, **found}))
+    print(json.dumps({**shop, "valid": valid, **values, **opinion, **found}))
 
 
-def _print_tables(audit: "Audit") -> None:
+def _print_tables(audit: "Audit", opinion: dict[str, Any]) -> None:
     from noidle.cli import schedule_view as view
     from noidle.cli.streams import out
     from noidle.errors import counted
@@ -107,6 +113,7 @@ def _print_tables(audit: "Audit") -> None:
         (goal.replace("-", " ").capitalize(), exactly(instance, ticks, unit))
         for goal, (unit, ticks) in audit.values.items()
     ]
+    values += [("Second opinion", opinion["opinion"])] if opinion else []
     view.print_plan(
         audit.times, [("Schedule", "valid"), *values, *view.order_facts(audit.sequence)]
     )

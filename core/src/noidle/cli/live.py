@@ -13,7 +13,7 @@ from noidle.cli.streams import err, say, say_error
 from noidle.plugins.clock import Clock
 from noidle.problem.result import Result, Status
 from noidle.problem.unit import Unit
-from noidle.solving.run import Progress as Report
+from noidle.solving.tracing import Progress as Report
 
 _PLAIN_EVERY_SECONDS = 30
 

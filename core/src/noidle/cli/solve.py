@@ -23,7 +23,7 @@ def solve(
     ] = None,
     objective: options.ObjectiveName = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop after this long. Default: 60.")
+        str | None, typer.Option(metavar="SECONDS", help="Or like n*m/2*60ms. Default: 60.")
     ] = None,
     as_json: options.AsJson = False,
     output: Annotated[

@@ -15,10 +15,10 @@ def operation_records(schedule: Schedule) -> list[dict[str, Any]]:
 
 
 def run_record(result: Result) -> dict[str, Any]:
-    fields = result.model_dump(mode="json", exclude={"format_version"})
+    fields = result.model_dump(mode="json", exclude={"format_version", "trace"})
     settings, size, unit = (fields.pop(name) for name in ("settings", "size", "unit"))
     counts = {"h:mm": "min", "h:mm:ss": "s"}.get(unit["clock"], unit.get("name"))
     # The run's own `solver` is None for an algorithm.
     rest = {name: value for name, value in settings.items() if name not in fields}
     sizes = size or dict.fromkeys(ModelSize.model_fields)
-    return {**fields, "gap": result.gap, "unit": counts, **rest, **sizes}
+    return {**fields, "overran": result.overran, "gap": result.gap, "unit": counts, **rest, **sizes}

@@ -49,6 +49,7 @@ class GeneralReader(Reader):
     read_file: Callable[[str, str, Hints], tuple[list[Instance], str]]
     read_values: Callable[[Any, str, Sequence[str], Sequence[str], Hints], Instance]
     as_chosen: Callable[[Instance, Hints], Instance]
+    better_order: Callable[..., list[int] | None]  # the second opinion
     audit: Callable[[Instance, str, Hints, bool], Audit]
 
 

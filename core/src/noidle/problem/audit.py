@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.objective import Goal
+from noidle.problem.objective import Goal, Objective
 from noidle.problem.posing import all_values
 from noidle.problem.schedule import Schedule
 from noidle.problem.unit import Unit
@@ -20,6 +20,7 @@ class Audit:
     ends: Ticks
     order: Sequence[int]
     violations: list[Violation]
+    objective: Goal = Objective.MAKESPAN  # that the file says it was solved for
 
     @property
     def sequence(self) -> list[str]:

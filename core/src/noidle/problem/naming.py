@@ -61,6 +61,17 @@ def choose_machines(names: tuple[str, ...], choice: MachineChoice) -> tuple[bool
     return tuple(machine in chosen for machine in range(len(names)))
 
 
+def pattern_of(flags: Sequence[bool]) -> str:
+    """Its name, or else the numbers of the no-idle machines, or their count if they are many."""
+    flagged, count = [at for at, flag in enumerate(flags) if flag], len(flags)
+    for name, pattern in _PATTERNS.items():
+        # One machine of two or three fits several patterns.
+        if flagged == list(pattern(count)) and (len(flagged) != 1 or count == 1):
+            return name
+    numbers = ",".join(str(at + 1) for at in flagged)
+    return numbers if len(flagged) <= 4 else f"{len(flagged)} of {count}"
+
+
 def _find_machines(names: tuple[str, ...], wanted: str) -> Iterable[int]:
     # An exact name wins over a number, so that machines called 10, 20, 30 can be chosen.
     if wanted in names:

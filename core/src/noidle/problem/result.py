@@ -1,5 +1,6 @@
 """What one run of one method gives, and the settings it ran under."""
 
+import operator
 from enum import StrEnum
 from typing import Literal
 
@@ -33,6 +34,8 @@ class Settings(Schema):
     """What a run was asked to do, besides instance, objective and method."""
 
     time_limit: float = Field(default=60, gt=0, le=1e9)
+    # Where the limit follows from the shop's size.
+    time_formula: str | None = Field(default=None, exclude_if=operator.not_)
     work_limit: int | None = Field(default=None, gt=0)
     seed: int = Field(default=0, ge=0, le=MAX_SEED)
     threads: int = Field(default=1, ge=1, le=256)
@@ -88,6 +91,10 @@ class Result(Schema):
     # Of a plan made again: how long running machines stand, and the least that they must.
     standstill: int | float | None = Field(default=None, exclude_if=lambda time: time is None)
     standstill_bound: int | float | None = Field(default=None, exclude_if=lambda time: time is None)
+    # Whether it took clearly longer than its time limit.
+    overran: bool = Field(default=False, exclude_if=operator.not_)
+    # Seconds, value and bound at each improvement, and at the end.
+    trace: tuple[tuple[float, int | float | None, int | float | None], ...] = ()
     schedule: Schedule | None = Field(default=None, exclude=True)
 
     @property
@@ -120,6 +127,11 @@ class Result(Schema):
         own = self.schedule
         orders = orders_html(own.instance, own.order, own.starts, own.ends) if own else ""
         return facts_html(facts.items()) + orders
+
+
+def is_an_overrun(seconds: float, limit: float) -> bool:
+    """Timing and checking the answer take a moment too."""
+    return seconds > limit + max(0.1, 0.1 * limit)
 
 
 def spelled(result: Result, number: float | None) -> str:

@@ -14,6 +14,7 @@ from noidle.reporting.best_known import best_known
 from noidle.reporting.runs import Run, Variant
 
 SHIFT_SECONDS = 1.0
+TIME, VALUE = "time to a proof", "deviation"
 _K = TypeVar("_K", bound=Hashable)
 
 
@@ -110,7 +111,11 @@ class Field:
         Tardiness can be 0, so it has the relative deviation index: the part of the way from the
         best value to the worst.
         """
-        return average(_percent(run.value, self.best(run), self._base(run)) for run in runs)
+        return average(map(self.deviation, runs))
+
+    def deviation(self, run: Run, value: float | None = None) -> float | None:
+        """Of its final value, or of an earlier one."""
+        return _percent(run.value if value is None else value, self.best(run), self._base(run))
 
     def _base(self, run: Run) -> float | None:
         if (best := self.best(run)) is None or isinstance(run.objective, Objective):
@@ -141,18 +146,31 @@ class Field:
 
         return sorted(self.by_method(self.runs).items(), key=standing)
 
-    def proof_times(self, objective: Goal) -> dict[str, list[float]]:
-        """One time for each instance that every method attempted, averaged over the seeds."""
-        times = {
-            method: {
-                instance: fmean(run.proof_seconds for run in group)
-                for instance, group in grouped(runs, lambda run: run.fingerprint).items()
-            }
-            for method, runs in self.by_method(attempted(self.of(objective))).items()
-            if runs
+    def by_instance(
+        self,
+        objective: Goal,
+        figure: Callable[[Run], float | None],
+        over_seeds: Callable[[list[float]], float] = fmean,
+    ) -> dict[str, list[float]]:
+        """By method, one figure for each instance on which every method has it."""
+        known = [(run, figure(run)) for run in attempted(self.of(objective))]
+        found: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for run, value in known:
+            if value is not None:
+                found[self.labels[run.variant]][run.fingerprint].append(value)
+        common = sorted(set.intersection(*map(set, found.values()))) if found else []
+        return {
+            m: [over_seeds(found[m][one]) for one in common] for m in self.methods if m in found
         }
-        common = sorted(set.intersection(*map(set, times.values()))) if times else []
-        return {method: [found[instance] for instance in common] for method, found in times.items()}
+
+    def tested(self, objective: Goal) -> dict[str, dict[str, list[float]]]:
+        """What is worth a test: times if any run has a proof, and values if any has none."""
+        proved = {run.status is Status.OPTIMAL for run in attempted(self.of(objective))}
+        figures: dict[str, Callable[[Run], float | None]] = {
+            **({TIME: lambda run: run.proof_seconds} if True in proved else {}),
+            **({VALUE: self.deviation} if False in proved else {}),
+        }
+        return {name: self.by_instance(objective, figure) for name, figure in figures.items()}
 
 
 def deviation_name(objectives: Iterable[Goal]) -> str:
@@ -183,7 +201,7 @@ def _labels(variants: list[Variant]) -> dict[Variant, str]:
         parts = [
             v.method,
             v.solver if differs(solved, "solver") else None,
-            f"{v.time_limit:g}s" if differs(variants, "time_limit") else None,
+            v.spelled_limit.replace(" ", "") if differs(variants, "time_limit") else None,
             f"work{v.work_limit}" if v.work_limit and differs(variants, "work_limit") else None,
             "warm" if v.warm_start and differs(solved, "warm_start") else None,
             f"options{options.index(v.options) + 1}"

@@ -10,8 +10,17 @@ from noidle.output.figures import figure_style, new_figure
 from noidle.problem.enumeration import Distribution
 from noidle.problem.objective import Goal
 from noidle.problem.result import Status
-from noidle.reporting.aggregate import Average, Field, attempted, counts, grouped, proof_time
+from noidle.reporting.aggregate import (
+    Average,
+    Field,
+    attempted,
+    counts,
+    deviation_name,
+    grouped,
+    proof_time,
+)
 from noidle.reporting.document import number_cell
+from noidle.reporting.quality import SHARES, convergence, interval
 from noidle.reporting.runs import Run
 
 if TYPE_CHECKING:
@@ -157,6 +166,32 @@ def growth(field: Field, objective: Goal) -> "Figure":
         axes.grid(axis="y", color="#e4e4e4")
         if axes.lines:
             figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def intervals(field: Field, objective: Goal) -> "Figure":
+    found = {m: interval(own) for m, own in field.by_instance(objective, field.deviation).items()}
+    methods = sorted(found, key=lambda method: found[method][0])
+    with figure_style():
+        figure, axes = _bar_axes(methods, 0.35)
+        for row, method in enumerate(methods):
+            (mean, half), colour = found[method], _line_of(field, method)["color"]
+            axes.errorbar(mean, row, xerr=half, fmt="o", capsize=4, color=colour)
+        axes.set_xlabel(f"{deviation_name([objective])} (%), with its 95% interval")
+    return figure
+
+
+def converging(field: Field, objective: Goal) -> "Figure":
+    with figure_style():
+        figure = new_figure(7, 4)
+        axes, shares = figure.add_subplot(), 100 * np.array(SHARES)
+        for method, curve in convergence(field, objective).items():
+            style = {"marker": "o", "markevery": [-1], "clip_on": False, **_line_of(field, method)}
+            axes.step(shares, curve, where="post", label=method, **style)
+        axes.set(xlim=(0, 100), xlabel="share of the time limit (%)", ylabel="mean deviation (%)")
+        axes.set_ylim(bottom=0)
+        axes.grid(color="#e4e4e4")
+        figure.legend(loc="outside right center", frameon=False)
     return figure
 
 

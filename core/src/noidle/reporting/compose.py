@@ -2,8 +2,9 @@
 
 import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
+from typing import TYPE_CHECKING
 
 from noidle.errors import counted
 from noidle.problem.objective import Goal, Tardiness
@@ -11,6 +12,8 @@ from noidle.problem.result import Status
 from noidle.reporting import charts, tables
 from noidle.reporting.aggregate import (
     SHIFT_SECONDS,
+    TIME,
+    VALUE,
     Average,
     Field,
     deviation_name,
@@ -27,8 +30,12 @@ from noidle.reporting.document import (
     Table,
 )
 from noidle.reporting.findings import findings
+from noidle.reporting.quality import quality_table
 from noidle.reporting.runs import Study, conflicts
 from noidle.reporting.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _Parts = list[str | Alert | Table | Chart]
 
@@ -76,7 +83,8 @@ def _definitions(field: Field) -> _Parts:
     runs = field.runs
     parts: _Parts = [
         "Counts are optimal/feasible/no-solution. Time-outs "
-        "count at the limit. ARPD is the mean deviation from the best value known. An average "
+        "count at the limit, and overruns in full. ARPD is the mean deviation from the best "
+        "value known. An average "
         "covers the stated number of runs, unless another follows it in brackets. Time to a proof "
         f"is a geometric mean shifted by {SHIFT_SECONDS:g} s, with unproved runs at the limit."
     ]
@@ -93,6 +101,11 @@ def _definitions(field: Field) -> _Parts:
         )
     if any(run.no_idle != "all" for run in runs):
         parts.append("Square brackets after a size name the no-idle machines.")
+    if any(run.instance.startswith("pan-ruiz_") for run in runs):
+        parts.append(
+            "The suite pan-ruiz has the design of Pan and Ruiz (2014), from noidle's own seeds. "
+            "These are not their instances."
+        )
     return parts
 
 
@@ -128,9 +141,10 @@ def _thesis_parts(field: Field, objective: Goal) -> _Parts:
 
 
 def _further_parts(field: Field, objective: Goal) -> _Parts:
-    runs = field.of(objective)
+    runs, tested, name = field.of(objective), field.tested(objective), tables.TITLES[objective]
     measures: list[tuple[str, str, tables.Measure]] = [
-        ("proof time", "Time to a proof, shifted geometric mean (s)", proof_time),
+        *[("proof time", "Time to a proof, shifted geometric mean (s)", proof_time)]
+        * (TIME in tested),
         ("gap", "Mean final gap between value and bound (%)", final_gap),
         ("LP gap", "Root LP bound, mean distance below the best value (%)", field.lp_gap),
     ]
@@ -139,48 +153,63 @@ def _further_parts(field: Field, objective: Goal) -> _Parts:
         for key, title, measure in measures
         if measure(runs).runs
     ]
-    if len({run.seed for run in runs}) > 1:
-        parts.append(tables.by_seed(field, objective))
+
+    def chart(key: str, title: str, draw: Callable[[Field, Goal], "Figure"]) -> None:
+        parts.append(
+            Chart(f"{objective}-{key}", f"{name}: {title}", partial(draw, field, objective))
+        )
+
     if sizes := tables.model_sizes(field, objective):
         parts.append(sizes)
-    if len({(run.jobs, run.machines) for run in runs}) > 1:
-        title = f"{tables.TITLES[objective]}: time against size"
-        parts.append(Chart(f"{objective}-growth", title, partial(charts.growth, field, objective)))
-    title = f"{tables.TITLES[objective]}: performance profile"
-    parts.append(Chart(f"{objective}-profile", title, partial(charts.profile, field, objective)))
-    times = field.proof_times(objective)
-    if comparison := compare(times):
-        return [
-            *parts,
-            _verdict(comparison),
-            tables.mean_ranks(objective, comparison),
-            tables.pairs(objective, comparison),
-        ]
-    if len(times) < 2:
-        return [*parts, "No test of significance: there is no second method to compare."]
-    common = counted(len(next(iter(times.values()))), "instance")
-    return [
-        *parts,
+    if TIME in tested:
+        if len({run.seed for run in runs}) > 1:
+            parts.append(tables.by_seed(field, objective))
+        if len({(run.jobs, run.machines) for run in runs}) > 1:
+            chart("growth", "time against size", charts.growth)
+        chart("profile", "performance profile", charts.profile)
+    if VALUE in tested and (table := quality_table(field, objective)):
+        parts.append(table)
+        chart("intervals", "mean deviations with 95% intervals", charts.intervals)
+        chart("convergence", "convergence", charts.converging)
+    for what, figures in tested.items():
+        if comparison := compare(figures):
+            parts.append(_verdict(what, comparison))
+            parts += (
+                table(objective, what, comparison) for table in (tables.mean_ranks, tables.pairs)
+            )
+        elif (excuse := _no_test(figures)) not in parts:
+            parts.append(excuse)
+    return parts
+
+
+def _no_test(figures: dict[str, list[float]]) -> str:
+    if len(figures) < 2:
+        return "No test of significance: there is no second method to compare."
+    common = counted(len(next(iter(figures.values()))), "instance")
+    return (
         f"No test of significance: too few instances. All methods ran on {common}; "
-        f"{FEWEST_INSTANCES} are needed.",
-    ]
+        f"{FEWEST_INSTANCES} are needed."
+    )
 
 
-def _verdict(comparison: Comparison) -> str:
+def _verdict(what: str, comparison: Comparison) -> str:
     over, real = f"Over {comparison.instances} instances", comparison.real
     if comparison.friedman is None:
         (pair,) = comparison.pairs
+        does, it_is = (
+            ("proves faster", "faster") if what == TIME else ("has better values", "better")
+        )
         finding = (
-            f"{pair.faster} proves faster than {pair.slower}"
+            f"{pair.better} {does} than {pair.worse}"
             if real
-            else "neither method is clearly faster"
+            else f"neither method is clearly {it_is}"
         )
         return f"{over}, {finding} (Wilcoxon's test, p = {pair.p:.2g})."
     friedman = f"(Friedman's test, p = {comparison.friedman:.2g})"
     if comparison.friedman >= ALPHA:
-        return f"{over}, the differences in time to a proof could be chance {friedman}."
+        return f"{over}, the differences in {what} could be chance {friedman}."
     return (
-        f"{over}, the methods really differ in time to a proof {friedman}. Of the "
+        f"{over}, the methods really differ in {what} {friedman}. Of the "
         f"{len(comparison.pairs)} pairs, {len(real)} differ at the {ALPHA:.0%} level by Wilcoxon's "
         "test with Holm's correction."
     )

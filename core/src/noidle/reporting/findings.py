@@ -1,10 +1,19 @@
 """What a study shows, in a few sentences."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from noidle.errors import counted, listing
-from noidle.problem.result import Status
-from noidle.reporting.aggregate import Field, attempted, counts, deviation_name, grouped, proof_time
+from noidle.problem.result import Status, is_an_overrun
+from noidle.reporting.aggregate import (
+    TIME,
+    Field,
+    attempted,
+    counts,
+    deviation_name,
+    grouped,
+    proof_time,
+)
 from noidle.reporting.document import number_cell
 from noidle.reporting.runs import Run
 from noidle.reporting.significance import compare
@@ -24,7 +33,7 @@ def findings(field: Field, with_tests: bool) -> str:
     empty = {method: sum(run.value is None for run in runs) for method, runs in ranked.items()}
     if lacking := [f"{method} in {counted(n, 'run')}" for method, n in empty.items() if n]:
         sentences.append(f"No schedule came from {listing(lacking, 6)}.")
-    return " ".join([*sentences, *_hardest(field)])
+    return " ".join([*sentences, *_overruns(field), *_hardest(field), *_lone_claims(field)])
 
 
 def _record(field: Field, runs: Sequence[Run]) -> str:
@@ -38,18 +47,43 @@ def _record(field: Field, runs: Sequence[Run]) -> str:
 
 
 def _certainty(field: Field, first: str, second: str) -> list[str]:
-    """Whether the first one's lead in time to a proof could be chance."""
-    real, unclear = list[str](), list[str]()
+    """Whether the first one's lead could be chance."""
+    found: dict[str, list[str]] = {}
     for objective in field.objectives:
-        times = field.proof_times(objective)
-        if {first, second} <= times.keys() and (comparison := compare(times)):
-            leads = any((pair.faster, pair.slower) == (first, second) for pair in comparison.real)
-            (real if leads else unclear).append(objective.replace("-", " "))
+        for what, figures in field.tested(objective).items():
+            if {first, second} <= figures.keys() and (comparison := compare(figures)):
+                leads = any(
+                    (pair.better, pair.worse) == (first, second) for pair in comparison.real
+                )
+                how = "faster to a proof" if what == TIME else "better in value"
+                words = f"{'' if leads else 'not '}significantly {how}"
+                found.setdefault(words, []).append(objective.replace("-", " "))
     return [
-        f"For {' and '.join(objectives)}, {first} is {how} faster to a proof than {second}."
-        for objectives, how in ((real, "significantly"), (unclear, "not significantly"))
-        if objectives
+        f"For {' and '.join(goals)}, {first} is {how} than {second}."
+        for how, goals in found.items()
     ]
+
+
+def _overruns(field: Field) -> list[str]:
+    late = field.by_method(run for run in field.runs if is_an_overrun(run.seconds, run.limit))
+    named = [
+        f"{method} in {counted(len(runs), 'run')}, at worst {worst.seconds:.3g} s for "
+        f"{worst.limit:.3g} s on {worst.instance}"
+        for method, runs in late.items()
+        if (worst := max(runs, key=lambda run: run.seconds / run.limit, default=None))
+    ]
+    return [f"Some runs overran their time limit: {'; '.join(named)}."] * bool(named)
+
+
+def _lone_claims(field: Field) -> list[str]:
+    proved = (run for run in field.runs if run.status is Status.OPTIMAL)
+    cases = grouped(proved, lambda run: (run.fingerprint, run.objective)).values()
+    claimants = [{run.variant.method for run in runs} for runs in cases]
+    alone = Counter(min(methods) for methods in claimants if len(methods) == 1)
+    names = listing(f"{method} {count:,}" for method, count in alone.most_common())
+    trust = f" ({names}), whose bound is taken on trust" * bool(alone)
+    optima = f"{alone.total():,} of {len(cases):,} optima"
+    return [f"{optima} were claimed by one method alone{trust}."] * bool(cases)
 
 
 def _hardest(field: Field) -> list[str]:

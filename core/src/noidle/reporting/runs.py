@@ -1,6 +1,7 @@
 """Stored runs, cut down to what a report needs."""
 
 import json
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from noidle.errors import counted, note
+from noidle.problem.naming import pattern_of
 from noidle.problem.objective import Goal
-from noidle.problem.result import Result, Status
+from noidle.problem.result import Result, Status, is_an_overrun
 from noidle.study.environment import Environment
 from noidle.study.store import read_manifest, read_runs, study_folder
 
@@ -23,10 +25,14 @@ class Variant(NamedTuple):
 
     method: str
     solver: str | None
-    time_limit: float
+    time_limit: float | str  # seconds, or a formula
     work_limit: int | None
     warm_start: bool
     options: str
+
+    @property
+    def spelled_limit(self) -> str:
+        return self.time_limit if isinstance(self.time_limit, str) else f"{self.time_limit:g} s"
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +49,8 @@ class Run:
     value: float | None
     bound: float | None
     seconds: float
+    limit: float
+    steps: tuple[tuple[float, float], ...]  # when it reached each value
     lp_bound: float | None = None
     size: tuple[int, ...] | None = None
     message: str | None = None
@@ -50,15 +58,16 @@ class Run:
 
     @property
     def charged_seconds(self) -> float:
-        """The run's time, with a time-out counted at the limit."""
-        limit = self.variant.time_limit
+        """The run's time, with a time-out counted at the limit, unless it overran."""
+        if is_an_overrun(self.seconds, limit := self.limit):
+            return self.seconds
         timed_out = self.status is not Status.OPTIMAL and self.seconds >= _AT_THE_LIMIT * limit
         return limit if timed_out or self.status is Status.NO_SOLUTION else min(self.seconds, limit)
 
     @property
     def proof_seconds(self) -> float:
         """The time to a proof; the limit if there is none, however early the run gave up."""
-        return self.charged_seconds if self.status is Status.OPTIMAL else self.variant.time_limit
+        return self.charged_seconds if self.status is Status.OPTIMAL else self.limit
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,11 @@ class Study:
 def slim(result: Result) -> Run:
     settings, size = result.settings, result.size
     options = json.dumps(settings.solver_options, sort_keys=True) if settings.solver_options else ""
-    flagged = [str(machine) for machine, flag in enumerate(result.no_idle, 1) if flag]
+    # In a suite, each instance of a random group has machines of its own.
+    group = re.fullmatch(r"(?:mixed|pan-ruiz)_.*_(random(\d\d))", result.instance)
+    is_drawn = group and sum(result.no_idle) == result.machines * int(group[2]) // 100
+    trace = result.trace or [(result.seconds, result.value, result.bound)]
+    reached = {value: at for at, value, _ in trace[::-1] if value is not None}
     parameters = (
         f"{key}={value}"
         for key, value in result.solver_parameters.items()
@@ -83,12 +96,12 @@ def slim(result: Result) -> Run:
         fingerprint=sys.intern(result.fingerprint),
         jobs=result.jobs,
         machines=result.machines,
-        no_idle="all" if all(result.no_idle) else ",".join(flagged) or "none",
+        no_idle=group[1] if group and is_drawn else pattern_of(result.no_idle),
         objective=result.objective,
         variant=Variant(
             result.method,
             result.solver,
-            settings.time_limit,
+            settings.time_formula or settings.time_limit,
             settings.work_limit,
             settings.warm_start,
             options,
@@ -98,6 +111,8 @@ def slim(result: Result) -> Run:
         value=result.value,
         bound=result.bound,
         seconds=result.seconds,
+        limit=settings.time_limit,
+        steps=tuple(sorted((at, value) for value, at in reached.items())),
         lp_bound=result.lp_bound,
         size=None
         if size is None

@@ -1,4 +1,4 @@
-"""Which differences in time are real: Friedman's test, then Wilcoxon's with Holm's correction."""
+"""Which differences are real: Friedman's test, then Wilcoxon's with Holm's correction."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -13,8 +13,8 @@ FEWEST_INSTANCES = 10
 
 @dataclass(frozen=True)
 class Pair:
-    faster: str
-    slower: str
+    better: str
+    worse: str
     p: float
     adjusted: float
 
@@ -35,32 +35,34 @@ class Comparison:
         return [pair for pair in self.pairs if pair.adjusted < ALPHA]
 
 
-def compare(times: Mapping[str, Sequence[float]]) -> Comparison | None:
-    """None if there are too few methods or instances to say anything."""
-    table = np.array(list(times.values()), dtype=float)
-    if len(times) < 2 or table.shape[1] < FEWEST_INSTANCES:
+def compare(figures: Mapping[str, Sequence[float]]) -> Comparison | None:
+    """Lower figures are better. None if there are too few methods or instances to say anything."""
+    table = np.array(list(figures.values()), dtype=float)
+    if len(figures) < 2 or table.shape[1] < FEWEST_INSTANCES:
         return None
     from scipy import stats
 
     ranks = stats.rankdata(table, axis=0).mean(axis=1)
     friedman = None
-    if len(times) > 2:
+    if len(figures) > 2:
         friedman = (
             1.0 if (table == table[0]).all() else float(stats.friedmanchisquare(*table).pvalue)
         )
     tested = []
-    for (one, first), (other, second) in itertools.combinations(zip(times, table, strict=True), 2):
+    for (one, first), (other, second) in itertools.combinations(
+        zip(figures, table, strict=True), 2
+    ):
         differences = (first - second)[first != second]
         # With ties, scipy's own choice is a permutation test that takes seconds for each pair.
         untied = len(set(np.abs(differences))) == len(differences)
         method = "exact" if untied and len(differences) <= 50 else "asymptotic"
         p = float(stats.wilcoxon(differences, method=method).pvalue) if len(differences) else 1.0
-        slower = np.sign(differences) @ stats.rankdata(np.abs(differences)) > 0
-        tested.append((other, one, p) if slower else (one, other, p))
+        is_worse = np.sign(differences) @ stats.rankdata(np.abs(differences)) > 0
+        tested.append((other, one, p) if is_worse else (one, other, p))
     adjusted = holm([p for *_, p in tested])
     pairs = [Pair(*test, corrected) for test, corrected in zip(tested, adjusted, strict=True)]
     return Comparison(
-        table.shape[1], dict(zip(times, ranks.tolist(), strict=True)), friedman, pairs
+        table.shape[1], dict(zip(figures, ranks.tolist(), strict=True)), friedman, pairs
     )
 
 

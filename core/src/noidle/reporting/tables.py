@@ -6,6 +6,8 @@ from noidle.errors import counted
 from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.result import Status
 from noidle.reporting.aggregate import (
+    TIME,
+    VALUE,
     Average,
     Field,
     attempted,
@@ -27,6 +29,7 @@ TITLES: dict[Goal, str] = {
     Tardiness.TOTAL: "Total tardiness",
     Tardiness.MAX: "Maximum tardiness",
 }
+_SIDES = {TIME: ("Faster", "Slower", ""), VALUE: ("Better", "Worse", "value ")}
 _OUTCOMES = (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION)
 
 
@@ -146,9 +149,9 @@ def ranking(field: Field) -> Table:
     )
 
 
-def mean_ranks(objective: Goal, comparison: Comparison) -> Table:
+def mean_ranks(objective: Goal, what: str, comparison: Comparison) -> Table:
     order = sorted(comparison.mean_ranks, key=comparison.mean_ranks.__getitem__)
-    beats = {(pair.faster, pair.slower) for pair in comparison.real}
+    beats = {(pair.better, pair.worse) for pair in comparison.real}
     rows = [
         [
             Cell(method),
@@ -157,25 +160,26 @@ def mean_ranks(objective: Goal, comparison: Comparison) -> Table:
         ]
         for method in order
     ]
-    headers = ["Method", "Mean rank", "Significantly faster than"]
-    return Table(
-        f"{objective} ranks", f"Time to a proof on {comparison.instances} instances", headers, rows
-    )
+    headers = ["Method", "Mean rank", f"Significantly {_SIDES[what][0].lower()} than"]
+    title = f"{what.capitalize()} on {comparison.instances} instances"
+    return Table(f"{objective} {_SIDES[what][2]}ranks", title, headers, rows)
 
 
-def pairs(objective: Goal, comparison: Comparison) -> Table:
+def pairs(objective: Goal, what: str, comparison: Comparison) -> Table:
     rows = [
         [
-            Cell(pair.faster),
-            Cell(pair.slower),
+            Cell(pair.better),
+            Cell(pair.worse),
             *(Cell(f"{p:.2g}", {"": p}) for p in (pair.p, pair.adjusted)),
         ]
         for pair in sorted(comparison.pairs, key=lambda pair: pair.p)
     ]
-    headers = ["Faster", "Slower", "p", "p after Holm"]
-    return Table(
-        f"{objective} pairs", "Wilcoxon's signed-rank tests", headers, rows, fixed=2, detail=True
+    better, worse, key = _SIDES[what]
+    title, headers = (
+        f"Wilcoxon's signed-rank tests of the {what}",
+        [better, worse, "p", "p after Holm"],
     )
+    return Table(f"{objective} {key}pairs", title, headers, rows, fixed=2, detail=True)
 
 
 def errors(field: Field) -> Table:
@@ -200,7 +204,7 @@ def setup(study: Study, field: Field) -> Table:
 
     variants = field.labels
     rows = [
-        ("Time limit", listed({f"{variant.time_limit:g} s" for variant in variants})),
+        ("Time limit", listed({variant.spelled_limit for variant in variants})),
         (
             "Work limit",
             listed({str(variant.work_limit) for variant in variants if variant.work_limit}),

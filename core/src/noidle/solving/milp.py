@@ -58,6 +58,14 @@ class MilpRun:
         self.details["build_seconds"] = time.perf_counter() - started
         if not loaded:
             return Answer(None)
+
+        def report(point: Vector, least: float) -> None:
+            # Before its first bound, a solver gives its own infinity.
+            value = program.value_of(point)
+            least = min(max(least + program.constant - self._doubt(built), 0), value)
+            options.report(built.step * round(value), built.step * _round_up(least))
+
+        solver.watcher = report
         solution = solver.solve(options.remaining(), options.should_stop)
         if solution.failure:
             raise InputError(

@@ -12,10 +12,12 @@ from noidle.plugins.hints import asking_for
 from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.objective import Goal, Tardiness, parse_objective
 from noidle.problem.result import Result, Settings
+from noidle.problem.time_limit import limit_for
 from noidle.solving.choice import Plan, plan
 from noidle.solving.overdue import with_the_others
-from noidle.solving.run import Progress, run
+from noidle.solving.run import run
 from noidle.solving.solvers import options_for, solver_name
+from noidle.solving.tracing import Progress
 
 # For each of the two questions about overdue orders: of the time limit, and at most.
 _QUESTION_SHARE, _QUESTION_SECONDS = 0.05, 3.0
@@ -51,6 +53,7 @@ class Request:
             **chosen,
         }
         goal, method = parse_objective(chosen.pop("objective")), chosen.pop("method")
+        chosen |= limit_for(chosen.get("time_limit", 60), instance.jobs, instance.machines)
         given = Settings(solver=solver_name(solver), solver_options=solver_options or {}, **chosen)
         own = options_for(given.solver, given.solver_options)
         settings = given.model_copy(update={"solver_options": own})
@@ -70,7 +73,9 @@ class Request:
         result = run(
             self.plan, self.instance, self.objective, self.settings, progress, verbose, clock
         )
-        return with_the_others(result, self._least_worst)
+        final = with_the_others(result, self._least_worst)
+        last = [(final.seconds, final.value, final.bound)] * bool(result.trace)
+        return final.model_copy(update={"trace": (*result.trace[:-1], *last)})
 
     def _least_worst(self, shop: Instance) -> Result:
         seconds = min(_QUESTION_SHARE * self.settings.time_limit, _QUESTION_SECONDS)

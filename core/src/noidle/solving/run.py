@@ -5,7 +5,6 @@ import importlib
 import logging
 import operator
 import socket
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from noidle.errors import explain, note
@@ -14,17 +13,17 @@ from noidle.plugins.methods import Algorithm, Formulation, Method, Options, why_
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal
 from noidle.problem.posing import posed
-from noidle.problem.result import Result, Settings, Status, empty_result
+from noidle.problem.result import Result, Settings, Status, empty_result, is_an_overrun
 from noidle.problem.unit import Unit
 from noidle.solving.choice import Plan, next_plan
 from noidle.solving.interrupts import catch_interrupt
 from noidle.solving.solvers import load_solver
+from noidle.solving.tracing import Progress, Tracer
 from noidle.solving.verdict import Verdict, judge
 
 if TYPE_CHECKING:
     from noidle.solving.milp import MilpRun
 
-Progress = Callable[[int | None, int | None], None]
 
 _STARTER_SHARE = 0.1
 _STARTER_SECONDS = 2.0
@@ -73,7 +72,7 @@ def run(
     if isinstance(plan.method, Formulation):
         check_solver(settings)
     fields: dict[str, Any] = {"host": socket.gethostname()}
-    clock = clock or Clock()
+    tracer = Tracer(clock := clock or Clock(), progress)
     try:
         prepare(plan, instance, objective)
         clock.restart()
@@ -84,7 +83,7 @@ def run(
                 seed=settings.seed,
                 threads=settings.threads,
                 _interrupted=pressed.is_set,
-                _progress=progress,
+                _progress=tracer,
                 _clock=clock,
             )
             options.report(None, None)
@@ -100,7 +99,10 @@ def run(
         fields.update(status=Status.ERROR, message=_reason(plan.method, error))
     fields["seconds"] = clock.seconds
     fields["cpu_seconds"] = clock.cpu_seconds
-    return blank.model_copy(update=fields)
+    if is_an_overrun(seconds := fields["seconds"], settings.time_limit):
+        late = f"it took {seconds:.3g} s under a limit of {settings.time_limit:g} s"
+        fields.update(overran=True, message="; ".join(filter(None, (fields.get("message"), late))))
+    return tracer.added_to(blank.model_copy(update=fields))
 
 
 def _carry_out(

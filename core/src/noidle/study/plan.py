@@ -14,6 +14,7 @@ from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal, Objective, parse_objective
 from noidle.problem.posing import posed
 from noidle.problem.result import Result, Settings, Status, empty_result
+from noidle.problem.time_limit import limit_for
 from noidle.solving.choice import best_heuristic, is_capable, method_of
 from noidle.solving.run import check_solver
 from noidle.solving.solvers import options_for, solver_name
@@ -69,6 +70,7 @@ def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
     methods = _methods(spec)
     objectives = list(dict.fromkeys(map(parse_objective, spec.objectives))) or list(Objective)
     variants = {name: list(_variants(spec, method)) for name, method in methods.items()}
+    limit = _time_limit(spec)
     for settings in {
         s.solver: s for found in variants.values() for solver, s in found if solver
     }.values():
@@ -78,11 +80,14 @@ def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
         posed(instance, objective)  # Raises if due dates are missing.
         if spec.warm_start:
             best_heuristic(instance, objective)
+        timed = Settings(**limit_for(limit, instance.jobs, instance.machines))
+        own = {"time_limit": timed.time_limit, "time_formula": timed.time_formula}
         for name, method in methods.items():
             entry = registry().installed.get(name)
             by_value = None if entry and entry.distribution and entry.method is method else method
             tasks += [
-                Task(instance, objective, name, *variant, by_value) for variant in variants[name]
+                Task(instance, objective, name, solver, settings.model_copy(update=own), by_value)
+                for solver, settings in variants[name]
             ]
     return tasks
 
@@ -105,7 +110,7 @@ def _variants(spec: Spec, method: Method) -> Iterable[tuple[str | None, Settings
     """An algorithm uses no solver, so it runs once a seed however many solvers there are."""
     solvers = list(dict.fromkeys(map(solver_name, spec.solvers or ["scip"])))
     for seed in dict.fromkeys(spec.seeds or [0]):
-        common = Settings(time_limit=_time_limit(spec), work_limit=spec.work_limit, seed=seed)
+        common = Settings(work_limit=spec.work_limit, seed=seed)
         if not isinstance(method, Formulation):
             yield None, common
             continue
@@ -115,7 +120,7 @@ def _variants(spec: Spec, method: Method) -> Iterable[tuple[str | None, Settings
             yield solver, common.model_copy(update=own)
 
 
-def _time_limit(spec: Spec) -> float:
+def _time_limit(spec: Spec) -> float | str:
     if spec.time_limit is not None:
         return spec.time_limit
     default = Settings().time_limit
@@ -124,7 +129,8 @@ def _time_limit(spec: Spec) -> float:
         for source in spec.sources
         for suite in [source.lower().partition("_")[0]]
     ]
-    return max(limits, default=default)
+    seconds = (default if isinstance(one, str) else one for one in limits)
+    return limits[0] if len(set(limits)) == 1 else max(seconds, default=default)
 
 
 def _distinct(instances: Sequence[Instance]) -> list[Instance]:

@@ -30,7 +30,7 @@ class Spec(Hints):
     objectives: tuple[str, ...] = ()
     solvers: tuple[str, ...] = ()
     seeds: tuple[int, ...] = ()
-    time_limit: float | None = None
+    time_limit: float | str | None = None
     work_limit: int | None = None
     solver_options: dict[str, OptionValue] = Field(default_factory=dict)
     warm_start: bool = False

@@ -91,7 +91,12 @@ def _parse(line: bytes, place: str) -> Result | None:
 
 
 def _plain(instance: Instance) -> Instance:
-    return undated(instance).model_copy(update={"start": None})
+    start = instance.start if instance.hours or instance.closed or instance.past else None
+    return undated(instance).model_copy(update={"start": start})
+
+
+def spelled_limit(settings: Settings) -> str:
+    return settings.time_formula or f"{settings.time_limit:g} s"
 
 
 def _runs_again(result: Result, task: Task | None) -> bool:
@@ -214,6 +219,11 @@ class Store:
             names += ["solver_options"] * (solver == result.solver)
             for name in names:
                 stored, given = getattr(result.settings, name), getattr(asked, name)
+                if name == "time_limit":
+                    stored, given = (
+                        result.settings.time_formula or stored,
+                        asked.time_formula or given,
+                    )
                 if stored != given:
                     raise InputError(
                         f"{self.folder} holds runs with {name.replace('_', ' ')} {stored}, not "

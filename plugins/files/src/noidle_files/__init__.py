@@ -21,6 +21,7 @@ def noidle_readers() -> Iterator[Reader]:
         read_file=_lazy("reading", "read_file"),
         read_values=_lazy("reading", "read_values"),
         as_chosen=_lazy("reading", "as_chosen"),
+        better_order=_lazy("second_opinion", "better_order"),
         audit=_lazy("schedules.audit", "audit_file"),
     )
 

@@ -1,4 +1,4 @@
-"""Algorithms that need no solver: `exact`, `greedy` and `neh`. numba loads when a run needs it."""
+"""Algorithms that need no solver: exact, greedy, ig and neh. numba loads when a run needs it."""
 
 import importlib
 from collections.abc import Iterator
@@ -85,3 +85,15 @@ def noidle_algorithms() -> Iterator[Algorithm]:
             fixed_opening=True,
             rank=rank,
         )
+    yield Algorithm(
+        name="ig",
+        family="search",
+        summary="iterated greedy as published, as a baseline",
+        reference="Ruiz and Stützle (2007)",
+        run=partial(_run, "ig"),
+        prepare=partial(_prepare, "ig"),
+        lazy=True,
+        heuristic=True,
+        mixed_shops=True,
+        rank=6,
+    )

@@ -3,7 +3,9 @@
 import fnmatch
 import glob
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from noidle.instances.built_in.families import FAMILIES
@@ -67,6 +69,7 @@ _STUDY_SEED = 20190701
 _QUICK_SEED = 20190702
 _MIXED_SEED = 20140401
 _FACTORY_SEED = 20190703
+_PAN_RUIZ_SEED = 20140402
 
 
 class Recipe(NamedTuple):
@@ -79,12 +82,16 @@ class Recipe(NamedTuple):
 
 @dataclass(frozen=True)
 class Suite:
-    """Recipes by instance name, and the suite's own time limit."""
+    """How to make its recipes, and its own time limit."""
 
-    recipes: dict[str, Recipe]
-    time_limit: float
+    make: Callable[[], dict[str, Recipe]]
+    time_limit: float | str
     # Commands that name a folder or files like a suite must keep their meaning when one is added.
     yields_to_files: bool = True
+
+    @cached_property
+    def recipes(self) -> dict[str, Recipe]:
+        return self.make()
 
 
 def _taillard() -> dict[str, Recipe]:
@@ -102,12 +109,11 @@ def _drawn(prefix: str, sizes: list[tuple[int, int]], count: int, seed: int) -> 
     return recipes
 
 
-def _mixed() -> dict[str, Recipe]:
+def _mixed(prefix: str, sizes: list[tuple[int, int]], seed: int) -> dict[str, Recipe]:
     """The seven groups of Pan and Ruiz (2014). They share their times, so that they compare."""
-    sizes = [(jobs, machines) for jobs in (10, 15, 20) for machines in (4, 8)]
     recipes = {}
-    for name, recipe in _drawn("mixed", sizes, 5, _MIXED_SEED).items():
-        # From a stretch of the stream that no times use.
+    for name, recipe in _drawn(prefix, sizes, 5, seed).items():
+        # From a stretch of the stream that its own times do not use.
         lots = [advance(recipe.seed, 10**6 + 1 + machine) for machine in range(recipe.machines)]
         shuffled = sorted(range(1, recipe.machines + 1), key=lambda machine: lots[machine - 1])
         groups: dict[str, str | tuple[int, ...]] = {
@@ -134,14 +140,33 @@ def _factory() -> dict[str, Recipe]:
 
 _QUICK_SIZES = [(5, 3), (6, 5), (8, 3), (10, 4)]
 _STUDY_SIZES = [(jobs, machines) for jobs in (5, 10, 15, 20) for machines in (2, 3, 4, 5)]
+_MIXED_SIZES = [(jobs, machines) for jobs in (10, 15, 20) for machines in (4, 8)]
+_PAN_RUIZ_SIZES = [
+    (jobs, machines) for jobs in range(50, 501, 50) for machines in range(10, 51, 10)
+]
 SUITES = {
-    "quick": Suite(_drawn("quick", _QUICK_SIZES, 2, _QUICK_SEED), 3, yields_to_files=False),
-    "study": Suite(_drawn("study", _STUDY_SIZES, 10, _STUDY_SEED), 200, yields_to_files=False),
-    "taillard": Suite(_taillard(), 60, yields_to_files=False),
-    "mixed": Suite(_mixed(), 60),
-    "factory": Suite(_factory(), 60),
+    "quick": Suite(
+        partial(_drawn, "quick", _QUICK_SIZES, 2, _QUICK_SEED), 3, yields_to_files=False
+    ),
+    "study": Suite(
+        partial(_drawn, "study", _STUDY_SIZES, 10, _STUDY_SEED), 200, yields_to_files=False
+    ),
+    "taillard": Suite(_taillard, 60, yields_to_files=False),
+    "mixed": Suite(partial(_mixed, "mixed", _MIXED_SIZES, _MIXED_SEED), 60),
+    "factory": Suite(_factory, 60),
+    # Their design, from our own seeds: these are not their instances.
+    "pan-ruiz": Suite(partial(_mixed, "pan-ruiz", _PAN_RUIZ_SIZES, _PAN_RUIZ_SEED), "n*m/2*60ms"),
 }
-_RECIPES = {name: recipe for suite in SUITES.values() for name, recipe in suite.recipes.items()}
+
+
+def _recipes_like(name: str) -> dict[str, Recipe]:
+    """Of the suite that it begins like."""
+    own = (
+        suite
+        for key, suite in SUITES.items()
+        if name.startswith("ta" if key == "taillard" else key)
+    )
+    return next((suite.recipes for suite in own), {})
 
 
 def built_in_names(wanted: str, folder: str = "") -> list[str]:
@@ -153,11 +178,11 @@ def built_in_names(wanted: str, folder: str = "") -> list[str]:
     if wanted in SUITES:
         return list(SUITES[wanted].recipes)
     # A bare `*` or `*.csv` is a file pattern that matched nothing, not a wish for every instance.
-    return fnmatch.filter(_RECIPES, wanted) if wanted.startswith(("ta", *SUITES)) else []
+    return fnmatch.filter(_recipes_like(wanted), wanted)
 
 
 def built_in(name: str) -> Instance:
-    jobs, machines, seed, no_idle, family = _RECIPES[name]
+    jobs, machines, seed, no_idle, family = _recipes_like(name)[name]
     return generate(jobs, machines, seed=seed, name=name, family=family).with_no_idle(no_idle)
 
 

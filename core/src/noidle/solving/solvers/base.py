@@ -41,6 +41,8 @@ class Solver(ABC):
     tuning: ClassVar[Mapping[str, OptionValue]] = {}
     # Its adapter keeps this up to date during the solve.
     _incumbent: Vector | None = None
+    # Gets each incumbent, and the bound at that time.
+    watcher: Callable[[Vector, float], None] | None = None
 
     @abstractmethod
     def __init__(self, settings: Settings, verbose: bool = False) -> None: ...
@@ -91,6 +93,11 @@ class Solver(ABC):
                 thread.name = STUCK_SOLVER
                 self._interrupt()
         return ended.result()
+
+    def _found(self, point: Vector, bound: float) -> None:
+        self._incumbent = point
+        if self.watcher is not None:
+            self.watcher(point, bound)
 
     def tell_apart(self, largest: float) -> None:
         """Tighten a tolerance that is looser than `TOLERANCE`, if numbers this large need it."""

@@ -102,7 +102,8 @@ class Gurobi(Solver):
             where == GRB.Callback.MIPSOL
             and (value := model.cbGet(GRB.Callback.MIPSOL_OBJ)) < self._least
         ):
-            self._least, self._incumbent = value, np.array(model.cbGetSolution(self._variables))
+            self._least, bound = value, model.cbGet(GRB.Callback.MIPSOL_OBJBND)
+            self._found(np.array(model.cbGetSolution(self._variables)), bound)
 
     def _interrupt(self) -> None:
         self._model.terminate()

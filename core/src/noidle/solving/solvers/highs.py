@@ -91,7 +91,7 @@ class Highs(Solver):
         )
 
     def _keep(self, event: Any) -> None:
-        self._incumbent = np.array(event.data_out.mip_solution)
+        self._found(np.array(event.data_out.mip_solution), event.data_out.mip_dual_bound)
 
     def _interrupt(self) -> None:
         self._highs.cancelSolve()

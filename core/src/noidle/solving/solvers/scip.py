@@ -102,7 +102,8 @@ class Scip(Solver):
     def _keep_the_best(self) -> None:
         if self._model.getNSols():
             best = self._model.getBestSol()
-            self._incumbent = np.array([self._model.getSolVal(best, v) for v in self._variables])
+            point = np.array([self._model.getSolVal(best, v) for v in self._variables])
+            self._found(point, self._model.getDualbound())
 
     def _interrupt(self) -> None:
         with self._freeing:

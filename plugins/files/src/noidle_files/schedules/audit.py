@@ -38,6 +38,7 @@ def audit_file(instance: Instance, path: str, hints: Hints, its_machines: bool =
         audit = _audit_operations(instance, file, source)
     else:
         audit = audit_schedule(Schedule.from_sequence(instance, file.sequence))
+    objective = claims.objective_of(file.claims)
     untrue = list(claims.other_shop(instance, file.claims))
     # Values mean nothing for another shop, or while a rule is broken.
     if not untrue and not audit.violations:
@@ -45,7 +46,7 @@ def audit_file(instance: Instance, path: str, hints: Hints, its_machines: bool =
         untrue += claims.wrong_values(file.claims, audit.values, 60 if finer else 1)
         if file.sequence is None:
             untrue += claims.other_sequence(instance, file.claims, audit.starts, audit.ends)
-    return replace(audit, violations=untrue + audit.violations)
+    return replace(audit, violations=untrue + audit.violations, objective=objective)
 
 
 def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) -> Audit:

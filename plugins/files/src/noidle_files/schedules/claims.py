@@ -30,7 +30,7 @@ def with_its_machines(instance: Instance, claims: Claims) -> Instance:
 
 
 def other_shop(instance: Instance, claims: Claims) -> Iterator[Violation]:
-    if claims.get("fingerprint") in (None, fingerprint_of(instance, _objective(claims))):
+    if claims.get("fingerprint") in (None, fingerprint_of(instance, objective_of(claims))):
         return
     theirs = with_its_machines(instance, claims)
     cause = (
@@ -46,7 +46,7 @@ def wrong_values(
     claims: Claims, values: Mapping[Goal, tuple[Unit, int]], seconds_a_unit: int = 1
 ) -> Iterator[Violation]:
     """`seconds_a_unit` is 60 where the claims count minutes and the values seconds."""
-    objective = _objective(claims)
+    objective = objective_of(claims)
     keys = {"value": objective, "bound": objective, **{g.replace("-", "_"): g for g in GOALS}}
     for key, goal in keys.items():
         if (stated := claims.get(key)) is None or goal not in values:
@@ -75,5 +75,5 @@ def other_sequence(
         yield Violation("differing order", "the file's sequence is not that of its operations")
 
 
-def _objective(claims: Claims) -> Goal:
+def objective_of(claims: Claims) -> Goal:
     return next((goal for goal in GOALS if goal == claims.get("objective")), Objective.MAKESPAN)

@@ -106,7 +106,7 @@ def advance(walk: Walk, quota: int, build_only: bool) -> int:
         counters[QUIET] = 0 if building or counters[VALUE] < before else counters[QUIET] + tried
         if counters[LENGTH] == jobs and counters[VALUE] < counters[BEST]:
             counters[BEST] = counters[VALUE]
-            _copy(walk.order, walk.best)
+            copy_into(walk.order, walk.best)
     return work
 
 
@@ -172,9 +172,9 @@ def _accept_and_destroy(walk: Walk) -> None:
     worse = counters[VALUE] - counters[ACCEPTED]
     if worse <= 0 or worse < -walk.temperature * math.log(1.0 - uniform(walk.stream)):
         counters[ACCEPTED] = counters[VALUE]
-        _copy(order, walk.accepted)
+        copy_into(order, walk.accepted)
     else:
-        _copy(walk.accepted, order)
+        copy_into(walk.accepted, order)
     removed = min(2 + below(walk.stream, _MOST_REMOVED - 1), jobs)
     for length in range(jobs, jobs - removed, -1):
         at = below(walk.stream, length)
@@ -189,6 +189,6 @@ def _accept_and_destroy(walk: Walk) -> None:
 
 
 @step
-def _copy(source: Array, target: Array) -> None:
+def copy_into(source: Array, target: Array) -> None:
     for at in range(len(source)):
         target[at] = source[at]

@@ -1,4 +1,4 @@
-"""The three algorithms, put together from the improver and the provers."""
+"""The algorithms, put together from the improver and the provers."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import numpy.random  # It would load on first use, on the clock.
 
 from noidle import Answer, Instance, Objective, Options
 from noidle_search.bounds.johnson import lower_bound
-from noidle_search.heuristics import walk
+from noidle_search.heuristics import published, walk
 from noidle_search.heuristics.insertion import lay_out
 from noidle_search.kernels.watching import announcing, off_the_clock
 from noidle_search.line import Line, describe
@@ -44,7 +44,9 @@ def _prepare(name: str, line: Line) -> None:
     tiny = describe(Instance(times=[[1 if line.dtype is np.int32 else 2**40] * 2] * 2), goal)
     walked = replace(tiny, dates=tiny.all_dates) if line.dates else tiny
     walk.advance(walk.start_walk(walked, lay_out(walked), (0,)), 0, True)
-    if name != "neh" and (room := room_for(line)):
+    if name == "ig":
+        published.iterate(walk.start_walk(tiny, lay_out(tiny), (0,)), 0)
+    elif name != "neh" and (room := room_for(line)):
         room.prepare(line, tiny, prove=name == "exact")
     for row in provers_for(line, Tuning()) if name == "exact" else ():
         row.compile(tiny)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from noidle_search.heuristics import published
 from noidle_search.heuristics.improver import Improver
 from noidle_search.heuristics.insertion import lay_out
 from noidle_search.kernels.arrays import NEVER
@@ -19,6 +20,11 @@ def room_for(line: Line) -> Any:
 
 def search(name: str, line: Line, record: Record) -> None:
     """From the record's order, if it has one."""
+    # On a small shop the heuristics have seen all they will ever see long before any limit.
+    patience = 300_000 + line.jobs**5 * line.times.size
+    if name == "ig":
+        published.search(line, record, patience)
+        return
     layout, options, tuning = lay_out(line), record.options, record.tuning
     improvers = [Improver(record, line, layout, 0)]
     if record.value == NEVER:
@@ -31,7 +37,5 @@ def search(name: str, line: Line, record: Record) -> None:
         ground = room.set_up(ground, prove=name == "exact")
     if name == "exact" and not record.over:
         take_turns(ground)
-    # On a small shop the heuristics have seen all they will ever see long before any limit.
-    patience = 300_000 + line.jobs**5 * line.times.size
     while not record.over and record.work - record.work_at_best < patience:
         ground.improve(min(max(record.work, tuning.shortest_round), tuning.longest_round))

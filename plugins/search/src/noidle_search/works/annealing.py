@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from noidle_search.heuristics.walk import copy_into
 from noidle_search.kernels.arrays import JOB, NEVER, Array
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.randomness import below, new_stream, uniform
@@ -131,7 +132,7 @@ def advance(works: Works, walk: Walk, quota: int, reach: int, heat: float, kept:
     while True:
         length = min(walk.length[0] + 1, jobs)
         building = walk.length[0] < jobs
-        _copy(walk.order, walk.trial)
+        copy_into(walk.order, walk.trial)
         if building:
             place = length - 1 if place < 0 else place - 1
             _exchange(walk.order, walk.trial, place, length - 1, length - 1, length)
@@ -143,7 +144,7 @@ def advance(works: Works, walk: Walk, quota: int, reach: int, heat: float, kept:
             if found < score:
                 score, best_place = found, place
             if place <= max(works.fixed, length - reach):
-                _copy(walk.order, walk.trial)
+                copy_into(walk.order, walk.trial)
                 _exchange(walk.trial, walk.order, best_place, length - 1, length - 1, length)
                 walk.length[0], score, place = length, math.inf, -1
                 if work >= quota or length == jobs:
@@ -151,11 +152,11 @@ def advance(works: Works, walk: Walk, quota: int, reach: int, heat: float, kept:
             continue
         difference = _first_difference(walk.bench.figures, walk.best_figures)
         if difference < FIGURES and walk.bench.figures[difference] < walk.best_figures[difference]:
-            _copy(walk.trial, walk.best)
-            _copy(walk.bench.figures, walk.best_figures)
+            copy_into(walk.trial, walk.best)
+            copy_into(walk.bench.figures, walk.best_figures)
             difference = FIGURES
         if difference >= kept and found - score <= -heat * math.log(1.0 - uniform(walk.stream)):
-            _copy(walk.trial, walk.order)
+            copy_into(walk.trial, walk.order)
             score = found
         if work >= quota or jobs - works.fixed < 2:
             return max(work, quota)
@@ -202,9 +203,3 @@ def _exchange(source: Array, target: Array, low: int, front: int, back: int, hig
         for position in range(begin, end):
             target[at] = source[position]
             at += 1
-
-
-@step
-def _copy(source: Array, target: Array) -> None:
-    for at in range(len(source)):
-        target[at] = source[at]

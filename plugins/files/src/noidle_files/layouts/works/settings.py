@@ -6,6 +6,7 @@ from noidle.errors import InputError, unknown
 from noidle.plugins.hints import Hints
 from noidle.problem.objective import parse_objective
 from noidle.problem.result import Settings
+from noidle.problem.time_limit import limit_for
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.numbers import is_number, parse_amounts, plain
 from noidle_files.cells.units import MILLISECONDS, unit_called
@@ -64,6 +65,9 @@ def _checked(key: str, cell: str, name: str, source: Source) -> Any:
         value = (
             amounts.unit.number(amounts.ticks[cell]) * MILLISECONDS[amounts.counts or "s"] / 1000
         )
+    elif key == "time_limit":
+        limit_for(value, 2, 2)
+        return value
     if key in Settings.model_fields:
         return getattr(Settings(**{key: value}), key)
     return value if key == "method" else getattr(Hints(**{key: value}), key)
