@@ -1,41 +1,43 @@
-"""How many optima the plain prover confirms: `python benchmarks/opinion.py all alternate`."""
+"""How many optima of `exact` the plain prover confirms."""
 
-import argparse
-import statistics
 import time
+from argparse import Namespace
+from statistics import median
 
 import noidle
+from common import TEN_MACHINES, main, taillard
 from noidle_files.second_opinion import better_order
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("patterns", nargs="+")
-    parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--source", default="taillard")
-    asked = parser.parse_args()
-    for pattern in asked.patterns:
-        proved, seconds, left = 0, [], []
-        for shop in noidle.read_all(asked.source, no_idle=pattern):
-            result = noidle.solve(shop, method="exact", time_limit=asked.seconds)
-            if result.status != "optimal":
-                continue
-            proved, started = proved + 1, time.perf_counter()
-            try:
-                order = better_order(
-                    shop.times, shop.no_idle, int(result.value or 0), asked.seconds
-                )
-            except TimeoutError:
-                left.append(shop.name)
-                continue
-            assert order is None, f"{shop.name}, {pattern}: {order} beats the optimum of exact"
-            seconds.append(time.perf_counter() - started)
-        print(
-            f"{pattern}: exact proves {proved}, of which {len(seconds)} are confirmed; median "
-            f"{statistics.median(seconds):.3f} s, slowest {max(seconds):.1f} s; left: {left}",
-            flush=True,
-        )
+def _confirm(name: str, shops: list[noidle.Instance], limit: int) -> None:
+    seconds, left = [], []
+    for shop in shops:
+        result = noidle.solve(shop, method="exact")
+        assert result.status == "optimal", result
+        started = time.perf_counter()
+        try:
+            order = better_order(shop.times, shop.no_idle, result.value, limit)
+        except TimeoutError:
+            left.append(shop.name)
+            continue
+        assert order is None, f"{shop.name}, {name}: {order} beats the optimum of exact"
+        seconds.append(time.perf_counter() - started)
+    print(
+        f"{name}: {len(seconds)} of {len(shops)} within {limit} s, median {median(seconds):.3f} s, "
+        f"slowest {max(seconds):.1f} s; left: {', '.join(left)}",
+        flush=True,
+    )
+
+
+def uniform(arguments: Namespace) -> None:
+    _confirm("all", taillard(1, 120), 60)
+
+
+def patterns(arguments: Namespace) -> None:
+    for name in ("middle", "first-half", "second-half", "alternate"):
+        flags = (shop.machines // 2 + 1 if name == "middle" else name for shop in TEN_MACHINES)
+        _confirm(name, list(map(noidle.Instance.with_no_idle, TEN_MACHINES, flags)), 10)
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, uniform, patterns)

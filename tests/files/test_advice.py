@@ -107,6 +107,7 @@ CASES = {
     "a week": (dated(14, heading="Due week"), DUE, ("'3 d'", dated("3 d", heading="Due week")), {"due": (4320, None, None, None)}),
     "zones": (dated("2027-04-03T07:00Z"), DUE, {"start": f"{START}+02:00"}, {"due": (180, None, None, None)}),
     "a set-up column": (table("Job,Press,Kiln,Glaze,Setup", 1, 1, 1, 1), {}, {"changeover": "Kiln=Setup"}, {}),
+    "set-up matrices": ("4 3\n" + lines(TIMES, " ") + "SSD\n" + "1 2 3 4\n" * 12, {}, {"no_setups": True}, {"setups": ()}),
     "a cooling column": (table("Job,Press,Kiln,Glaze,Cooling", 5, 6, 7, 8), {}, {"wait": "Glaze=Cooling"}, {"waits": tuple((0, 0, wait) for wait in (5, 6, 7, 8))}),
     "hours without a start": (dated(), {"hours": "Kiln=Mon 6-8"}, {"start": START}, {}),
     "hours for nobody": (dated(), {"hours": "Mon 6-8", "start": START}, {"no_idle": "Kiln"}, {}),

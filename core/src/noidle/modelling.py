@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from noidle.plugins.methods import Model
+from noidle.problem.instance import Instance
 
-__all__ = ["Assignment", "Precedence", "equal_where", "on_machines", "variable"]
+__all__ = ["Assignment", "Precedence", "equal_where", "on_machines", "setup_matrices", "variable"]
 
 _Label = int | tuple[int, ...]
 _Kind = Literal["continuous", "integer", "binary"]
@@ -53,6 +54,15 @@ def equal_where(rows: ArrayLike, left: cp.Expression, right: cp.Expression) -> l
     mask = np.asarray(rows, dtype=bool)
     equal, free = np.flatnonzero(mask), np.flatnonzero(~mask)
     return [left[equal] == right[equal], left[free] <= right[free]]
+
+
+def setup_matrices(instance: Instance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """`S[r, i, k]` from job i to job k, and `S0[r, k]` before the first job."""
+    S = np.zeros((instance.machines, instance.jobs + 1, instance.jobs), np.int64)
+    for machine, own in enumerate(instance.setups):
+        if own is not None:
+            S[machine] = own.table[[*own.rows, -1]][:, own.rows]
+    return S[:, :-1], S[:, -1]
 
 
 class Assignment:

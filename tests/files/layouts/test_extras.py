@@ -3,6 +3,7 @@
 import json
 import random
 
+import numpy as np
 import pytest
 
 import truth
@@ -29,7 +30,7 @@ SET_UPS = "0 6 4 2\n4 0 7 5\n7 5 0 1\n3 1 6 0\n"
         ("4 3\n" + "".join(f"{row[:-1]} {150 + at}\n" for at, row in enumerate(ROWS)), "column 4"),
         ("4\n3\n999\n" + "".join(f"{at}\n{90 + at}\n{row}" for at, row in enumerate(ROWS)), "9 rows"),
         ("4 3\nsetup times:\n" + "1 2 3\n" * 4 + "processing times:\n" + BY_JOB, "set-up times"),
-        ("4 3\n" + BY_JOB + "\n" + SET_UPS * 3, "set-up times (it seems)"),
+        ("4 3\n" + BY_JOB + "\n" + SET_UPS * 2, "set-up times (it seems)"),
         ("machine time machine time machine time\n" + PAIRS, "pairs"),
         ("M,T,M,T,M,T\n" + PAIRS.replace(" ", ","), "pairs"),
         ("".join(f"J{at} {row}\n" for at, row in enumerate(PAIRS.splitlines())), "pairs"),
@@ -86,3 +87,25 @@ def test_random_extras_never_give_another_shop(read):
         except InputError:
             refused += 1
     assert refused < 25
+
+
+MATRICES = [
+    [[(r + 2 * i + k) % 5 * (i != k) for k in range(4)] for i in range(4)] for r in range(3)
+]
+
+
+@pytest.mark.parametrize("authors", [False, True])
+def test_both_layouts_of_the_set_up_benchmark(read, authors):
+    blocks = ["".join(" ".join(map(str, row)) + "\n" for row in matrix) for matrix in MATRICES]
+    times = [[12, 30, 8], [25, 14, 19], [7, 22, 27], [18, 9, 11]]
+    rows = (" ".join(f"{r} " * authors + str(t) for r, t in enumerate(job)) for job in times)
+    text = "4 3\n" + "\n".join(rows) + "\n" + "SSD\n" * authors
+    text += "".join(f"M{r}\n" * authors + block for r, block in enumerate(blocks))
+    text += "Reldue\n" * authors + "-1 90 -1 -1\n" * 4 * authors
+    shop, notes = read(text)
+    assert [
+        np.array(own.times).tolist() for own in shop.setups
+    ] == MATRICES and "--no-setups" in notes
+    assert (shop.matrix.T.tolist(), shop.due) == (times, (90,) * 4 * authors)
+    assert read(text, machines="M3,M1")[0].setups == shop.setups[::-2]
+    assert read(text, no_setups=True)[0].setups == ()

@@ -21,6 +21,7 @@ def generate(
     ] = "uniform",
     low: Annotated[int, typer.Option(metavar="N", help="The shortest time.")] = 1,
     high: Annotated[int, typer.Option(metavar="N", help="The longest time.")] = 99,
+    setups: Annotated[int, typer.Option(metavar="LONGEST", help="Add set-ups, from 1.")] = 0,
     no_idle: Annotated[
         list[str] | None,
         typer.Option(
@@ -44,7 +45,7 @@ def generate(
 
     name = output.stem if output else None
     instance = generator.generate(
-        jobs, machines, seed=seed, low=low, high=high, name=name, family=family
+        jobs, machines, seed=seed, low=low, high=high, name=name, family=family, setups=setups
     ).with_no_idle(no_idle or "all")
     if output is None:
         sys.stdout.write(to_json(instance))

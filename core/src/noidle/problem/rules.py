@@ -58,7 +58,8 @@ class Rule:
 def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
     """With each number changed. Of an entry with several parts, just the times. None stays."""
     if isinstance(value, list | tuple):
-        return tuple(change(one) if type(one) is int else mapped(one, change) for one in value)
+        is_flat = set(map(type, value)) <= {int, str}
+        return tuple(map(change, value) if is_flat else (mapped(one, change) for one in value))
     if isinstance(value, dict):
         return {key: mapped(one, change) if key in _TIMES else one for key, one in value.items()}
     if isinstance(value, Setups | Past):

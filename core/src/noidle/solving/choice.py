@@ -73,7 +73,7 @@ def check_fits(formulation: Formulation, instance: Instance, objective: Goal) ->
         raise TooLargeError(
             f"{formulation.name} is too large to build for {instance.jobs} jobs on "
             f"{instance.machines} machines: about "
-            f"{formulation.nonzeros(instance.jobs, instance.machines):,} coefficients, over the "
+            f"{_nonzeros(formulation, instance):,} coefficients, over the "
             f"limit of {MAX_MODEL_NONZEROS:,}; {advice}"
         )
 
@@ -116,4 +116,10 @@ def is_capable(method: Method, instance: Instance, objective: Goal) -> bool:
 def _fits(method: Method, instance: Instance) -> bool:
     if isinstance(method, Algorithm):
         return True
-    return method.nonzeros(instance.jobs, instance.machines) <= MAX_MODEL_NONZEROS
+    return _nonzeros(method, instance) <= MAX_MODEL_NONZEROS
+
+
+def _nonzeros(formulation: Formulation, instance: Instance) -> int:
+    """With set-ups, a model may have an entry for each two jobs at each position."""
+    jobs, machines = instance.jobs, instance.machines
+    return formulation.nonzeros(jobs, machines) + machines * jobs**3 * bool(instance.setups)

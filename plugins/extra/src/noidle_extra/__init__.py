@@ -17,6 +17,7 @@ def noidle_formulations() -> Iterator[Formulation]:
         builders=lazy_builders(f"{__name__}.tba"),
         nonzeros=lambda jobs, machines: machines * jobs**2 * (jobs // 2 + 4),
         mixed_shops=True,
+        supports=["waits"],
         rank=31,
     )
     yield Formulation(
@@ -27,5 +28,6 @@ def noidle_formulations() -> Iterator[Formulation]:
         builders=lazy_builders(f"{__name__}.ts3"),
         nonzeros=lambda jobs, machines: machines * jobs * (3 * jobs + machines),
         mixed_shops=True,
+        supports=["waits"],
         rank=32,
     )

@@ -21,5 +21,6 @@ def noidle_formulations() -> Iterator[Formulation]:
             builders=lazy_builders(f"{__name__}.{name}"),
             nonzeros=lambda jobs, machines: (7 * machines + 3) * jobs**2,
             mixed_shops=True,
+            supports=["setups"] * (name == "sgst"),
             rank=rank,
         )

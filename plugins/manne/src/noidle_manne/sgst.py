@@ -2,7 +2,7 @@
 
 D[i,k]  job i comes before job k, for i < k
 C[r,i]  end of job i on machine r
-P       the sum of all times
+P       the sum of all times, and of the longest set-ups
 """
 
 import cvxpy as cp
@@ -10,11 +10,13 @@ import cvxpy as cp
 from noidle import Instance, Model, Objective
 from noidle.modelling import Precedence, variable
 from noidle_manne.adjacency import no_idle_constraints
+from noidle_manne.neighbours import setup_constraints
 
 
 def build(instance: Instance, objective: Objective) -> Model:
     T, N, M = instance.matrix, instance.jobs, instance.machines
-    P = int(T.sum())
+    P = instance.horizon
+    touching = setup_constraints if instance.setups else no_idle_constraints
     jobs = Precedence(N)
     D, i, k = jobs.D[None, :], jobs.i, jobs.k
     C = variable("C", M, N)
@@ -29,7 +31,7 @@ def build(instance: Instance, objective: Objective) -> Model:
         # (5) k follows i, if D
         C[:, k] - C[:, i] + P * (1 - D) >= T[:, k],
         # (1), (7), (8) neighbours touch on the no-idle machines
-        *no_idle_constraints(instance, jobs, C, P),
+        *touching(instance, jobs, C, P),
     ]
     if objective is Objective.TOTAL_COMPLETION:
         return jobs.model(cp.sum(C[-1]), constraints)

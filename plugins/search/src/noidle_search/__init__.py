@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from noidle import Algorithm, Answer, Instance, Objective, Options, Tardiness, hookimpl
-from noidle_search.line.dated import line_of
+from noidle_search.line.dated import Book, line_of
 from noidle_search.proving.small import is_a_small_works, is_small, try_every_order
 from noidle_search.works import small
 from noidle_search.works.shop import has_rules_of_a_works, make_works
@@ -16,31 +16,37 @@ from noidle_search.works.shop import has_rules_of_a_works, make_works
 def _run(
     name: str, instance: Instance, objective: Objective | Tardiness, options: Options
 ) -> Answer:
-    if has_rules_of_a_works(instance):
-        if _tries_all(name, instance):
-            return small.try_every_order(make_works(instance, objective), instance.first)
-        with options.untimed():
-            works = _runs(".works")
-        answer: Answer = works.run(name, instance, objective, options)
-        return answer
-    line, book = line_of(instance, objective)
-    if name == "exact" and is_small(line):
-        answer = try_every_order(line)
-    else:
+    if not has_rules_of_a_works(instance):
+        line, book = line_of(instance, objective)
+        if name == "exact" and is_small(line):
+            return _whole(try_every_order(line), book)
         with options.untimed():
             runs = _runs()
-        answer = runs.run(name, line, options, book)
+        if not runs.goes_to_the_works(name, line):
+            return _whole(runs.run(name, line, options, book), book)
+    elif _tries_all(name, instance):
+        return small.try_every_order(make_works(instance, objective), instance.first)
+    with options.untimed():
+        works = _runs(".works")
+    answer: Answer = works.run(name, instance, objective, options)
+    return answer
+
+
+def _whole(answer: Answer, book: Book | None) -> Answer:
     return answer if book is None else replace(answer, order=book.whole_order(answer.order or ()))
 
 
 def _prepare(name: str, instance: Instance, objective: Objective | Tardiness) -> None:
-    if has_rules_of_a_works(instance):
-        if not _tries_all(name, instance):
-            _runs(".works").prepare(name)
-        return
-    line, book = line_of(instance, objective)
-    if not (name == "exact" and is_small(line)):
+    if not has_rules_of_a_works(instance):
+        line, book = line_of(instance, objective)
+        if name == "exact" and is_small(line):
+            return
         _runs().prepare(name, line, book)
+        if not _runs().goes_to_the_works(name, line):
+            return
+    elif _tries_all(name, instance):
+        return
+    _runs(".works").prepare(name, instance, objective)
 
 
 def _tries_all(name: str, works: Instance) -> bool:

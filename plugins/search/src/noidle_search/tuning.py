@@ -84,3 +84,9 @@ class Tuning:
     provable_works: int = 16
     annealing_when_provable: float = 0.15
     annealing: float = 3.0
+    # Beyond so many jobs the tree soon stops raising the bound, and the annealing gets more still.
+    large_works: int = 40
+    annealing_at_size: float = 3.0
+    # Of a sum that the works' engine takes over: the part of a limit before that, and its most.
+    lent_share: float = 0.3
+    lent_work: int = 2_000_000_000

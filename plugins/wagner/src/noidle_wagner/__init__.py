@@ -24,6 +24,7 @@ def noidle_formulations() -> Iterator[Formulation]:
                 f"{__name__}.{name}", [*Objective, *(Tardiness if dated else ())]
             ),
             mixed_shops=True,
+            supports=["waits", *["setups"] * (name == "ts2")],
             release_dates=dated,
             rank=rank,
         )

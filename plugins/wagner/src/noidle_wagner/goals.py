@@ -18,6 +18,9 @@ def minimise(
     ends: cp.Expression,
     constraints: list[cp.Constraint],
 ) -> Model:
+    if objective is Objective.MAKESPAN and any(job[-1] for job in instance.waits):
+        # after a last wait, the last job need not end last
+        return jobs.model(C_MAX := variable("CMAX"), [*constraints, ends <= C_MAX])
     if objective is Objective.MAKESPAN:
         return jobs.model(ends[-1], constraints)
     if objective is Objective.TOTAL_COMPLETION:

@@ -3,6 +3,8 @@
 Z[i,j]  job i takes position j; (1) and (2) come with `Assignment`
 E[r,j]  end of position j on machine r
 R[i]    release date of job i; the thesis has none, and with them (5) is an inequality
+s[r,j]  set-up before position j, from `successors`
+G[r,i]  wait of job i after machine r; the thesis has none
 """
 
 import numpy as np
@@ -10,6 +12,7 @@ import numpy as np
 from noidle import Instance, Model, Objective, Tardiness
 from noidle.modelling import Assignment, equal_where, variable
 from noidle_wagner.goals import minimise
+from noidle_wagner.successors import setups_by_position
 
 
 def build(instance: Instance, objective: Objective | Tardiness) -> Model:
@@ -18,15 +21,20 @@ def build(instance: Instance, objective: Objective | Tardiness) -> Model:
     jobs = Assignment(N)
     TZ = T @ jobs.Z
     E = variable("E", M, N)
+    s, successors = setups_by_position(instance, jobs)
+    GZ = np.array(instance.waits or [[0] * M] * N).T @ jobs.Z
 
     constraints = [
-        # (3) a job follows the one before it: at once on a no-idle machine
-        *equal_where(instance.no_idle, E[:, :-1] + TZ[:, 1:], E[:, 1:]),
-        # (4) a job leaves a machine before it starts on the next
-        E[:-1] + TZ[1:] <= E[1:],
+        # (3) a job follows the one before it and its set-up: at once on a no-idle machine
+        *equal_where(instance.no_idle, E[:, :-1] + s[:, 1:] + TZ[:, 1:], E[:, 1:]),
+        # (4) a job leaves a machine, and waits, before it starts on the next
+        E[:-1] + GZ[:-1] + TZ[1:] <= E[1:],
         # (5) the first job starts at zero, or later if the first machine may idle
-        *equal_where([instance.no_idle[0] and not R.any()], TZ[:1, 0], E[:1, 0]),
+        *equal_where([instance.no_idle[0] and not R.any()], s[:1, 0] + TZ[:1, 0], E[:1, 0]),
         # (R) no job starts before its release
         *([E[0] - TZ[0] >= R @ jobs.Z] if R.any() else []),
+        # (S0) every machine has time for its first set-up
+        *([s[:, 0] + TZ[:, 0] <= E[:, 0]] if instance.setups else []),
+        *successors,
     ]
-    return minimise(objective, instance, jobs, E[-1], constraints)
+    return minimise(objective, instance, jobs, E[-1] + GZ[-1], constraints)

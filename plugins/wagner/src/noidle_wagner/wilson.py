@@ -3,6 +3,7 @@
 Z[i,j]  job i takes position j; (1) and (2) come with `Assignment`
 B[r,j]  start of position j on machine r
 R[i]    release date of job i; the thesis has none
+G[r,i]  wait of job i after machine r; the thesis has none
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ def build(instance: Instance, objective: Objective | Tardiness) -> Model:
     jobs = Assignment(N)
     B = variable("B", M, N)
     end = B + T @ jobs.Z
+    ready = end + np.array(instance.waits or [[0] * M] * N).T @ jobs.Z
 
     constraints = [
         # (3) the first machine never pauses, unless it may and has to wait for a release
@@ -26,10 +28,10 @@ def build(instance: Instance, objective: Objective | Tardiness) -> Model:
         # (4) and starts at once, or no job before its release
         B[0] >= R @ jobs.Z if R.any() else B[0, 0] == 0,
         # (5) the first job moves on; it waits only for a no-idle machine
-        *equal_where(~no_idle[1:], end[:-1, 0], B[1:, 0]),
-        # (6) the other jobs leave a machine before they start on the next
-        end[:-1, 1:] <= B[1:, 1:],
+        *equal_where(~no_idle[1:], ready[:-1, 0], B[1:, 0]),
+        # (6) the other jobs leave a machine, and wait, before they start on the next
+        ready[:-1, 1:] <= B[1:, 1:],
         # (7) a job starts after the one before it: at once on a no-idle machine
         *equal_where(no_idle[1:], end[1:, :-1], B[1:, 1:]),
     ]
-    return minimise(objective, instance, jobs, end[-1], constraints)
+    return minimise(objective, instance, jobs, ready[-1], constraints)

@@ -4,8 +4,8 @@ import itertools
 
 from noidle.errors import InputError, unknown
 from noidle.instances.built_in.families import FAMILIES
-from noidle.problem.instance import Instance
-from noidle.problem.limits import check_size
+from noidle.problem.instance import Instance, changed
+from noidle.problem.limits import check_setups, check_size
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
@@ -22,12 +22,17 @@ def generate(
     high: int = 99,
     name: str | None = None,
     family: str = "uniform",
+    setups: int = 0,
 ) -> Instance:
     """A shop with uniform times from `low` to `high`; Taillard's seeds give his instances.
 
     The families "job", "sized", "skewed" and "machine" are like factories, with times of their own.
+    `setups` is the longest set-up; they are uniform from 1, for each machine and each two jobs.
     """
     check_size(jobs, machines)
+    if setups:
+        plain = generate(jobs, machines, seed=seed, low=low, high=high, name=name, family=family)
+        return changed(plain, setups=_setups(jobs, machines, seed, setups))
     if not 0 < seed < _MODULUS:
         raise InputError(f"the seed must be from 1 to {_MODULUS - 1}, not {seed}")
     if not 0 <= low <= high:
@@ -47,6 +52,22 @@ def generate(
     # He draws machine by machine.
     times = [drawn[job::jobs] for job in range(jobs)]
     return Instance(name=name or f"random_{jobs}_{machines}_{seed}", times=times)
+
+
+def _setups(jobs: int, machines: int, seed: int, longest: int) -> list[list[list[int]]]:
+    """From a stretch of the stream beyond the times."""
+    if longest < 0:
+        raise InputError(f"the longest set-up must be 0 or more, not {longest}")
+    check_setups(machines * jobs**2)
+    first = advance(seed, 4 * (jobs + 1) * (machines + 1) + _WARM_UP)
+    states = itertools.accumulate(itertools.repeat(1), advance, initial=first)
+    return [
+        [
+            [(1 + next(states) * longest // _MODULUS) * (i != k) for k in range(jobs)]
+            for i in range(jobs)
+        ]
+        for _ in range(machines)
+    ]
 
 
 def advance(seed: int, draws: int = 1) -> int:

@@ -70,6 +70,7 @@ _QUICK_SEED = 20190702
 _MIXED_SEED = 20140401
 _FACTORY_SEED = 20190703
 _PAN_RUIZ_SEED = 20140402
+_SETUPS_SEED = 20050816
 
 
 class Recipe(NamedTuple):
@@ -78,6 +79,7 @@ class Recipe(NamedTuple):
     seed: int
     no_idle: str | tuple[int, ...] = "all"
     family: str = "uniform"
+    setups: int = 0
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,16 @@ def _factory() -> dict[str, Recipe]:
     return recipes
 
 
+def _with_setups() -> dict[str, Recipe]:
+    """The four ranges of Ruiz and others' benchmark, on shops that a MILP can prove."""
+    drawn = _drawn("setups", [(6, 3), (8, 5), (10, 3)], 2, _SETUPS_SEED).items()
+    return {
+        f"{name}_{longest}": recipe._replace(setups=longest)
+        for name, recipe in drawn
+        for longest in (9, 49, 99, 124)
+    }
+
+
 _QUICK_SIZES = [(5, 3), (6, 5), (8, 3), (10, 4)]
 _STUDY_SIZES = [(jobs, machines) for jobs in (5, 10, 15, 20) for machines in (2, 3, 4, 5)]
 _MIXED_SIZES = [(jobs, machines) for jobs in (10, 15, 20) for machines in (4, 8)]
@@ -154,6 +166,7 @@ SUITES = {
     "taillard": Suite(_taillard, 60, yields_to_files=False),
     "mixed": Suite(partial(_mixed, "mixed", _MIXED_SIZES, _MIXED_SEED), 60),
     "factory": Suite(_factory, 60),
+    "setups": Suite(_with_setups, 10),
     # Their design, from our own seeds: these are not their instances.
     "pan-ruiz": Suite(partial(_mixed, "pan-ruiz", _PAN_RUIZ_SIZES, _PAN_RUIZ_SEED), "n*m/2*60ms"),
 }
@@ -182,8 +195,9 @@ def built_in_names(wanted: str, folder: str = "") -> list[str]:
 
 
 def built_in(name: str) -> Instance:
-    jobs, machines, seed, no_idle, family = _recipes_like(name)[name]
-    return generate(jobs, machines, seed=seed, name=name, family=family).with_no_idle(no_idle)
+    jobs, machines, seed, no_idle, family, setups = _recipes_like(name)[name]
+    shop = generate(jobs, machines, seed=seed, name=name, family=family, setups=setups)
+    return shop.with_no_idle(no_idle)
 
 
 def with_built_in_name(instance: Instance) -> Instance:

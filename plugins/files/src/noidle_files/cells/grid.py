@@ -22,15 +22,19 @@ class Row(NamedTuple):
 
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
+        return list(filter(None, self.cells))
 
     @property
     def numbers(self) -> int:
+        # Most rows of a large file are nothing but digits.
+        if (joined := "".join(self.cells)).isascii() and joined.isdecimal():
+            return len(self.cells) - self.cells.count("")
         return sum(map(is_number, self.cells))
 
     @property
     def text(self) -> str:
-        return " ".join(map(plain, self.filled))
+        text = " ".join(self.filled)
+        return text if text.isascii() else " ".join(map(plain, self.filled))
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,7 @@ class Field(NamedTuple):
     head: str = ""  # the heading's place
     typed: bool = True  # in a table, and not given as a list of values that need no guessing
     whole: Container[int] = ()  # the jobs whose times no quantity multiplies
+    matrix: Sequence[Row] = ()  # in place of cells
 
     def place_of(self, cell: str) -> str:
         """Of its first use."""

@@ -28,6 +28,7 @@ from noidle_files.layouts.roles import (
     overridden,
     say,
 )
+from noidle_files.layouts.works.ticks import exact_ticks, with_rules
 
 PARALLEL = "parallel machines, which are not modelled"
 
@@ -58,7 +59,8 @@ def from_rows(
 
 
 def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ()) -> Instance:
-    uses = overridden(guessed, source)
+    matrices = [use.field for use in guessed if use.role is Role.SETUPS]
+    uses = overridden([use for use in guessed if use.role is not Role.SETUPS], source)
     machines = machines_of(uses)
     if not machines:
         unused = left_out([use for use in uses if use.role is Role.UNUSED])
@@ -86,7 +88,26 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
         for use in uses
         if use.role in carried and any(use.field.cells)
     }
-    return with_origin(shop, columns=tuple(others.items()), counts=counts or source.hints.unit)
+    shop = with_origin(shop, columns=tuple(others.items()), counts=counts or source.hints.unit)
+    every = [use.field.heading for use in machines_of(guessed)]
+    return _with_setups(shop, matrices[0], every, source) if matrices else shop
+
+
+def _with_setups(shop: Instance, field: Field, machines: list[str], source: Source) -> Instance:
+    """The file has a matrix for each of its `machines`, of which the shop may have just some."""
+    rows = [row.cells for row in field.matrix]
+
+    def place(cell: str) -> str:
+        return field.place(next(at for at, row in enumerate(rows) if cell in row))
+
+    exact = exact_ticks(shop, itertools.chain.from_iterable(rows), place, None, source)
+    ticks = {cell: int(time) if time.denominator == 1 else time for cell, time in exact.items()}
+    matrices = {
+        name: [list(map(ticks.__getitem__, row)) for row in rows[at * shop.jobs :][: shop.jobs]]
+        for at, name in enumerate(machines)
+    }
+    setups = list(map(matrices.get, shop.machine_names))
+    return with_rules(shop, source.label, setups=setups)
 
 
 def amounts_in(fields: Sequence[Field], source: Source, signed: bool = False) -> Amounts:

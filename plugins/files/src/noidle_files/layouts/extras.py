@@ -141,7 +141,13 @@ def other_data(
         else:
             note_left_out([row], source, "is no row of times")
     plain = [row for row in around if not _is_mixed(row)]
-    for caption, rows in _blocks(plain, range(body[0].number, body[-1].number)):
+    blocks = list(_blocks(plain, range(body[0].number, body[-1].number)))
+    squares = [block for block in blocks if _may_be_setups(*block, size[0])]
+    matrices = [row for _, rows in squares for row in rows]
+    if len(matrices) == size[0] * size[1] > 0 and not source.hints.no_setups:
+        uses.append(_as_setups(matrices, source))
+        blocks = [block for block in blocks if block not in squares]
+    for caption, rows in blocks:
         _check_no_routes(rows, size, source)
         says_parallel = "parallel" in caption.lower() or "per stage" in caption.lower()
         if len(rows) == 1 and (says_parallel or (not caption and rows[0] < body[0])):
@@ -156,6 +162,19 @@ def other_data(
         parts = (f"{counted(len(rows), 'row')} of {what}" for what, rows in ignored.items())
         note(f"{source.at(first)}: ignored besides the processing times: {listing(parts, 4)}")
     return uses
+
+
+def _may_be_setups(caption: str, rows: list[Row], jobs: int) -> bool:
+    named = is_setup(caption) or caption.upper() == "SSD" or all_numbered([caption], "machine")
+    return (named or not caption) and len(rows[0].cells) == jobs > 1 and not len(rows) % jobs
+
+
+def _as_setups(rows: list[Row], source: Source) -> Use:
+    note(
+        f"{source.at(rows[0])}: read as set-up times, one matrix a machine, from the job of the "
+        "row to that of the column; to leave them out, use --no-setups"
+    )
+    return Use(Field("set-ups", [], lambda at: source.at(rows[at]), 0, matrix=rows), Role.SETUPS)
 
 
 def _with_the_likely_due(uses: list[Use], body: list[Row], size: _Size) -> list[Use]:
@@ -217,7 +236,5 @@ def _what(caption: str, rows: list[Row], jobs: int) -> str:
         under = f", under {quote(caption)}" * bool(
             caption and not all_numbered([caption], "machine")
         )
-        return (
-            f"set-up times{f' (it seems{under})' * (not is_setup(caption))}, which are not modelled"
-        )
+        return f"set-up times{f' (it seems{under})' * (not is_setup(caption))}"
     return quote(caption) if caption else "other numbers"

@@ -46,6 +46,7 @@ class Role(Enum):
     RELEASE = "release"
     WEIGHT = "weight"
     QUANTITY = "quantity"
+    SETUPS = "setups"  # its field has all machines' matrices, one under another
     UNUSED = ""
 
 

@@ -17,6 +17,7 @@ from noidle_search.runs import dates
 from noidle_search.runs.lines import room_for, search
 from noidle_search.runs.provers import provers_for
 from noidle_search.tuning import Tuning
+from noidle_search.works.pricing import MOST_PRICED_JOBS
 
 
 def run(
@@ -29,6 +30,12 @@ def run(
         else:
             dates.search(name, book, line, record)
     return record.answer()
+
+
+def goes_to_the_works(name: str, line: Line) -> bool:
+    """A sum with dates that no prover takes. The works' engine has a bound for it."""
+    is_a_sum = line.dates is not None and not line.dates.worst and line.jobs <= MOST_PRICED_JOBS
+    return name == "exact" and is_a_sum and not provers_for(line, Tuning())
 
 
 def prepare(name: str, line: Line, book: Book | None = None) -> None:

@@ -1,6 +1,7 @@
 """Good orders of a works: NEH, then simulated annealing that moves and swaps runs of jobs."""
 
 import math
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,7 @@ class Annealer:
 
     def __init__(self, works: Works, record: Standings, is_tardiness: bool, thread: int) -> None:
         self._works, self._record, jobs = works, record, len(works.due)
+        self._offering = threading.Lock()
         self._time = max(float(works.times.mean()), 1.0)
         self._weight = max(float(works.weights.mean()), 1.0)
         # Where the largest cost stays the same, the lesser figures show the way.
@@ -79,8 +81,10 @@ class Annealer:
         self.offer(walk.order)
 
     def offer(self, order: Array) -> None:
-        self._walk.length[0], self._walk.order[:] = len(order), order
-        self._run(0, 0.0, False)
+        """Time it for the record, and walk on from it."""
+        with self._offering:
+            self._walk.length[0], self._walk.order[:] = len(order), order
+            self._run(0, 0.0, False)
 
     def improve(self, until: int) -> None:
         while quota := self._record.chunk(until):

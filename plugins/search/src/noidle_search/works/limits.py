@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.kernels.arrays import JOB, NEVER, Array
+from noidle_search.kernels.arrays import JOB, NEVER, Array, johnson_order
 from noidle_search.works.shop import CLOSES, MAY_IDLE, Clock, Works
 
 # Nights are looked at from so many machines before each, in shops of so many operations.
@@ -25,12 +25,14 @@ class Nights(NamedTuple):
     """For pairs of machines: a job that ends the first at work x reaches the second at work y.
 
     That function jumps where a machine from the first to the second closes, and the points are
-    those just before and after each jump.
+    those just before and after each jump. Where none of them closes, the pair has no points but
+    `lags`, and its jobs are in Johnson's order.
     """
 
     first_pairs: Array  # [second machine], and one more
     feeders: Array  # [pair]: the first machine
     by_yield: Array  # [pair, rank]: jobs by their time on the second for each unit on the first
+    lags: Array  # [pair, job]: the least time from leaving the first to reaching the second, or -1
     first_points: Array  # [pair], and one more
     points: Array  # [point, x or y]
 
@@ -56,7 +58,7 @@ def make_changes(works: Works) -> Changes:
 
 def make_nights(works: Works, clocks: list[Clock], until: int) -> Nights:
     machines, jobs = works.times.shape
-    first_pairs, feeders, orders, first_points = [0], [], [], [0]
+    first_pairs, feeders, orders, lags, first_points = [0], [], [], [], [0]
     points = [np.zeros((0, 2), np.int64)]
     loads = works.times.sum(axis=1)
     matters = (works.modes != MAY_IDLE) | (loads >= _BUSY * loads.max())
@@ -64,16 +66,23 @@ def make_nights(works: Works, clocks: list[Clock], until: int) -> Nights:
         feeding = _FEEDERS * (matters[second] or second == machines - 1)
         for first in range(max(second - feeding, 0), second):
             between = clocks[first : second + 1]
-            if works.times.size <= _MOST_OPERATIONS and any(one.is_dated for one in between):
-                feeders.append(first)
+            if works.times.size > _MOST_OPERATIONS:
+                break
+            feeders.append(first)
+            lags.append((works.times + works.waits)[first:second].sum(axis=0) - works.times[first])
+            if any(one.is_dated for one in between):
                 orders.append(_by_yield(*works.times[[first, second]].tolist()))
                 points.append(_jumps(works, clocks, first, second, until))
-                first_points.append(first_points[-1] + len(points[-1]))
+                lags[-1][:] = -1
+            else:
+                orders.append(johnson_order(*(works.times[[first, second]] + lags[-1])).tolist())
+            first_points.append(sum(map(len, points)))
         first_pairs.append(len(feeders))
     return Nights(
         np.array(first_pairs, np.int64),
         np.array(feeders, np.int64),
         np.array(orders, JOB).reshape(-1, jobs),
+        np.array(lags, np.int64).reshape(-1, jobs),
         np.array(first_points, np.int64),
         np.concatenate(points),
     )

@@ -134,10 +134,17 @@ def _fed_until(works: Works, nights: Nights, node: Node, machine: int, rest: int
     """The least finish, as some job misses each closing before this machine.
 
     The jobs ahead of that one fit into a knapsack on the feeder, and all others follow it here.
+    Without closings, it is the bound of Johnson's order.
     """
     finish, jobs = 0, len(node.order)
     for pair in range(nights.first_pairs[machine], nights.first_pairs[machine + 1]):
         feeder, rank, taken, fed = nights.feeders[pair], 0, 0, 0
+        if nights.lags[pair, 0] >= 0:
+            for job in nights.by_yield[pair]:
+                if node.is_left[job]:
+                    taken += works.times[feeder, job]
+                    arrives = node.begins[feeder] + taken + nights.lags[pair, job]
+                    finish, fed = max(finish, arrives + rest - fed), fed + works.times[machine, job]
         for point in range(nights.first_points[pair], nights.first_points[pair + 1]):
             room, part = nights.points[point, 0] - 1 - node.begins[feeder], 0
             if nights.points[point, 0] > node.finishes[feeder]:

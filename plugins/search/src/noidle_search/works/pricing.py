@@ -17,7 +17,7 @@ from noidle_search.record import Record
 from noidle_search.works.limits import ends_after
 from noidle_search.works.shop import Clock, Works
 
-_MOST_CELLS, _MOST_JOBS, _LEVELS = 600_000, 300, 48
+_MOST_CELLS, MOST_PRICED_JOBS, _LEVELS = 600_000, 300, 48
 _PATIENCE, _SMALLEST_PACE = 12, 0.004
 # Of the sums' sizes, for what floats lose.
 _MARGIN = 1e-11
@@ -69,7 +69,10 @@ class Pricer:
 
     @staticmethod
     def applies(works: Works) -> bool:
-        return not works.worst and 2 < len(works.due) - works.fixed <= len(works.due) <= _MOST_JOBS
+        return (
+            not works.worst
+            and 2 < len(works.due) - works.fixed <= len(works.due) <= MOST_PRICED_JOBS
+        )
 
     @property
     def is_tuned(self) -> bool:

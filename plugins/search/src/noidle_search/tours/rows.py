@@ -1,0 +1,71 @@
+"""A shop with set-ups as segments (see `line`). A row is a machine of a segment.
+
+    makespan = the sum of the segments' makespans - the loads of the machines that two share
+
+A shared machine's load includes its set-ups, and so depends on the order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from noidle import Instance, Objective, Tardiness
+from noidle_search.kernels.arrays import Array
+from noidle_search.kernels.compiling import step
+from noidle_search.line import cut_up
+
+_MOST_CELLS = 2**24
+
+
+class Rows(NamedTuple):
+    """One job more than there are stands for the start and the end, and needs no time."""
+
+    times: Array  # [job, row]
+    setups: Array  # [job before, job, row]
+    shared: Array  # [job before, job]: what the job adds to the shared loads
+    edges: Array  # each segment's first row, and one after the last
+
+
+def is_a_tour(shop: Instance, objective: Objective | Tardiness) -> bool:
+    """A set-up before the first job could be done before its segment starts."""
+    others = shop.waits, shop.hours, shop.closed, shop.past, shop.release, shop.first, shop.previous
+    if objective is not Objective.MAKESPAN or any(others) or not shop.setups:
+        return False
+    fits = shop.jobs**2 * shop.machines <= _MOST_CELLS and shop.machines * shop.horizon < 2**30
+    return fits and shop.jobs > 2 and not any(one and one.before for one in shop.setups)
+
+
+def make_rows(shop: Instance, turned: bool = False) -> Rows:
+    """If `turned`, for the orders read backward, through the machines backward."""
+    jobs, way = shop.jobs, -1 if turned else 1
+    times = np.zeros((jobs + 1, shop.machines), np.int32)
+    setups = np.zeros((jobs + 1, jobs + 1, shop.machines), np.int32)
+    times[:jobs] = shop.matrix.T
+    for machine, own in enumerate(shop.setups):
+        if own is not None:
+            matrix = own.table[own.rows[:, None], own.rows]
+            setups[:jobs, :jobs, machine] = matrix.T if turned else matrix
+    times, setups = times[:, ::way], setups[:, :, ::way]
+    segments = cut_up(shop.no_idle[::way], has_a_tail=False)[0]
+    rows, twice = [r for part in segments for r in part], [part[-1] for part in segments[:-1]]
+    return Rows(
+        np.ascontiguousarray(times[:, rows]),
+        np.ascontiguousarray(setups[:, :, rows]),
+        (setups + times)[:, :, twice].sum(axis=2, dtype=np.int32),
+        np.cumsum([0, *map(len, segments)]),
+    )
+
+
+def mean_step(rows: Rows) -> float:
+    """Of a set-up and an operation."""
+    return max(float(rows.times[:-1].mean() + rows.setups[:-1, :-1].mean()), 1.0)
+
+
+@step
+def follow(rows: Rows, fronts: Array, before: int, job: int, ends: Array) -> None:
+    """The job's `ends`, after another that ended at the `fronts`. They may be one array."""
+    times, setups = rows.times[job], rows.setups[before, job]
+    for segment in range(len(rows.edges) - 1):
+        end = 0
+        for row in range(np.uint32(rows.edges[segment]), np.uint32(rows.edges[segment + 1])):
+            ends[row] = end = max(end, fronts[row] + setups[row]) + times[row]

@@ -1,0 +1,84 @@
+"""The prover and the walk for set-ups, against enumeration and the MILPs."""
+
+import random
+
+import numpy as np
+import pytest
+
+import noidle
+import simulation
+import truth
+from noidle import Objective, Options
+from noidle.problem.enumeration import enumerate_orders
+from noidle.problem.instance import changed
+from noidle_search.record import Record
+from noidle_search.tours.prover import TourProver
+from noidle_search.tours.rows import make_rows
+from noidle_search.tours.walk import Walker, wander
+
+pytestmark = [pytest.mark.kernels, pytest.mark.slow]
+
+
+def shops(seed, count, jobs):
+    """Their set-ups are small or large, and break the triangle inequality."""
+    rng = random.Random(seed)
+    for shop in truth.random_shops(seed, count, jobs, machines=(1, 6), mixed=True):
+        values = rng.choice([range(10), range(125), (0, 0, 1, 200)])
+        matrices = [[rng.choices(values, k=shop.jobs) for _ in shop.times] for _ in shop.no_idle]
+        yield changed(
+            shop, setups=[matrices[0], *(rng.choice([one, one, None]) for one in matrices[1:])]
+        )
+
+
+def started(shop):
+    record = Record(Options(), 0)
+
+    def offer(order):
+        record.offer(order, noidle.Schedule(instance=shop, order=order.tolist()).makespan)
+
+    offer(np.arange(shop.jobs, dtype=np.uint16))
+    return record, offer
+
+
+@pytest.mark.parametrize("worth", [0, 10**6], ids=["from both ends", "from the front"])
+def test_the_prover_alone_equals_enumeration(worth, monkeypatch):
+    monkeypatch.setattr("noidle_search.tours.prover._WORTH_A_TABLE", worth)
+    for shop in shops(worth, 120, (3, 9)):
+        record, offer = started(shop)
+        TourProver(shop, record, offer).prove(10**15)
+        optimum = enumerate_orders(shop, [Objective.MAKESPAN])[Objective.MAKESPAN].optimum
+        assert record.bound == record.value == optimum, shop.model_dump()
+
+
+def test_the_walk_prices_its_orders_as_the_simulation_does():
+    for shop in shops(1, 60, (3, 12)):
+        stroll = Walker(rows := make_rows(shop), *started(shop), 0)._stroll  # noqa: SLF001
+        wander(rows, stroll, 5000, 20.0)
+        assert stroll.value[0] == simulation.value(shop, "makespan", stroll.best.tolist())[1]
+
+
+@pytest.mark.parametrize("no_idle", ["none", "2", "all"])
+def test_it_agrees_with_the_models(no_idle):
+    shop = noidle.generate(6, 3, seed=4242, setups=49).with_no_idle(no_idle)
+    results = [
+        noidle.solve(shop, method=name, work_limit=10**9) for name in ("ts2", "sgst", "exact")
+    ]
+    assert len({(one.status, one.value) for one in results}) == 1
+
+
+def test_it_agrees_with_the_tree_for_any_works():
+    for shop in shops(2, 8, (10, 11)):
+        # A wait after the last machine changes no order, and takes the shop from the tours.
+        waiting = changed(shop, waits=[[0] * (shop.machines - 1) + [1]] * shop.jobs)
+        results = [noidle.solve(one, method="exact") for one in (shop, waiting)]
+        assert [one.status for one in results] == ["optimal"] * 2
+        assert results[0].value + 1 == results[1].value
+
+
+@truth.needs_data
+def test_a_published_optimum():
+    with pytest.warns(noidle.Note):
+        result = noidle.solve(
+            truth.DATA / "instances/setups/SDST10_ta002.txt", no_idle="none", time_limit=200
+        )
+    assert (result.status, result.value) == ("optimal", 1401)
