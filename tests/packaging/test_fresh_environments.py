@@ -16,7 +16,7 @@ import noidle
 from truth import ROOT
 
 pytestmark = pytest.mark.slow
-LAST_RELEASE = "febc06c"
+LAST_RELEASE = "28a1a39"
 ALL = {
     "wst",
     "wilson",
@@ -29,6 +29,7 @@ ALL = {
     "ordering",
     "exact",
     "greedy",
+    "ig",
     "neh",
 }
 
@@ -188,7 +189,7 @@ def test_the_core_alone_and_with_each_plugin(checkout):
         "manne": {"sgst", "lyeq"},
         "extra": {"tba", "ts3"},
         "tight": {"offset", "ordering"},
-        "search": {"exact", "greedy", "neh"},
+        "search": {"exact", "greedy", "ig", "neh"},
     }
     for plugin, methods in plugins.items():
         install(f"noidle/plugins/{plugin}")

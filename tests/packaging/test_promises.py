@@ -21,7 +21,7 @@ from noidle.plugins.hooks import HOOKS
 from noidle.study.spec import Spec
 from truth import ROOT
 
-V1, V2 = ROOT / "tests/formats/v1", ROOT / "tests/formats/v2"
+V1, V2, V3 = (ROOT / f"tests/formats/v{version}" for version in (1, 2, 3))
 
 
 def parameters(name, function):
@@ -213,3 +213,22 @@ def test_a_version_2_study_loads_and_resumes():
         150,
     ]
     assert Path("out/runs.jsonl").read_bytes() == (V2 / "study/runs.jsonl").read_bytes()
+
+
+def test_a_version_3_instance_and_its_schedules_open(cli):
+    # a, b: the press has a until 07:00, changes until 07:30, and does b until 08:00 and on Tuesday
+    # until 06:30, or 1470. The kiln has b for an hour after that, and it cools for another.
+    for name in ("result.json", "schedule.json", "schedule.csv", "schedule.xlsx"):
+        done = cli("check", V3 / "instance.json", "--schedule", V3 / name, "--json")
+        assert json.loads(done.stdout)["makespan"] == 1590
+    again = noidle.read(V3 / "instance.json", previous=V3 / "schedule.xlsx", now="2027-03-08 07:10")
+    assert again.fingerprint == noidle.read(V3 / "again.json").fingerprint
+
+
+def test_a_version_3_study_loads_and_resumes():
+    shutil.copytree(V3 / "study", "out")
+    runs = noidle.bench(
+        V3 / "instance.json", method="exact", objective="makespan", time_limit="n*m", out="out"
+    )
+    assert runs == noidle.load(V3 / "study") and runs[0].schedule.makespan == 1590
+    assert Path("out/runs.jsonl").read_bytes() == (V3 / "study/runs.jsonl").read_bytes()

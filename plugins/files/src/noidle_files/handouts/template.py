@@ -9,6 +9,7 @@ from noidle.problem.objective import GOALS
 from noidle_files.layouts.works.book import LINE
 
 _MACHINES = ("Press", "Dryer", "Glazing", "Kiln", "Packing")
+_MONDAY = dt.datetime(2027, 3, 8)
 _SHIFTS = "Mon-Fri 06:00-22:00"
 _HELP = {
     "Read me": "Type your own works over this example. Then: noidle solve FILE --output plan.xlsx "
@@ -38,20 +39,20 @@ _HELP = {
 }
 # Product, colour, pieces, the day on which it is due, and its weight.
 _ORDERS = (
-    ("Plate", "White", 400, 1, 1),
-    ("Mug", "Cobalt", 320, 1, 2),
-    ("Bowl", "Sand", 240, 0, 3),
-    ("Plate", "Cobalt", 300, 2, 1),
-    ("Bowl", "White", 200, 1, 1),
-    ("Mug", "White", 400, 2, 1),
-    ("Plate", "Sand", 200, 1, 2),
-    ("Bowl", "Cobalt", 280, 2, 1),
+    ("Plate", "White", 900, 3, 1),
+    ("Mug", "Cobalt", 700, 2, 2),
+    ("Bowl", "Sand", 400, 1, 3),
+    ("Plate", "Cobalt", 800, 4, 1),
+    ("Bowl", "White", 500, 3, 1),
+    ("Mug", "White", 900, 3, 1),
+    ("Plate", "Sand", 600, 2, 2),
+    ("Bowl", "Cobalt", 700, 4, 1),
 )
 
 
-def _sheets(monday: dt.datetime) -> dict[str, list[Any]]:
+def _sheets() -> dict[str, list[Any]]:
     def day(number: int, hour: int | None = None) -> dt.date:
-        when = monday + dt.timedelta(days=number, hours=hour or 0)
+        when = _MONDAY + dt.timedelta(days=number, hours=hour or 0)
         return when.date() if hour is None else when
 
     return {
@@ -91,13 +92,11 @@ def _sheets(monday: dt.datetime) -> dict[str, list[Any]]:
 
 
 def write_template(path: Path) -> None:
-    """It starts next Monday."""
     from openpyxl import Workbook
 
-    today = dt.datetime.combine(dt.date.today(), dt.time())
     book = Workbook()
     book.remove(book.active)
-    for title, rows in _sheets(today + dt.timedelta(days=7 - today.weekday())).items():
+    for title, rows in _sheets().items():
         _fill(book.create_sheet(title), rows)
     _offer(book["Line"], "B2:B100", '"yes,no"')
     _offer(book["Line"], "D2:D100", "Orders!$A$1:$Z$1")

@@ -56,12 +56,15 @@ def with_rules(shop: Instance, label: str, **rules: Any) -> Instance:
     timed = {
         key: rules[key] for key in ("setups", "waits", "past", "due", "release") if key in rules
     }
-    exact, tick = leaves(list(timed.values())), shop.unit.seconds
+    given, tick = leaves(list(timed.values())), shop.unit.seconds
+    exact = set(given)
     try:
         if shop.start and tick:
             hours, closed = rules.get("hours", shop.hours), rules.get("closed", shop.closed)
             exact.add(calendar_step(shop.start, hours, closed) / tick)
         finer, factor = _finer(shop, exact, label)
+        if factor == 1 and all(type(value) is int for value in given):
+            return changed(shop, **rules)
         whole = {value: int(value * factor) for value in exact}
         return changed(finer, **rules | {k: mapped(v, whole.__getitem__) for k, v in timed.items()})
     except InputError as error:
