@@ -33,6 +33,29 @@ def with_due_dates(jobs: int, machines: int, count: int) -> list[noidle.Instance
     return shops
 
 
+def order_books(jobs: int, count: int) -> list[noidle.Instance]:
+    """Six machines with one kiln or two. Orders are due at the ends of a week's five days.
+
+    That week is 80 to 105% of the makespan by NEH. Every third book has weights.
+    """
+    shops = []
+    for number in range(count):
+        rng, family = (
+            random.Random(jobs + number),
+            ("sized", "job", "uniform", "skewed")[number % 4],
+        )
+        shop = noidle.generate(jobs, 6, seed=104_729 * (jobs + number), family=family)
+        shop = shop.with_no_idle(rng.sample(range(2, 7), 1 + number % 2))
+        day = noidle.solve(shop, method="neh").value * rng.uniform(0.8, 1.05) / 5
+        dates = {
+            "due": [round(day * rng.choice([2, 2, 3, 3, 4, 5])) for _ in range(jobs)],
+            "weights": rng.choices([1, 2, 3], k=jobs) if number % 3 == 2 else (),
+        }
+        name = f"book_{jobs}_{family}_{number}"
+        shops.append(noidle.Instance(name=name, times=shop.times, no_idle=shop.no_idle, **dates))
+    return shops
+
+
 def _prove(arguments: Namespace, goal: str, size: tuple[int, int], count: int, limit: int) -> None:
     shops = with_due_dates(*size, count)
     results = study(
@@ -52,6 +75,14 @@ def proofs(arguments: Namespace) -> None:
 
 def frontier(arguments: Namespace) -> None:
     _prove(arguments, "total-tardiness", (20, 5), 1, 60)
+
+
+def books(arguments: Namespace) -> None:
+    settings = {"methods": "exact", "objectives": "total-tardiness", "time_limit": 10}
+    for jobs in (30, 50):
+        results = study(arguments, "books", order_books(jobs, 8), **settings)
+        print(f"{jobs}: {proved(results)}; mean gap {fmean(one.gap for one in results):.1%}")
+        print(f"  {[(one.value, one.bound) for one in results]}", flush=True)
 
 
 def published(arguments: Namespace) -> None:
@@ -94,4 +125,4 @@ def pyjobshop(arguments: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, proofs, frontier, published, pyjobshop)
+    main(__doc__, proofs, frontier, books, published, pyjobshop)

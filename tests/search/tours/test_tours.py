@@ -1,6 +1,7 @@
 """The prover and the walk for set-ups, against enumeration and the MILPs."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,10 +12,14 @@ import truth
 from noidle import Objective, Options
 from noidle.problem.enumeration import enumerate_orders
 from noidle.problem.instance import changed
+from noidle_search.proving.tree.prover import Prover
 from noidle_search.record import Record
+from noidle_search.runs import works
+from noidle_search.tours.ends import EndsDiver
 from noidle_search.tours.prover import TourProver
 from noidle_search.tours.rows import make_rows
 from noidle_search.tours.walk import Walker, wander
+from noidle_search.tuning import Tuning
 
 pytestmark = [pytest.mark.kernels, pytest.mark.slow]
 
@@ -48,6 +53,46 @@ def test_the_prover_alone_equals_enumeration(worth, monkeypatch):
         TourProver(shop, record, offer).prove(10**15)
         optimum = enumerate_orders(shop, [Objective.MAKESPAN])[Objective.MAKESPAN].optimum
         assert record.bound == record.value == optimum, shop.model_dump()
+
+
+def order_books(seed, count, jobs):
+    """Some jobs are alike. A change can cost more than a detour, and so can keeping the kind."""
+    rng = random.Random(seed)
+    for shop in truth.random_shops(seed, count, jobs, machines=(1, 6), mixed=True):
+        kinds, values = list("abcd"), rng.choice([range(10), range(125), (0, 0, 1, 200)])
+
+        def by_kind(shop=shop, kinds=kinds, values=values):
+            times = [
+                [rng.choice(values) * (a != b or rng.random() < 0.2) for b in kinds] for a in kinds
+            ]
+            return {
+                "kinds": kinds,
+                "jobs": rng.choices(kinds[: rng.randint(1, 4)], k=shop.jobs),
+                "times": times,
+            }
+
+        setups = [by_kind(), *(rng.choice([by_kind(), None]) for _ in shop.no_idle[1:])]
+        times = rng.choice([shop.times, rng.choices(shop.times, k=shop.jobs)])
+        yield changed(shop, times=times, setups=rng.sample(setups, len(setups)))
+
+
+def test_the_tree_for_kinds_alone_equals_enumeration():
+    for shop in order_books(3, 600, (3, 8)):
+        record = Record(Options(), 0)
+        record.value = shop.horizon + 1
+        Prover(record, partial(EndsDiver, shop), frugal=True).prove(10**15)
+        optimum = enumerate_orders(shop, [Objective.MAKESPAN])[Objective.MAKESPAN].optimum
+        found = noidle.Schedule(instance=shop, order=record.order.tolist()).makespan
+        assert record.bound == record.value == found == optimum, shop.model_dump()
+
+
+def test_the_tree_for_kinds_agrees_with_the_table_beyond_enumeration():
+    for shop in order_books(4, 40, (11, 13)):
+        answers = [
+            works.run("exact", shop, Objective.MAKESPAN, Options(), Tuning(without={name}))
+            for name in ("kinds", "tours")
+        ]
+        assert len({figure for one in answers for figure in (one.value, one.bound)}) == 1
 
 
 def test_the_walk_prices_its_orders_as_the_simulation_does():

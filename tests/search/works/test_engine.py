@@ -1,5 +1,7 @@
 """The engine for a works, against the simulation and against enumeration."""
 
+import random
+
 import numpy as np
 import pytest
 
@@ -25,10 +27,10 @@ def by_the_tree_alone(shop, objective):
     shop = posed(shop, goal := parse_objective(objective))
     works = make_works(shop, goal)
     record = Standings(Options(), first_order(works, shop.first)[0])
-    timer = Annealer(works, record, False, 0)
-    tree = Tree(works, record, timer, shop.horizon)
+    record.judge = Annealer(works, record, False, 0).offer
+    tree = Tree(works, record, shop.horizon)
     tree.bound_the_root()
-    timer.offer(record.order)
+    record.judge(record.order)
     tree.prove(10**12)
     assert (record.standstill_bound, record.bound) == (record.standstill, record.value)
     return record.standstill, record.value
@@ -51,6 +53,28 @@ def test_the_tree_alone_equals_enumeration(objective, count, monkeypatch):
     for number, shop in enumerate(simulation.random_works(count, count, (2, 7), (1, 5))):
         monkeypatch.setattr("noidle_search.works.tree._ONE_PASS_JOBS", 13 * (number % 2))
         assert by_the_tree_alone(shop, objective) == (0, enumerated(shop, objective)), number
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["total-tardiness", "total-completion"])
+def test_a_plain_sum_that_no_prover_of_a_line_takes(objective, by_the_kernels, monkeypatch):
+    """Orders share their times and due dates, as in an order book."""
+    monkeypatch.setattr("noidle_search.runs.goes_to_the_works", lambda name, line: True)
+    monkeypatch.setattr("noidle_search.runs.lent.first_part", lambda *_: None)
+    monkeypatch.setattr("noidle_search.works.annealing.Annealer.improve", lambda *_: None)
+    rng = random.Random(1)
+    for shop in truth.random_shops(8, 150, (4, 8), machines=(1, 5), mixed=True):
+        days = [rng.randint(0, shop.horizon // 2) for _ in range(3)]
+        shop = changed(
+            shop,
+            times=rng.choices(shop.times, k=shop.jobs),
+            due=rng.choices(days, k=shop.jobs),
+            weights=rng.choice([(), rng.choices([0, 1, 3], k=shop.jobs)]),
+            release=rng.choice([(), rng.choices([0, 0, 40], k=shop.jobs)]),
+            first=rng.choice([(), (), (1,)]),
+        )
+        result = noidle.solve(shop, objective=objective, method="exact")
+        assert result.bound == result.value == enumerated(shop, objective), shop.model_dump()
 
 
 @every_goal

@@ -93,11 +93,11 @@ class Record:
 
     def answer(self) -> Answer:
         assert self.order is not None
-        value, bound = self._in_ticks()
+        value, bound = self.in_ticks()
         return Answer(self.order.tolist(), bound, value, self.nodes or None)
 
     def report(self) -> None:
-        self.options.report(*self._in_ticks())
+        self.options.report(*self.in_ticks())
 
-    def _in_ticks(self) -> tuple[int | None, int]:
+    def in_ticks(self) -> tuple[int | None, int]:
         return None if self.value == NEVER else self.value * self._tick, self.bound * self._tick

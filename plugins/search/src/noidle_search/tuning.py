@@ -80,13 +80,13 @@ class Tuning:
     # For the heuristics, and then for the maximum, where that has to bound a total tardiness.
     stretch_work: int = 150_000_000
 
-    # In a works: the annealing's work for each unit of the tree's, by the number of free jobs.
+    # In a works, the heuristics' least and most share: where a proof is likely, with up to so many
+    # free jobs; where the bound keeps rising; and beyond that.
     provable_works: int = 16
-    annealing_when_provable: float = 0.15
-    annealing: float = 3.0
-    # Beyond so many jobs the tree soon stops raising the bound, and the annealing gets more still.
+    heuristics_when_provable: tuple[float, float] = 0.15, 0.15
     large_works: int = 40
-    annealing_at_size: float = 3.0
+    heuristics_in_a_works: tuple[float, float] = 0.3, 3.0
+    heuristics_at_size: tuple[float, float] = 9.0, 9.0
     # Of a sum that the works' engine takes over: the part of a limit before that, and its most.
     lent_share: float = 0.3
     lent_work: int = 2_000_000_000

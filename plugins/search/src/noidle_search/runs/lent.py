@@ -49,15 +49,29 @@ def in_working_time(name: str, shop: Instance, works: Works, record: Record, off
 
 def first_part(shop: Instance, objective: Goal, record: Record, offer: Offer) -> None:
     """The line's heuristics are the quicker to start with, and its bound is for few late jobs."""
-    options, tuning = record.options, record.tuning
-
-    def is_over() -> bool:
-        most = min(tuning.lent_work, tuning.lent_share * (options.work_limit or NEVER))
-        return (
-            record.work > most or options.remaining() < (1 - tuning.lent_share) * options.time_limit
-        )
-
+    is_over = _after(record, record.tuning.lent_share, record.tuning.lent_work)
     _Lent(shop, objective, record, offer, int, is_over).search("exact")
+
+
+def hold_back(shop: Instance, works: Works, record: Record) -> None:
+    """The last no-idle machine's least delay is a makespan of the line up to it, less its load."""
+    count = max((at + 1 for at, flag in enumerate(shop.no_idle) if flag), default=0)
+    if count < 2 or record.over:
+        return
+    times, flags = shop.matrix[:count].T.tolist(), shop.no_idle[:count]
+    part = Instance(times=times, no_idle=flags, release=shop.release, first=shop.first)
+    is_over = _after(record, record.tuning.lent_share / 4, record.tuning.stretch_work)
+    lent = _Lent(part, Objective.MAKESPAN, record, lambda _: None, lambda _: 0, is_over)
+    lent.search("exact")
+    works.delays[0, count - 1] = max(lent.in_ticks()[1] - int(works.times[count - 1].sum()), 0)
+
+
+def _after(record: Record, share: float, work: int) -> Callable[[], bool]:
+    """Whether that share of the limits, or that work, has passed since now."""
+    options = record.options
+    until = record.work + min(work, share * (options.work_limit or NEVER))
+    left = options.remaining() - share * options.time_limit
+    return lambda: record.work > until or options.remaining() < left
 
 
 class _Lent(Record):
@@ -100,4 +114,4 @@ class _Lent(Record):
         return min(super().chunk_beyond_the_proof(until), self._whole.chunk(NEVER))
 
     def report(self) -> None:
-        self._whole.raise_bound(self._converted(self.bound * self._tick))
+        self._whole.raise_bound(self._converted(self.in_ticks()[1]))

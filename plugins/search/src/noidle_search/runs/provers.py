@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from noidle import Options
+from noidle import Instance, Objective, Options, Tardiness
 from noidle_search.bounds.relaxation import cost_scale
 from noidle_search.kernels.arrays import SIEVE_WIDTH
 from noidle_search.line import Line
@@ -24,7 +24,14 @@ from noidle_search.proving.tree.segments import SegmentDiver
 from noidle_search.record import Record
 from noidle_search.runs import segments
 from noidle_search.runs.ground import Ground
+from noidle_search.tours.ends import EndsDiver
+from noidle_search.tours.kinds import has_few_kinds
+from noidle_search.tours.prover import TourProver
+from noidle_search.tours.rows import is_a_tour
+from noidle_search.tours.table import fits
 from noidle_search.tuning import Share, Tuning
+from noidle_search.works.standings import Standings
+from noidle_search.works.tree import Tree
 
 
 class Proving(Protocol):
@@ -136,6 +143,50 @@ def provers_for(line: Line, tuning: Tuning) -> list[Row]:
             share=tuning.back_tree,
             build=_back_tree,
             heuristics=usual,
+        ),
+    ]
+    return [row for row in rows if row.applies and row.name not in tuning.without]
+
+
+class Working(Protocol):
+    def prove(self, until: int) -> None: ...
+
+
+@dataclass(frozen=True)
+class WorksRow:
+    """Of the provers for a works. They get equal turns, and the heuristics the least share."""
+
+    name: str
+    applies: bool
+    build: Callable[[Standings, Tree], Working]
+    heuristics: tuple[float, float]
+
+
+def provers_for_a_works(
+    shop: Instance, objective: Objective | Tardiness, tuning: Tuning
+) -> list[WorksRow]:
+    free, is_tour = shop.jobs - len(shop.first), is_a_tour(shop, objective)
+    has_a_table, has_kinds = is_tour and fits(shop), is_tour and has_few_kinds(shop)
+    sure, usual = tuning.heuristics_when_provable, tuning.heuristics_in_a_works
+    by_size = usual if free <= tuning.large_works else tuning.heuristics_at_size
+    rows = [
+        WorksRow(
+            "kinds",
+            applies=has_kinds,
+            build=lambda record, _: Prover(record, partial(EndsDiver, shop), frugal=True),
+            heuristics=usual,
+        ),
+        WorksRow(
+            "tours",
+            applies=is_tour,
+            build=lambda record, _: TourProver(shop, record, record.judge),
+            heuristics=sure if has_a_table else by_size,
+        ),
+        WorksRow(
+            "works",
+            applies=not (has_a_table or has_kinds),
+            build=lambda _, tree: tree,
+            heuristics=sure if free <= tuning.provable_works else by_size,
         ),
     ]
     return [row for row in rows if row.applies and row.name not in tuning.without]

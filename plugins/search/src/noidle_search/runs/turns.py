@@ -103,7 +103,7 @@ def _improve(
     # The tree is no rival of its own beams.
     ahead = next((one for one in others if one.row.name != "tree" and one.holds_the_bound), leader)
     hopeless = stuck or (thread is None and ahead.ready().hopeless)
-    share = leader.row.when_hopeless if hopeless else _freshness(record, *leader.row.heuristics)
+    share = leader.row.when_hopeless if hopeless else freshness(record, *leader.row.heuristics)
     ground.improve(int(length * share), thread=thread)
     if ahead is not leader:
         ground.improve(int(length * record.tuning.walk_when_outdone), beams=False, thread=thread)
@@ -113,6 +113,6 @@ def _round_length(record: Record) -> int:
     return min(max(record.work // 2, record.tuning.shortest_round), record.tuning.longest_round)
 
 
-def _freshness(record: Record, least: float, most: float) -> float:
+def freshness(record: Record, least: float, most: float) -> float:
     """The heuristics' share, which shrinks with the work since they last found anything."""
     return min(max(4 * most * record.work_at_best / max(record.work, 1), least), most)

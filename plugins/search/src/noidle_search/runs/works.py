@@ -7,7 +7,8 @@ from noidle import Answer, Instance, Objective, Options, Tardiness
 from noidle_search.kernels.arrays import NEVER
 from noidle_search.kernels.watching import announcing, off_the_clock
 from noidle_search.runs import lent
-from noidle_search.tours.prover import TourProver
+from noidle_search.runs.provers import provers_for_a_works
+from noidle_search.runs.turns import freshness
 from noidle_search.tours.rows import is_a_tour, make_rows
 from noidle_search.tours.walk import Walker
 from noidle_search.tuning import Tuning
@@ -23,10 +24,6 @@ class _Improver(Protocol):
     def improve(self, until: int) -> None: ...
 
 
-class _Prover(Protocol):
-    def prove(self, until: int) -> None: ...
-
-
 def run(
     name: str, shop: Instance, objective: Goal, options: Options, tuning: Tuning | None = None
 ) -> Answer:
@@ -39,54 +36,54 @@ def run(
 
 
 def prepare(name: str, shop: Instance, objective: Goal) -> None:
-    """Load or compile the kernels of its run, by solving a tiny shop of its kind."""
-    times = [
-        [(7 * job + 3 * job**2 * machine) % 11 + 1 for machine in range(3)] for job in range(6)
-    ]
-    setups = [[[(5 * one + other**2) % 7 for other in range(6)] for one in range(6)]] * 3
+    """Load or compile the kernels of its run, by solving a tiny shop with each of its provers."""
+    times = [[(7 * job + 3 * job**2 * at) % 11 + 1 for at in range(3)] for job in range(6)]
+    matrix = [[(5 * one + other**2) % 7 for other in range(6)] for one in range(6)]
+    setups = {"times": matrix, "kinds": list("abcdef"), "jobs": list("abcdef")}
+    tiny = Instance(times=times, setups=[setups] * 3)
     goal = objective if is_a_tour(shop, objective) else Objective.TOTAL_COMPLETION
+    names = frozenset(row.name for row in provers_for_a_works(tiny, goal, Tuning()))
     with announcing():
-        run(name, Instance(times=times, setups=setups), goal, Options())
+        for row in provers_for_a_works(shop, objective, Tuning()):
+            run(name, tiny, goal, Options(), Tuning(without=names - {row.name}))
 
 
 def _search(
     name: str, shop: Instance, objective: Goal, works: Works, record: Standings, placed: int
 ) -> None:
     is_tardiness, tuning = isinstance(objective, Tardiness), record.tuning
+    has_ties, is_plain = is_tardiness or bool(shop.previous), not has_rules_of_a_works(shop)
     threads = range(1 if name == "neh" else record.options.threads)
     annealers = [Annealer(works, record, is_tardiness, thread) for thread in threads]
-    tree, has_ties = (
-        Tree(works, record, annealers[0], shop.horizon),
-        is_tardiness or bool(shop.previous),
-    )
+    record.judge = annealers[0].offer
+    if is_plain:
+        record.judge(record.order)
+        lent.first_part(shop, objective, record, record.judge)
+        lent.hold_back(shop, works, record)
+    tree = Tree(works, record, shop.horizon)
     tree.bound_the_root()
-    if has_rules_of_a_works(shop):
+    if not is_plain:
         annealers[0].build(placed)
-    else:
-        annealers[0].offer(record.order)
-        lent.first_part(shop, objective, record, annealers[0].offer)
     if name == "neh":
         return
     record.reserve = tuning.reserve * has_ties
     if lent.has_one_clock(shop, objective) and not record.over:
-        lent.in_working_time(name, shop, works, record, annealers[0].offer)
-    free = shop.jobs - works.fixed
+        lent.in_working_time(name, shop, works, record, record.judge)
     improvers: Sequence[_Improver] = annealers
-    provers: list[_Prover] = [tree]
-    is_provable = free <= tuning.provable_works
-    if is_a_tour(shop, objective) and "tours" not in tuning.without and not record.over:
-        rows, tours = make_rows(shop), TourProver(shop, record, annealers[0].offer)
-        improvers = [Walker(rows, record, annealers[at].offer, at) for at in threads]
-        provers, is_provable = [tours] if tours.has_a_table else [tours, tree], tours.has_a_table
-    share = tuning.annealing_when_provable if is_provable else tuning.annealing
-    share *= tuning.annealing_at_size if free > tuning.large_works else 1
+    if is_a_tour(shop, objective) and not record.over:
+        rows = make_rows(shop)
+        improvers = [Walker(rows, record, record.judge, thread) for thread in threads]
+    table = provers_for_a_works(shop, objective, tuning) if name == "exact" else []
+    provers = [row.build(record, tree) for row in table if not record.over]
+    shares = min((row.heuristics for row in table), default=tuning.heuristics_at_size)
+    free = shop.jobs - works.fixed
     patience = NEVER if name == "exact" else 300_000 + 10 * free**5 * works.times.size
 
     def take_turns(thread: int) -> None:
         while not record.over and record.work - record.work_at_best < patience:
             length = min(max(record.work // 4, tuning.shortest_round), tuning.longest_round)
-            improvers[thread].improve(record.work + int(length * share))
-            for prover in provers if name == "exact" and thread == 0 else ():
+            improvers[thread].improve(record.work + int(length * freshness(record, *shares)))
+            for prover in provers if thread == 0 else ():
                 prover.prove(record.work + length // len(provers))
 
     record.on_every_thread(take_turns)

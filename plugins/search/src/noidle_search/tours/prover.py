@@ -33,7 +33,7 @@ class TourProver:
     def __init__(self, shop: Instance, record: Record, offer: Callable[[Array], None]) -> None:
         self._record, self._offer, self._jobs = record, offer, shop.jobs
         self._rows = {False: make_rows(shop)}
-        self.has_a_table = tables.fits(self._rows[False])
+        self.has_a_table = tables.fits(shop)
         if self.has_a_table:
             self._rows[True] = make_rows(shop, turned=True)
         self._rng = np.random.default_rng(record.options.seed)

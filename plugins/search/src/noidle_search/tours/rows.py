@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle import Instance, Objective, Tardiness
-from noidle_search.kernels.arrays import Array
+from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.kernels.compiling import step
 from noidle_search.line import cut_up
 
@@ -66,6 +66,17 @@ def follow(rows: Rows, fronts: Array, before: int, job: int, ends: Array) -> Non
     """The job's `ends`, after another that ended at the `fronts`. They may be one array."""
     times, setups = rows.times[job], rows.setups[before, job]
     for segment in range(len(rows.edges) - 1):
-        end = 0
+        end = -NEVER
         for row in range(np.uint32(rows.edges[segment]), np.uint32(rows.edges[segment + 1])):
             ends[row] = end = max(end, fronts[row] + setups[row]) + times[row]
+
+
+@step
+def precede(rows: Rows, later: Array, job: int, after: int, tails: Array) -> None:
+    """The job's `tails`, from its start to its segment's end, before another with those `later`."""
+    times, setups, edges = rows.times[job], rows.setups[job, after], rows.edges
+    for segment in range(len(edges) - 1):
+        tail = -NEVER
+        for turn in range(edges[segment + 1] - edges[segment]):
+            row = np.uint32(edges[segment + 1] - 1 - turn)
+            tails[row] = tail = max(tail, later[row] + setups[row]) + times[row]

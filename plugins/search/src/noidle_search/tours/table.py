@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from noidle import Instance
 from noidle_search.kernels.arrays import STRIP, Array
 from noidle_search.kernels.bits import count_bits, lowest_bit
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.lanes import load_strip, minimum, store, strip_of
 from noidle_search.kernels.references import held
 from noidle_search.tours.mixtures import staying_shares
-from noidle_search.tours.rows import Rows
+from noidle_search.tours.rows import Rows, make_rows
 
 MOST_JOBS, MOST_ROWS = 20, 20
 _LARGEST = 2**15 - 1
@@ -31,10 +32,12 @@ class Table(NamedTuple):
     rests: Array  # [job, lane]: scratch
 
 
-def fits(rows: Rows) -> bool:
-    jobs, width = len(rows.times) - 1, rows.times.shape[1]
-    longest = int(rows.times.max()) + int(rows.setups.max())
-    return jobs <= MOST_JOBS and width <= MOST_ROWS and (jobs + width) * longest < _LARGEST
+def fits(shop: Instance) -> bool:
+    if shop.jobs > MOST_JOBS:
+        return False
+    rows = make_rows(shop)
+    width, longest = rows.times.shape[1], int(rows.times.max()) + int(rows.setups.max())
+    return bool(width <= MOST_ROWS and (shop.jobs + width) * longest < _LARGEST)
 
 
 def make_table(rows: Rows, flows: Array, old: Table | None) -> Table:

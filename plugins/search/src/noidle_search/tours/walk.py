@@ -16,7 +16,7 @@ from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.randomness import below, new_stream, uniform
 from noidle_search.kernels.references import held
 from noidle_search.record import Record
-from noidle_search.tours.rows import Rows, follow, mean_step
+from noidle_search.tours.rows import Rows, follow, mean_step, precede
 
 # Temperatures, for a mean step of 1.
 _HOTTEST, _COLDEST = 0.07, 0.012
@@ -111,19 +111,12 @@ def wander(rows: Rows, stroll: Stroll, quota: int, heat: float) -> int:
 @step
 def _time_the_rest(rows: Rows, stroll: Stroll, count: int, valid: int, kept: int) -> None:
     """Tails are stored by their distance from the end."""
-    rest, tails, edges = stroll.rest, stroll.tails, rows.edges
+    rest, tails = stroll.rest, stroll.tails
     for place in range(valid, count):
         before = rest[place - 1] if place else rest[count]
         follow(rows, stroll.heads[place], before, rest[place], stroll.heads[place + 1])
     for far in range(kept, count):
-        job = rest[count - 1 - far]
-        times, setups = rows.times[job], rows.setups[job, rest[count - far]]
-        later, own = tails[far], tails[far + 1]
-        for segment in range(len(edges) - 1):
-            tail = 0
-            for turn in range(edges[segment + 1] - edges[segment]):
-                row = np.uint32(edges[segment + 1] - 1 - turn)
-                own[row] = tail = max(tail, later[row] + setups[row]) + times[row]
+        precede(rows, tails[far], rest[count - 1 - far], rest[count - far], tails[far + 1])
 
 
 @step

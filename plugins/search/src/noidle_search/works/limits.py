@@ -44,6 +44,19 @@ class Deadlines(NamedTuple):
     by_latest: Array  # [machine, rank]
 
 
+def make_twins(works: Works, free: Array) -> Array:
+    """[job]: one that some best order has before it, or itself.
+
+    Of two jobs that differ in their due dates at most, the one that is due first can go first.
+    """
+    twins, latest = np.arange(len(works.due)), dict[bytes, int]()
+    traits = np.vstack([works.times, works.waits, works.kinds, works.release, works.weights]).T
+    for job in free[np.argsort(works.due[free])].tolist():
+        key = traits[job].tobytes()
+        twins[job], latest[key] = latest.get(key, job), job
+    return twins
+
+
 def make_changes(works: Works) -> Changes:
     least, most = np.zeros_like(works.times), np.zeros_like(works.times)
     for machine in np.flatnonzero(works.first_rows):

@@ -10,6 +10,7 @@ import numpy as np
 
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.kernels.compiling import step
+from noidle_search.works.backlog import Backlog, backlog_cost
 from noidle_search.works.limits import Changes, Deadlines, Nights
 from noidle_search.works.pricing import Prices
 from noidle_search.works.shop import HELD_BACK, MAY_IDLE, Works
@@ -40,10 +41,12 @@ class Node(NamedTuple):
 
 
 class Tables(NamedTuple):
+    twins: Array
     changes: Changes
     nights: Nights
     deadlines: Deadlines
     prices: Prices
+    backlog: Backlog
 
 
 def make_node(works: Works, order: Array) -> Node:
@@ -61,6 +64,8 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         job = order[position]
         bench.ready[position] = node.last_ready[position] = works.release[job]
         node.is_left[job] = position >= depth
+    if depth and node.is_left[tables.twins[order[depth - 1]]]:
+        return NEVER, NEVER
     for machine in range(len(works.times)):
         load, delay, row = load_up(works, bench, machine, order, depth)
         front = load + delay
@@ -80,7 +85,7 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         # Set-ups fill time that would count as delay.
         if works.modes[machine] != MAY_IDLE and works.first_rows[machine]:
             node.label[part], part = -load, part + 1
-    return standstill, _cost(works, tables.prices, node, depth)
+    return standstill, _cost(works, tables, node, depth)
 
 
 @step
@@ -192,27 +197,35 @@ def _pass_the_rest_on(works: Works, node: Node, machine: int, depth: int) -> Non
 
 
 @step
-def _cost(works: Works, prices: Prices, node: Node, depth: int) -> int:
+def _cost(works: Works, tables: Tables, node: Node, depth: int) -> int:
     """Each job ends no earlier than if it came next, and one of them comes last."""
     settled = rest = done = 0
-    last, priced = NEVER * (depth < len(node.order)), 0.0
+    prices = tables.prices
+    last = NEVER * (depth < len(node.order))
     for position in range(len(node.order)):
         job = node.order[position]
         cost = cost_of(works, job, node.bench.ready[position])
         if position < depth:
-            settled, done = (
-                max(settled, cost) if works.worst else settled + cost,
-                done + prices.sizes[job],
-            )
+            settled = max(settled, cost) if works.worst else settled + cost
+            done += prices.sizes[job]
             continue
         as_last = cost_of(works, job, node.last_ready[position])
         last = min(last, as_last if works.worst else as_last - cost)
-        rest, priced = max(rest, cost) if works.worst else rest + cost, priced + prices.prices[job]
+        rest = max(rest, cost) if works.worst else rest + cost
     node.label[-1] = 0 if works.worst else settled
     if works.worst:
         return max(settled, rest, last)
-    later = (node.begins[prices.machine] - prices.origin) // prices.step - done
-    if len(prices.rests) and depth < len(node.order) and later >= 0:
+    work, rest = node.begins[prices.machine] - prices.origin, rest + last
+    if depth == len(node.order) or work < 0:
+        return settled + rest
+    rest = max(
+        rest, backlog_cost(works, tables.backlog, node.is_left, prices.machine, work, prices.step)
+    )
+    later = work // prices.step - done
+    if len(prices.rests) and later >= 0:
         level = min(later // prices.gap, len(prices.rests) - 1)
-        return settled + max(rest + last, int(np.ceil(prices.rests[level, done] + priced)))
-    return settled + rest + last
+        priced = prices.rests[level, done]
+        for position in range(depth, len(node.order)):
+            priced += prices.prices[node.order[position]]
+        rest = max(rest, int(np.ceil(priced)))
+    return settled + rest

@@ -1,5 +1,6 @@
 """The record of a works, where the least standstill comes before the objective."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from noidle import Answer, Options
@@ -12,6 +13,9 @@ from noidle_search.works.timing import COST, FIGURES, STANDSTILL
 class Standings(Record):
     """`bound` holds for the orders that stand no longer than the best."""
 
+    # Times an order, and enters it.
+    judge: Callable[[Array], None]
+
     def __init__(self, options: Options, order: Array, tuning: Tuning | None = None) -> None:
         super().__init__(options, 0, tuning=tuning)
         self.order: Array = order.copy()
@@ -20,6 +24,10 @@ class Standings(Record):
     @property
     def standstill(self) -> int:
         return self.figures[STANDSTILL]
+
+    def offer(self, order: Array, value: int) -> None:
+        if value < self.value:
+            self.judge(order)
 
     def enter(self, order: Array, figures: Array) -> None:
         with self._lock:

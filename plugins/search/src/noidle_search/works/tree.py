@@ -7,6 +7,7 @@ times final, so that one opening can dominate another. Where an order is good on
 the box is split.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,11 +15,11 @@ import numpy as np
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.kernels.compiling import kernel
 from noidle_search.kernels.references import held
-from noidle_search.works.annealing import Annealer
+from noidle_search.works.backlog import make_backlog
 from noidle_search.works.dominance import MOST_JOBS, Seen, is_dominated, make_seen
-from noidle_search.works.limits import make_changes, make_deadlines, make_nights
+from noidle_search.works.limits import make_changes, make_deadlines, make_nights, make_twins
 from noidle_search.works.node import Node, Tables, bound, make_node
-from noidle_search.works.pricing import Pricer, no_prices
+from noidle_search.works.pricing import Pricer, can_be_priced, no_prices
 from noidle_search.works.shop import BOXED, HELD_BACK, Clock, Works
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import COST, STANDSTILL
@@ -42,14 +43,16 @@ class _Box:
 class Tree:
     """It first proves the least standstill, and then the least cost with that."""
 
-    def __init__(self, works: Works, record: Standings, annealer: Annealer, horizon: int) -> None:
-        self._works, self._record, self._annealer, self._horizon = works, record, annealer, horizon
+    def __init__(self, works: Works, record: Standings, horizon: int) -> None:
+        self._works, self._record, self._horizon = works, record, horizon
         self._clocks = clocks = [Clock(works, machine) for machine in range(len(works.times))]
         self._tables = Tables(
+            make_twins(works, record.order[works.fixed :]),
             make_changes(works),
             make_nights(works, clocks, horizon),
             make_deadlines(works, clocks, _NO_LIMIT, horizon),
             no_prices(works),
+            make_backlog(works, record.order[:0], works.due, works.times),
         )
         self._node = make_node(works, record.order)
         self._nexts, self._state = np.zeros(len(works.due) + 1, np.int64), np.zeros(7, np.int64)
@@ -58,8 +61,7 @@ class Tree:
         self._is_boxed = is_held[int(not works.release.any()) :].sum() <= _MOST_BOXED
         self._is_boxed &= len(works.due) - works.fixed <= MOST_JOBS
         self._seen = make_seen(works, record.order, len(self._node.label), bool(self._is_boxed))
-        self._pricer: Pricer | None = None
-        self._is_priced = not Pricer.applies(works)
+        self._pricing = self._price()
         self._boxes: list[_Box] = []
         self._box: _Box | None = None
         self._figure, self._target, self._aim = STANDSTILL, -1, _NO_LIMIT
@@ -68,21 +70,25 @@ class Tree:
         self._step = _NO_LIMIT // 4 * (len(works.due) - works.fixed <= _ONE_PASS_JOBS)
 
     def bound_the_root(self) -> None:
-        """With no room for standstill, a search ends at the root."""
-        self._begin(-1, _NO_LIMIT)
-        self._dive(1)
-        self._record.standstill_bound = int(self._state[_LEAST + STANDSTILL])
-        self._record.raise_bound(self._state[_LEAST + COST])
+        self._bound_the_first_node()
         delays = self._works.delays.copy()
         if self._is_boxed:
             is_held = self._works.modes == HELD_BACK
             delays[0, is_held] = self._node.delays[is_held]
             self._works = self._works._replace(modes=np.where(is_held, BOXED, self._works.modes))
-        self._boxes = [_Box(delays)]
+        self._boxes, self._works = [_Box(delays)], self._works._replace(delays=delays)
+
+    def _bound_the_first_node(self) -> None:
+        """With no room for standstill, a search ends there."""
+        self._begin(-1, _NO_LIMIT)
+        self._dive(1)
+        record, least = self._record, self._state[_LEAST:].tolist()
+        record.standstill_bound = max(record.standstill_bound, least[STANDSTILL])
+        record.raise_bound(least[COST])
 
     def prove(self, until: int) -> None:
-        if not self._is_priced:
-            self._price(until)
+        while self._record.chunk(until) and (work := next(self._pricing, 0)):
+            self._record.spend(work)
         while quota := self._record.chunk(until):
             if self._box is None or self._best <= self._state[_LIMITS + self._figure]:
                 self._take_a_box()
@@ -90,7 +96,7 @@ class Tree:
                 continue
             self._work += self._dive(quota)
             if self._state[_FOUND]:
-                self._annealer.offer(self._node.order)
+                self._record.judge(self._node.order)
                 self._split(box)
             elif self._state[_DEPTH] < self._works.fixed:
                 box.bound, self._box = int(self._state[_LEAST + self._figure]), None
@@ -154,24 +160,19 @@ class Tree:
         self._record.spend(work + 3000, int(self._state[_NODES]))
         return work + 3000
 
-    def _price(self, until: int) -> None:
-        """The node is still the root. The bottleneck is the machine whose work lasts longest."""
+    def _price(self) -> Iterator[int]:
+        """The node is still the root. Yields the work done."""
         works, record, node = self._works, self._record, self._node
-        if self._pricer is None:
-            free, opening = node.order[works.fixed :], node.order[: works.fixed]
-            loads = works.times[:, free].sum(axis=1)
-            spans = [
-                clock.moment(begin + load) - clock.moment(begin)
-                for clock, begin, load in zip(self._clocks, node.begins, loads, strict=True)
-            ]
-            late = np.maximum(node.bench.ready[: works.fixed] - works.due[opening], 0)
-            machine, settled = int(np.argmax(spans)), int(works.weights[opening] @ late)
-            origin = int(node.begins[machine])
-            self._pricer = Pricer(works, self._clocks, machine, origin, free, settled)
-        self._pricer.tune(record, until)
-        if self._pricer.is_tuned:
-            self._tables = self._tables._replace(prices=self._pricer.for_the_tree(record))
-            self._is_priced = True
+        if not can_be_priced(works):
+            return
+        opening, free = np.split(record.order, [works.fixed])
+        late = np.maximum(node.bench.ready[: works.fixed] - works.due[opening], 0)
+        pricer = Pricer(works, self._clocks, node.begins, free, int(works.weights[opening] @ late))
+        backlog = make_backlog(works, free, works.times[pricer.table.machine], pricer.ends)
+        self._tables = self._tables._replace(prices=pricer.table, backlog=backlog)
+        self._bound_the_first_node()
+        yield from pricer.steps(record)
+        self._tables = self._tables._replace(prices=pricer.table)
 
 
 @kernel
