@@ -18,7 +18,7 @@ from noidle_search.runs import works
 from noidle_search.tours.ends import EndsDiver
 from noidle_search.tours.prover import TourProver
 from noidle_search.tours.rows import make_rows
-from noidle_search.tours.walk import Walker, wander
+from noidle_search.tours.walk import make_walker
 from noidle_search.tuning import Tuning
 
 pytestmark = [pytest.mark.kernels, pytest.mark.slow]
@@ -97,9 +97,9 @@ def test_the_tree_for_kinds_agrees_with_the_table_beyond_enumeration():
 
 def test_the_walk_prices_its_orders_as_the_simulation_does():
     for shop in shops(1, 60, (3, 12)):
-        stroll = Walker(rows := make_rows(shop), *started(shop), 0)._stroll  # noqa: SLF001
-        wander(rows, stroll, 5000, 20.0)
-        assert stroll.value[0] == simulation.value(shop, "makespan", stroll.best.tolist())[1]
+        walker = make_walker(make_rows(shop), started(shop)[0], 0)
+        walker.wander(5000, 20.0)
+        assert walker.value[0] == simulation.value(shop, "makespan", walker.best.tolist())[1]
 
 
 @pytest.mark.parametrize("no_idle", ["none", "2", "all"])

@@ -8,12 +8,13 @@ import pytest
 import noidle
 import simulation
 import truth
-from noidle import Instance, Options
+from noidle import Instance, Options, Tardiness
 from noidle.problem.enumeration import enumerate_orders
 from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
 from noidle_search.works.annealing import Annealer, first_order
+from noidle_search.works.plain import make_walker
 from noidle_search.works.shop import make_works
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
@@ -55,17 +56,12 @@ def test_the_tree_alone_equals_enumeration(objective, count, monkeypatch):
         assert by_the_tree_alone(shop, objective) == (0, enumerated(shop, objective)), number
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("objective", ["total-tardiness", "total-completion"])
-def test_a_plain_sum_that_no_prover_of_a_line_takes(objective, by_the_kernels, monkeypatch):
-    """Orders share their times and due dates, as in an order book."""
-    monkeypatch.setattr("noidle_search.runs.goes_to_the_works", lambda name, line: True)
-    monkeypatch.setattr("noidle_search.runs.lent.first_part", lambda *_: None)
-    monkeypatch.setattr("noidle_search.works.annealing.Annealer.improve", lambda *_: None)
-    rng = random.Random(1)
-    for shop in truth.random_shops(8, 150, (4, 8), machines=(1, 5), mixed=True):
+def order_books(count):
+    """Without the rules of a works. Some orders share their times or due dates."""
+    rng = random.Random(count)
+    for shop in truth.random_shops(count, count, (4, 8), machines=(1, 5), mixed=True):
         days = [rng.randint(0, shop.horizon // 2) for _ in range(3)]
-        shop = changed(
+        yield changed(
             shop,
             times=rng.choices(shop.times, k=shop.jobs),
             due=rng.choices(days, k=shop.jobs),
@@ -73,6 +69,26 @@ def test_a_plain_sum_that_no_prover_of_a_line_takes(objective, by_the_kernels, m
             release=rng.choice([(), rng.choices([0, 0, 40], k=shop.jobs)]),
             first=rng.choice([(), (), (1,)]),
         )
+
+
+@pytest.mark.slow
+def test_the_walk_for_a_plain_sum_prices_its_orders_and_reaches_the_optimum():
+    for shop in order_books(60):
+        works = make_works(posed(shop, Tardiness.TOTAL), Tardiness.TOTAL)
+        walker = make_walker(works, Standings(Options(), first_order(works, shop.first)[0]), 0)
+        for part in (10, 1, 0.1):
+            walker.wander(300_000, part * walker.hottest)
+        value = simulation.value(shop, "total-tardiness", walker.best.tolist())[1]
+        assert walker.value[0] == value == enumerated(shop, "total-tardiness"), shop.model_dump()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["total-tardiness", "total-completion"])
+def test_a_plain_sum_that_no_prover_of_a_line_takes(objective, by_the_kernels, monkeypatch):
+    monkeypatch.setattr("noidle_search.runs.goes_to_the_works", lambda name, line: True)
+    monkeypatch.setattr("noidle_search.runs.lent.first_part", lambda *_: None)
+    monkeypatch.setattr("noidle_search.heuristics.cooling.Cooling.improve", lambda *_: None)
+    for shop in order_books(150):
         result = noidle.solve(shop, objective=objective, method="exact")
         assert result.bound == result.value == enumerated(shop, objective), shop.model_dump()
 

@@ -1,5 +1,6 @@
 """What the threads of one run share: the best order, the bound, and the work done."""
 
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -66,6 +67,14 @@ class Record:
     @property
     def over(self) -> bool:
         return not self.chunk(NEVER)
+
+    @property
+    def used(self) -> float:
+        """The part of its limit that has passed. A work limit goes first, so that runs repeat."""
+        options = self.options
+        if options.work_limit:
+            return self.work / options.work_limit
+        return 1 - options.remaining() / options.time_limit if options.time_limit < math.inf else 0
 
     @property
     def thread(self) -> int:

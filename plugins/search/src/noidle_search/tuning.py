@@ -89,4 +89,4 @@ class Tuning:
     heuristics_at_size: tuple[float, float] = 9.0, 9.0
     # Of a sum that the works' engine takes over: the part of a limit before that, and its most.
     lent_share: float = 0.3
-    lent_work: int = 2_000_000_000
+    lent_work: int = 400_000_000

@@ -67,11 +67,9 @@ def hold_back(shop: Instance, works: Works, record: Record) -> None:
 
 
 def _after(record: Record, share: float, work: int) -> Callable[[], bool]:
-    """Whether that share of the limits, or that work, has passed since now."""
-    options = record.options
-    until = record.work + min(work, share * (options.work_limit or NEVER))
-    left = options.remaining() - share * options.time_limit
-    return lambda: record.work > until or options.remaining() < left
+    """Whether that share of the limit, or that work, has passed since now."""
+    used, until = record.used + share, record.work + work
+    return lambda: record.work > until or record.used > used
 
 
 class _Lent(Record):

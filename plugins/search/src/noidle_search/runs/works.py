@@ -9,9 +9,10 @@ from noidle_search.kernels.watching import announcing, off_the_clock
 from noidle_search.runs import lent
 from noidle_search.runs.provers import provers_for_a_works
 from noidle_search.runs.turns import freshness
+from noidle_search.tours import walk
 from noidle_search.tours.rows import is_a_tour, make_rows
-from noidle_search.tours.walk import Walker
 from noidle_search.tuning import Tuning
+from noidle_search.works import plain
 from noidle_search.works.annealing import Annealer, first_order
 from noidle_search.works.shop import Works, has_rules_of_a_works, make_works
 from noidle_search.works.standings import Standings
@@ -72,7 +73,9 @@ def _search(
     improvers: Sequence[_Improver] = annealers
     if is_a_tour(shop, objective) and not record.over:
         rows = make_rows(shop)
-        improvers = [Walker(rows, record, record.judge, thread) for thread in threads]
+        improvers = [walk.make_walker(rows, record, thread) for thread in threads]
+    elif is_plain:
+        improvers = [plain.make_walker(works, record, thread) for thread in threads]
     table = provers_for_a_works(shop, objective, tuning) if name == "exact" else []
     provers = [row.build(record, tree) for row in table if not record.over]
     shares = min((row.heuristics for row in table), default=tuning.heuristics_at_size)

@@ -5,11 +5,12 @@ Heads and tails within each segment price all places in O(mn), as in Taillard (1
 """
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from noidle_search.heuristics.cooling import Cooling
 from noidle_search.heuristics.walk import copy_into
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.kernels.compiling import kernel, step
@@ -21,7 +22,6 @@ from noidle_search.tours.rows import Rows, follow, mean_step, precede
 # Temperatures, for a mean step of 1.
 _HOTTEST, _COLDEST = 0.07, 0.012
 _LONGEST_RUN, _SINGLES = 6, 0.4
-_STAGES, _GROWTH = 32, 1.5
 
 
 class Stroll(NamedTuple):
@@ -36,47 +36,16 @@ class Stroll(NamedTuple):
     stream: Array
 
 
-class Walker:
-    def __init__(
-        self, rows: Rows, record: Record, offer: Callable[[Array], None], thread: int
-    ) -> None:
-        assert record.order is not None
-        self._rows, self._record, self._offer, (places, width) = (
-            rows,
-            record,
-            offer,
-            rows.times.shape,
-        )
-        heads, tails = np.zeros((2, places, width), np.int32)
-        self._stroll = Stroll(
-            record.order.copy(),
-            np.zeros(places, record.order.dtype),
-            record.order.copy(),
-            np.array([NEVER]),
-            heads,
-            tails,
-            np.zeros(width, np.int32),
-            np.zeros(places),
-            new_stream(record.options.seed, thread, 1),
-        )
-        self._cycle, self._done, self._step = (
-            30 * places**2 * width * places // 4,
-            0,
-            mean_step(rows),
-        )
-
-    def improve(self, until: int) -> None:
-        record, stroll = self._record, self._stroll
-        while quota := record.chunk(until):
-            if self._done >= self._cycle:
-                self._cycle, self._done = int(min(_GROWTH * self._cycle, 1e11)), 0
-                stroll.order[:] = record.order
-            heat = self._step * _HOTTEST * (_COLDEST / _HOTTEST) ** (self._done / self._cycle)
-            work = wander(self._rows, stroll, min(quota, self._cycle // _STAGES), heat)
-            record.spend(work)
-            self._done += work
-            if stroll.value[0] < record.value:
-                self._offer(stroll.best)
+def make_walker(rows: Rows, record: Record, thread: int) -> Cooling:
+    assert record.order is not None
+    (places, width), heat = rows.times.shape, mean_step(rows)
+    order, best = np.tile(record.order, (2, 1))
+    heads, tails = np.zeros((2, places, width), np.int32)
+    value, stream = np.array([NEVER]), new_stream(record.options.seed, thread, 1)
+    rest, prices = np.zeros(places, order.dtype), np.zeros(places)
+    stroll = Stroll(order, rest, best, value, heads, tails, heads[0].copy(), prices, stream)
+    run, cycle = partial(wander, rows, stroll), 30 * places**3 * width // 4
+    return Cooling(record, run, order, best, value, _HOTTEST * heat, _COLDEST * heat, cycle)
 
 
 @kernel

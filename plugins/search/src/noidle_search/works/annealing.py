@@ -139,7 +139,7 @@ def advance(works: Works, walk: Walk, quota: int, reach: int, heat: float, kept:
         copy_into(walk.order, walk.trial)
         if building:
             place = length - 1 if place < 0 else place - 1
-            _exchange(walk.order, walk.trial, place, length - 1, length - 1, length)
+            exchange(walk.order, walk.trial, place, length - 1, length - 1, length)
         elif work:
             _propose(walk, works.fixed)
         work += evaluate(works, walk.bench, walk.trial, length)
@@ -149,7 +149,7 @@ def advance(works: Works, walk: Walk, quota: int, reach: int, heat: float, kept:
                 score, best_place = found, place
             if place <= max(works.fixed, length - reach):
                 copy_into(walk.order, walk.trial)
-                _exchange(walk.trial, walk.order, best_place, length - 1, length - 1, length)
+                exchange(walk.trial, walk.order, best_place, length - 1, length - 1, length)
                 walk.length[0], score, place = length, math.inf, -1
                 if work >= quota or length == jobs:
                     return work
@@ -192,15 +192,22 @@ def _propose(walk: Walk, fixed: int) -> None:
     else:
         high = fixed + below(stream, jobs - fixed)
     low, high = min(low, high), max(low, high) + 1
+    front, back = draw_an_exchange(stream, low, high)
+    exchange(walk.order, walk.trial, low, front, back, high)
+
+
+@step
+def draw_an_exchange(stream: Array, low: int, high: int) -> tuple[int, int]:
+    """Where the run from `low` ends, and where that up to `high` begins."""
     longest = 1 if uniform(stream) < 0.6 else _LONGEST_RUN
     kind = below(stream, 3)
     front = min(1 + below(stream, longest), high - low) * (kind != 0)
     back = min(1 + below(stream, longest), high - low - front) * (kind != 1)
-    _exchange(walk.order, walk.trial, low, low + front, high - back, high)
+    return low + front, high - back
 
 
 @step
-def _exchange(source: Array, target: Array, low: int, front: int, back: int, high: int) -> None:
+def exchange(source: Array, target: Array, low: int, front: int, back: int, high: int) -> None:
     """`source[low:front]` and `source[back:high]` change places in `target`."""
     at = low
     for begin, end in ((back, high), (front, back), (low, front)):

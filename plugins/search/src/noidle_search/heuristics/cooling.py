@@ -1,0 +1,46 @@
+"""A walk that cools again and again, each time more slowly and from the best order so far.
+
+Once a part of the run's limit is used, one last cycle takes all the rest.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from noidle_search.kernels.arrays import Array
+from noidle_search.record import Record
+
+_STAGES, _GROWTH, _LONGEST_CYCLE = 32, 2, 10**11
+# Of the limit: where the last cycle ends, and the least that is used before it.
+_END, _EARLY = 0.96, 0.12
+
+
+@dataclass
+class Cooling:
+    record: Record
+    wander: Callable[[int, float], int]  # for a quota and at a temperature; gives the work done
+    # What it works on: its order, the best that it has seen, and that one's value.
+    order: Array
+    best: Array
+    value: Array
+    hottest: float
+    coldest: float
+    cycle: int  # its work
+    done: int = 0
+    began: float = 0  # the part of the limit that was used before it
+    is_last: bool = False
+
+    def improve(self, until: int) -> None:
+        record = self.record
+        while quota := record.chunk(until):
+            if self.done >= self.cycle and not self.is_last:
+                self.cycle, self.done = min(_GROWTH * self.cycle, _LONGEST_CYCLE), 0
+                self.order[:], self.began = record.order, record.used
+                self.is_last = _EARLY < self.began < _END / 2
+            progress = self.done / self.cycle
+            if self.is_last:
+                progress = (record.used - self.began) / (_END - self.began)
+            heat = self.hottest * (self.coldest / self.hottest) ** progress
+            work = self.wander(min(quota, self.cycle // _STAGES + 1), heat)
+            record.spend(work)
+            self.done += work
+            record.offer(self.best, self.value[0])
