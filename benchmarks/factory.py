@@ -80,7 +80,7 @@ def week(arguments: Namespace) -> None:
     for start, goal, limit in (
         ("06:00", "max-tardiness", 5),
         ("14:00", "max-tardiness", 5),
-        ("14:00", "total-tardiness", 10),
+        ("14:00", "total-tardiness", 30),
         ("06:00", "makespan", 60),
     ):
         path, kilns = data_folder(arguments) / "inputs/week.xlsx", "Bisque kiln,Glost kiln"

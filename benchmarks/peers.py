@@ -40,6 +40,7 @@ def pyjobshop(arguments: Namespace, shop: noidle.Instance, goal: str, limit: int
             "times": shop.times,
             "no_idle": shop.no_idle,
             "due": shop.due,
+            "setups": [own and own.times for own in shop.setups],
             "objective": goal,
             "limit": limit,
         }

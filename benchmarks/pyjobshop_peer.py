@@ -20,6 +20,9 @@ for row, due in zip(times, request["due"] or [None] * len(times), strict=True):
         model.add_end_before_start(before, after)
 for first, second in itertools.pairwise(machines):
     model.add_same_sequence(first, second)
+for at, matrix in enumerate(request["setups"]):
+    for one, other in itertools.permutations(range(len(matrix or ())), 2):
+        model.add_setup_time(machines[at], tasks[one][at], tasks[other][at], matrix[one][other])
 goal = request["objective"].replace("completion", "flow-time").replace("-", "_")
 model.set_objective(**{f"weight_{goal}": 1})
 result = model.solve(time_limit=request["limit"], num_workers=1, display=False)

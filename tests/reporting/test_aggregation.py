@@ -3,6 +3,7 @@ import math
 import pytest
 
 import noidle
+import simulation
 import truth
 from made_up import result, store
 from noidle import Objective
@@ -78,13 +79,28 @@ def test_best_known_values_are_the_reference_only_for_the_same_instance():
 
 
 def test_every_best_known_sequence_has_its_value():
-    rows, shops = best_known_rows(), {shop.name: shop for shop in noidle.read_all("taillard")}
+    shops = {shop.name: shop for shop in noidle.read_all("taillard")}
+    rows = [row for row in best_known_rows() if row["instance"] in shops]
     assert len(rows) == 240
     for row in rows:
         shop, order = shops[row["instance"]], [int(job) - 1 for job in row["sequence"].split()]
         assert sorted(order) == list(range(shop.jobs)) and row["fingerprint"] == shop.fingerprint
         assert int(row["bound"]) <= int(row["value"]) == truth.value(shop, row["objective"], order)
         assert (row["proved"] == "yes") == (row["bound"] == row["value"])
+
+
+@truth.needs_data
+@pytest.mark.filterwarnings("ignore::noidle.Note")
+def test_the_best_known_sequences_with_setups_reach_the_published_values():
+    published = {row["instance"]: int(row["best_known"]) for row in truth.reference("setups.csv")}
+    rows = [row for row in best_known_rows() if row["instance"] in published]
+    assert len(rows) >= 40
+    for row in rows:
+        shop = noidle.read(truth.DATA / f"instances/setups/{row['instance']}.txt", no_idle="none")
+        order = [int(job) - 1 for job in row["sequence"].split()]
+        assert sorted(order) == list(range(shop.jobs)) and row["fingerprint"] == shop.fingerprint
+        value = simulation.value(shop, "makespan", order)[1]
+        assert int(row["bound"]) <= int(row["value"]) == value <= published[row["instance"]]
 
 
 def test_merging_counts_a_run_once_and_keeps_settings_apart(tmp_path):

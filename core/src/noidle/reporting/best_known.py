@@ -1,4 +1,4 @@
-"""The best values known for Taillard's instances. Only reports read them; no method does."""
+"""The best values known for published instances. Only reports read them; no method does."""
 
 import csv
 import functools

@@ -83,7 +83,7 @@ class Tuning:
     # In a works, the heuristics' least and most share: where a proof is likely, with up to so many
     # free jobs; where the bound keeps rising; and beyond that.
     provable_works: int = 16
-    heuristics_when_provable: tuple[float, float] = 0.15, 0.15
+    heuristics_when_provable: tuple[float, float] = 0.04, 0.2
     large_works: int = 40
     heuristics_in_a_works: tuple[float, float] = 0.3, 3.0
     heuristics_at_size: tuple[float, float] = 9.0, 9.0

@@ -113,18 +113,20 @@ def _branch(rows: Rows, table: Table, stack: Stack, depth: int) -> None:
     bits = stack.lefts[depth]
     while bits:
         job, bits = lowest_bit(bits), bits & (bits - 1)
-        rests = converted(unit, load_strip(table.rests, job)) * unit
         _step_down(rows, stack, depth, job)
         bound, own = 0, table.rests[job]
-        sums = load_strip(table.constants, depth + 1) + rests
         for segment in range(len(edges) - 1):
             longest = -NEVER
             for row in range(np.uint32(edges[segment]), np.uint32(edges[segment + 1])):
                 longest = max(longest, label[row] + own[row])
+            bound += longest
+        if bound <= state[TARGET]:
+            sums = converted(unit, load_strip(table.rests, job)) * unit
+            sums = sums + load_strip(table.constants, depth + 1)
+            for row in range(len(label)):
                 weights = load_strip(table.weights, depth + 1, row)
                 sums = sums + weights * strip_of(table.weights, label[row])
-            bound += longest
-        bound = max(bound, math.ceil(-least(strip_of(table.weights, 0) - sums) - _MARGIN))
+            bound = max(bound, math.ceil(-least(strip_of(table.weights, 0) - sums) - _MARGIN))
         if bound > state[TARGET]:
             state[LEAST] = min(state[LEAST], bound)
             continue
