@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+import noidle
 import truth
 from noidle import InputError
 
@@ -92,6 +93,29 @@ def test_random_extras_never_give_another_shop(read):
 MATRICES = [
     [[(r + 2 * i + k) % 5 * (i != k) for k in range(4)] for i in range(4)] for r in range(3)
 ]
+
+
+@pytest.mark.parametrize("authors", [False, True])
+@pytest.mark.parametrize(("jobs", "machines"), [(4, 4), (6, 3), (3, 6), (5, 2)])
+def test_set_ups_as_wide_as_the_times_or_their_pairs(read, authors, jobs, machines):
+    shop = noidle.generate(jobs, machines, seed=77, setups=49)
+    rows = [
+        [n for r, time in enumerate(job) for n in (r, time)[not authors :]] for job in shop.times
+    ]
+    rows = [[jobs, machines], *rows, *[["SSD"]] * authors]
+    for machine, own in enumerate(shop.setups):
+        rows += [*[[f"M{machine}"]] * authors, *own.times]
+    found, _ = read("".join("\t".join(map(str, row)) + "\n" for row in rows))
+    assert found.fingerprint == shop.fingerprint
+
+
+@truth.needs_data
+@pytest.mark.slow
+def test_every_file_of_the_set_up_benchmark(read):
+    for path in (truth.DATA / "instances/setups").glob("*.txt"):
+        shop, _ = read(text := path.read_text())
+        rows = [*shop.times, *(row for own in shop.setups for row in own.times)]
+        assert [str(number) for row in rows for number in row] == text.split()[2:], path
 
 
 @pytest.mark.parametrize("authors", [False, True])

@@ -250,6 +250,11 @@ def _take_body(rows: list[Row], at: int, block: Block) -> int:
         block.body.append(_unindented(row))
         found += len(row.filled)
         at += 1
+    jobs, machines = block.size
+    # In a square shop, set-ups are as wide as the times.
+    if jobs == machines > 2 and len(block.body) == jobs + needed:
+        del block.body[jobs:]
+        at -= needed
     return at
 
 
