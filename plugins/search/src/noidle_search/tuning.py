@@ -80,12 +80,13 @@ class Tuning:
     # For the heuristics, and then for the maximum, where that has to bound a total tardiness.
     stretch_work: int = 150_000_000
 
-    # In a works, the heuristics' least and most share: where a proof is likely, with up to so many
-    # free jobs; where the bound keeps rising; and beyond that.
+    # In a works, the heuristics' least and most share. A proof is likely with so many free jobs, or
+    # for a tour on so many machines. Beyond the large size, the bound soon stops rising.
     provable_works: int = 16
+    provable_tours: int = 6
     heuristics_when_provable: tuple[float, float] = 0.04, 0.2
-    large_works: int = 40
     heuristics_in_a_works: tuple[float, float] = 0.3, 3.0
+    large_works: int = 40
     heuristics_at_size: tuple[float, float] = 9.0, 9.0
     # Of a sum that the works' engine takes over: the part of a limit before that, and its most.
     lent_share: float = 0.3

@@ -180,7 +180,7 @@ def provers_for_a_works(
             "tours",
             applies=is_tour,
             build=lambda record, _: TourProver(shop, record, record.judge),
-            heuristics=sure if has_a_table else by_size,
+            heuristics=sure if has_a_table and shop.machines <= tuning.provable_tours else by_size,
         ),
         WorksRow(
             "works",

@@ -19,8 +19,8 @@ from noidle_search.kernels.references import held
 from noidle_search.record import Record
 from noidle_search.tours.rows import Rows, follow, mean_step, precede
 
-# Temperatures, for a mean step of 1.
-_HOTTEST, _COLDEST = 0.07, 0.012
+# Temperatures, for a mean step of 1 and 20 jobs. Longer tours need to cool further.
+_HOTTEST, _COLDEST = 0.1, 0.06
 _LONGEST_RUN, _SINGLES = 6, 0.4
 
 
@@ -45,7 +45,9 @@ def make_walker(rows: Rows, record: Record, thread: int) -> Cooling:
     rest, prices = np.zeros(places, order.dtype), np.zeros(places)
     stroll = Stroll(order, rest, best, value, heads, tails, heads[0].copy(), prices, stream)
     run, cycle = partial(wander, rows, stroll), 30 * places**3 * width // 4
-    return Cooling(record, run, order, best, value, _HOTTEST * heat, _COLDEST * heat, cycle)
+    size = max(len(order) / 20, 1)
+    hottest, coldest = heat * _HOTTEST / size**0.25, heat * _COLDEST / size
+    return Cooling(record, run, order, best, value, hottest, coldest, cycle)
 
 
 @kernel
