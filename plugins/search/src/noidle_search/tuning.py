@@ -86,6 +86,8 @@ class Tuning:
     provable_tours: int = 6
     heuristics_when_provable: tuple[float, float] = 0.04, 0.2
     heuristics_in_a_works: tuple[float, float] = 0.3, 3.0
+    # Nights leave a sum with many deep valleys.
+    heuristics_with_nights: tuple[float, float] = 2.0, 3.0
     large_works: int = 40
     heuristics_at_size: tuple[float, float] = 9.0, 9.0
     # Of a sum that the works' engine takes over: the part of a limit before that, and its most.

@@ -55,9 +55,11 @@ class Annealer:
         self._weight = max(float(works.weights.mean()), 1.0)
         # Where the largest cost stays the same, the lesser figures show the way.
         emphasis = np.zeros(FIGURES)
-        emphasis[[STANDSTILL, COST, FRONTS]] = 100 * jobs * self._weight, 1, 0.3 * self._weight
+        # In a sum, a delay costs many jobs.
+        scale = self._weight * (1 if works.worst else 2.5 * jobs**0.5)
+        emphasis[[STANDSTILL, COST, FRONTS]] = 100 * jobs * self._weight, 1, 0.3 * scale
         emphasis[TOTAL] = 0.5 / jobs * (works.worst and is_tardiness)
-        self._heat = _HOTTEST * self._time * self._weight * (1 if works.worst else 0.7 * jobs**0.5)
+        self._heat = _HOTTEST * self._time * scale
         self._walk = Walk(
             make_bench(works),
             record.order.copy(),
