@@ -134,3 +134,44 @@ def test_kernels_are_kept_where_locks_do_not_work(cli, tmp_path):
     }
     said = [cli("solve", "ta001", "--method", "neh", env=environment).stderr for _ in range(2)]
     assert "compiling" in said[0] and said[1] == ""
+
+
+AFTER_PREPARE = """
+import sys
+import noidle
+from numba.core import event
+
+shop, goal = noidle.Instance.model_validate_json(sys.argv[1]), sys.argv[2]
+goal = noidle.Objective(goal) if goal == "makespan" else noidle.Tardiness(goal)
+exact = noidle.methods()["exact"]
+exact.prepare(shop, goal)
+with event.install_recorder("numba:compiler_lock") as recorder:
+    exact.run(shop, goal, noidle.Options(work_limit=6 * 10**8))
+print(len(recorder.buffer))
+"""
+DUE = {"due": [300 + 40 * job for job in range(24)]}
+HOURS = {"start": "2027-03-08 06:00", "unit": {"name": "min"}}
+KINDS = {
+    "kinds": list("abc"),
+    "jobs": list("abc" * 8),
+    "times": [[0, 9, 30], [20, 0, 9], [9, 9, 0]],
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("rules", "goal"),
+    [
+        (DUE, "total-tardiness"),
+        (DUE | {"no_idle": [False, True, False, False]}, "total-tardiness"),
+        (DUE | HOURS | {"hours": ["Mon-Fri 06:00-22:00", None, None, None]}, "total-tardiness"),
+        (HOURS | {"hours": ["Mon-Fri 06:00-22:00"] * 4}, "makespan"),
+        ({"setups": [KINDS, None, KINDS, None]}, "makespan"),
+        ({"setups": noidle.generate(24, 4, setups=49).setups}, "makespan"),
+    ],
+)
+def test_no_kernel_of_a_works_loads_after_prepare(rules, goal):
+    """In a study, the time that it took would have the run killed."""
+    shop = noidle.Instance(times=noidle.generate(24, 4).times, **rules)
+    command = [sys.executable, "-c", AFTER_PREPARE, shop.model_dump_json(), goal]
+    assert subprocess.check_output(command, text=True, timeout=600).split() == ["0"]

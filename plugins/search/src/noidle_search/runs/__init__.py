@@ -38,15 +38,16 @@ def goes_to_the_works(name: str, line: Line) -> bool:
     return name == "exact" and is_a_sum and not provers_for(line, Tuning())
 
 
-def prepare(name: str, line: Line, book: Book | None = None) -> None:
+def prepare(name: str, line: Line, book: Book | None = None, tuning: Tuning | None = None) -> None:
     """Load or compile all kernels that the run may reach, by calling them on a tiny shop."""
+    tuning = tuning or Tuning()
     with announcing():
-        _prepare(name, line)
-        if book is not None and (book.worst or dates.borrows_a_bound(name, book, line, Tuning())):
-            _prepare(name, book.as_a_makespan(book.highest_value)[0])
+        _prepare(name, line, tuning)
+        if book is not None and (book.worst or dates.borrows_a_bound(name, book, line, tuning)):
+            _prepare(name, book.as_a_makespan(book.highest_value)[0], tuning)
 
 
-def _prepare(name: str, line: Line) -> None:
+def _prepare(name: str, line: Line, tuning: Tuning) -> None:
     goal = Objective.TOTAL_COMPLETION if line.tail else Objective.MAKESPAN
     tiny = describe(Instance(times=[[1 if line.dtype is np.int32 else 2**40] * 2] * 2), goal)
     walked = replace(tiny, dates=tiny.all_dates) if line.dates else tiny
@@ -55,5 +56,5 @@ def _prepare(name: str, line: Line) -> None:
         published.iterate(walk.start_walk(tiny, lay_out(tiny), (0,)), 0)
     elif name != "neh" and (room := room_for(line)):
         room.prepare(line, tiny, prove=name == "exact")
-    for row in provers_for(line, Tuning()) if name == "exact" else ():
+    for row in provers_for(line, tuning) if name == "exact" else ():
         row.compile(tiny)

@@ -1,6 +1,7 @@
 """Parts of a works' run that are lent to the search of a plain line."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ Goal = Objective | Tardiness
 Offer = Callable[[Array], None]
 # Under this, the works' own tree is done before the line's kernels have compiled.
 _FEWEST_JOBS = 9
+SLOW_TO_COMPILE = frozenset({"chains", "sieve"})
 
 
 def has_one_clock(shop: Instance, objective: Goal) -> bool:
@@ -31,20 +33,24 @@ def in_working_time(name: str, shop: Instance, works: Works, record: Record, off
 
     That gives the makespan, or says whether every job can be on time.
     """
+    clock, plain = Clock(works, 0), on_its_clock(shop, works)
+    if shop.due:
+        _Lent(plain, Tardiness.MAX, record, offer, int, lambda: record.bound > 0).search(name)
+    else:
+        on_the_clock = lambda bound: int(clock.moment(np.array(bound)))  # noqa: E731
+        _Lent(plain, Objective.MAKESPAN, record, offer, on_the_clock, lambda: False).search(name)
+
+
+def on_its_clock(shop: Instance, works: Works) -> Instance:
     clock, counts = Clock(works, 0), works.weights > 0
     due = np.where(counts, np.minimum(clock.worked(works.due), works.due), shop.horizon)
-    plain = Instance(
+    return Instance(
         times=shop.times,
         no_idle=shop.no_idle,
         release=clock.worked(works.release).tolist(),
         due=due.tolist() if shop.due else (),
         first=shop.first,
     )
-    if shop.due:
-        _Lent(plain, Tardiness.MAX, record, offer, int, lambda: record.bound > 0).search(name)
-    else:
-        on_the_clock = lambda bound: int(clock.moment(np.array(bound)))  # noqa: E731
-        _Lent(plain, Objective.MAKESPAN, record, offer, on_the_clock, lambda: False).search(name)
 
 
 def first_part(shop: Instance, objective: Goal, record: Record, offer: Offer) -> None:
@@ -55,15 +61,22 @@ def first_part(shop: Instance, objective: Goal, record: Record, offer: Offer) ->
 
 def hold_back(shop: Instance, works: Works, record: Record) -> None:
     """The last no-idle machine's least delay is a makespan of the line up to it, less its load."""
-    count = max((at + 1 for at, flag in enumerate(shop.no_idle) if flag), default=0)
-    if count < 2 or record.over:
+    if (part := held_part(shop)) is None or record.over:
         return
-    times, flags = shop.matrix[:count].T.tolist(), shop.no_idle[:count]
-    part = Instance(times=times, no_idle=flags, release=shop.release, first=shop.first)
     is_over = _after(record, record.tuning.lent_share / 4, record.tuning.stretch_work)
     lent = _Lent(part, Objective.MAKESPAN, record, lambda _: None, lambda _: 0, is_over)
+    lent.tuning = replace(record.tuning, without=SLOW_TO_COMPILE)
     lent.search("exact")
-    works.delays[0, count - 1] = max(lent.in_ticks()[1] - int(works.times[count - 1].sum()), 0)
+    works.delays[0, part.machines - 1] = max(lent.in_ticks()[1] - int(part.matrix[-1].sum()), 0)
+
+
+def held_part(shop: Instance) -> Instance | None:
+    """The line up to its last no-idle machine, if there is one after the first."""
+    count = max((at + 1 for at, flag in enumerate(shop.no_idle) if flag), default=0)
+    if count < 2:
+        return None
+    times, flags = shop.matrix[:count].T.tolist(), shop.no_idle[:count]
+    return Instance(times=times, no_idle=flags, release=shop.release, first=shop.first)
 
 
 def _after(record: Record, share: float, work: int) -> Callable[[], bool]:

@@ -166,8 +166,11 @@ def provers_for_a_works(
     shop: Instance, objective: Objective | Tardiness, tuning: Tuning
 ) -> list[WorksRow]:
     free, is_tour = shop.jobs - len(shop.first), is_a_tour(shop, objective)
-    has_a_table, has_kinds = is_tour and fits(shop), is_tour and has_few_kinds(shop)
+    has_a_table = is_tour and "tours" not in tuning.without and fits(shop)
+    has_kinds = is_tour and "kinds" not in tuning.without and has_few_kinds(shop)
     sure, usual = tuning.heuristics_when_provable, tuning.heuristics_in_a_works
+    if shop.hours and objective in (Objective.TOTAL_COMPLETION, Tardiness.TOTAL):
+        usual = tuning.heuristics_with_nights
     by_size = usual if free <= tuning.large_works else tuning.heuristics_at_size
     rows = [
         WorksRow(

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from noidle import Answer, Instance, Objective, Options, Tardiness
+from noidle_search import runs
 from noidle_search.kernels.arrays import NEVER
 from noidle_search.kernels.watching import announcing, off_the_clock
+from noidle_search.line.dated import line_of
 from noidle_search.runs import lent
 from noidle_search.runs.provers import provers_for_a_works
 from noidle_search.runs.turns import freshness
@@ -47,6 +49,16 @@ def prepare(name: str, shop: Instance, objective: Goal) -> None:
     with announcing():
         for row in provers_for_a_works(shop, objective, Tuning()):
             run(name, tiny, goal, Options(), Tuning(without=names - {row.name}))
+        if not has_rules_of_a_works(shop):
+            works = make_works(tiny, goal)
+            standings = Standings(Options(), first_order(works, ())[0])
+            plain.make_walker(works, standings, 0).wander(0, 1.0)
+            if part := lent.held_part(shop):
+                quick = Tuning(without=lent.SLOW_TO_COMPILE)
+                runs.prepare(name, *line_of(part, Objective.MAKESPAN), quick)
+        elif name != "neh" and lent.has_one_clock(shop, objective):
+            part = lent.on_its_clock(shop, make_works(shop, objective))
+            runs.prepare(name, *line_of(part, Tardiness.MAX if shop.due else Objective.MAKESPAN))
 
 
 def _search(
