@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,10 @@ from noidle_search.works.timing import (
 _BUILD_WORK = 600_000_000
 _LONGEST_RUN, _NEAR = 6, 8
 # A cycle cools from a temperature of so many mean times to this part of it, in so many stages.
-_HOTTEST, _COLDEST, _STAGES = 0.5, 0.01, 32
-_GROWTH, _LONGEST_CYCLE = 1.3, 1000
+_HOTTEST, _COLDEST, _STAGES = 0.5, 0.01, 16
+# The moves of a cycle, for each pair of jobs.
+_SHORT_CYCLE, _FIRST_CYCLE, _LONGEST_CYCLE, _GROWTH = 10, 20, 1000, 1.7
+_SHAKES = 1, 2, 4, 8, 16
 
 
 class Walk(NamedTuple):
@@ -43,6 +46,13 @@ class Walk(NamedTuple):
     emphasis: Array  # by figure: its weight in the score
     length: Array  # [1]: how many jobs NEH has placed
     stream: Array
+
+
+class _Stage(NamedTuple):
+    works: Works
+    walk: Walk
+    heat: float
+    work: int
 
 
 class Annealer:
@@ -71,8 +81,8 @@ class Annealer:
             new_stream(record.options.seed, thread),
         )
         self._evaluation = (jobs + 4) * (len(works.times) + 1)
-        self._cycle, self._done, self._cycles = 20 * jobs**2 * self._evaluation, 0, 0
-        self._most = _LONGEST_CYCLE * self._cycle // 20
+        self._rng = np.random.default_rng([record.options.seed, thread])
+        self._stages, self._left = self._all_stages(), 0
 
     def build(self, placed: int) -> None:
         """Insert all but so many jobs. If the run ends first, the others follow as they stand."""
@@ -86,17 +96,37 @@ class Annealer:
         """Time it for the record, and walk on from it."""
         with self._offering:
             self._walk.length[0], self._walk.order[:] = len(order), order
-            self._run(0, 0.0, False)
+            self._run(_Stage(self._works, self._walk, 0.0, 0))
 
     def improve(self, until: int) -> None:
         while quota := self._record.chunk(until):
-            if self._done >= self._cycle:
-                self._cycle, self._done = min(int(_GROWTH * self._cycle), self._most), 0
-                self._walk.order[:], self._cycles = self._record.order, self._cycles + 1
-            # Every other cycle stays near the best order.
-            hottest = self._heat * (0.2 if self._cycles % 2 else 1)
-            heat = hottest * (_COLDEST * self._heat / hottest) ** (self._done / self._cycle)
-            self._done += self._run(min(quota, self._cycle // _STAGES), heat, False)
+            if self._left <= 0:
+                self._stage = next(self._stages)
+                self._left = self._stage.work
+            self._left -= self._run(self._stage._replace(work=min(quota, self._left)))
+
+    def _all_stages(self) -> Iterator[_Stage]:
+        """After each hot cycle it stays near the best order: for a sum, in many short cycles."""
+        unit, moves = len(self._walk.order) ** 2 * self._evaluation, _FIRST_CYCLE
+        is_a_sum = not self._works.worst
+        while True:
+            yield from self._cycle(moves * unit, self._heat, shaken=False)
+            for length in [_SHORT_CYCLE] * (2 * moves // _SHORT_CYCLE) if is_a_sum else [moves]:
+                yield from self._cycle(length * unit, 0.2 * self._heat, shaken=is_a_sum)
+            moves = min(int(_GROWTH * moves), _LONGEST_CYCLE)
+
+    def _cycle(self, work: int, hottest: float, shaken: bool) -> Iterator[_Stage]:
+        self._walk.order[:], true = self._record.order, (self._works, self._walk)
+        opening = self._shaken() if shaken else true
+        for stage, heat in enumerate(np.geomspace(hottest, _COLDEST * self._heat, _STAGES)):
+            yield _Stage(*opening if 2 * stage < _STAGES else true, heat, work // _STAGES + 1)
+
+    def _shaken(self) -> tuple[Works, Walk]:
+        """With weights at random, other jobs win the places before a night. Its best is dropped."""
+        factors, walk = self._rng.choice(_SHAKES, len(self._walk.order)), self._walk
+        own = {name: getattr(walk, name).copy() for name in ("best", "best_figures", "emphasis")}
+        own["emphasis"][COST] /= factors.mean()
+        return self._works._replace(weights=self._works.weights * factors), walk._replace(**own)
 
     def settle(self, most: int) -> None:
         """Among orders of the best value, look for one that ranks higher."""
@@ -110,10 +140,10 @@ class Annealer:
             until = record.work + work // len(ties)
             while record.figures[figure] and (quota := record.chunk_beyond_the_proof(until)):
                 heat = self._time * _COLDEST ** (1 - (until - record.work) * len(ties) / work)
-                self._run(min(quota, work // _STAGES + 1), heat, figure)
+                self._run(_Stage(self._works, walk, heat, min(quota, work // _STAGES + 1)), figure)
 
-    def _run(self, quota: int, heat: float, kept: int) -> int:
-        work = advance(self._works, self._walk, quota, 0, heat, int(kept))
+    def _run(self, stage: _Stage, kept: int = 0) -> int:
+        work = advance(stage.works, stage.walk, stage.work, 0, stage.heat, kept)
         self._record.spend(work)
         self._record.enter(self._walk.best, self._walk.best_figures)
         return work
