@@ -13,6 +13,8 @@ from noidle.problem.enumeration import enumerate_orders
 from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
+from noidle_search.runs.works import run
+from noidle_search.tuning import Tuning
 from noidle_search.works.annealing import Annealer, first_order
 from noidle_search.works.plain import make_walker
 from noidle_search.works.shop import make_works
@@ -83,11 +85,22 @@ def test_the_walk_for_a_plain_sum_prices_its_orders_and_reaches_the_optimum():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("fewest_annealed", [0, 100])
+def test_either_walk_of_a_plain_sum_reaches_the_optimum_without_a_tree(fewest_annealed):
+    tuning = Tuning(without={"works"}, lent_share=0, fewest_annealed=fewest_annealed)
+    for shop in (shop for shop in order_books(30) if shop.jobs > len(shop.first) + 1):
+        options, goal = Options(work_limit=10**7, threads=2), Tardiness.TOTAL
+        answer = run("exact", posed(shop, goal), goal, options, tuning)
+        value = simulation.value(shop, "total-tardiness", answer.order)[1]
+        assert answer.value == value == enumerated(shop, "total-tardiness"), shop.model_dump()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["total-tardiness", "total-completion"])
 def test_a_plain_sum_that_no_prover_of_a_line_takes(objective, by_the_kernels, monkeypatch):
     monkeypatch.setattr("noidle_search.runs.goes_to_the_works", lambda name, line: True)
-    monkeypatch.setattr("noidle_search.runs.lent.first_part", lambda *_: None)
-    monkeypatch.setattr("noidle_search.heuristics.cooling.Cooling.improve", lambda *_: None)
+    monkeypatch.setattr("noidle_search.runs.lent._Lent.search", lambda *_: None)
+    monkeypatch.setattr("noidle_search.runs.lent.Walker.improve", lambda *_: None)
     for shop in order_books(150):
         result = noidle.solve(shop, objective=objective, method="exact")
         assert result.bound == result.value == enumerated(shop, objective), shop.model_dump()

@@ -93,3 +93,5 @@ class Tuning:
     # Of a sum that the works' engine takes over: the part of a limit before that, and its most.
     lent_share: float = 0.3
     lent_work: int = 400_000_000
+    # Under so many jobs, iterated greedy stays ahead of annealing there.
+    fewest_annealed: int = 100

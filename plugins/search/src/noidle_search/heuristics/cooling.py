@@ -1,6 +1,6 @@
 """A walk that cools again and again, each time more slowly and from the best order so far.
 
-Once a part of the run's limit is used, one last cycle takes all the rest.
+Once a part of the run's limit is used, the last cycles share all the rest.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from noidle_search.kernels.arrays import Array
 from noidle_search.record import Record
 
 _STAGES, _GROWTH, _LONGEST_CYCLE = 32, 2, 10**11
-# Of the limit: where the last cycle ends, and the least that is used before it.
+# Of the limit: where the last cycles end, and the least that is used before them.
 _END, _EARLY = 0.96, 0.12
 
 
@@ -25,21 +25,25 @@ class Cooling:
     hottest: float
     coldest: float
     cycle: int  # its work
+    finale: tuple[float, ...] = (1,)  # the part of `hottest` at which each last cycle begins
     done: int = 0
     began: float = 0  # the part of the limit that was used before it
-    is_last: bool = False
+    lap: int = -1  # of the finale
 
     def improve(self, until: int) -> None:
         record = self.record
         while quota := record.chunk(until):
-            if self.done >= self.cycle and not self.is_last:
+            if self.done >= self.cycle and self.lap < 0:
                 self.cycle, self.done = min(_GROWTH * self.cycle, _LONGEST_CYCLE), 0
                 self.order[:], self.began = record.order, record.used
-                self.is_last = _EARLY < self.began < _END / 2
-            progress = self.done / self.cycle
-            if self.is_last:
-                progress = (record.used - self.began) / (_END - self.began)
-            heat = self.hottest * (self.coldest / self.hottest) ** progress
+                self.lap += _EARLY < self.began < _END / 2
+            hottest, progress = self.hottest, self.done / self.cycle
+            if self.lap >= 0:
+                laps = (record.used - self.began) / (_END - self.began) * len(self.finale)
+                if self.lap + 1 < min(laps, len(self.finale)):
+                    self.order[:], self.lap = record.order, self.lap + 1
+                hottest, progress = hottest * self.finale[self.lap], laps - self.lap
+            heat = hottest * (self.coldest / hottest) ** progress
             work = self.wander(min(quota, self.cycle // _STAGES + 1), heat)
             record.spend(work)
             self.done += work

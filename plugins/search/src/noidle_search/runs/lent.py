@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from noidle import Instance, Objective, Tardiness
 from noidle_search.bounds.johnson import lower_bound
+from noidle_search.heuristics.improver import Improver
+from noidle_search.heuristics.insertion import lay_out
 from noidle_search.kernels.arrays import JOB, NEVER, Array
 from noidle_search.line.dated import line_of
 from noidle_search.record import Record
@@ -53,10 +56,18 @@ def on_its_clock(shop: Instance, works: Works) -> Instance:
     )
 
 
-def first_part(shop: Instance, objective: Goal, record: Record, offer: Offer) -> None:
-    """The line's heuristics are the quicker to start with, and its bound is for few late jobs."""
+def first_part(
+    shop: Instance, objective: Goal, record: Record, offer: Offer
+) -> "Callable[[int], Walker]":
+    """The line's heuristics are the quicker to start with, and its bound is for few late jobs.
+
+    Returns what makes a thread's walk from there.
+    """
     is_over = _after(record, record.tuning.lent_share, record.tuning.lent_work)
-    _Lent(shop, objective, record, offer, int, is_over).search("exact")
+    lent = _Lent(shop, objective, record, offer, int, is_over)
+    lent.search("exact")
+    lent.is_over = lambda: False
+    return partial(Walker, lent)
 
 
 def hold_back(shop: Instance, works: Works, record: Record) -> None:
@@ -97,16 +108,16 @@ class _Lent(Record):
         converted: Callable[[int], int],
         is_over: Callable[[], bool],
     ) -> None:
-        self._line, self._book = line_of(shop, objective)
-        super().__init__(whole.options, lower_bound(self._line), self._line.tick, whole.tuning)
-        self._whole, self._offer, self._converted, self._is_over = whole, offer, converted, is_over
+        self.line, self._book = line_of(shop, objective)
+        super().__init__(whole.options, lower_bound(self.line), self.line.tick, whole.tuning)
+        self.whole, self._offer, self._converted, self.is_over = whole, offer, converted, is_over
 
     def search(self, name: str) -> None:
         self.report()
         if self._book is None:
-            lines.search(name, self._line, self)
+            lines.search(name, self.line, self)
         else:
-            dates.search(name, self._book, self._line, self)
+            dates.search(name, self._book, self.line, self)
 
     def offer(self, order: Array, value: int) -> None:
         if value < self.value:
@@ -117,12 +128,22 @@ class _Lent(Record):
 
     def spend(self, work: int, nodes: int = 0) -> None:
         super().spend(work)
-        self._whole.spend(work, nodes)
+        self.whole.spend(work, nodes)
 
     def chunk_beyond_the_proof(self, until: int) -> int:
-        if self.bound >= self.value or self._is_over():
+        if self.bound >= self.value or self.is_over():
             return 0
-        return min(super().chunk_beyond_the_proof(until), self._whole.chunk(NEVER))
+        return min(super().chunk_beyond_the_proof(until), self.whole.chunk(NEVER))
 
     def report(self) -> None:
-        self._whole.raise_bound(self._converted(self.in_ticks()[1]))
+        self.whole.raise_bound(self._converted(self.in_ticks()[1]))
+
+
+class Walker:
+    """The line's iterated greedy, in turns of the whole run."""
+
+    def __init__(self, lent: _Lent, thread: int) -> None:
+        self._lent, self._improver = lent, Improver(lent, lent.line, lay_out(lent.line), thread)
+
+    def improve(self, until: int) -> None:
+        self._improver.improve(until - self._lent.whole.work + self._lent.work)

@@ -1,6 +1,7 @@
 """Who searches a shop with the rules of a works, or a sum that no other prover takes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Protocol
 
 from noidle import Answer, Instance, Objective, Options, Tardiness
@@ -69,9 +70,10 @@ def _search(
     threads = range(1 if name == "neh" else record.options.threads)
     annealers = [Annealer(works, record, is_tardiness, thread) for thread in threads]
     record.judge = annealers[0].offer
+    improvers: Sequence[_Improver] = annealers
     if is_plain:
         record.judge(record.order)
-        lent.first_part(shop, objective, record, record.judge)
+        walker: Callable[[int], _Improver] = lent.first_part(shop, objective, record, record.judge)
         lent.hold_back(shop, works, record)
     tree = Tree(works, record, shop.horizon)
     tree.bound_the_root()
@@ -82,12 +84,13 @@ def _search(
     record.reserve = tuning.reserve * has_ties
     if lent.has_one_clock(shop, objective) and not record.over:
         lent.in_working_time(name, shop, works, record, record.judge)
-    improvers: Sequence[_Improver] = annealers
     if is_a_tour(shop, objective) and not record.over:
         rows = make_rows(shop)
         improvers = [walk.make_walker(rows, record, thread) for thread in threads]
     elif is_plain:
-        improvers = [plain.make_walker(works, record, thread) for thread in threads]
+        if shop.jobs >= tuning.fewest_annealed:
+            walker = partial(plain.make_walker, works, record)
+        improvers = list(map(walker, threads))
     table = provers_for_a_works(shop, objective, tuning) if name == "exact" else []
     provers = [row.build(record, tree) for row in table if not record.over]
     shares = min((row.heuristics for row in table), default=tuning.heuristics_at_size)

@@ -24,6 +24,8 @@ from noidle_search.works.standings import Standings
 
 # Temperatures, for a mean time and weight of 1, and by the root of the number of jobs.
 _HOTTEST, _COLDEST = 0.5, 0.012
+# Where few jobs are late, much is luck: it takes the better of two tries, and warms that again.
+_FINALE = 1, 1, 0.3, 0.3, 0.15
 _NEAR, _FAR_SHARE = 20, 0.2
 # So much of a job's weight counts as late in any case, which draws the walk to tight orders.
 _PRESSURE = 0.5
@@ -81,7 +83,8 @@ def make_walker(works: Works, record: Standings, thread: int) -> Cooling:
     stroll = Stroll(order, trial, best, value, heads, tails, costs, late, heads[0].copy(), stream)
     heat = max(float(works.times.mean()), 1.0) * weight * jobs**0.5
     run, cycle = partial(wander, plain, stroll), 1000 * jobs**2 * width
-    return Cooling(record, run, order, best, value, _HOTTEST * heat, _COLDEST * heat, cycle)
+    heats = _HOTTEST * heat, _COLDEST * heat
+    return Cooling(record, run, order, best, value, *heats, cycle, _FINALE)
 
 
 @kernel
