@@ -6,6 +6,7 @@ import numpy as np
 
 from noidle import Instance
 from noidle_search.kernels.arrays import NEVER, Array
+from noidle_search.kernels.bits import count_bits
 from noidle_search.kernels.compiling import kernel, step
 from noidle_search.kernels.references import held
 from noidle_search.nodes import BACK, FRONT, IN_BACK, IN_FRONT
@@ -36,6 +37,7 @@ from noidle_search.tours.kinds import (
     Kinds,
     Middle,
     along_a_row,
+    along_the_first_row,
     along_two_rows,
     make_kinds,
     make_middle,
@@ -147,17 +149,15 @@ def _makespan(rows: Rows, nodes: Nodes, level: int) -> int:
 def _branch(
     rows: Rows, kinds: Kinds, middle: Middle, stack: Stack, nodes: Nodes, level: int
 ) -> None:
-    left, floors, cutoff, bound = (
-        nodes.sets[level, 0],
-        nodes.floors[level],
-        stack.counters[CUTOFF],
-        0,
-    )
+    left, floors, cutoff = nodes.sets[level, 0], nodes.floors[level], stack.counters[CUTOFF]
     survey(rows, kinds, middle, left, nodes.neighbours[level, FRONT], nodes.neighbours[level, BACK])
+    ends, count, bound, owing = nodes.ends[level], count_bits(left), 0, -NEVER
     for segment in range(len(floors)):
-        own = along_two_rows(rows, kinds, middle, nodes.ends[level], left, segment)
-        floors[segment] = max(own, nodes.floors[max(level - 1, 0), segment])
-        bound += floors[segment]
+        own = along_two_rows(rows, kinds, middle, ends, left, segment)
+        most = (count + 1) * kinds.longest[segment]
+        floors[segment] = max(own - most, nodes.floors[max(level - 1, 0), segment])
+        paying = owing + along_the_first_row(rows, middle, ends, len(stack.order), segment)
+        bound, owing = max(bound + floors[segment], paying - most), max(bound + own, paying)
     if bound >= cutoff:
         return
     chosen, least = FRONT, NEVER
@@ -167,11 +167,7 @@ def _branch(
             bound = NEVER
             if left >> job & 1 and not left & kinds.twins[job]:
                 _fix(rows, nodes, level, job, end)
-                before, after = nodes.neighbours[level + 1]
-                ends, bound = nodes.ends[level + 1], 0
-                for segment in range(len(floors)):
-                    own = along_a_row(rows, kinds, middle, ends, left, job, before, after, segment)
-                    bound += max(own, floors[segment])
+                bound = _bound_a_child(rows, kinds, middle, nodes, level, job)
             nodes.bounds[end, job], room = bound, room + max(cutoff - bound, 0)
         if room < least:
             chosen, least = end, room
@@ -179,6 +175,25 @@ def _branch(
     for job in range(len(stack.order)):
         if nodes.bounds[chosen, job] < cutoff:
             add_child(stack, level, job, nodes.bounds[chosen])
+
+
+@step
+def _bound_a_child(
+    rows: Rows, kinds: Kinds, middle: Middle, nodes: Nodes, level: int, job: int
+) -> int:
+    """A sum that is `owing` has yet to lose the middle's set-ups on a shared machine.
+
+    They are at `most` so long, and cancel if the next segment's path runs along that machine.
+    """
+    left, ends, bound, owing = nodes.sets[level, 0], nodes.ends[level + 1], 0, -NEVER
+    before, after = nodes.neighbours[level + 1]
+    for segment in range(len(rows.edges) - 1):
+        own, at_last = along_a_row(rows, kinds, middle, ends, left, job, before, after, segment)
+        most = count_bits(left) * kinds.longest[segment]
+        paid = max(own - most, at_last, nodes.floors[level, segment])
+        paying = owing + along_the_first_row(rows, middle, ends, job, segment)
+        bound, owing = max(bound + paid, paying - most), max(bound + own, paying)
+    return bound
 
 
 @step

@@ -126,31 +126,28 @@ def along_a_row(
     before: int,
     after: int,
     segment: int,
-) -> int:
+) -> tuple[int, int]:
     """The segment's longest path that takes the middle on one row, once the `job` has left it.
 
-    A last row that is shared has its load taken off, and so gives nothing but its ends.
+    A last row that is shared has its load taken off, and so gives nothing but its ends. That is
+    the second figure. The first still owes the middle's set-ups on that row.
     """
-    last, longest, doubt = rows.edges[segment + 1] - 1, -NEVER, count_bits(left) + 1
+    last, longest = rows.edges[segment + 1] - 1, -NEVER
     is_shared = segment < len(rows.edges) - 2
-    shared = (
-        middle.loads[last] - rows.times[job, last] + doubt * kinds.longest[segment]
-    ) * is_shared
-    for row in range(rows.edges[segment], last + 1):
+    for row in range(rows.edges[segment], last + 1 - is_shared):
         kind, path = kinds.of[job, row], ends[0, row] + ends[1, row]
-        if row < last or not is_shared:
-            present = middle.present[row] ^ (kinds.members[row, kind] & left == 1 << job) << kind
-            path += kinds.tours[row, present, kinds.of[before, row], kinds.of[after, row]]
-            path += middle.loads[row] - rows.times[job, row] - shared
-        longest = max(longest, path)
-    return longest
+        present = middle.present[row] ^ (kinds.members[row, kind] & left == 1 << job) << kind
+        path += kinds.tours[row, present, kinds.of[before, row], kinds.of[after, row]]
+        longest = max(longest, path + middle.loads[row] - rows.times[job, row])
+    shared = (middle.loads[last] - rows.times[job, last]) * is_shared
+    return longest - shared, ends[0, last] + ends[1, last]
 
 
 @step
 def along_two_rows(
     rows: Rows, kinds: Kinds, middle: Middle, ends: Array, left: int, segment: int
 ) -> int:
-    """The same for paths that change rows at one job, by Johnson's rule."""
+    """Its first figure for paths that change rows at one job, by Johnson's rule."""
     last, longest, keys = rows.edges[segment + 1] - 1, -NEVER, middle.keys
     for first in range(rows.edges[segment], last):
         for second in range(first + 1, last + 1):
@@ -173,6 +170,14 @@ def along_two_rows(
                     lag = kinds.above[job, second] - kinds.above[job, first + 1]
                     two = max(two, one + lag) + twos[job]
             longest = max(longest, two + ends[1, second])
-    if segment < len(rows.edges) - 2:
-        longest -= middle.loads[last] + (count_bits(left) + 1) * kinds.longest[segment]
-    return longest
+    return int(longest - middle.loads[last] * (segment < len(rows.edges) - 2))
+
+
+@step
+def along_the_first_row(rows: Rows, middle: Middle, ends: Array, job: int, segment: int) -> int:
+    """The same without the middle's set-ups on that row, which pay what the segment before owes."""
+    first, last = rows.edges[segment], rows.edges[segment + 1] - 1
+    shared = (middle.loads[last] - rows.times[job, last]) * (segment < len(rows.edges) - 2)
+    return int(
+        ends[0, first] + ends[1, first] + middle.loads[first] - rows.times[job, first] - shared
+    )
