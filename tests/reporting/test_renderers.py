@@ -109,7 +109,7 @@ def test_the_page_in_a_browser(document, tmp_path):
     )
     (tmp_path / "probed.html").write_text((tmp_path / "r.html").read_text() + probe)
     page = browser.dom_of(tmp_path / "probed.html")
-    assert f"<title>13,{len(document.tables)},1,true</title>" in page
+    assert f"<title>17,{len(document.tables)},1,true</title>" in page
 
 
 def test_the_findings_open_a_page_and_close_the_terminal(document):
