@@ -156,8 +156,8 @@ def _branch(
         own = along_two_rows(rows, kinds, middle, ends, left, segment)
         most = (count + 1) * kinds.longest[segment]
         floors[segment] = max(own - most, nodes.floors[max(level - 1, 0), segment])
-        paying = owing + along_the_first_row(rows, middle, ends, len(stack.order), segment)
-        bound, owing = max(bound + floors[segment], paying - most), max(bound + own, paying)
+        first = along_the_first_row(rows, middle, ends, len(stack.order), segment)
+        bound, owing = _add_a_segment(bound, owing, floors[segment], own, first, most)
     if bound >= cutoff:
         return
     chosen, least = FRONT, NEVER
@@ -181,19 +181,27 @@ def _branch(
 def _bound_a_child(
     rows: Rows, kinds: Kinds, middle: Middle, nodes: Nodes, level: int, job: int
 ) -> int:
-    """A sum that is `owing` has yet to lose the middle's set-ups on a shared machine.
-
-    They are at `most` so long, and cancel if the next segment's path runs along that machine.
-    """
     left, ends, bound, owing = nodes.sets[level, 0], nodes.ends[level + 1], 0, -NEVER
     before, after = nodes.neighbours[level + 1]
     for segment in range(len(rows.edges) - 1):
         own, at_last = along_a_row(rows, kinds, middle, ends, left, job, before, after, segment)
         most = count_bits(left) * kinds.longest[segment]
         paid = max(own - most, at_last, nodes.floors[level, segment])
-        paying = owing + along_the_first_row(rows, middle, ends, job, segment)
-        bound, owing = max(bound + paid, paying - most), max(bound + own, paying)
+        first = along_the_first_row(rows, middle, ends, job, segment)
+        bound, owing = _add_a_segment(bound, owing, paid, own, first, most)
     return bound
+
+
+@step
+def _add_a_segment(
+    bound: int, owing: int, paid: int, own: int, first: int, most: int
+) -> tuple[int, int]:
+    """A sum that is `owing` has yet to lose the middle's set-ups on a shared machine.
+
+    They are at `most` so long, and cancel against the next segment's path along its `first` row.
+    The segment's `own` path owes its set-ups in turn, and the `paid` one does not.
+    """
+    return max(bound + paid, owing + first - most), max(bound + own, owing + first)
 
 
 @step
