@@ -60,6 +60,9 @@ _READING_FLAGS = {
     "no_setups": _flag(bool, "--no-setups", help="Leave the file's set-ups out."),
     "previous": _flag(str, "--previous", metavar="PLAN", help="Plan again from this schedule."),
     "now": _flag(str, "--now", metavar="DATE", help="What began before this stays as it is."),
+    "may_stand": _flag(
+        str, "--may-stand", metavar="TIME", help='So much standstill is free: "2 h". Default: 0.'
+    ),
     "day_first": _flag(bool, "--day-first/--month-first", help="Whether 03/04 is in April."),
     "unit": _flag(str, "--unit", metavar="s|min|h|d", help="What plain numbers count, for dates."),
     "rows": _flag(str, "--rows", metavar="jobs|machines", help="What the file's rows are."),

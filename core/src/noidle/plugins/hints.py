@@ -53,6 +53,7 @@ class Hints(Schema):
     no_setups: bool = False
     previous: str | Path | None = None
     now: str | dt.datetime | dt.date | None = None
+    may_stand: Any = None  # a time, as text or a number
 
     @field_validator("due", "release", "weight", "quantity", mode="before")
     @classmethod
