@@ -17,9 +17,10 @@ if TYPE_CHECKING:
     from noidle.plugins.registry import methods, register
     from noidle.problem.instance import Instance
     from noidle.problem.objective import Objective, Tardiness
+    from noidle.problem.past import Past
     from noidle.problem.result import Result, Status
     from noidle.problem.schedule import Schedule
-    from noidle.problem.works import Past, Setups
+    from noidle.problem.works import Setups
 
 __version__ = "0.3.0"
 
@@ -72,7 +73,8 @@ _HOMES = {
     "problem.objective": "Objective Tardiness",
     "problem.result": "Result Status",
     "problem.schedule": "Schedule",
-    "problem.works": "Past Setups",
+    "problem.past": "Past",
+    "problem.works": "Setups",
 }
 
 if not TYPE_CHECKING:

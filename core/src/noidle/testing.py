@@ -18,11 +18,11 @@ from noidle.plugins.registry import registry
 from noidle.problem.enumeration import enumerate_orders
 from noidle.problem.instance import Instance, changed, given_rules, picked
 from noidle.problem.objective import Goal, Tardiness
+from noidle.problem.past import Past
 from noidle.problem.posing import value_unit
 from noidle.problem.result import Settings, Status
 from noidle.problem.rules import RULES
 from noidle.problem.unit import Unit
-from noidle.problem.works import Past
 from noidle.solving.choice import Plan
 from noidle.solving.run import run
 from noidle.solving.solvers import solver_name

@@ -14,10 +14,11 @@ from noidle.instances.decoding import decode, load, name_of, shown
 from noidle.problem.instance import Instance, changed, given_rules
 from noidle.problem.limits import MAX_DECIMALS, MAX_OPERATIONS, MAX_SETUPS
 from noidle.problem.naming import choose_machines
+from noidle.problem.past import Past
 from noidle.problem.rules import RULES, TIMED, TIMES, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
 from noidle.problem.unit import Unit
-from noidle.problem.works import Past, Setups, fields_of
+from noidle.problem.works import Setups, fields_of
 
 FORMAT = "noidle-instance"
 VERSIONS = range(1, max(rule.version for rule in RULES) + 1)

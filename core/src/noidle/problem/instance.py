@@ -18,10 +18,11 @@ from noidle.errors import InputError, counted, listing, quote
 from noidle.problem import limits
 from noidle.problem.hours import WEEK, calendar_step, open_periods, seconds_from, shifts
 from noidle.problem.naming import MachineChoice, choose_machines
+from noidle.problem.past import Past
 from noidle.problem.rules import RULES, TIMED, TIMES, Axis, Rule, leaves, mapped
 from noidle.problem.schema import Schema
 from noidle.problem.unit import Unit
-from noidle.problem.works import Past, Setups
+from noidle.problem.works import Setups
 from noidle.problem.works import Ticks as Ticks
 
 # No terminal, XML file or workbook can hold these as text.

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from noidle.problem.works import Past, Setups, fields_of
+from noidle.problem.past import Past
+from noidle.problem.works import Setups, fields_of
 
 Axis = Literal["job", "machine", "position"]
 # Of an entry with several parts, as an object or in JSON.

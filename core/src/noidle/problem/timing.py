@@ -7,7 +7,7 @@ import numpy as np
 
 from noidle.problem.hours import WorkingTime
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.works import Past
+from noidle.problem.past import Past
 
 _NO_PAST = Past(now=0, free=0)
 

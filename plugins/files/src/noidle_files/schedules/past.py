@@ -9,9 +9,9 @@ import numpy as np
 from noidle.errors import InputError, listing, note
 from noidle.problem.calendar import in_full, moment, ticks_at
 from noidle.problem.instance import Instance, changed, with_origin
+from noidle.problem.past import Past
 from noidle.problem.rules import mapped
 from noidle.problem.timing import clock_of
-from noidle.problem.works import Past
 from noidle_files.cells.grid import tidy
 from noidle_files.layouts.works.ticks import with_rules
 from noidle_files.schedules.previous import Plan, Planned
