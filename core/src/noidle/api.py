@@ -30,15 +30,16 @@ def solve(
     work_limit: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
-    solver: str = "scip",
+    solver: str | None = None,
     solver_options: Mapping[str, OptionValue] | None = None,
-    warm_start: bool = False,
+    warm_start: bool | None = None,
     **hints: Any,
 ) -> Result:
     """Solve an `Instance`, or anything that `read` or `from_times` takes, with their `hints`.
 
-    None stands for a workbook's setting, or else: makespan, auto, 60 s, seed 0 and one thread.
-    Bad input raises `InputError`. A time-out, Ctrl-C or a faulty method gives a `Result`.
+    None stands for a workbook's setting, or else: makespan, auto, 60 s, seed 0, one thread, SCIP
+    and no warm start. Bad input raises `InputError`. A time-out, Ctrl-C or a faulty method gives a
+    `Result`.
     """
     return Request.of(
         shop,

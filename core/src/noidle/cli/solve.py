@@ -40,9 +40,18 @@ def solve(
     threads: Annotated[int | None, typer.Option(metavar="N", help="Default: 1.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seeds all choices.")] = None,
     work_limit: options.WorkLimit = None,
-    solver: options.SolverName = "scip",
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="scip (the default), highs or gurobi.")
+    ] = None,
     solver_option: options.SolverOptions = None,
-    warm_start: options.WarmStart = False,
+    warm_start: Annotated[
+        bool | None,
+        typer.Option(
+            "--warm-start/--no-warm-start",
+            help="Start a formulation from the best heuristic.",
+            show_default=False,
+        ),
+    ] = None,
     reading: Reading,
     verbose: bool,
 ) -> int:

@@ -36,7 +36,6 @@ class Request:
         shop: Any,
         reading: Mapping[str, Any],
         *,
-        solver: str,
         solver_options: Any,
         **chosen: Any,
     ) -> Self:
@@ -49,12 +48,14 @@ class Request:
         chosen = {
             "objective": "makespan",
             "method": "auto",
+            "solver": "scip",
             **dict(origin_of(instance).settings),
             **chosen,
         }
         goal, method = parse_objective(chosen.pop("objective")), chosen.pop("method")
         chosen |= limit_for(chosen.get("time_limit", 60), instance.jobs, instance.machines)
-        given = Settings(solver=solver_name(solver), solver_options=solver_options or {}, **chosen)
+        chosen["solver"] = solver_name(chosen["solver"])
+        given = Settings(solver_options=solver_options or {}, **chosen)
         own = options_for(given.solver, given.solver_options)
         settings = given.model_copy(update={"solver_options": own})
         if instance.weights and not isinstance(goal, Tardiness):
