@@ -73,6 +73,21 @@ def test_the_workbook(plan):
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
+def test_a_workbook_with_dates_has_room_for_what_happened(plan, tmp_path):
+    noidle.write(plan, "plan.xlsx")
+    sheet = openpyxl.load_workbook("plan.xlsx")["Schedule"]
+    *_, starts, ends = sheet.columns
+    for (header, *cells), name in ((starts, "actual_start"), (ends, "actual_end")):
+        assert header.value == name
+        assert [(c.value, c.number_format) for c in cells] == [(None, "ddd yyyy-mm-dd hh:mm")] * 4
+        assert sheet.column_dimensions[header.column_letter].width > len("Mon 2027-03-22 18:00")
+
+    noidle.write(plan, "plan.csv")
+    assert "actual" not in (tmp_path / "plan.csv").read_text()
+    noidle.write(Schedule.from_sequence(changed(plan.instance, start=None), [1, 2]), "plain.xlsx")
+    assert "actual_end" not in next(openpyxl.load_workbook("plain.xlsx")["Schedule"].values)
+
+
 def test_any_machine_can_name_a_sheet():
     names = ["Orders", "a/b", "a:b", "x" * 40, "x" * 41, "'"]
     shop = noidle.Instance(times=[[1] * 6], machine_names=names)

@@ -23,6 +23,7 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 _LARGEST_EXACT = 10**15
 _LONGEST_TITLE, _WIDEST_UPRIGHT, _ROWS_A_PAGE, _MARK = 31, 135, 75, "FFD9D6"
 _WIDEST, _POINTS_A_LINE, _MOST_INDENTED = 60, 15, 20_000
+_DATE_AND_TIME = "ddd yyyy-mm-dd hh:mm"
 
 
 def csv_text(rows: Rows) -> str:
@@ -50,6 +51,7 @@ class Sheet:
     filtered: bool = False
     headings: Collection[int] = ()  # rows of one cell, under which dates are brief
     faint: Container[int] = ()
+    dates_to_fill: Collection[int] = ()  # columns left empty, where a date and time are typed
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Rows | Sheet], opens_on: int = 0) -> None:
@@ -99,6 +101,8 @@ def _fill(sheet: Any, content: Sheet) -> None:
                     cell.alignment = indented
             elif isinstance(cell.value, dt.date | dt.timedelta):
                 cell.number_format = _format_of(cell.value, brief)
+            elif column in content.dates_to_fill:
+                cell.number_format = _DATE_AND_TIME
             if isinstance(cell.value, str) and not content.filtered and len(cell.value) > _WIDEST:
                 # Not every spreadsheet fits a row's height to wrapped text by itself.
                 cell.alignment, lines = wrapped, len(textwrap.wrap(cell.value, _WIDEST - 4))
@@ -125,6 +129,8 @@ def _lay_out(sheet: Any, rows: list[Sequence[Value]], content: Sheet) -> None:
         min(max(_width(row[column], brief) for row in sample if len(row) > column) + 4, _WIDEST)
         for column in range(max(map(len, sample)))
     ]
+    for column in content.dates_to_fill:
+        widths[column] = len(_DATE_AND_TIME) + 4
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.freeze_panes = "A2"

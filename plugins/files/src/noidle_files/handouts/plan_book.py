@@ -1,8 +1,9 @@
-"""The sheets of a schedule's workbook that are for handing out: summary, orders and run lists."""
+"""The sheets of a schedule's workbook: operations, summary, orders and run lists."""
 
 import datetime as dt
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from noidle.output.orders import (
     times_of,
     verdict_in_words,
 )
+from noidle.output.schedule_file import operations
 from noidle.output.sheets import Sheet, Value, sheet_titles
 from noidle.output.summary import news
 from noidle.problem.calendar import moment
@@ -36,6 +38,7 @@ from noidle_files.handouts.looks import (
 
 # Beyond these, the first sheet's filter serves better.
 _MOST_RUN_LISTS, _MOST_LISTED_OPERATIONS = 40, 100_000
+_ACTUAL_COLUMNS = ("actual_start", "actual_end")
 
 
 def sheet_value(unit: Unit, ticks: int | None) -> Value:
@@ -63,6 +66,23 @@ def _length(instance: Instance, ticks: int) -> Value:
     """In words where the unit is known. A duration stays one, which a sheet can add up."""
     is_plain = instance.unit.clock or not counts_of(instance)
     return sheet_value(instance.unit, ticks) if is_plain else in_words(instance, ticks)
+
+
+def operation_sheet(schedule: Schedule, orders: list[Order]) -> Sheet:
+    """The rows of the CSV. A plan with dates also has room for what really happened."""
+    instance = schedule.instance
+    spell = partial(sheet_value, instance.unit)
+    header, *rows = operations(schedule, orders, spell, lambda when: when, due_value)
+    late = {
+        at * instance.machines + step for at in _late(orders) for step in range(instance.machines)
+    }
+    if instance.start is None:
+        return Sheet([header, *rows], late, filtered=True)
+    to_fill = range(len(header), len(header) + len(_ACTUAL_COLUMNS))
+    header += _ACTUAL_COLUMNS
+    for row in rows:
+        row += [None for _ in _ACTUAL_COLUMNS]
+    return Sheet([header, *rows], late, filtered=True, dates_to_fill=to_fill)
 
 
 def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> Sheet:

@@ -1,18 +1,23 @@
 """A schedule or an instance as CSV or as a workbook."""
 
-from functools import partial
 from pathlib import Path
 
 from noidle.errors import InputError
 from noidle.output.orders import orders_of
 from noidle.output.schedule_file import operations
-from noidle.output.sheets import Sheet, write_csv, write_workbook
+from noidle.output.sheets import write_csv, write_workbook
 from noidle.problem.calendar import in_full
 from noidle.problem.instance import Instance, given_rules
 from noidle.problem.limits import EXCEL_ROWS
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
-from noidle_files.handouts.plan_book import due_value, order_sheet, run_lists, sheet_value, summary
+from noidle_files.handouts.plan_book import (
+    operation_sheet,
+    order_sheet,
+    run_lists,
+    sheet_value,
+    summary,
+)
 
 
 def check_rows(instance: Instance, path: Path) -> None:
@@ -31,18 +36,8 @@ def write_schedule(schedule: Schedule, path: Path, result: Result | None = None)
     if kind == ".csv":
         write_csv(path, operations(schedule, orders, unit.text, in_full))
     else:
-        rows = operations(
-            schedule, orders, partial(sheet_value, unit), lambda when: when, due_value
-        )
-        machines = schedule.instance.machines
-        late = {
-            at * machines + step
-            for at, order in enumerate(orders)
-            if order.late
-            for step in range(machines)
-        }
         sheets = {
-            "Schedule": Sheet(rows, late, filtered=True),
+            "Schedule": operation_sheet(schedule, orders),
             "Summary": summary(schedule, orders, result),
             "Orders": order_sheet(schedule.instance, orders),
         }
