@@ -135,7 +135,8 @@ def _list(found: "Registry", verbose: bool) -> None:
 
 
 def _check(name: str, solver: str) -> int:
-    from noidle.cli.streams import out, stdout_to_stderr
+    from noidle.cli.streams import out
+    from noidle.plugins.foreign import stdout_to_stderr
     from noidle.testing import ConformanceError, check_method, methods_of
 
     code = 0

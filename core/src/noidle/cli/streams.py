@@ -1,13 +1,11 @@
 """Results go to stdout; notes, progress and errors go to stderr."""
 
-import contextlib
-import ctypes
+import atexit
 import io
 import logging
-import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from rich.console import Console
 from rich.text import Text
@@ -15,6 +13,8 @@ from rich.text import Text
 from noidle.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from noidle.errors import InputError, Note, explain
 from noidle.instances.notes import speaks_of_flags
+from noidle.plugins.foreign import close_results
+from noidle.plugins.foreign import stdout_to_stderr as stdout_to_stderr
 from noidle.problem.instance import UNPRINTABLE
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -58,7 +58,9 @@ def guarded(command: Callable[[], int], verbose: bool) -> int:
             return INTERRUPTED
         except BrokenPipeError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
+            if isinstance(error, SystemExit) and isinstance(error.__context__, BrokenPipeError):
+                raise  # This is how rich leaves a closed pipe. Any other exit is a plugin's.
             logging.getLogger("noidle").debug("the command failed", exc_info=True)
             if isinstance(error, InputError):
                 say_error(str(error))
@@ -67,20 +69,5 @@ def guarded(command: Callable[[], int], verbose: bool) -> int:
             return FAILED
         finally:
             speaks_of_flags.reset(in_flags)
-
-
-@contextlib.contextmanager
-def stdout_to_stderr() -> Iterator[None]:
-    """Keep what solvers and plugins print, from C or Python, out of the results."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield
-    finally:
-        # C keeps its own buffer, and would write it to the results later.
-        with contextlib.suppress(OSError):
-            ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
-        os.dup2(saved, 1)
-        os.close(saved)
+            # The last to register runs first, so before whatever a plugin prints at exit.
+            atexit.register(close_results)

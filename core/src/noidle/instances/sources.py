@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from noidle.errors import InputError, explain, listing, note, quote, unknown
+from noidle.errors import InputError, listing, note, quote, unknown
 from noidle.instances.built_in.suites import SUITES, built_in, built_in_names
 from noidle.instances.decoding import STDIN, name_of, shown
 from noidle.instances.notes import announced, noted
 from noidle.instances.own_json import from_document, read_own
+from noidle.plugins.foreign import foreign_code
 from noidle.plugins.formats import GeneralReader, Reader
 from noidle.plugins.hints import Hints, Rows, changes_a_shop, hints_from
 from noidle.plugins.registry import general_reader, registry, without_the_default
@@ -174,13 +175,11 @@ def _read_file(path: str, selector: str, hints: Hints) -> list[Instance]:
 
 def _read_by(reader: Reader, path: str) -> list[Instance]:
     """Instances that the reader gave no name are called after the file."""
-    try:
+    with foreign_code(f"{path}: the reader {reader.name} failed"):
         found = reader.read(Path(path))
         instances = [found] if isinstance(found, Instance) else list(found)
         if not instances or not all(isinstance(one, Instance) for one in instances):
             raise InputError(f"it gave {quote(found)}, not a list of instances")
-    except Exception as error:
-        raise InputError(f"{path}: the reader {reader.name} failed: {explain(error)}") from error
     return [
         changed(one, name=name_of(path) + f"_{number}" * (len(instances) > 1))
         if one.name == Instance.model_fields["name"].default

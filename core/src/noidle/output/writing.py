@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from noidle.errors import InputError, explain
+from noidle.errors import InputError
 from noidle.instances.own_json import to_json
 from noidle.output.files import replacing, write_text
 from noidle.output.schedule_file import write_json
+from noidle.plugins.foreign import foreign_code
 from noidle.plugins.formats import Handout, Writer
 from noidle.plugins.registry import registry, without_the_default
 from noidle.problem.instance import Instance
@@ -54,12 +55,8 @@ def write_schedule(schedule: Schedule, path: Path, kind: Kind, result: Result | 
         writer.write(schedule, path, result)
         return
     with replacing(path) as draft:
-        try:
+        with foreign_code(f"{path}: the writer {writer.name} failed"):
             writer.write(schedule, draft)
-        except Exception as error:
-            raise InputError(
-                f"{path}: the writer {writer.name} failed: {explain(error)}"
-            ) from error
         if not draft.exists():
             raise InputError(f"{path}: the writer {writer.name} wrote nothing")
 

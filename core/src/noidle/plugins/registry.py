@@ -1,10 +1,8 @@
 """Finding methods and formats. One plugin's fault never reaches another."""
 
-import contextlib
 import functools
 import inspect
 import re
-import sys
 import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ import pluggy
 
 from noidle.errors import InputError, explain, listing, note, quote, unknown
 from noidle.plugins import hooks
+from noidle.plugins.foreign import stdout_to_stderr
 from noidle.plugins.formats import GeneralReader, Reader, Writer
 from noidle.plugins.methods import Algorithm, Formulation, Method
 
@@ -81,8 +80,7 @@ class Registry:
         distribution = point.dist.name if point.dist else point.name
         version = point.dist.version if point.dist else "?"
         try:
-            # A plugin's prints must not end up in a JSON result.
-            with contextlib.redirect_stdout(sys.stderr):
+            with stdout_to_stderr():
                 provided = _collect(point.load())
         except (Exception, SystemExit) as error:
             self.faults.append(

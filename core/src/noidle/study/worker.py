@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from noidle.errors import TooLargeError, explain
+from noidle.plugins.foreign import stdout_to_stderr
 from noidle.plugins.methods import Algorithm, why_unsupported
 from noidle.plugins.registry import registry
 from noidle.problem.posing import unit_of
@@ -94,7 +95,7 @@ class Worker:
             self._kill()
         if result.size is not None and result.status is not Status.ERROR:
             # The run stands without its LP bound.
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(Exception, SystemExit):
                 bound = self._call(_lp_bound, task, result.build_seconds + 2 * _LP_SECONDS)
                 result = result.model_copy(update={"lp_bound": bound})
         return result
@@ -169,7 +170,7 @@ def prepare_once(tasks: Iterable[Task]) -> None:
     for task in {(task.instance.name, task.objective, task.name): task for task in tasks}.values():
         shop, goal = task.instance, task.objective
         # A fault shows again in the worker, which records it.
-        with contextlib.suppress(Exception):
+        with contextlib.suppress(Exception, SystemExit), stdout_to_stderr():
             method = task.script_method or registry().get(task.name)
             if task.settings.warm_start:
                 method = best_heuristic(shop, goal)
