@@ -1,21 +1,25 @@
-"""The live lines that `solve` and `bench` show on a terminal."""
+"""The live lines that commands show while they solve, write or run a study."""
 
 import contextlib
 import time
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from noidle.cli.streams import err, say, say_error
+from noidle.output.progress import watched_by
 from noidle.plugins.clock import Clock
+from noidle.problem.instance import UNPRINTABLE
 from noidle.problem.result import Result, Status
 from noidle.problem.unit import Unit
 from noidle.solving.tracing import Progress as Report
 
 _PLAIN_EVERY_SECONDS = 30
+_PLAIN_ROWS_EVERY_SECONDS = 5
 
 
 @contextlib.contextmanager
@@ -53,6 +57,40 @@ def solving_line(
         yield report
     finally:
         live.stop()
+
+
+@contextlib.contextmanager
+def writing_line(path: Path) -> Iterator[None]:
+    """Without a terminal, a plain line at the start, and another now and then."""
+    started = last_said = time.monotonic()
+    doing, rows = f"writing {UNPRINTABLE.sub(' ', str(path))}", ""
+
+    def report(done: int, total: int) -> None:
+        nonlocal rows, last_said
+        rows = f"{done:,} of {total:,} rows"
+        if not err.is_terminal and time.monotonic() - last_said >= _PLAIN_ROWS_EVERY_SECONDS:
+            _say_in_passing(f"{doing}: {rows}")
+            last_said = time.monotonic()
+
+    def line() -> Text:
+        return Text(f"{doing}  {time.monotonic() - started:.0f} s  {rows}", "dim")
+
+    live = Live(console=err, get_renderable=line, transient=True, redirect_stdout=False)
+    if err.is_terminal:
+        live.start(refresh=True)
+    else:
+        _say_in_passing(doing)
+    try:
+        with watched_by(report):
+            yield
+    finally:
+        live.stop()
+
+
+def _say_in_passing(message: str) -> None:
+    """A closed stderr must not cost the file, so this avoids rich, which would exit."""
+    with contextlib.suppress(OSError):
+        print(message, file=err.file, flush=True)
 
 
 def follow_study(results: Iterator[Result], total: int) -> int:

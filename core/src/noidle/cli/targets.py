@@ -1,9 +1,11 @@
 """The files that `--output` and `--gantt` ask for."""
 
+import contextlib
 import os
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
+from noidle.cli.live import writing_line
 from noidle.cli.streams import say
 from noidle.errors import InputError
 from noidle.instances.decoding import STDIN
@@ -13,6 +15,9 @@ from noidle.output.files import check_target
 from noidle.problem.instance import Instance
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
+
+# A plan of this size is written in about a second.
+_MOST_QUIET_OPERATIONS = 10_000
 
 
 def check_output(path: Path | None, extensions: Collection[str], sources: Iterable[str]) -> None:
@@ -45,9 +50,11 @@ def write_schedule_targets(
 ) -> None:
     """Neither a file that fails nor a closed stderr costs the others."""
     written, failures = [], []
+    is_long = schedule.instance.jobs * schedule.instance.machines > _MOST_QUIET_OPERATIONS
     for path, kind in _with_kinds(outputs, charts):
         try:
-            writing.write_schedule(schedule, path, kind, result)
+            with writing_line(path) if is_long else contextlib.nullcontext():
+                writing.write_schedule(schedule, path, kind, result)
             written.append(path)
         except InputError as error:
             failures.append(str(error))

@@ -3,7 +3,8 @@
 import datetime as dt
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -93,7 +94,9 @@ def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> S
 
     def add(name: str, unit: Unit, ticks: int) -> None:
         words = in_words(instance, ticks, unit)
-        rows.append([name, sheet_value(unit, ticks), *[words] * (words != unit.text(ticks))])
+        rows.append([name, sheet_value(unit, ticks)])
+        if words != unit.text(ticks):
+            rows[-1].append(words)
 
     for goal, (unit, ticks) in all_values(instance, ends).items():
         add(goal.replace("-", " "), unit, ticks)
@@ -116,7 +119,7 @@ def summary(schedule: Schedule, orders: list[Order], result: Result | None) -> S
         rows.append(["overdue", overdue])
     rows += (["changeovers", text] for text in changeovers_in_words(times))
     rows += (["note", _printable(text)] for text in origin_of(instance).notes)
-    return Sheet(rows, marked=[0] * (len(first) > 2))
+    return Sheet(rows, marked=[0] if len(first) > 2 else [])
 
 
 def order_sheet(instance: Instance, orders: list[Order]) -> Sheet:
@@ -125,8 +128,12 @@ def order_sheet(instance: Instance, orders: list[Order]) -> Sheet:
         origin_of(instance).columns,
         remarks_of(instance, orders),
     )
-    header: list[Value] = ["position", "job", "start", "end", *["due", "late"] * bool(instance.due)]
-    rows = [[*header, *["change"] * bool(instance.past), *(_printable(name) for name, _ in others)]]
+    header: list[Value] = ["position", "job", "start", "end"]
+    if instance.due:
+        header += ["due", "late"]
+    if instance.past:
+        header.append("change")
+    rows = [[*header, *(_printable(name) for name, _ in others)]]
     for order in orders:
         row: list[Value] = [order.position, order.name, when(order.start), when(order.end)]
         if instance.due:
@@ -134,9 +141,19 @@ def order_sheet(instance: Instance, orders: list[Order]) -> Sheet:
                 due_value(when(order.due)),
                 _length(instance, order.late) if order.late else None,
             ]
-        row += [remarks.get(order.name)] * bool(instance.past)
+        if instance.past:
+            row.append(remarks.get(order.name))
         rows.append(row + [_carried(cells[order.job]) for _, cells in others])
     return Sheet(rows, _late(orders), filtered=True)
+
+
+class _Spelling(NamedTuple):
+    """Each remembers its answers, since the run lists have most of their values in common."""
+
+    when: Callable[[int], Value]
+    length: Callable[[int], Value]
+    words: Callable[[int], str]
+    carried: Callable[[str], Value]
 
 
 def run_lists(schedule: Schedule, orders: list[Order], taken: list[str]) -> dict[str, Sheet]:
@@ -149,41 +166,50 @@ def run_lists(schedule: Schedule, orders: list[Order], taken: list[str]) -> dict
         return {}
     times = np.array([starts, ends, *setup_times(instance, sequence, starts)]).transpose(1, 2, 0)
     titles = sheet_titles(shown_names(instance), taken)
-    return {t: _run_list(instance, at, orders, times[at].tolist()) for at, t in enumerate(titles)}
+    spell = _Spelling(
+        when=cache(_when(instance)),
+        length=cache(partial(_length, instance)),
+        words=cache(partial(in_words, instance)),
+        carried=cache(_carried),
+    )
+    return {
+        title: _run_list(instance, machine, orders, times[machine].tolist(), spell)
+        for machine, title in enumerate(titles)
+    }
 
 
 def _run_list(
-    instance: Instance, machine: int, orders: list[Order], times: list[list[int]]
+    instance: Instance, machine: int, orders: list[Order], times: list[list[int]], spell: _Spelling
 ) -> Sheet:
     """`times` has each job's start and end, and its set-up's start and length."""
-    when, columns = _when(instance), columns_for_the_floor(instance)
+    columns = columns_for_the_floor(instance)
     has_setups, now = any(setup for *_, setup in times), instance.past and instance.past[0].now
-    header = [
-        "position",
-        "job",
-        "start",
-        "end",
-        "duration",
-        *["set up from", "changeover"] * has_setups,
-    ]
+    header = ["position", "job", "start", "end", "duration"]
+    if has_setups:
+        header += ["set up from", "changeover"]
     rows: list[list[Value]] = [[*header, *(_printable(name) for name, _ in columns)]]
     headings, late, past, day = set(), set(), set(), None
     queue = sorted(orders, key=lambda order: times[order.job][:2])
     changes = changeover_names(instance, machine, [order.job for order in queue])
     for order, change in zip(queue, changes, strict=True):
         start, end, begins, setup = times[order.job]
-        if instance.start and day != (today := moment(instance, begins).date()):
-            day = today
+        begins_at = spell.when(begins)
+        if isinstance(begins_at, dt.datetime) and begins_at.date() != day:
+            day = begins_at.date()
             headings.add(len(rows) - 1)
             rows.append([f"{WEEKDAYS[day.weekday()]} {day}"])
-        late |= {len(rows) - 1} if order.late else set()
-        past |= {len(rows) - 1} if now and end <= now else set()
-        row: list[Value] = [order.position, order.name, when(start), when(end)]
-        row.append(_length(instance, instance.times[order.job][machine]))
-        if has_setups:
-            text = _printable(in_words(instance, setup) + f", {change}" * bool(change))
-            row += [when(begins), text] if setup else [None, None]
-        rows.append(row + [_carried(cells[order.job]) for _, cells in columns])
+        if order.late:
+            late.add(len(rows) - 1)
+        if now and end <= now:
+            past.add(len(rows) - 1)
+        row: list[Value] = [order.position, order.name, spell.when(start), spell.when(end)]
+        row.append(spell.length(instance.times[order.job][machine]))
+        if setup:
+            text = f"{spell.words(setup)}, {change}" if change else spell.words(setup)
+            row += [begins_at, _printable(text)]
+        elif has_setups:
+            row += [None, None]
+        rows.append(row + [spell.carried(cells[order.job]) for _, cells in columns])
     return Sheet(rows, late, filtered=True, headings=headings, faint=past)
 
 

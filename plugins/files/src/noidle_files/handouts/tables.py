@@ -4,6 +4,7 @@ from pathlib import Path
 
 from noidle.errors import InputError
 from noidle.output.orders import orders_of
+from noidle.output.progress import tracked
 from noidle.output.schedule_file import operations
 from noidle.output.sheets import write_csv, write_workbook
 from noidle.problem.calendar import in_full
@@ -34,7 +35,8 @@ def check_rows(instance: Instance, path: Path) -> None:
 def write_schedule(schedule: Schedule, path: Path, result: Result | None = None) -> None:
     unit, kind, orders = schedule.instance.unit, path.suffix.lower(), orders_of(schedule)
     if kind == ".csv":
-        write_csv(path, operations(schedule, orders, unit.text, in_full))
+        rows = operations(schedule, orders, unit.text, in_full)
+        write_csv(path, tracked(rows, 1 + len(orders) * schedule.instance.machines))
     else:
         sheets = {
             "Schedule": operation_sheet(schedule, orders),
@@ -49,7 +51,9 @@ def write_instance(instance: Instance, path: Path) -> None:
     # A table's columns count only with their flags, but for the due dates.
     for rule in (rule for rule in given_rules(instance) if rule.field != "due"):
         raise InputError(f"{path}: a table cannot say the shop's {rule.field}; write a .json file")
-    header = ["Job", *instance.machine_names, *["Due"] * bool(instance.due)]
+    header = ["Job", *instance.machine_names]
+    if instance.due:
+        header.append("Due")
     jobs = [
         (name, [*instance.times[job], *instance.due[job : job + 1]])
         for job, name in enumerate(instance.job_names)
