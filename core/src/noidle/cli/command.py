@@ -77,10 +77,22 @@ _READING_FLAGS = {
 
 
 class Command(TyperCommand):
-    """Notices a flag that takes one value and is given several, of which typer keeps the last."""
+    """Notices a flag that takes one value and is given several, of which typer keeps the last.
+
+    It also knows the flags of rules that are not modelled.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
+        try:
+            given = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
+        except typer.TyperException as error:
+            from noidle.problem.unmodelled import why_unmodelled
+
+            # The flag of the nearest spelling would mean something else.
+            flag = getattr(error, "option_name", "")
+            if reason := why_unmodelled(flag):
+                ctx.fail(f"there is no option {flag}, as {reason}")
+            raise
         ctx.meta[_REPEATED] = [
             option.opts[0]
             for option, count in given.items()

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from noidle.errors import InputError
+from noidle.errors import InputError, listing, note
 from noidle.instances.own_json import to_json
 from noidle.output.files import replacing, write_text
 from noidle.output.schedule_file import write_json
 from noidle.plugins.foreign import foreign_code
 from noidle.plugins.formats import Handout, Writer
 from noidle.plugins.registry import registry, without_the_default
-from noidle.problem.instance import Instance
+from noidle.problem.instance import Instance, origin_of
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 
@@ -65,6 +65,12 @@ def write_instance(instance: Instance, path: Path) -> None:
     writer = writers("instance")[path.suffix.lower()]
     assert isinstance(writer, Handout) and writer.write_instance is not None
     writer.write_instance(instance, path)
+    if settings := origin_of(instance).settings:
+        lost = listing(f"{key.replace('_', ' ')} {value}" for key, value in settings)
+        note(
+            f"{path}: the file holds the shop, but not its workbook's settings: {lost}; give them "
+            "as options when you solve it"
+        )
 
 
 def own_writer(function: str, what: str) -> Any:

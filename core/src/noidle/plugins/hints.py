@@ -7,10 +7,11 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
-from noidle.errors import unknown
+from noidle.errors import InputError, unknown
 from noidle.problem.naming import split_list
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.schema import Schema
+from noidle.problem.unmodelled import why_unmodelled
 
 Column = str | tuple[Any, ...]
 _FOR_FILES = ("rows", "sheet", "encoding", "separator", "header", "ids")
@@ -100,6 +101,8 @@ def changes_a_shop(hints: Hints) -> bool:
 def hints_from(keywords: dict[str, Any]) -> Hints:
     keywords = {"weight" if name == "weights" else name: value for name, value in keywords.items()}
     for name in sorted(keywords.keys() - Hints.model_fields.keys()):
+        if reason := why_unmodelled(name):
+            raise InputError(f"there is no option {name}, as {reason}")
         raise unknown("reading option", name, Hints.model_fields)
     return Hints(**keywords)
 

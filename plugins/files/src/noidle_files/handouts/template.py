@@ -6,7 +6,8 @@ from typing import Any
 
 from noidle.output.files import replacing
 from noidle.problem.objective import GOALS
-from noidle_files.layouts.works.book import LINE
+from noidle_files.layouts.works.line import LINE
+from noidle_files.layouts.works.titles import HELP
 
 _MACHINES = ("Press", "Dryer", "Glazing", "Kiln", "Packing")
 _MONDAY = dt.datetime(2027, 3, 8)
@@ -30,7 +31,8 @@ _HELP = {
     "much its lateness counts, and Release when it can start. Other columns go on to the plan.",
     "Products": "The time of one piece on each machine. An order can have its own whole times "
     "instead, in columns of Orders with the machines' names.",
-    "Changeovers Glazing": "From the colour of the row to that of the column.",
+    "Changeovers Glazing": "From the colour of the row to that of the column. A row or column "
+    "* stands for any other colour.",
     "Closed": "Holidays and repairs. Without a machine, it is for all that may stand. A day "
     "without "
     "a time is closed to its end.",
@@ -56,7 +58,7 @@ def _sheets() -> dict[str, list[Any]]:
         return when.date() if hour is None else when
 
     return {
-        "Read me": [("Sheet or column", "What it holds"), *_HELP.items()],
+        "Read me": [HELP, *_HELP.items()],
         "Line": [
             LINE,
             ("Press", "no", _SHIFTS, "Product", "25 min", "Plate"),
@@ -117,9 +119,8 @@ def _fill(sheet: Any, rows: list[Any]) -> None:
         for cell in column:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
             if isinstance(cell.value, dt.date):
-                cell.number_format = "ddd yyyy-mm-dd" + " hh:mm" * isinstance(
-                    cell.value, dt.datetime
-                )
+                has_time = isinstance(cell.value, dt.datetime)
+                cell.number_format = "ddd yyyy-mm-dd hh:mm" if has_time else "ddd yyyy-mm-dd"
         column[0].font, column[0].fill = Font(bold=True), PatternFill("solid", fgColor="E3EAF2")
         longest = max(len(str(cell.value or "")) + 4 * cell.is_date for cell in column)
         sheet.column_dimensions[column[0].column_letter].width = min(max(longest + 3, 12), 90)

@@ -5,6 +5,7 @@ asked how many there are, and gives an error cell as an empty one.
 """
 
 import datetime as dt
+import itertools
 import re
 import zipfile
 from dataclasses import dataclass, field
@@ -62,9 +63,11 @@ class _Table:
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    midnights: set[tuple[int, int]] = field(default_factory=set)
 
     def sheet(self) -> Sheet:
-        return Sheet(self.rows, self.merges, self.hidden_rows, self.hidden_columns)
+        hidden = self.hidden_rows, self.hidden_columns
+        return Sheet(self.rows, self.merges, *hidden, shown_midnights=self.midnights.copy)
 
     def add_columns(self, element: Element) -> None:
         first, self.width = self.width, self.width + _count(element, "columns-repeated")
@@ -82,6 +85,8 @@ class _Table:
             # A row costs about as much as 20 cells.
             check_extent(self.label, self.height, column, self.cells + (column + 20) * len(numbers))
             values += [None] * (first - len(values)) + [value] * (column - first)
+            if isinstance(value, dt.datetime) and value.time() == dt.time() and ":" in _text(cell):
+                self.midnights.update(itertools.product(numbers, range(first, column)))
             if (span := _count(cell, "rows-spanned")) > 1:
                 self.merges.append(Merge(numbers[0], numbers[0] + span - 1, first))
         if values:

@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -29,6 +29,9 @@ class Sheet:
     hidden_rows: Container[int] = ()
     hidden_columns: Container[int] = ()
     hides_errors: bool = False
+    # The cells whose date is shown with the time 00:00, by row number and column from 0. Their
+    # values are those of a bare day.
+    shown_midnights: Callable[[], Container[tuple[int, int]]] = frozenset
 
 
 class Book(Protocol):

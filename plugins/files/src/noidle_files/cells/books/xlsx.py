@@ -1,5 +1,7 @@
 """Excel's workbooks, with openpyxl, which tells formulas and errors."""
 
+import datetime as dt
+import functools
 import io
 import itertools
 import posixpath
@@ -78,7 +80,20 @@ class XlsxBook:
                     for tag in _tags(xml, b"col", hidden)
                     for column in range(int(tag["min"]) - 1, min(int(tag["max"]), EXCEL_COLUMNS))
                 },
+                shown_midnights=functools.partial(self._shown_midnights, title),
             )
+
+    def _shown_midnights(self, title: str) -> set[tuple[int, int]]:
+        with guarded(self._label):
+            (values := self._values[title]).reset_dimensions()
+            return {
+                (cell.row, cell.column - 1)
+                for row in values.iter_rows()
+                for cell in row
+                if isinstance(cell.value, dt.datetime)
+                and cell.value.time() == dt.time()
+                and "h:m" in cell.number_format.lower()
+            }
 
     def _rows(self, title: str, xml: bytes) -> Iterator[Sequence[object]]:
         with guarded(self._label):

@@ -1,102 +1,180 @@
 """One machine's changeovers, from its row of the sheet Line and from its own sheet."""
 
+import re
+from collections.abc import Collection
 from fractions import Fraction
-from typing import Any
 
-from noidle.errors import InputError, note, quote, unknown
-from noidle.problem.instance import Instance
-from noidle_files.cells.grid import Field, Row, Source
+import numpy as np
+
+from noidle.errors import InputError, listing, note, quote, unknown
+from noidle.problem.instance import Instance, Ticks
+from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import plain
-from noidle_files.cells.units import unit_in
-from noidle_files.layouts.works.rules import by_kind, kinds_in
-from noidle_files.layouts.works.sheets import table_under
+from noidle_files.layouts.works.changeover_sheet import Entries, read_entries
+from noidle_files.layouts.works.matrices import Matrix, check_kinds, in_steps
+from noidle_files.layouts.works.rules import kinds_in
+from noidle_files.layouts.works.sheets import Cell, Sheet
 from noidle_files.layouts.works.ticks import exact_ticks
 
-Cell = tuple[str, str]  # with its place
-_NONE = ("-", "\N{EN DASH}", "\N{EM DASH}", "x")
+_NONE = ("-", "\N{EN DASH}", "\N{EM DASH}", "x", "X")
+_ANY = """any anything all every everything each other others else rest remaining default alle
+    alles beliebig beliebige jede andere anderen sonst sonstige übrige cualquier cualquiera todo
+    todos todas otro otros otras resto tout tous toutes autre autres"""
+_ANY_WORD = f"({'|'.join(_ANY.split())})"
+# "*", "any", "all others" or "(any other colour)".
+_WILDCARD = re.compile(
+    rf"[(<\[]?(\*+|%|(the )?{_ANY_WORD}( {_ANY_WORD})?( (?P<noun>\w+?)s?)?)[)>\]]?"
+)
+_UNSAID = -1  # in place of a time
 
 
 def read_changeovers(
     shop: Instance,
+    machine: str,
     column: Field,
     usual: Fraction | None,
     before: Cell,
-    sheet: tuple[Source, list[Row]] | None,
-) -> dict[str, Any]:
+    sheet: Sheet | None,
+) -> Matrix:
     """`usual` is the time of any change that the sheet does not have."""
     jobs = kinds_in(column)
-    names, times = _listed(shop, *sheet) if sheet else ({}, {})
     spelled = {kind.casefold(): kind for kind in jobs}
-    opening = spelled.get(plain(before[0]).casefold(), plain(before[0]))
-    places = {kind: column.place(jobs.index(kind)) for kind in spelled.values()}
-    for kind, place in (
-        places | ({opening: before[1]} if opening not in ("", *places) else {})
-    ).items():
-        if kind.casefold() in names or (sheet is None and kind in places):
-            continue
+    ordered = len(spelled)
+    opening = plain(before[0]) and spelled.setdefault(plain(before[0]).casefold(), plain(before[0]))
+    kinds = list(spelled.values())
+    check_kinds(len(kinds), column.head)
+
+    if sheet is None:
+        assert usual is not None
+        names, lacking = [], kinds[ordered:]
+        (usual_steps,), step = in_steps([usual], column.head)
+        steps = np.full((len(kinds), len(kinds)), _UNSAID)
+    else:
+        source = sheet[0]
+        entries = read_entries(*sheet, spelled, [machine, column.heading])
+        labels = _Labels(entries, kinds, column.heading, source)
+        names, lacking = labels.names, labels.lacking
+        times, timed = _times(shop, entries, labels, source)
+        counts, step = in_steps([*times, usual or Fraction()], source.label)
+        usual_steps = counts[-1]
+        steps = labels.matrix(np.where(timed == _UNSAID, _UNSAID, counts[timed]))
+
+    first_job = {kind: job for job, kind in reversed(list(enumerate(jobs)))}
+    for kind in lacking:
+        place = column.place(first_job[kind]) if kind in first_job else before[1]
         if usual is None:
             raise InputError(
-                f"{place}: {unknown('kind', kind, names.values())}; or add it to its changeovers"
+                f"{place}: {unknown('kind', kind, names)}; or add it to its changeovers"
             )
         note(f"{place}: {quote(kind)} has no changeovers of its own, and takes the usual time")
 
-    def needs(one: str, other: str) -> Fraction:
-        time = times.get((one.casefold(), other.casefold()), Fraction() if one == other else usual)
-        if time is None:
-            assert sheet is not None
-            raise InputError(
-                f"{sheet[0].label}: the changeover from {quote(one)} to {quote(other)} is missing; "
-                "add it, or give a usual time under Changeover on the sheet Line"
-            )
-        return time
-
-    return by_kind(jobs, needs, column.head, opening or None)
-
-
-def _listed(
-    shop: Instance, source: Source, rows: list[Row]
-) -> tuple[dict[str, str], dict[tuple[str, str], Fraction]]:
-    """The kinds by their folded names, and the times from one to another."""
-    table = table_under(source, rows, "From")
-    if table and table.column("To") and (time := table.column("Time")):
-        columns = (table.cells(name) for name in ("From", "To", "Time"))
-        entries = [(one, other, *cell) for (one, _), (other, _), cell in zip(*columns, strict=True)]
-        unit = unit_in(time.heading)
-    else:
-        entries, unit = _from_a_matrix(source, rows)
-    names: dict[str, str] = {}
-    cells: dict[tuple[str, str], Cell] = {}
-    for one, other, cell, place in entries:
-        if not (one and other):
-            raise InputError(f"{place}: this time lacks the kind that it is from or to")
-        names |= {plain(kind).casefold(): plain(kind) for kind in (one, other)}
-        pair = plain(one).casefold(), plain(other).casefold()
-        if pair in cells:
-            raise InputError(
-                f"{place}: from {quote(plain(one))} to {quote(plain(other))} stands twice"
-            )
-        if cell and not (cell.casefold() in _NONE and pair[0] == pair[1]):
-            cells[pair] = cell, place
-    places = dict(reversed(cells.values()))
-    exact = exact_ticks(shop, places, places.__getitem__, unit, source)
-    return names, {pair: exact[cell] for pair, (cell, _) in cells.items()}
-
-
-def _from_a_matrix(source: Source, rows: list[Row]) -> tuple[list[tuple[str, ...]], str | None]:
-    """Its header is the first row with several cells. A unit stands in the corner or a title."""
-    at = next((at for at, row in enumerate(rows[:-1]) if len(row.filled) > 1), None)
-    if at is None:
+    np.fill_diagonal(steps, steps.diagonal().clip(min=0))
+    steps[:, ordered:] = 0  # No order is of the kind that the machine only starts with.
+    is_unsaid = steps == _UNSAID
+    if sheet and usual is None and is_unsaid.any():
+        one, other = (quote(kinds[at]) for at in np.argwhere(is_unsaid)[0])
         raise InputError(
-            f"{source.label}: it needs a matrix, with the kinds over the columns and before the "
-            "rows, or the columns From, To and Time"
+            f"{sheet[0].label}: the changeover from {one} to {other} is missing; add it, or give "
+            "a usual time under Changeover on the sheet Line"
         )
-    header, body = rows[at], rows[at + 1 :]
-    first = min(row.cells.index(row.filled[0]) for row in body)
-    entries = [
-        (row.cell(first), kind, row.cell(column), source.at(row, plain(kind) or column))
-        for row in body
-        for column in range(first + 1, max(len(header.cells), len(row.cells)))
-        if (kind := header.cell(column)) or row.cell(column)
-    ]
-    titles = [header.cell(first), *(row.text for row in rows[:at])]
-    return list(entries), next(filter(None, map(unit_in, titles)), None)
+    steps[is_unsaid] = usual_steps
+    return Matrix(kinds, jobs, steps, step, opening or None)
+
+
+class _Labels:
+    """What a sheet's entries are from and to, by number: the kinds, any kind, and then the rest."""
+
+    def __init__(self, entries: Entries, kinds: list[str], heading: str, source: Source) -> None:
+        self._kinds, self._source, self._any = kinds, source, len(kinds)
+        numbers = {kind.casefold(): number for number, kind in enumerate(kinds)}
+        by_label: dict[str, int] = {}
+        wildcards, foreign = [], []
+        for label in dict.fromkeys(entries.ones) | dict.fromkeys(entries.others):
+            name = plain(label)
+            if not name:
+                at = min(side.index(label) for side in entries[:2] if label in side)
+                raise InputError(
+                    f"{entries.place(at)}: this time lacks the kind that it is from or to"
+                )
+            if name.casefold() not in numbers and _is_wildcard(name, heading):
+                wildcards.append(name)
+                numbers[name.casefold()] = self._any
+            elif name.casefold() not in numbers:
+                foreign.append(name)
+                numbers[name.casefold()] = self._any + len(foreign)
+            by_label[label] = numbers[name.casefold()]
+        self.ones, self.others = (
+            np.fromiter(map(by_label.__getitem__, side), np.int64) for side in entries[:2]
+        )
+        self.names = list(dict.fromkeys(map(plain, by_label)))
+        listed = set(by_label.values())
+        self.lacking = [kind for at, kind in enumerate(kinds) if not (wildcards or at in listed)]
+        self._check_repeats(entries)
+        _note_labels(source, wildcards, foreign, heading)
+
+    def _check_repeats(self, entries: Entries) -> None:
+        pairs = self.ones * (self.others.max(initial=0) + 1) + self.others
+        in_turn = np.argsort(pairs, kind="stable")
+        repeats = np.flatnonzero(np.diff(pairs[in_turn]) == 0)
+        for earlier, at in zip(in_turn[repeats], in_turn[repeats + 1], strict=True):
+            if entries.cells[earlier]:
+                one, other = quote(plain(entries.ones[at])), quote(plain(entries.others[at]))
+                raise InputError(f"{entries.place(at)}: from {one} to {other} stands twice")
+
+    def matrix(self, times: Ticks) -> Ticks:
+        """Over the kinds. A pair's own time wins over that for any kind on one side, or on both."""
+        size = self._any
+        counts = (np.maximum(self.ones, self.others) <= size) & (times != _UNSAID)
+        said = np.full((size + 1, size + 1), _UNSAID)
+        said[self.ones[counts], self.others[counts]] = times[counts]
+        own, leaving, entering = said[:size, :size], said[:size, size:], said[size:, :size]
+        is_open = (own == _UNSAID) & ~np.eye(size, dtype=bool)
+        clashes = is_open & (np.minimum(leaving, entering) != _UNSAID) & (leaving != entering)
+        if clashes.any():
+            one, other = (quote(self._kinds[at]) for at in np.argwhere(clashes)[0])
+            note(
+                f"{self._source.label}: from {one} to {other}, two times for any kind apply. The "
+                "longer one counts; to choose, give the pair its own"
+            )
+        general = np.maximum(leaving, entering)
+        general[general == _UNSAID] = said[size, size]
+        return np.where(is_open, general, own)
+
+
+def _is_wildcard(name: str, heading: str) -> bool:
+    match = _WILDCARD.fullmatch(name.casefold())
+    return bool(match and match["noun"] in (None, "kind", heading.casefold()))
+
+
+def _note_labels(
+    source: Source, wildcards: Collection[str], foreign: Collection[str], heading: str
+) -> None:
+    if wildcards:
+        note(
+            f"{source.label}: {listing(map(quote, wildcards))} is read as any other {heading}, "
+            "where a pair has no time of its own"
+        )
+    if foreign:
+        note(
+            f"{source.label}: the times for {listing(map(quote, foreign))} play no part, as no "
+            f"order has such a {heading}"
+        )
+
+
+def _times(
+    shop: Instance, entries: Entries, labels: _Labels, source: Source
+) -> tuple[list[Fraction], Ticks]:
+    """The different times in ticks, and which of them each entry has."""
+    cells = list(entries.cells)
+    for at in np.flatnonzero(labels.ones == labels.others):
+        if cells[at] in _NONE:
+            cells[at] = ""
+    exact = exact_ticks(
+        shop,
+        filter(None, cells),
+        lambda cell: entries.place(cells.index(cell)),
+        entries.unit,
+        source,
+    )
+    numbers = {"": _UNSAID} | {cell: number for number, cell in enumerate(exact)}
+    return list(exact.values()), np.fromiter(map(numbers.__getitem__, cells), np.int64)

@@ -1,26 +1,34 @@
 """--hours, --closed, --changeover and --wait, and the same as keywords or as keys of JSON."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from noidle.errors import InputError, counted, note, quote, unknown
-from noidle.problem.hours import Closure
+import numpy as np
+
+from noidle.errors import InputError, counted, listing, note, quote, unknown
+from noidle.problem.hours import Closure, shifts
 from noidle.problem.instance import Instance, changed, origin_of
 from noidle.problem.limits import check_setups
 from noidle.problem.naming import names_like
 from noidle.problem.rules import leaves, mapped
+from noidle.problem.unmodelled import why_no_wait, why_unmodelled
 from noidle.problem.works import Setups, fields_of
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_number
 from noidle_files.cells.units import unit_in
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works import rules
+from noidle_files.layouts.works.caveats import note_caveats
+from noidle_files.layouts.works.matrices import Matrix, check_kinds, in_steps, with_matrices
 from noidle_files.layouts.works.statements import changeover_parts, statements
 from noidle_files.layouts.works.ticks import exact_ticks
 
 _KEYS_OF_SETUPS = ("kinds", "jobs", "times", "before")
+# A job under one rule of changeovers: its value, or None if any change counts, and its time.
+_Part = tuple[str | None, Fraction]
 
 
 def with_flags(shop: Instance, source: Source) -> Instance:
@@ -38,11 +46,46 @@ def with_flags(shop: Instance, source: Source) -> Instance:
     shop = with_keys(
         shop, {key: v for key, v in keys.items() if type(v) is not bool}, names, source
     )
-    setups = _changeovers(shop, source)
-    shop = rules.with_times(shop, setups, _waits(shop, source), source.label)
-    hours = {} if is_listed else _hours(shop, hints.hours)
-    closed = list(_closures(shop, hints.closed, "--closed", names, source))
+    if is_listed:
+        source = replace(source, hints=hints.model_copy(update={"hours": None}))
+    shop = with_statements(shop, source, lambda key: f"--{key}")
+    note_caveats(shop, source.label)
+    return shop
+
+
+def with_statements(shop: Instance, source: Source, place: Callable[[str], str]) -> Instance:
+    """Those of the four flags, or of rows like them. `place` says where one stands."""
+    names = shop.machine_names
+    matrices = _changeovers(shop, place("changeover"), source)
+    waits = _waits(shop, place("wait"), source)
+    replaced = [names[at] for at in matrices if shop.setups and shop.setups[at]]
+    _note_replaced(place("changeover"), "changeovers", replaced)
+    replaced = [names[at] for at in waits if any(job[at] for job in shop.waits)]
+    _note_replaced(place("wait"), "waits", replaced)
+    shop = with_matrices(shop, matrices, waits, source.label)
+    hours = _hours(shop, source.hints.hours, place("hours"))
+    _note_replaced_hours(shop, hours, place("hours"))
+    closed = list(_closures(shop, source.hints.closed, place("closed"), names, source))
     return rules.with_calendar(shop, hours, closed, source.label)
+
+
+def _note_replaced(place: str, what: str, machines: list[str]) -> None:
+    if machines:
+        note(f"{place}: this replaces the {what} of {listing(machines)}, and does not add to them")
+
+
+def _note_replaced_hours(shop: Instance, hours: dict[int, str | None], place: str) -> None:
+    """Where they lose some time by it."""
+    losing: dict[tuple[str, str], list[str]] = {}
+    for machine, new in hours.items():
+        old = shop.hours[machine] if shop.hours else None
+        if old and new and shifts(f"{old}, {new}") != shifts(new):
+            losing.setdefault((old, new), []).append(shop.machine_names[machine])
+    for (old, new), names in losing.items():
+        note(
+            f"{place}: this replaces the hours of {listing(names)}; to add to them, give both, as "
+            f'in "{old}, {new}"'
+        )
 
 
 def with_keys(
@@ -128,21 +171,23 @@ def _matrix(shop: Instance, given: Any, place: str) -> dict[str, Any]:
     }
 
 
-def _hours(shop: Instance, given: Any) -> dict[int, str | None]:
+def _hours(shop: Instance, given: Any, flag: str) -> dict[int, str | None]:
     """Those with a machine's name win over those without."""
-    found: tuple[dict[int, list[str | None]], ...] = {}, {}
+    general: dict[int, list[str | None]] = {}
+    named: dict[int, list[str | None]] = {}
     listed = list(statements(given))
     for name, text in listed:
-        place = f"--hours {quote(text)}"
-        if (hours := rules.hours_at(str(text), "--hours")) is not None:
+        place = f"{flag} {quote(text)}"
+        if (hours := rules.hours_at(str(text), flag)) is not None:
             rules.needed_start(shop, place)
         for machine in rules.machines_named(shop, name, place):
-            found[bool(name)].setdefault(machine, []).append(hours)
-    if len(listed) == shop.machines > 2 and not found[True]:
-        note("--hours: these add up, on every machine that may idle; for one alone, name it")
+            (named if name else general).setdefault(machine, []).append(hours)
+    if len(listed) == shop.machines > 2 and not named:
+        note(f"{flag}: these add up, on every machine that may idle; for one alone, name it")
+    # Together they are read once more, as they may be the parts of one night.
     return {
-        machine: None if None in parts else ", ".join(map(str, parts))
-        for machine, parts in (found[False] | found[True]).items()
+        machine: None if None in parts else rules.hours_at(", ".join(map(str, parts)), flag)
+        for machine, parts in (general | named).items()
     }
 
 
@@ -187,6 +232,7 @@ def by_job(shop: Instance, text: str, place: str, source: Source) -> list[Fracti
     ):
         return [exact_ticks(shop, [text], lambda _: place, None, source)[text]] * shop.jobs
     field = column_of(shop, text, source)
+    note_upper_limit(field.heading, place)
     exact = exact_ticks(
         shop, filter(None, field.cells), field.place_of, unit_in(field.heading), source
     )
@@ -204,39 +250,56 @@ def _named(shop: Instance, given: Any, flag: str, example: str) -> Iterator[tupl
             yield machine, text, f"{flag} {quote(name)}"
 
 
-def _waits(shop: Instance, source: Source) -> dict[int, Sequence[Any]]:
-    found: dict[int, Sequence[Any]] = {}
-    for machine, text, place in _named(shop, source.hints.wait, "--wait", "Kiln=3 h"):
-        both = by_job(shop, text, place, source), found.get(machine, [0] * shop.jobs)
-        found[machine] = list(map(sum, zip(*both, strict=True)))
+def check_wait(text: str, place: str) -> None:
+    if reason := why_no_wait(text):
+        raise InputError(f"{place}: {quote(text)} cannot be used, as {reason}")
+
+
+def note_upper_limit(heading: str, place: str) -> None:
+    """For a column that is in use, but is called like "Max wait"."""
+    if reason := why_unmodelled(heading):
+        note(f"{place}: {quote(heading)} is read as the least time, as {reason}")
+
+
+def _waits(shop: Instance, flag: str, source: Source) -> dict[int, Sequence[Fraction]]:
+    found: dict[int, Sequence[Fraction]] = {}
+    headings = [heading for heading, _ in origin_of(shop).columns]
+    for machine, text, place in _named(shop, source.hints.wait, flag, "Kiln=3 h"):
+        if not names_like(headings, text):
+            check_wait(text, place)
+        both = by_job(shop, text, place, source), found.get(machine, [Fraction()] * shop.jobs)
+        found[machine] = [one + other for one, other in zip(*both, strict=True)]
     return found
 
 
-def _changeovers(shop: Instance, source: Source) -> dict[int, Any]:
+def _changeovers(shop: Instance, flag: str, source: Source) -> dict[int, Matrix]:
     """A job's kind is its value and its time under each of the machine's rules."""
-    parts: dict[int, list[Any]] = {}
+    parts: dict[int, list[Iterable[_Part]]] = {}
     example = "Glazing=40 min by Colour"
-    for machine, text, place in _named(shop, source.hints.changeover, "--changeover", example):
+    for machine, text, place in _named(shop, source.hints.changeover, flag, example):
         time, column = changeover_parts(text)
         values = rules.kinds_in(column_of(shop, column, source)) if column else [None] * shop.jobs
         parts.setdefault(machine, []).append(
             zip(values, by_job(shop, time, place, source), strict=True)
         )
-    return {machine: _added_up(list(zip(*own, strict=True))) for machine, own in parts.items()}
+    return {at: _added_up(list(zip(*own, strict=True)), flag) for at, own in parts.items()}
 
 
-def _added_up(jobs: list[Any]) -> dict[str, Any]:
-    names: dict[Any, str] = {}
-    meanings: dict[str, Any] = {}
+def _added_up(jobs: list[tuple[_Part, ...]], flag: str) -> Matrix:
+    names: dict[tuple[_Part, ...], str] = {}
+    taken: set[str] = set()
     for kind in dict.fromkeys(jobs):
         name = " / ".join(value for value, _ in kind if value) or "any"
-        names[kind] = f"{name} ({len(names) + 1})" if name in meanings else name
-        meanings[names[kind]] = kind
-
-    def needs(one: str, other: str) -> Fraction:
-        pairs = zip(meanings[one], meanings[other], strict=True)
-        return sum(
-            (time for (old, _), (new, time) in pairs if new is None or old != new), Fraction()
-        )
-
-    return rules.by_kind(list(map(names.__getitem__, jobs)), needs, "--changeover")
+        names[kind] = f"{name} ({len(names) + 1})" if name in taken else name
+        taken.add(names[kind])
+    check_kinds(len(names), flag)
+    counts, step = in_steps([time for kind in names for _, time in kind], flag)
+    steps = np.zeros((len(names), len(names)), np.int64)
+    by_rule = zip(zip(*names, strict=True), counts.reshape(len(names), -1).T, strict=True)
+    for parts, times in by_rule:
+        if parts[0][0] is None:
+            steps += times
+        else:
+            values = np.unique([str(value) for value, _ in parts], return_inverse=True)[1]
+            np.add(steps, times, out=steps, where=values[:, None] != values)
+    return Matrix(list(names.values()), [names[kind] for kind in jobs], steps, step)

@@ -1,17 +1,19 @@
 """The sheets Orders and Products, joined into one table of jobs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from noidle.errors import InputError, note, quote, unknown
 from noidle.problem.instance import Instance
-from noidle.problem.naming import names_like
-from noidle_files.cells.grid import Field, Source
+from noidle_files.cells.grid import Field, Row, Source
 from noidle_files.cells.numbers import plain
-from noidle_files.cells.units import MILLISECONDS, is_for_one_piece, unit_in
-from noidle_files.cells.words import is_due, mentions
+from noidle_files.cells.units import MILLISECONDS, NO_TIME, is_for_one_piece, unit_in
+from noidle_files.cells.words import is_total, says_other_data
 from noidle_files.layouts.building import build, with_unit
 from noidle_files.layouts.roles import Role, Use
-from noidle_files.layouts.works.sheets import Table, nearest
+from noidle_files.layouts.works.carried import note_carried
+from noidle_files.layouts.works.sheets import Table
+from noidle_files.layouts.works.totals import without_totals
 
 _ROLES = {
     "Quantity": Role.QUANTITY,
@@ -23,9 +25,11 @@ _ROLES = {
 
 class Orders:
     def __init__(self, orders: Table, products: Table | None) -> None:
+        orders, products = _without_totals(orders, products)
         self._orders, self._products = orders, products
         if not orders.keys("Order"):
             raise InputError(f"{orders.source.label}: it has no order; list one a row")
+        self._tables = [table for table in (orders, products) if table]
         self._named = orders.cells("Product")
         known = products.keys("Product") if products else {}
         self._rows = [known.get(plain(cell).casefold()) for cell, _ in self._named]
@@ -39,11 +43,11 @@ class Orders:
         if self._products and (found := self._products.column(name)):
             self._check_products([""] * len(self._rows))
             return self._joined(found)
-        tables = filter(None, (self._orders, self._products))
-        headings = dict.fromkeys(field.heading for table in tables for field in table.fields)
+        headings = dict.fromkeys(field.heading for table in self._tables for field in table.fields)
         raise InputError(f"{place}: {unknown('column', name, headings)}")
 
-    def shop(self, machines: list[str], source: Source) -> Instance:
+    def shop(self, machines: list[str], for_rules: Sequence[str], source: Source) -> Instance:
+        """`for_rules` names the columns by which changeovers and waits go."""
         orders, hints = self._orders, source.hints
         uses = [Use(self._times(name, number)) for number, name in enumerate(machines, 1)]
         for name, role in _ROLES.items():
@@ -56,7 +60,10 @@ class Orders:
                 uses.append(Use(field, role))
         known = ["Order", *machines, *_ROLES]
         others = orders.others(known)
-        self._note_misspelt(others, [name for name in (*known, "Product") if not self.has(name)])
+        headings = {field.heading for table in self._tables for field in table.fields}
+        asked_for = [*for_rules, *hints.named(headings)]
+        self._note_unused(machines, asked_for)
+        self._note_foreign_rows()
         if self._products:
             joined = self._products.others(["Product", *machines, *(f.heading for f in others)])
             others += map(self._joined, joined)
@@ -92,6 +99,12 @@ class Orders:
         if each:
             self._check_products(list(typed))
         units = [unit_in(field.heading) for field in fields]
+        for field, unit in zip(fields, units, strict=True):
+            if unit == NO_TIME and field.heading.casefold() != machine.casefold():
+                note(
+                    f"{field.head}: {quote(field.heading)} names no unit of time, but is read as "
+                    "times; if it holds rates or amounts, turn them into times"
+                )
         if len(set(units) - {None}) > 1:
             fields = [
                 with_unit(f, u if u in MILLISECONDS else None)
@@ -129,16 +142,48 @@ class Orders:
                 f"head the column '{whole[0].heading} ({whole[0].unit or 'min'}/piece)'"
             )
 
-    def _note_misspelt(self, others: list[Field], missing: list[str]) -> None:
-        hints = self._orders.source.hints
-        for field in others:
-            heading = field.heading
-            meant = (
-                "Due" if is_due(heading) else "Quantity" if mentions(heading, "quantity") else None
-            )
-            near = meant or nearest(heading, missing) or nearest(heading.split()[0], missing)
-            if near in missing and not any(names_like([heading], one) for one in hints.named(())):
-                note(
-                    f"{field.head}: {quote(heading)} only goes on to the plan; if it should "
-                    f"count, call it {near}"
-                )
+    def _note_unused(self, machines: list[str], asked_for: list[str]) -> None:
+        known = ["Order", "Product", *machines, *_ROLES]
+        missing = [name for name in known if not self.has(name)]
+        note_carried(self._orders, [*known, *asked_for], missing)
+        if (products := self._products) is None:
+            return
+        if all(row is None for row in self._rows):
+            note(f"{products.source.label}: the sheet plays no part, as no order has its products")
+            return
+        hidden = [
+            f for f in products.others(["Product", *machines]) if self._orders.column(f.heading)
+        ]
+        for field in hidden:
+            note(f"{field.head}: {quote(field.heading)} plays no part, as Orders has it too")
+        named = ["Product", *machines, *asked_for, *(field.heading for field in hidden)]
+        note_carried(products, named, [])
+
+    def _note_foreign_rows(self) -> None:
+        """Such as a row of set-up times under the orders' own."""
+        for cell, place in self._orders.cells("Order"):
+            if says_other_data(plain(cell), "wait"):
+                note(f"{place}: {quote(cell)} is read as an order; if it is none, delete the row")
+        ordered = set(self._rows)
+        for row, (cell, place) in enumerate(
+            self._products.cells("Product") if self._products else ()
+        ):
+            if row not in ordered and says_other_data(plain(cell), "wait"):
+                note(f"{place}: {quote(cell)} is read as a product, which no order has")
+
+
+def _without_totals(orders: Table, products: Table | None) -> tuple[Table, Table | None]:
+    """An order with a product is one, and so is a product that is ordered, whatever its name."""
+    named = orders.column("Product")
+    at = named.number - 1 if named else None
+
+    def has_a_product(row: Row) -> bool:
+        return at is not None and bool(row.cell(at)) and not is_total(plain(row.cell(at)))
+
+    orders = without_totals(orders, "Order", has_a_product)
+    if products is None:
+        return orders, None
+    ordered = {row.cell(at).casefold() for row in orders.rows if at is not None}
+    return orders, without_totals(
+        products, "Product", lambda row: row.filled[0].casefold() in ordered
+    )

@@ -1,15 +1,14 @@
-"""What flags and the workbook have in common: machines, closures, kinds and changeovers."""
+"""What flags and the workbook have in common: machines, hours, closures and kinds."""
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import Any
 
-from noidle.errors import InputError, quote, unknown
+from noidle.errors import InputError, gathering_notes, note, quote, unknown
 from noidle.problem.hours import Closure
 from noidle.problem.instance import Instance
-from noidle.problem.limits import MAX_CLOSURES, check_setups
+from noidle.problem.limits import MAX_CLOSURES
 from noidle.problem.naming import names_like, split_list
 from noidle_files.cells.dates import Date, parse_dates
 from noidle_files.cells.grid import Field, Source
@@ -19,6 +18,7 @@ from noidle_files.layouts.works.ticks import with_rules
 
 _LATEST_CLOSURE_YEARS = 50
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?")
+_MIDNIGHT = re.compile(r"0?0:00(:00)?|midnight", re.IGNORECASE)
 
 
 def machines_named(shop: Instance, text: str, place: str) -> list[int]:
@@ -39,9 +39,13 @@ def machines_named(shop: Instance, text: str, place: str) -> list[int]:
 
 def hours_at(text: str, place: str) -> str | None:
     try:
-        return read_hours(text)
+        with gathering_notes() as notes:
+            hours = read_hours(text)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    for message in notes:
+        note(f"{place}: {message}")
+    return hours
 
 
 def date_at(cell: str, near: dt.datetime | None, place: str, day_first: bool | None) -> Date:
@@ -59,7 +63,11 @@ def closure(shop: Instance, cells: Sequence[str], places: Sequence[str], source:
     start, day_first = needed_start(shop, places[0]), source.hints.day_first
     first = date_at(cells[0], start, places[0], day_first)
     day = first.day.date().isoformat()
-    until = f"{day} {cells[1]}" if _TIME_OF_DAY.fullmatch(cells[1]) else cells[1] or day
+    until = cells[1]
+    if not until or _MIDNIGHT.fullmatch(until):
+        until = day
+    elif _TIME_OF_DAY.fullmatch(until):
+        until = f"{day} {until}"
     begins, ends = first.at(False), date_at(until, start, places[1], day_first)
     if ends.day.year - start.year > _LATEST_CLOSURE_YEARS:
         raise InputError(
@@ -107,23 +115,6 @@ def kinds_in(field: Field) -> list[str]:
         if not plain(cell):
             raise InputError(f"{field.place(job)}: the cell is empty, but changeovers go by it")
     return [spelled.setdefault(plain(cell).casefold(), plain(cell)) for cell in field.cells]
-
-
-def by_kind(
-    jobs: Sequence[str],
-    needs: Callable[[str, str], Fraction],
-    place: str,
-    before: str | None = None,
-) -> dict[str, Any]:
-    """One machine's set-ups."""
-    kinds = list(dict.fromkeys([*jobs, *filter(None, [before])]))
-    try:
-        check_setups(len(kinds) ** 2)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    used = set(jobs)
-    times = [[needs(one, other) if other in used else 0 for other in kinds] for one in kinds]
-    return {"kinds": kinds, "jobs": list(jobs), "times": times, "before": before}
 
 
 def with_times(

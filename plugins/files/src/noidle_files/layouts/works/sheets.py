@@ -1,15 +1,19 @@
 """The sheets of a works' workbook, as tables with named columns."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from noidle.errors import InputError, note, quote
 from noidle.problem.naming import names_like
-from noidle_files.cells.grid import Field, Row, Source, column_field, note_hidden
+from noidle.problem.unmodelled import why_unmodelled
+from noidle_files.cells.grid import Field, Row, Source, column_field, note_hidden, note_left_out
 from noidle_files.cells.numbers import NO_STORED_VALUE, plain
 
 HEADER_WITHIN = 30
+Cell = tuple[str, str]  # with its place
+Sheet = tuple[Source, list[Row]]
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Table:
     header: Row
     rows: list[Row]
 
-    @property
+    @cached_property
     def fields(self) -> list[Field]:
         return [
             column_field(self.source, self.rows, at, plain(cell))._replace(
@@ -38,7 +42,7 @@ class Table:
             )
         return next((field for field in self.fields if [field.number - 1] == found), None)
 
-    def cells(self, name: str) -> list[tuple[str, str]]:
+    def cells(self, name: str) -> list[Cell]:
         """With their places. They are empty if the column is not there."""
         field = self.column(name)
         cells = field.cells if field else [""] * len(self.rows)
@@ -68,11 +72,14 @@ class Table:
 
     def allow_only(self, known: Sequence[str]) -> None:
         for field in (field for field in self.others(known) if any(field.cells)):
-            if near := nearest(field.heading, [name for name in known if not self.column(name)]):
+            if reason := why_unmodelled(field.heading):
+                note(f"{field.head}: {quote(field.heading)} plays no part, as {reason}")
+            elif near := nearest(field.heading, [name for name in known if not self.column(name)]):
                 raise InputError(
                     f"{field.head}: unknown column {quote(field.heading)}; did you mean {near}?"
                 )
-            note(f"{field.head}: the column {quote(field.heading)} plays no part")
+            else:
+                note(f"{field.head}: {quote(field.heading)} is a column that plays no part")
 
 
 def table_under(source: Source, rows: list[Row], name: str, quiet: bool = False) -> Table | None:
@@ -85,18 +92,25 @@ def table_under(source: Source, rows: list[Row], name: str, quiet: bool = False)
     if not found:
         return None
     at = next((at for at in found[:2] if len(rows[at].filled) > 1), found[0])
+    return Table(source, rows[at], rows[at + 1 :]) if quiet else table_at(source, rows, at)
+
+
+def table_at(source: Source, rows: list[Row], at: int) -> Table:
+    """With that row as its header. Notes name what stands outside it."""
     header, body = rows[at], rows[at + 1 :]
-    note_hidden(body * (not quiet), source)
-    for row in body * (not quiet):
-        if loose := [
-            column for column, cell in enumerate(row.cells) if cell and not header.cell(column)
-        ]:
-            note(
-                f"{source.at(row, loose[0])}: {quote(plain(row.cells[loose[0]]))} has no header, "
-                f"and is left out"
-            )
-    headed = [at for at, cell in enumerate(header.cells) if cell]
+    note_left_out(rows[:at], source, "stands above the header")
+    note_hidden(body, source)
+    headed = {at for at, cell in enumerate(header.cells) if cell}
+    note_loose(body, headed, source, "has no header")
     return Table(source, header, [row for row in body if any(map(row.cell, headed))])
+
+
+def note_loose(rows: Iterable[Row], used: Container[int], source: Source, why: str) -> None:
+    """The cells in other columns."""
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if cell and column not in used:
+                note(f"{source.at(row, column)}: {quote(plain(cell))} {why}, and is left out")
 
 
 def nearest(name: str, known: Sequence[str]) -> str | None:

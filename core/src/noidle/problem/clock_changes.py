@@ -1,0 +1,42 @@
+"""The nights on which clocks are likely to change. A shop has no time zone, so these are hints."""
+
+import calendar
+import datetime as dt
+
+from noidle.problem.schedule import Schedule
+
+# Where, the month, which of its Sundays (-1 is the last), and which way the clocks go.
+_CHANGES = (
+    ("North America", 3, 1, "forward"),
+    ("Europe", 3, -1, "forward"),
+    ("Europe", 10, -1, "back"),
+    ("North America", 11, 0, "back"),
+)
+# The hours within which they do so, depending on the zone.
+_EARLIEST, _LATEST = dt.time(1), dt.time(4)
+
+
+def clock_change_note(schedule: Schedule) -> str | None:
+    """About the first change in each region that the plan crosses."""
+    start, tick = schedule.instance.start, schedule.instance.unit.seconds
+    if start is None or tick is None:
+        return None
+    end = start + dt.timedelta(seconds=float(int(schedule.ends.max()) * tick))
+    crossed: dict[str, str] = {}
+    for year in range(start.year, end.year + 1):
+        for region, month, which, way in _CHANGES:
+            day = _sundays(year, month)[which]
+            earliest, latest = (dt.datetime.combine(day, time) for time in (_EARLIEST, _LATEST))
+            if start < latest and end > earliest:
+                crossed.setdefault(region, f"{way} in {region} on Sun {day}")
+    if not crossed:
+        return None
+    return (
+        f"the plan crosses a likely clock change: clocks go {', and '.join(crossed.values())}. "
+        "Every day counts 24 hours here, so work or a wait through such a night is an hour off"
+    )
+
+
+def _sundays(year: int, month: int) -> list[dt.date]:
+    days = calendar.Calendar().itermonthdates(year, month)
+    return [day for day in days if day.month == month and day.weekday() == calendar.SUNDAY]

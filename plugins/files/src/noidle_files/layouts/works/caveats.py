@@ -1,0 +1,74 @@
+"""Notes on a shop whose rules, taken together, may do what its planner does not expect."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+import numpy as np
+
+from noidle.errors import listing, note, quote
+from noidle.problem.hours import WEEK, Closure, shifts, since_monday
+from noidle.problem.instance import Instance
+
+# A shift goes on through midnight even if it has a break of up to this many seconds on each side.
+_BREAK = 3600
+
+
+def note_caveats(shop: Instance, label: str) -> None:
+    for message in (*_zero_times(shop), *_cut_nights(shop)):
+        note(f"{label}: {message}")
+
+
+def _zero_times(shop: Instance) -> Iterator[str]:
+    if not (shop.setups or shop.waits):
+        return
+    changeovers, waits = [], []
+    for machine, times in enumerate(shop.matrix):
+        jobs = np.flatnonzero(times == 0).tolist()
+        if jobs and shop.setups and (setups := shop.setups[machine]):
+            longest = np.maximum(setups.table.max(axis=0), setups.table[:-1].max(axis=1))
+            changeovers += [(job, machine) for job in jobs if longest[setups.rows[job]]]
+        if shop.waits:
+            waits += [(job, machine) for job in jobs if shop.waits[job][machine]]
+    if changeovers:
+        yield (
+            "a time of 0 does not skip a machine: the order still queues there, and causes "
+            f"changeovers. That is so for {_operations(shop, changeovers)}"
+        )
+    if waits:
+        yield (
+            "a time of 0 does not skip the wait after a machine. That is so for "
+            f"{_operations(shop, waits)}"
+        )
+
+
+def _operations(shop: Instance, pairs: list[tuple[int, int]]) -> str:
+    return listing((f"{shop.job_names[job]} on {shop.machine_names[at]}" for job, at in pairs), 5)
+
+
+def _cut_nights(shop: Instance) -> Iterator[str]:
+    """A shift belongs to the day on which it begins, but a closed day is one of the calendar."""
+    cut: dict[Closure, list[str]] = {}
+    for name, hours, closures in zip(shop.machine_names, shop.hours, shop.closed, strict=False):
+        if hours is None or all(shift.endswith("00:00-24:00") for shift in hours.split(",")):
+            continue
+        for span in closures:
+            is_whole_days = all(edge.time() == dt.time() for edge in span)
+            is_ahead = shop.start is not None and span[1] > shop.start
+            if is_whole_days and is_ahead and any(_works_through(hours, edge) for edge in span):
+                cut.setdefault(span, []).append(name)
+    for (begins, ends), names in cut.items():
+        first, last = begins.date(), ends.date() - dt.timedelta(days=1)
+        days = quote(first if first == last else f"{first}..{last}")
+        yield (
+            f"{days} is closed from midnight to midnight, which cuts night shifts of "
+            f"{listing(names, 5)} in two; to close whole shifts, give the closure their times "
+            "of day"
+        )
+
+
+def _works_through(hours: str, midnight: dt.datetime) -> bool:
+    def is_open_within(begin: int) -> bool:
+        return any(opens < begin + _BREAK and begin < closes for opens, closes in shifts(hours))
+
+    at = int(since_monday(midnight))
+    return is_open_within((at - _BREAK) % WEEK) and is_open_within(at)
