@@ -1,5 +1,6 @@
 """Insertion, moves and beams, against timing every order."""
 
+import itertools
 import random
 
 import numpy as np
@@ -94,9 +95,18 @@ def test_a_beam_that_drops_nothing_is_exact_under_any_settings(objective):
 @pytest.mark.parametrize("objective", truth.OBJECTIVES)
 def test_ig_finds_the_optima_of_small_shops(objective):
     for shop in truth.random_shops(21, 12, mixed=True):
-        assert noidle.solve(shop, objective=objective, method="ig").value == truth.optimum(
-            shop, objective
-        )
+        found = noidle.solve(shop, objective=objective, method="ig", work_limit=10**6)
+        assert found.value == truth.optimum(shop, objective)
+
+
+@pytest.mark.kernels
+def test_ig_goes_on_until_it_is_told_to_stop():
+    """Long after it has the optimum of five jobs, which its bound does not meet."""
+    asked = itertools.count(1)
+    options = noidle.Options(_interrupted=lambda: next(asked) > 20)
+    shop = noidle.read("quick_5_3_1")
+    answer = noidle.methods()["ig"].run(shop, noidle.Objective.TOTAL_COMPLETION, options)
+    assert answer.bound < answer.value and next(asked) > 21
 
 
 @pytest.mark.kernels

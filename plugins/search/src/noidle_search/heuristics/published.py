@@ -33,13 +33,13 @@ from noidle_search.record import Record
 REMOVED, TEMPERATURE = 4, 0.4
 
 
-def search(line: Line, record: Record, patience: int) -> None:
-    """Until the run is over, or has found nothing for so much work."""
+def search(line: Line, record: Record) -> None:
+    """Until the limit, as published. Only a value that meets the bound ends it sooner."""
     walk = start_walk(line, lay_out(line), (record.options.seed, 0))
     walk = walk._replace(temperature=TEMPERATURE * float(np.mean(line.times)) / 10)
     build(walk, record)
     record.offer(walk.order, walk.counters[BEST])
-    while (quota := record.chunk(NEVER)) and record.work - record.work_at_best < patience:
+    while quota := record.chunk(NEVER):
         record.spend(iterate(walk, quota))
         record.offer(walk.best, walk.counters[BEST])
 

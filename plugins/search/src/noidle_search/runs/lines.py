@@ -20,10 +20,8 @@ def room_for(line: Line) -> Any:
 
 def search(name: str, line: Line, record: Record) -> None:
     """From the record's order, if it has one."""
-    # On a small shop the heuristics have seen all they will ever see long before any limit.
-    patience = 300_000 + line.jobs**5 * line.times.size
     if name == "ig":
-        published.search(line, record, patience)
+        published.search(line, record)
         return
     layout, options, tuning = lay_out(line), record.options, record.tuning
     improvers = [Improver(record, line, layout, 0)]
@@ -37,5 +35,7 @@ def search(name: str, line: Line, record: Record) -> None:
         ground = room.set_up(ground, prove=name == "exact")
     if name == "exact" and not record.over:
         take_turns(ground)
+    # On a small shop the heuristics have seen all they will ever see long before any limit.
+    patience = 300_000 + line.jobs**5 * line.times.size
     while not record.over and record.work - record.work_at_best < patience:
         ground.improve(min(max(record.work, tuning.shortest_round), tuning.longest_round))
