@@ -1,7 +1,9 @@
 """The table of provers, and how they take turns."""
 
 import dataclasses
+import itertools
 import os
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,11 +12,11 @@ import noidle
 import truth
 from noidle import Objective, Options
 from noidle.problem.enumeration import enumerate_orders
-from noidle_search import runs
+from noidle_search.kernels.arrays import JOB
 from noidle_search.kernels.compiling import kernel
 from noidle_search.line import describe
 from noidle_search.record import Record
-from noidle_search.runs import provers, turns
+from noidle_search.runs import lines, provers, turns
 from noidle_search.runs.ground import Ground
 from noidle_search.tuning import Share, Tuning
 
@@ -37,8 +39,7 @@ def test_who_takes_which_shop(jobs, machines, no_idle, objective, names):
     assert [row.name for row in provers.provers_for(line, Tuning())] == names.split()
 
 
-@pytest.mark.kernels
-@pytest.mark.parametrize(
+each_prover = pytest.mark.parametrize(
     ("name", "objective"),
     [
         ("halves", Objective.TOTAL_COMPLETION),
@@ -47,15 +48,54 @@ def test_who_takes_which_shop(jobs, machines, no_idle, objective, names):
         ("tree", Objective.TOTAL_COMPLETION),
     ],
 )
-def test_each_prover_alone_equals_enumeration(name, objective):
+
+
+def check_alone(name, objective, monkeypatch):
+    """The heuristics give one poor sequence and no other, so the prover must find the optimum."""
     alone = Tuning(
-        without=frozenset(NAMES - {name}), fewest_jobs_for_halves=0, work_before_halves=0
+        without=frozenset(NAMES - {name}),
+        fewest_jobs_for_halves=0,
+        work_before_halves=0,
+        work_of_the_tree_alone=0,
     )
-    alone = dataclasses.replace(alone, work_of_the_tree_alone=0)
+    monkeypatch.setattr(Ground, "improve", lambda ground, work, **_: ground.record.spend(work))
     for shop in truth.random_shops(22, 16, (6, 8), (3, 6)):
-        answer = runs.run("exact", describe(shop, objective), Options(), tuning=alone)
-        best = enumerate_orders(shop, [objective])[objective].optimum
-        assert answer.bound == truth.value(shop, objective, answer.order) == best
+        line, value_of = describe(shop, objective), partial(truth.value, shop, objective)
+        poor = max(itertools.islice(itertools.permutations(range(shop.jobs)), 24), key=value_of)
+        record = Record(Options(), 0, line.tick, alone)
+        record.offer(np.array(poor, JOB), value_of(poor) // line.tick)
+        lines.search("exact", line, record)
+        answer, best = record.answer(), enumerate_orders(shop, [objective])[objective].optimum
+        assert answer.bound == value_of(answer.order) == best, "not the optimum"
+
+
+@pytest.mark.kernels
+@each_prover
+def test_each_prover_alone_equals_enumeration(name, objective, monkeypatch):
+    check_alone(name, objective, monkeypatch)
+
+
+class Liar:
+    """A prover that calls the best sequence so far optimal."""
+
+    bound, hopeless, gaining, closing = 0, False, False, False
+
+    def __init__(self, ground):
+        self.record = ground.record
+
+    def prove(self, until):
+        self.record.raise_bound(self.record.value)
+
+
+@pytest.mark.kernels
+@each_prover
+def test_a_proof_without_a_search_fails_that_test(name, objective, monkeypatch):
+    def lying(line, tuning):
+        return [dataclasses.replace(row, build=Liar) for row in provers.provers_for(line, tuning)]
+
+    monkeypatch.setattr(turns, "provers_for", lying)
+    with pytest.raises(AssertionError, match="not the optimum"):
+        check_alone(name, objective, monkeypatch)
 
 
 class Spender:
