@@ -1,9 +1,12 @@
 """Large numbers, and solvers that fail or do not stop."""
 
 import dataclasses
+import itertools
 import random
 import threading
 
+import cvxpy as cp
+import numpy as np
 import pytest
 
 import noidle
@@ -30,6 +33,34 @@ def test_near_ties_give_a_checked_schedule_and_a_safe_bound(solver, size, method
         times = [[size * rng.randint(1, 4) + rng.randrange(4) for _ in range(3)] for _ in range(4)]
         result = noidle.solve(times, method=method, solver=solver, objective=objective)
         assert is_honest(result, noidle.from_times(times)) and result.gap < 0.01
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_on_large_times_the_trace_has_true_values_and_the_best_of_them(solver):
+    rng = random.Random(1)
+    shop = noidle.from_times([[rng.randrange(10**7, 10**9) for _ in range(3)] for _ in range(5)])
+    result = noidle.solve(shop, method="wst", solver=solver, objective="total-completion")
+    true = {truth.value(shop, result.objective, one) for one in itertools.permutations(range(5))}
+    incumbents = [value for _, value, _ in result.trace[:-1]]
+    assert incumbents[-1] == result.value and set(incumbents) <= true
+
+
+def test_an_earlier_incumbent_stays_if_the_last_is_truly_worse(monkeypatch):
+    """As rounding or a model's slack can make it. Here the model's value is that of no sequence."""
+
+    def build(shop):
+        first = cp.Variable(integer=True, bounds=[0, 1])
+        return noidle.Model(100 - first, [], lambda: [1, 0] if first.value else [0, 1])
+
+    def optimize(self, seconds):
+        for first in (0.0, 1.0):
+            self._found(np.array([first]), -100)
+        return base.Solution(np.array([1.0]), None, 0)
+
+    monkeypatch.setattr(load_solver("scip"), "_optimize", optimize)
+    slack = Formulation(name="slack", builders={"makespan": build})
+    result = noidle.solve([[1, 9], [9, 1]], method=slack)
+    assert (result.value, result.sequence, result.trace[0][1]) == (11, ("1", "2"), 11)
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """Solving a formulation: build, hand over, solve, and read the answer back in whole ticks."""
 
+import contextlib
 import functools
 import math
 import time
@@ -15,7 +16,7 @@ from noidle.solving.interrupts import STUCK
 from noidle.solving.program import Program, Vector, compile_model
 from noidle.solving.solvers import load_solver
 from noidle.solving.solvers.base import TOLERANCE
-from noidle.solving.verdict import Verdict
+from noidle.solving.verdict import Verdict, judge
 
 # From here on, a solver's tolerance is half a tick. Near 1e9, SCIP may not even return.
 _TOO_LARGE = 0.5 / TOLERANCE
@@ -58,12 +59,15 @@ class MilpRun:
         self.details["build_seconds"] = time.perf_counter() - started
         if not loaded:
             return Answer(None)
+        doubt, best = self._doubt(built), Verdict()
 
         def report(point: Vector, least: float) -> None:
+            """By its sequence's value: the model's is too low if rounded, and high if slack."""
+            nonlocal best
+            best = best.combined(self._timed(point))
             # Before its first bound, a solver gives its own infinity.
-            value = program.value_of(point)
-            least = min(max(least + program.constant - self._doubt(built), 0), value)
-            options.report(built.step * round(value), built.step * _round_up(least))
+            least = min(max(least + program.constant - doubt, 0), program.value_of(point))
+            options.report(best.value, built.step * _round_up(least))
 
         solver.watcher = report
         solution = solver.solve(options.remaining(), options.should_stop)
@@ -71,7 +75,7 @@ class MilpRun:
             raise InputError(
                 f"{solver.name} ends with '{solution.failure}', yet every shop has a schedule"
             )
-        doubt, order, value, bound = self._doubt(built), None, None, None
+        order, value, bound = None, None, None
         if solution.stuck:
             self._caveat(f"{solver.name} {STUCK}, and may go on until Python ends")
         if solution.bound is not None:
@@ -82,7 +86,19 @@ class MilpRun:
             # Several tolerances can add up to a tick, and then the claim is no fault of the model.
             leeway = doubt + int(built.program.largest * TOLERANCE * self._terms)
             value = built.step * math.ceil(round(program.value_of(solution.point)) + leeway)
+            last = self._timed(solution.point)
+            # The solver's last point need not be its best. A false claim stays, to be found out.
+            if last.value is not None and last.value <= value:
+                chosen = last.combined(best).schedule
+                order = order if chosen is None else chosen.order
         return Answer(order, bound, value, solution.nodes)
+
+    def _timed(self, point: Vector) -> Verdict:
+        """Empty if the model's sequence is faulty. That is an error only in the last point."""
+        with contextlib.suppress(Exception, SystemExit):
+            self._built.program.assign(point)
+            return judge(self.instance, self.objective, Answer(self._built.model.read_order()))
+        return Verdict()
 
     def lp_bound(self, seconds: float) -> float | None:
         """The optimum of the LP relaxation in ticks, by HiGHS whatever the solver of the run."""
