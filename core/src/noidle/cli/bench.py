@@ -44,6 +44,10 @@ def bench(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the runs here, and resume from it.")
     ] = None,
+    again: Annotated[
+        list[str] | None,
+        typer.Option(metavar="METHOD", help="Run it afresh in the folder of --out."),
+    ] = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
@@ -69,7 +73,7 @@ def bench(
     from noidle.cli.live import follow_study
     from noidle.cli.report import exit_code
     from noidle.cli.streams import out as console
-    from noidle.cli.streams import say
+    from noidle.cli.streams import say, say_note
     from noidle.reporting.compose import study_report
     from noidle.reporting.runs import load_study
     from noidle.reporting.terminal import print_document
@@ -77,6 +81,7 @@ def bench(
 
     flags = {
         "methods": options.split_commas(method),
+        "again": options.split_commas(again),
         "objectives": options.split_commas(objective),
         "solvers": options.split_commas(solver),
         "seeds": options.split_commas(seed),
@@ -102,8 +107,12 @@ def bench(
     study = load_study([session.folder])
     print_document(console, study_report(study, full=False))
     if interrupted:
-        say(f"interrupted; the same command with --out {session.folder} goes on from here")
+        without = " and without --again" if spec.again else ""
+        say(f"interrupted; the same command with --out {session.folder}{without} goes on from here")
         return INTERRUPTED
+    if session.stale:
+        # The first note has scrolled away by now.
+        say_note(f"these tables hold runs from before the edit to {', '.join(session.stale)}")
     say(f"for the full report: noidle report {session.folder} --output report.html")
     return exit_code(study, failed)
 

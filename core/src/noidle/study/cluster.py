@@ -126,7 +126,8 @@ def _needed_versions(tasks: Sequence[Task]) -> dict[str, str]:
     """The core, and the plugins and solvers that these tasks use."""
     names: set[str | None] = {"noidle-core"}
     for task in tasks:
-        names.add(registry().installed[task.name].distribution)
+        if task.script_method is None:
+            names.add(registry().installed[task.name].distribution)
         if task.solver is not None:
             names |= {"cvxpy", SOLVERS[task.solver][1]}
         if task.settings.warm_start:

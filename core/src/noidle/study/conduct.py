@@ -3,19 +3,23 @@
 import contextlib
 import datetime as dt
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
 
+from noidle.errors import counted, note
+from noidle.instances.notes import speaks_of_flags
+from noidle.plugins.methods import Algorithm, Method
 from noidle.problem.instance import Instance
 from noidle.problem.result import Result
 from noidle.study.cluster import ClusterRunner
+from noidle.study.edits import digest_of
 from noidle.study.local import LocalRunner
-from noidle.study.plan import Task, plan_tasks
+from noidle.study.plan import Task, names_to_run_again, plan_tasks
 from noidle.study.spec import Spec
-from noidle.study.store import Store
+from noidle.study.store import Resumed, Store, StoredRun
 from noidle.study.worker import default_workers, prepare_once
 
 
@@ -28,6 +32,7 @@ class Session:
     pending: list[Task]
     workers: int
     results: Iterator[Result]
+    stale: list[str]  # the methods that have been edited since some of their runs
 
     @property
     def longest_seconds(self) -> float:
@@ -41,6 +46,9 @@ def open_study(
     spec: Spec, instances: Sequence[Instance], verbose: bool = False
 ) -> Iterator[Session]:
     tasks = plan_tasks(spec, instances)
+    again = names_to_run_again(spec, tasks)
+    methods = {task.name: task.method for task in tasks}
+    codes = {name: digest_of(method) for name, method in methods.items()}
     with contextlib.ExitStack() as stack:
         runner = (
             ClusterRunner(spec.cluster, tasks, spec.memory_limit)
@@ -52,18 +60,42 @@ def open_study(
         stack.callback(runner.close)
         store = Store(spec.out or _default_folder())
         stack.enter_context(store.locked())
-        pending = store.resume(tasks)
-        if pending:
+        resumed = store.resume(tasks, codes, again)
+        _say_what_is_stale(store.folder, resumed, again)
+        if pending := resumed.pending:
             store.record(runner.environments, runner.workers)
         if not spec.cluster:
             prepare_once(pending)
         results = stack.enter_context(contextlib.closing(runner.results(pending)))
-        yield Session(store.folder, tasks, pending, runner.workers, _stored(results, store))
+        stored = _stored(results, store, methods, codes)
+        yield Session(store.folder, tasks, pending, runner.workers, stored, sorted(resumed.stale))
 
 
-def _stored(results: Iterator[Result], store: Store) -> Iterator[Result]:
+def _say_what_is_stale(folder: Path, resumed: Resumed, again: Collection[str]) -> None:
+    for name in sorted(set(again) - set(resumed.dropped)):
+        note(f"{folder} has no runs of {name} to replace")
+    for name, count in sorted(resumed.stale.items()):
+        flag = f"--again {name}" if speaks_of_flags.get() else f'again="{name}"'
+        if name in again:
+            advice = "to replace those too, give their sources, objectives, solvers and seeds"
+        else:
+            advice = f"add {flag} to run it afresh"
+        note(
+            f"{folder}: the code of {name} has changed, but the folder keeps "
+            f"{counted(count, 'run')} from before; {advice}"
+        )
+
+
+def _stored(
+    results: Iterator[Result],
+    store: Store,
+    methods: Mapping[str, Method],
+    codes: Mapping[str, str | None],
+) -> Iterator[Result]:
     for result in results:
-        store.append(result)
+        method = methods[result.method]
+        heuristic = isinstance(method, Algorithm) and method.heuristic
+        store.append(StoredRun(**dict(result), heuristic=heuristic, code=codes[result.method]))
         yield result
 
 

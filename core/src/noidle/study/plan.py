@@ -55,9 +55,12 @@ class Task:
         )
 
     @property
+    def method(self) -> Method:
+        return self.script_method or registry().get(self.name)
+
+    @property
     def is_supported(self) -> bool:
-        method = self.script_method or registry().get(self.name)
-        return is_capable(method, self.instance, self.objective)
+        return is_capable(self.method, self.instance, self.objective)
 
     def failed(self, reason: str, status: Status = Status.ERROR, **fields: object) -> Result:
         result = empty_result(
@@ -93,17 +96,38 @@ def plan_tasks(spec: Spec, instances: Sequence[Instance]) -> list[Task]:
 
 
 def _methods(spec: Spec) -> dict[str, Method]:
-    if "auto" in spec.methods:
+    """Those to run again take part, and are the default."""
+    asked = [*spec.methods, *(one for one in spec.again if not _is_among(one, spec.methods))]
+    if "auto" in asked:
         raise InputError("a study compares named methods; give their names instead of auto")
-    everything = "all" in spec.methods or not spec.methods
+    everything = "all" in asked or not asked
     if everything:
         registry().by_rank()  # Raises if nothing is installed.
-    given = [one for one in spec.methods if one != "all"]
+    given = [one for one in asked if one != "all"]
     methods: dict[str, Method] = {}
     for method in map(method_of, [*(registry().installed if everything else ()), *given]):
         if methods.setdefault(method.name, method) is not method:
             raise InputError(f"two different methods are called {method.name}; rename one")
     return methods
+
+
+def _is_among(again: object, methods: Sequence[object]) -> bool:
+    """A name may stand for an object of a script, and "all" for whichever are given."""
+    if not isinstance(again, str) or not methods:
+        return False
+    return again == "all" or again.lower() in map(_name_of, methods)
+
+
+def _name_of(method: object) -> str:
+    return method.lower() if isinstance(method, str) else method_of(method).name
+
+
+def names_to_run_again(spec: Spec, tasks: Sequence[Task]) -> set[str]:
+    if spec.again and spec.out is None:
+        raise InputError("--again replaces runs in a study's folder; name that folder with --out")
+    if "all" in spec.again:
+        return {task.name for task in tasks}
+    return set(map(_name_of, spec.again))
 
 
 def _variants(spec: Spec, method: Method) -> Iterable[tuple[str | None, Settings]]:

@@ -27,6 +27,7 @@ class Spec(Hints):
 
     sources: tuple[str, ...] = ()
     methods: tuple[Any, ...] = ()  # names or objects
+    again: tuple[Any, ...] = ()  # methods whose stored runs are replaced
     objectives: tuple[str, ...] = ()
     solvers: tuple[str, ...] = ()
     seeds: tuple[int, ...] = ()
@@ -40,9 +41,11 @@ class Spec(Hints):
     memory_limit: int | None = Field(default=None, ge=500)
     cluster: str | None = None
 
-    @field_validator("sources", "methods", "objectives", "solvers", "seeds", mode="before")
+    @field_validator("sources", "methods", "again", "objectives", "solvers", "seeds", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
+        if value is None:
+            return ()
         return [value] if isinstance(value, str | int | Formulation | Algorithm) else value
 
     @property

@@ -6,12 +6,13 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import filelock
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from noidle.errors import InputError, explain, note
 from noidle.instances.own_json import read_own, to_json
@@ -21,6 +22,7 @@ from noidle.problem.objective import GOALS, Objective, Tardiness
 from noidle.problem.posing import fingerprint_of
 from noidle.problem.result import Result, Settings, Status
 from noidle.problem.schema import Schema
+from noidle.study.edits import is_edited
 from noidle.study.environment import Environment
 from noidle.study.plan import RunKey, Task, key_of
 
@@ -34,6 +36,22 @@ class Manifest(Schema):
     format_version: Literal[1] = 1
     environments: tuple[Environment, ...] = ()
     workers: tuple[int, ...] = ()
+
+
+class StoredRun(Result):
+    """With what a study knows of the method. Releases that lack these keys pass over them."""
+
+    heuristic: bool | None = Field(default=None, exclude_if=lambda known: known is None)
+    # A digest of its code.
+    code: str | None = Field(default=None, exclude_if=lambda known: known is None)
+
+
+class Resumed(NamedTuple):
+    """The tasks still to run; and by method, the stored runs that were dropped or are stale."""
+
+    pending: list[Task]
+    dropped: Counter[str]
+    stale: Counter[str]
 
 
 def study_folder(given: Path) -> Path:
@@ -64,12 +82,12 @@ def read_manifest(folder: Path) -> Manifest:
         ) from None
 
 
-def read_runs(folder: Path) -> Iterator[Result]:
+def read_runs(folder: Path) -> Iterator[StoredRun]:
     """Every readable run. A study may be read while it runs."""
     return (result for _, result in _lines(folder / RUNS) if result is not None)
 
 
-def _lines(path: Path) -> Iterator[tuple[bytes, Result | None]]:
+def _lines(path: Path) -> Iterator[tuple[bytes, StoredRun | None]]:
     try:
         with path.open("rb") as file:
             for number, line in enumerate(file, 1):
@@ -79,9 +97,9 @@ def _lines(path: Path) -> Iterator[tuple[bytes, Result | None]]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _parse(line: bytes, place: str) -> Result | None:
+def _parse(line: bytes, place: str) -> StoredRun | None:
     try:
-        return Result.model_validate_json(line.removeprefix(b"\xef\xbb\xbf"))
+        return StoredRun.model_validate_json(line.removeprefix(b"\xef\xbb\xbf"))
     except ValidationError as error:
         if re.search(rb'"format_version": ?(?![12]\D)\d+\D', line):
             raise InputError(f"{place}: this run is from a newer release; upgrade noidle") from None
@@ -144,8 +162,14 @@ class Store:
             (lock := filelock.SoftFileLock(self.folder / ".taken")).acquire(timeout=1)
         return lock
 
-    def resume(self, tasks: Sequence[Task]) -> list[Task]:
-        """Check that the tasks fit what is stored, and give those still to run."""
+    def resume(
+        self, tasks: Sequence[Task], codes: Mapping[str, str | None], again: Collection[str]
+    ) -> Resumed:
+        """Check that the tasks fit what is stored.
+
+        `codes` has today's digest of each method. Of the methods in `again`, the runs that the
+        tasks would repeat are dropped, and no other.
+        """
         read_manifest(self.folder)
         wanted = {task.key: task for task in tasks}
         instances = {task.instance.name: task.instance for task in tasks}
@@ -159,6 +183,7 @@ class Store:
         settings = {task.solver: task.settings for task in tasks}
         finished: set[RunKey] = set()
         with_runs, kept = set(), []
+        dropped, stale = Counter[str](), Counter[str]()
         for line, result in _lines(self._runs) if self._runs.exists() else ():
             if result is None:
                 kept += [line] if line.endswith(b"\n") else []
@@ -167,16 +192,27 @@ class Store:
             expected = fingerprints.get((result.instance, result.objective), result.fingerprint)
             if expected != result.fingerprint:
                 raise self._changed(result.instance)
-            if not _runs_again(result, wanted.get(key_of(result))):
+            task = wanted.get(key_of(result))
+            if task is not None and result.method in again:
+                dropped[result.method] += 1
+            elif not _runs_again(result, task):
                 finished.add(key_of(result))
                 with_runs.add(result.instance)
                 kept.append(line.rstrip(b"\n") + b"\n")
+                has_run = result.status is not Status.UNSUPPORTED
+                if has_run and is_edited(result.code, codes.get(result.method)):
+                    stale[result.method] += 1
+        for name in sorted({key.method for key in finished}.intersection(again) - set(dropped)):
+            raise InputError(
+                f"{self.folder} holds runs of {name}, but none that this command would repeat; "
+                "give their sources, objectives, solvers and seeds too"
+            )
         for instance in instances.values():
             self._keep_instance(instance if dated else _plain(instance), instance.name in with_runs)
         if not self._runs.exists() or sum(map(len, kept)) != self._runs.stat().st_size:
             with replacing(self._runs) as draft:
                 draft.write_bytes(b"".join(kept))
-        return [task for task in tasks if task.key not in finished]
+        return Resumed([task for task in tasks if task.key not in finished], dropped, stale)
 
     def record(self, environments: Sequence[Environment], workers: int) -> None:
         old = read_manifest(self.folder)

@@ -16,7 +16,6 @@ from loky import BrokenProcessPool, ProcessPoolExecutor
 from noidle.errors import TooLargeError, explain
 from noidle.plugins.foreign import stdout_to_stderr
 from noidle.plugins.methods import Algorithm, why_unsupported
-from noidle.plugins.registry import registry
 from noidle.problem.posing import unit_of
 from noidle.problem.result import Result, Status
 from noidle.solving.choice import Plan, best_heuristic, plan
@@ -171,7 +170,7 @@ def prepare_once(tasks: Iterable[Task]) -> None:
         shop, goal = task.instance, task.objective
         # A fault shows again in the worker, which records it.
         with contextlib.suppress(Exception, SystemExit), stdout_to_stderr():
-            method = task.script_method or registry().get(task.name)
+            method = task.method
             if task.settings.warm_start:
                 method = best_heuristic(shop, goal)
             lazy = isinstance(method, Algorithm) and method.lazy

@@ -1,0 +1,38 @@
+"""Telling whether a method's code has been edited since a run was made.
+
+A digest covers what the method's functions can reach of their author's code and data. Comments,
+docstrings, layout and the rest of the file are no part of it, and libraries count by name alone.
+"""
+
+import hashlib
+import logging
+import sys
+
+from noidle.plugins.methods import Formulation, Method
+from noidle.study.edits.objects import spelled_out
+
+# Each Python spells code in its own way. Change the number with any change to the spelling here.
+_SPELLING = f"{sys.implementation.cache_tag}.1"
+
+
+def digest_of(method: Method) -> str | None:
+    """None if its code cannot be made out, which must not stop a study."""
+    if isinstance(method, Formulation):
+        # In the order of their names, as that of the mapping means nothing.
+        functions: list[object] = [method.builders[goal] for goal in sorted(method.builders)]
+    else:
+        functions = [method.run, method.prepare]
+    try:
+        text = spelled_out(functions)
+    except Exception:
+        logging.getLogger("noidle").debug("no digest of %s", method.name, exc_info=True)
+        return None
+    digest = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+    return f"{_SPELLING}:{digest}"
+
+
+def is_edited(before: str | None, now: str | None) -> bool:
+    """False where it cannot be told, as for the runs of an earlier release or of another Python."""
+    if before is None or now is None:
+        return False
+    return before != now and before.partition(":")[0] == now.partition(":")[0]
