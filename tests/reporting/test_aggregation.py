@@ -25,6 +25,7 @@ RESULTS = [
     result("q", "c", "unsupported", None, 0),
     result("r", "c", "feasible", 500, 4, jobs=9),
 ]
+RESULTS = [one.model_copy(update={"solver": "scip"}) for one in RESULTS]
 
 
 def tables(results):
@@ -106,7 +107,10 @@ def test_the_best_known_sequences_with_setups_reach_the_published_values():
 def test_merging_counts_a_run_once_and_keeps_settings_apart(tmp_path):
     folders = (
         store(tmp_path / "x", RESULTS[:3]),
-        store(tmp_path / "y", [RESULTS[0], result("p", "a", "optimal", 100, 1, limit=99)]),
+        store(
+            tmp_path / "y",
+            [RESULTS[0], result("p", "a", "optimal", 100, 1, limit=99, solver="scip")],
+        ),
     )
     with pytest.warns(noidle.Note, match="1 run stored more than once"):
         field = Field(load_study(folders).runs)

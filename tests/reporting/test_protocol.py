@@ -162,7 +162,8 @@ def test_the_page_goes_from_a_heuristic_to_latex():
     Path("paper.py").write_text(re.search("```python\n(.*?)```", page, re.DOTALL)[1])
     subprocess.run([sys.executable, "paper.py"], check=True)
     text = Path("paper.tex").read_text()
-    assert "112 runs of 4 methods" in text and "really differ in deviation" in text
+    assert "160 runs of 4 methods" in text and "really differ in deviation" in text
+    assert "10 matrices of times (20 instances)" in text and "Time to a proof" not in text
     assert (
         "50x20 {[}alternate{]}" in text and Path("paper-figures/makespan-convergence.pdf").exists()
     )

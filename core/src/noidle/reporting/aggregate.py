@@ -2,15 +2,17 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import TypeVar
 
-from noidle.errors import unknown
+from noidle.errors import counted, unknown
 from noidle.problem.objective import GOALS, Goal, Objective, Tardiness
 from noidle.problem.result import Status
 from noidle.reporting.best_known import best_known
+from noidle.reporting.kinds import is_heuristic
+from noidle.reporting.matrices import matrix_by_name
 from noidle.reporting.runs import Run, Variant
 
 SHIFT_SECONDS = 1.0
@@ -71,12 +73,19 @@ def _percent(high: float | None, low: float | None, base: float | None) -> float
 class Field:
     """All runs of a report: who took part, and the best value of each instance."""
 
-    def __init__(self, everyone: Sequence[Run], only: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        everyone: Sequence[Run],
+        only: Sequence[str] = (),
+        matrices: Mapping[str, str] | None = None,
+    ) -> None:
         """With `only`, the other methods still set the best and worst values."""
         self.runs = runs = _chosen(everyone, only) if only else everyone
         self.objectives = [o for o in GOALS if any(run.objective is o for run in runs)]
         self.labels = _labels(list(dict.fromkeys(run.variant for run in runs)))
         self.methods = sorted(set(self.labels.values()))
+        self.heuristics = {m for m, own in self.by_method(runs).items() if is_heuristic(own)}
+        self._matrices = matrices or {}
         self._mixed = any(run.no_idle != "all" for run in runs)
         self._best: dict[tuple[str, Goal], float] = {}
         self._worst: dict[tuple[str, Goal], float] = {}
@@ -102,6 +111,14 @@ class Field:
     def of(self, objective: Goal) -> list[Run]:
         return [run for run in self.runs if run.objective is objective]
 
+    def taking_part(self, runs: Iterable[Run]) -> dict[str, list[Run]]:
+        """As `by_method`, but only those that attempted any of these runs."""
+        return {method: own for method, own in self.by_method(attempted(runs)).items() if own}
+
+    def of_provers(self, runs: Iterable[Run]) -> list[Run]:
+        """The attempts at a proof. A heuristic makes none, though its value may meet a bound."""
+        return [run for run in attempted(runs) if self.labels[run.variant] not in self.heuristics]
+
     def best(self, run: Run) -> float | None:
         return self._best.get((run.fingerprint, run.objective))
 
@@ -114,63 +131,119 @@ class Field:
         return average(map(self.deviation, runs))
 
     def deviation(self, run: Run, value: float | None = None) -> float | None:
-        """Of its final value, or of an earlier one."""
-        return _percent(run.value if value is None else value, self.best(run), self._base(run))
-
-    def _base(self, run: Run) -> float | None:
-        if (best := self.best(run)) is None or isinstance(run.objective, Objective):
-            return best
-        return self._worst[run.fingerprint, run.objective] - best
+        """Of its final value, or of an earlier one, whose index is at most that of the worst."""
+        value, best = run.value if value is None else value, self.best(run)
+        if value is None or best is None:
+            return None
+        if isinstance(run.objective, Objective):
+            return _percent(value, best, best)
+        worst = self._worst[run.fingerprint, run.objective]
+        return 100.0 if value > worst else _percent(value, best, worst - best)
 
     def lp_gap(self, runs: Sequence[Run]) -> Average:
         """How far the LP relaxation lies under the best value, in per cent."""
         return average(_percent(self.best(run), run.lp_bound, self.best(run)) for run in runs)
 
     def ranking(self) -> list[tuple[str, list[Run]]]:
-        """By share proved, then share with a schedule, then ARPD, then time."""
+        """Provers by their proofs, and heuristics by their values.
 
-        def standing(entry: tuple[str, list[Run]]) -> tuple[float, ...]:
-            runs = attempted(entry[1])
-            if not runs:
-                return (math.inf,)
-            proved, scheduled = (
-                counts(runs)[Status.OPTIMAL],
-                sum(run.value is not None for run in runs),
-            )
-            averages = (self.arpd(runs), proof_time(runs), mean_time(runs))
-            return (
-                -proved / len(runs),
-                -scheduled / len(runs),
-                *(round(a.value or 0, 9) for a in averages),
-            )
+        A heuristic stands before the first prover whose values are worse than its own.
+        """
+        runs = self.by_method(attempted(self.runs))
 
-        return sorted(self.by_method(self.runs).items(), key=standing)
+        def by_proofs(method: str) -> tuple[float, ...]:
+            own = runs[method]
+            share = counts(own)[Status.OPTIMAL] / max(len(own), 1)
+            return -share, *self.standing(own), _rounded(proof_time(own)), _rounded(mean_time(own))
 
-    def by_instance(
-        self,
-        objective: Goal,
-        figure: Callable[[Run], float | None],
-        over_seeds: Callable[[list[float]], float] = fmean,
-    ) -> dict[str, list[float]]:
-        """By method, one figure for each instance on which every method has it."""
-        known = [(run, figure(run)) for run in attempted(self.of(objective))]
-        found: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-        for run, value in known:
-            if value is not None:
-                found[self.labels[run.variant]][run.fingerprint].append(value)
+        def by_values(method: str) -> tuple[float, ...]:
+            return *self.standing(runs[method]), _rounded(mean_time(runs[method]))
+
+        ranked: list[str] = []
+        heuristics = sorted((m for m in self.methods if m in self.heuristics), key=by_values)
+        for prover in sorted((m for m in self.methods if m not in self.heuristics), key=by_proofs):
+            standing = self.standing(runs[prover])
+            while heuristics and self.standing(runs[heuristics[0]]) < standing:
+                ranked.append(heuristics.pop(0))
+            ranked.append(prover)
+        return [(method, runs[method]) for method in [*ranked, *heuristics]]
+
+    def standing(self, runs: Sequence[Run]) -> tuple[float, float]:
+        """How good their values are, the lower the better: the share without one, then ARPD."""
+        if not runs:
+            return math.inf, math.inf
+        return sum(run.value is None for run in runs) / len(runs), _rounded(self.arpd(runs))
+
+    def samples(self, runs: Iterable[Run]) -> "Samples":
+        """Of one objective's runs, those on the instances that all their methods share."""
+        found = {
+            method: grouped(own, lambda run: run.fingerprint)
+            for method, own in self.taking_part(runs).items()
+        }
         common = sorted(set.intersection(*map(set, found.values()))) if found else []
+        matrices: dict[str, list[str]] = defaultdict(list)
+        for instance in common:
+            name = next(iter(found.values()))[instance][0].instance
+            matrix = self._matrices.get(instance) or matrix_by_name(name) or instance
+            matrices[matrix].append(instance)
+        return Samples(found, list(matrices.values()))
+
+    def valued(self, objective: Goal) -> "Samples":
+        return self.samples(run for run in self.of(objective) if self.deviation(run) is not None)
+
+    def tested(self, objective: Goal) -> dict[str, tuple["Samples", dict[str, list[float]]]]:
+        """What is worth a test: the provers' times if any has a proof, and values unless all do."""
+        runs, found = attempted(self.of(objective)), {}
+        if counts(provers := self.of_provers(runs))[Status.OPTIMAL]:
+            samples = self.samples(provers)
+            found[TIME] = samples, samples.means(lambda run: run.proof_seconds)
+        if len(runs) > counts(provers)[Status.OPTIMAL]:
+            samples = self.valued(objective)
+            found[VALUE] = samples, samples.means(lambda run: self.deviation(run) or 0)
+        return found
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Runs as a test may count them: one sample for each matrix of times.
+
+    The seeds of an instance are not independent, and nor are the instances that differ only in
+    their no-idle machines or other rules.
+    """
+
+    runs: Mapping[str, Mapping[str, list[Run]]]  # by method and fingerprint
+    matrices: list[list[str]]  # the fingerprints of each
+
+    @property
+    def instances(self) -> int:
+        return sum(map(len, self.matrices))
+
+    @property
+    def share_times(self) -> bool:
+        return self.instances > len(self.matrices)
+
+    def __str__(self) -> str:
+        instances, count = counted(self.instances, "instance"), len(self.matrices)
+        if not self.share_times:
+            return instances
+        return f"{count:,} {'matrix' if count == 1 else 'matrices'} of times ({instances})"
+
+    def means(
+        self, figure: Callable[[Run], float], over_seeds: Callable[[list[float]], float] = fmean
+    ) -> dict[str, list[float]]:
+        """By method, the figure's mean for each matrix."""
         return {
-            m: [over_seeds(found[m][one]) for one in common] for m in self.methods if m in found
+            method: [
+                fmean(over_seeds(list(map(figure, own[instance]))) for instance in instances)
+                for instances in self.matrices
+            ]
+            for method, own in self.runs.items()
         }
 
-    def tested(self, objective: Goal) -> dict[str, dict[str, list[float]]]:
-        """What is worth a test: times if any run has a proof, and values if any has none."""
-        proved = {run.status is Status.OPTIMAL for run in attempted(self.of(objective))}
-        figures: dict[str, Callable[[Run], float | None]] = {
-            **({TIME: lambda run: run.proof_seconds} if True in proved else {}),
-            **({VALUE: self.deviation} if False in proved else {}),
-        }
-        return {name: self.by_instance(objective, figure) for name, figure in figures.items()}
+
+def _rounded(found: Average) -> float:
+    """For sorting, so that the last bits of a sum decide nothing."""
+    return round(found.value or 0, 9)
 
 
 def deviation_name(objectives: Iterable[Goal]) -> str:

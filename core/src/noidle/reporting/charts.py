@@ -13,14 +13,13 @@ from noidle.problem.result import Status
 from noidle.reporting.aggregate import (
     Average,
     Field,
-    attempted,
     counts,
     deviation_name,
     grouped,
     proof_time,
 )
 from noidle.reporting.document import number_cell
-from noidle.reporting.quality import SHARES, convergence, interval
+from noidle.reporting.quality import SHARES, convergence, interval, mean_deviations
 from noidle.reporting.runs import Run
 
 if TYPE_CHECKING:
@@ -94,9 +93,8 @@ def averages(series: Mapping[str, Mapping[str, Average]], unit: str) -> "Figure"
 def proof_ratios(field: Field, objective: Goal) -> dict[str, list[float]]:
     """Each run's time to a proof over the fastest on its instance and seed; infinite with none."""
     ratios: dict[str, list[float]] = {}
-    for runs in grouped(
-        attempted(field.of(objective)), lambda run: (run.fingerprint, run.seed)
-    ).values():
+    attempts = field.of_provers(field.of(objective))
+    for runs in grouped(attempts, lambda run: (run.fingerprint, run.seed)).values():
         times = [
             max(run.seconds, _SHORTEST_SECONDS) if run.status is Status.OPTIMAL else math.inf
             for run in runs
@@ -146,7 +144,8 @@ def growth(field: Field, objective: Goal) -> "Figure":
     """The time to a proof, size by size. Lines join the sizes that have as many jobs."""
     from matplotlib.ticker import FuncFormatter
 
-    sizes = dict(sorted(grouped(field.of(objective), lambda run: (run.jobs, run.machines)).items()))
+    attempts = field.of_provers(field.of(objective))
+    sizes = dict(sorted(grouped(attempts, lambda run: (run.jobs, run.machines)).items()))
     jobs = np.array([size[0] for size in sizes])
     # With one size for each number of jobs, one line joins them all.
     groups = jobs if len(set(jobs)) < len(jobs) else np.zeros_like(jobs)
@@ -157,10 +156,11 @@ def growth(field: Field, objective: Goal) -> "Figure":
             times = [proof_time(field.by_method(runs)[method]).value for runs in sizes.values()]
             shown = np.maximum(np.array(times, float), _SHORTEST_SECONDS)
             for group in np.unique(groups) if np.isfinite(shown).any() else ():
-                places, label = np.flatnonzero(groups == group), method * bool(group == groups[0])
+                places = np.flatnonzero(groups == group)
+                label = method if group == groups[0] else None
                 axes.plot(places, shown[places], marker=".", label=label, **_line_of(field, method))
         labels = [f"{size[0]}x{size[1]}" for size in sizes]
-        axes.set_xticks(range(len(sizes)), labels, rotation=90 * (len(sizes) > 8))
+        axes.set_xticks(range(len(sizes)), labels, rotation=90 if len(sizes) > 8 else 0)
         axes.set(yscale="log", xlabel="jobs x machines", ylabel="time to a proof (s)")
         axes.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
         axes.grid(axis="y", color="#e4e4e4")
@@ -170,7 +170,7 @@ def growth(field: Field, objective: Goal) -> "Figure":
 
 
 def intervals(field: Field, objective: Goal) -> "Figure":
-    found = {m: interval(own) for m, own in field.by_instance(objective, field.deviation).items()}
+    found = {m: interval(own) for m, own in mean_deviations(field, objective).items()}
     methods = sorted(found, key=lambda method: found[method][0])
     with figure_style():
         figure, axes = _bar_axes(methods, 0.35)
@@ -188,7 +188,8 @@ def converging(field: Field, objective: Goal) -> "Figure":
         for method, curve in convergence(field, objective).items():
             style = {"marker": "o", "markevery": [-1], "clip_on": False, **_line_of(field, method)}
             axes.step(shares, curve, where="post", label=method, **style)
-        axes.set(xlim=(0, 100), xlabel="share of the time limit (%)", ylabel="mean deviation (%)")
+        axes.set(xlim=(0, 100), xlabel="share of the time limit (%)")
+        axes.set_ylabel(f"{deviation_name([objective])} (%)")
         axes.set_ylim(bottom=0)
         axes.grid(color="#e4e4e4")
         figure.legend(loc="outside right center", frameon=False)

@@ -7,15 +7,17 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from noidle.errors import counted
-from noidle.problem.objective import Goal, Tardiness
+from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.result import Status
 from noidle.reporting import charts, tables
 from noidle.reporting.aggregate import (
     SHIFT_SECONDS,
     TIME,
     VALUE,
-    Average,
     Field,
+    Samples,
+    attempted,
+    counts,
     deviation_name,
     final_gap,
     grouped,
@@ -30,7 +32,7 @@ from noidle.reporting.document import (
     Table,
 )
 from noidle.reporting.findings import findings
-from noidle.reporting.quality import quality_table
+from noidle.reporting.quality import mean_deviations, quality_table
 from noidle.reporting.runs import Study, conflicts
 from noidle.reporting.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
 
@@ -42,16 +44,17 @@ _Parts = list[str | Alert | Table | Chart]
 
 def study_report(study: Study, full: bool = True, only: Sequence[str] = ()) -> Document:
     """Findings and the thesis's tables; if `full`, also gaps, sizes, tests and the set-up."""
-    field = Field(study.runs, only)
+    field = Field(study.runs, only, study.matrices)
     sections = [Section("Summary", _summary(field, study, full), closes_in_the_terminal=True)]
     if study.runs:
         sections.append(Section("Definitions", _definitions(field)))
-        for objective in field.objectives:
+        objectives = [one for one in field.objectives if attempted(field.of(one))]
+        for objective in objectives:
             parts = _thesis_parts(field, objective) + (
                 _further_parts(field, objective) if full else []
             )
             sections.append(Section(tables.TITLES[objective], parts, names_its_tables=True))
-        if len(field.objectives) > 1:
+        if len(objectives) > 1:
             title = "The two objectives" if len(field.objectives) == 2 else "The objectives"
             sections.append(Section(title, _both_objectives(field)))
     if any(run.status is Status.ERROR for run in field.runs):
@@ -81,13 +84,21 @@ def _summary(field: Field, study: Study, with_tests: bool) -> _Parts:
 
 def _definitions(field: Field) -> _Parts:
     runs = field.runs
-    parts: _Parts = [
-        "Counts are optimal/feasible/no-solution. Time-outs "
-        "count at the limit, and overruns in full. ARPD is the mean deviation from the best "
-        "value known. An average "
-        "covers the stated number of runs, unless another follows it in brackets. Time to a proof "
-        f"is a geometric mean shifted by {SHIFT_SECONDS:g} s, with unproved runs at the limit."
-    ]
+    sentences = []
+    if tables.outcomes_tell(field, runs):
+        sentences.append("Counts are optimal/feasible/no-solution.")
+    sentences.append("Time-outs count at the limit, and overruns in full.")
+    if any(isinstance(objective, Objective) for objective in field.objectives):
+        sentences.append("ARPD is the mean deviation from the best value known.")
+    sentences.append(
+        "An average covers the stated number of runs, unless another follows it in brackets."
+    )
+    if counts(field.of_provers(runs))[Status.OPTIMAL]:
+        sentences.append(
+            f"Time to a proof is a geometric mean shifted by {SHIFT_SECONDS:g} s, with unproved "
+            "runs at the limit."
+        )
+    parts: _Parts = [" ".join(sentences)]
     if any(isinstance(objective, Tardiness) for objective in field.objectives):
         parts.append(
             "For tardiness, RDI is the mean relative deviation index: 0 for the best value of any "
@@ -109,91 +120,116 @@ def _definitions(field: Field) -> _Parts:
     return parts
 
 
-def _averages(
-    field: Field, objectives: list[Goal], measure: tables.Measure
-) -> dict[str, dict[str, Average]]:
-    return {
+def _bars(
+    field: Field, objectives: list[Goal], key: str, title: str, unit: str, measure: tables.Measure
+) -> _Parts:
+    """A chart of averages, unless no bar would have any length."""
+    methods = field.taking_part(run for run in field.runs if run.objective in objectives)
+    averages = {
         objective.value: {
-            method: measure(runs) for method, runs in field.by_method(field.of(objective)).items()
+            method: measure([run for run in runs if run.objective is objective])
+            for method, runs in methods.items()
         }
         for objective in objectives
     }
+    if not any(one.value for own in averages.values() for one in own.values()):
+        return []
+    return [Chart(key, title, partial(charts.averages, averages, unit))]
 
 
 def _thesis_parts(field: Field, objective: Goal) -> _Parts:
-    name = tables.TITLES[objective]
-    parts: _Parts = [
-        tables.by_size(field, objective, "counts", "Optimal / feasible / no solution", None),
-        Chart(
-            f"{objective}-counts",
-            f"{name}: outcomes",
-            partial(charts.outcomes, field.by_method(field.of(objective))),
-        ),
-    ]
+    name, runs = tables.TITLES[objective], field.of(objective)
+    parts: _Parts = []
+    if tables.outcomes_tell(field, runs):
+        parts.append(tables.by_size(field, runs, "counts", "Optimal / feasible / no solution"))
+        draw = partial(charts.outcomes, field.taking_part(runs))
+        parts.append(Chart(f"{objective}-counts", f"{name}: outcomes", draw))
     for key, title, measure in (
         ("time", "Mean time (s)", mean_time),
         ("arpd", f"{deviation_name([objective])} (%)", field.arpd),
     ):
-        draw = partial(charts.averages, _averages(field, [objective], measure), title)
-        parts.append(tables.by_size(field, objective, key, title, measure))
-        parts.append(Chart(f"{objective}-{key}", f"{name}: {title}", draw))
+        if measure(runs).runs:
+            parts.append(tables.by_size(field, runs, key, title, measure))
+        parts += _bars(field, [objective], f"{objective}-{key}", f"{name}: {title}", title, measure)
     return parts
 
 
 def _further_parts(field: Field, objective: Goal) -> _Parts:
-    runs, tested, name = field.of(objective), field.tested(objective), tables.TITLES[objective]
-    measures: list[tuple[str, str, tables.Measure]] = [
-        *[("proof time", "Time to a proof, shifted geometric mean (s)", proof_time)]
-        * (TIME in tested),
-        ("gap", "Mean final gap between value and bound (%)", final_gap),
-        ("LP gap", "Root LP bound, mean distance below the best value (%)", field.lp_gap),
-    ]
-    parts: _Parts = [
-        tables.by_size(field, objective, key, title, measure)
-        for key, title, measure in measures
-        if measure(runs).runs
-    ]
-
-    def chart(key: str, title: str, draw: Callable[[Field, Goal], "Figure"]) -> None:
-        parts.append(
-            Chart(f"{objective}-{key}", f"{name}: {title}", partial(draw, field, objective))
-        )
-
-    if sizes := tables.model_sizes(field, objective):
-        parts.append(sizes)
-    if TIME in tested:
-        if len({run.seed for run in runs}) > 1:
-            parts.append(tables.by_seed(field, objective))
-        if len({(run.jobs, run.machines) for run in runs}) > 1:
-            chart("growth", "time against size", charts.growth)
-        chart("profile", "performance profile", charts.profile)
-    if VALUE in tested and (table := quality_table(field, objective)):
-        parts.append(table)
-        chart("intervals", "mean deviations with 95% intervals", charts.intervals)
-        chart("convergence", "convergence", charts.converging)
-    for what, figures in tested.items():
-        if comparison := compare(figures):
-            parts.append(_verdict(what, comparison))
-            parts += (
-                table(objective, what, comparison) for table in (tables.mean_ranks, tables.pairs)
-            )
-        elif (excuse := _no_test(figures)) not in parts:
-            parts.append(excuse)
+    tested = field.tested(objective)
+    parts = _of_proofs(field, objective)
+    if VALUE in tested:
+        parts += _of_values(field, objective)
+    for what, (samples, figures) in tested.items():
+        parts += [one for one in _test(objective, what, samples, figures) if one not in parts]
     return parts
 
 
-def _no_test(figures: dict[str, list[float]]) -> str:
+def _chart(
+    field: Field, objective: Goal, key: str, title: str, draw: Callable[[Field, Goal], "Figure"]
+) -> Chart:
+    name = tables.TITLES[objective]
+    return Chart(f"{objective}-{key}", f"{name}: {title}", partial(draw, field, objective))
+
+
+def _of_proofs(field: Field, objective: Goal) -> _Parts:
+    runs, chart = field.of_provers(field.of(objective)), partial(_chart, field, objective)
+    has_proofs = counts(runs)[Status.OPTIMAL] > 0
+    parts: _Parts = []
+    if has_proofs:
+        title = "Time to a proof, shifted geometric mean (s)"
+        parts.append(tables.by_size(field, runs, "proof time", title, proof_time))
+    if final_gap(runs).value:
+        title = "Mean final gap between value and bound (%)"
+        parts.append(tables.by_size(field, runs, "gap", title, final_gap))
+    if field.lp_gap(runs).runs:
+        title = "Root LP bound, mean distance below the best value (%)"
+        parts.append(tables.by_size(field, runs, "LP gap", title, field.lp_gap))
+    if sizes := tables.model_sizes(field, objective):
+        parts.append(sizes)
+    if has_proofs and len({run.seed for run in runs}) > 1:
+        parts.append(tables.by_seed(field, objective))
+    if has_proofs and len({(run.jobs, run.machines) for run in runs}) > 1:
+        parts.append(chart("growth", "time against size", charts.growth))
+    if has_proofs and len(field.taking_part(runs)) > 1:
+        parts.append(chart("profile", "performance profile", charts.profile))
+    return parts
+
+
+def _of_values(field: Field, objective: Goal) -> _Parts:
+    if (table := quality_table(field, objective)) is None:
+        return []
+    parts: _Parts = [table]
+    chart = partial(_chart, field, objective)
+    means = mean_deviations(field, objective).values()
+    if any(len(own) > 1 and any(own) for own in means):
+        parts.append(chart("intervals", "mean deviations with 95% intervals", charts.intervals))
+    # Where every run went straight to the best value, each curve lies on the axis.
+    runs = field.of(objective)
+    if any(field.deviation(run, value) for run in runs for _, value in run.steps[:1]):
+        parts.append(chart("convergence", "convergence", charts.converging))
+    return parts
+
+
+def _test(objective: Goal, what: str, samples: Samples, figures: dict[str, list[float]]) -> _Parts:
     if len(figures) < 2:
-        return "No test of significance: there is no second method to compare."
-    common = counted(len(next(iter(figures.values()))), "instance")
-    return (
-        f"No test of significance: too few instances. All methods ran on {common}; "
-        f"{FEWEST_INSTANCES} are needed."
-    )
+        return [f"No test of the {what}: there is no second method to compare."]
+    if (comparison := compare(figures)) is None:
+        lacking = "independent instances" if samples.share_times else "instances"
+        return [
+            f"No test of significance: too few {lacking}. The methods have {samples} in common; "
+            f"{FEWEST_INSTANCES} are needed."
+        ]
+    if len(set(map(tuple, figures.values()))) == 1:
+        return [f"Over {samples}, the methods do not differ at all in {what}."]
+    return [
+        _verdict(what, comparison, samples),
+        tables.mean_ranks(objective, what, comparison, samples),
+        tables.pairs(objective, what, comparison),
+    ]
 
 
-def _verdict(what: str, comparison: Comparison) -> str:
-    over, real = f"Over {comparison.instances} instances", comparison.real
+def _verdict(what: str, comparison: Comparison, samples: Samples) -> str:
+    over, real = f"Over {samples}", comparison.real
     if comparison.friedman is None:
         (pair,) = comparison.pairs
         does, it_is = (
@@ -216,19 +252,15 @@ def _verdict(what: str, comparison: Comparison) -> str:
 
 
 def _both_objectives(field: Field) -> _Parts:
-    totals = {objective.value: field.of(objective) for objective in field.objectives}
-    parts: _Parts = [
-        tables.side_by_side(field),
-        Chart(
-            "objectives-counts",
-            "Outcomes by objective, over all methods",
-            partial(charts.outcomes, totals),
-        ),
-    ]
-    for key, title, measure in (
+    parts: _Parts = [tables.side_by_side(field)]
+    if tables.outcomes_tell(field, field.runs):
+        totals = {objective.value: field.of(objective) for objective in field.objectives}
+        title = "Outcomes by objective, over all methods"
+        parts.append(Chart("objectives-counts", title, partial(charts.outcomes, totals)))
+    for key, unit, measure in (
         ("time", "Mean time (s)", mean_time),
         ("arpd", f"{deviation_name(field.objectives)} (%)", field.arpd),
     ):
-        draw = partial(charts.averages, _averages(field, field.objectives, measure), title)
-        parts.append(Chart(f"objectives-{key}", f"{title} by objective", draw))
+        title = f"{unit} by objective"
+        parts += _bars(field, field.objectives, f"objectives-{key}", title, unit, measure)
     return parts

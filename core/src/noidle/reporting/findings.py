@@ -1,5 +1,6 @@
 """What a study shows, in a few sentences."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 
@@ -17,51 +18,88 @@ from noidle.reporting.aggregate import (
 from noidle.reporting.document import number_cell
 from noidle.reporting.runs import Run
 from noidle.reporting.significance import compare
+from noidle.study.edits import is_edited
 
 
 def findings(field: Field, with_tests: bool) -> str:
-    ranked = {method: runs for method, own in field.ranking() if (runs := attempted(own))}
+    ranked = {method: runs for method, runs in field.ranking() if runs}
     if not ranked:
         return ""
-    (first, best), *others = ranked.items()
-    sentences = [f"{first} {'ranks first, and ' * bool(others)}{_record(field, best)}."]
-    if others:
-        sentences.append(f"Next, {others[0][0]} {_record(field, others[0][1])}.")
-        sentences += _certainty(field, first, others[0][0]) if with_tests else []
-    if len({len(runs) for runs in ranked.values()}) > 1:
+    sentences = _leaders(field, ranked, with_tests)
+    cases = {
+        frozenset((run.fingerprint, run.objective, run.seed) for run in runs)
+        for runs in ranked.values()
+    }
+    if len(cases) > 1:
         sentences.append("The methods did not all make the same runs, so compare with care.")
     empty = {method: sum(run.value is None for run in runs) for method, runs in ranked.items()}
     if lacking := [f"{method} in {counted(n, 'run')}" for method, n in empty.items() if n]:
         sentences.append(f"No schedule came from {listing(lacking, 6)}.")
-    return " ".join([*sentences, *_overruns(field), *_hardest(field), *_lone_claims(field)])
+    sentences += [*_versions(ranked), *_overruns(field)]
+    if field.of_provers(field.runs):
+        sentences += [*_hardest(field), *_lone_claims(field)]
+    return " ".join(sentences)
 
 
-def _record(field: Field, runs: Sequence[Run]) -> str:
-    proved, deviation = counts(runs)[Status.OPTIMAL], field.arpd(runs).value
+def _leaders(field: Field, ranked: dict[str, list[Run]], with_tests: bool) -> list[str]:
+    """Of the first two. A method without any schedule has won nothing."""
+    scoring = [m for m, runs in ranked.items() if any(run.value is not None for run in runs)]
+    if not scoring:
+        return []
+    first, *others = scoring
+    record = _record(field, first, ranked[first])
+    if len(ranked) == 1:
+        return [f"{first} {record}."]
+    sentences = [f"{first} ranks first, and {record}."]
+    if others:
+        second = others[0]
+        sentences.append(f"Next, {second} {_record(field, second, ranked[second])}.")
+        are_level = field.standing(ranked[first]) == field.standing(ranked[second])
+        if are_level and {first, second} <= field.heuristics:
+            sentences.append("Their values are as good, so only their times set them apart.")
+        if with_tests:
+            sentences += _certainty(field, first, second)
+    return sentences
+
+
+def _record(field: Field, method: str, runs: Sequence[Run]) -> str:
+    proved, deviation = counts(runs)[Status.OPTIMAL], field.arpd(runs)
+    name, percent = deviation_name(field.objectives), number_cell(deviation.value).text
+    if method in field.heuristics:
+        return f"has an {name} of {percent}% over {counted(deviation.runs, 'run')}"
     words = f"proved {proved:,} of {counted(len(runs), 'run')}"
     if proved:
         words += f", with a time to a proof of {number_cell(proof_time(runs).value).text} s"
-    if proved < len(runs) and deviation is not None:
-        words += f"; its {deviation_name(field.objectives)} is {number_cell(deviation).text}%"
+    if proved < len(runs) and deviation.value is not None:
+        words += f"; its {name} is {percent}%"
     return words
 
 
 def _certainty(field: Field, first: str, second: str) -> list[str]:
-    """Whether the first one's lead could be chance."""
+    """Whether the first one's lead could be chance, or is even the other's."""
     found: dict[str, list[str]] = {}
     for objective in field.objectives:
-        for what, figures in field.tested(objective).items():
+        for what, (_, figures) in field.tested(objective).items():
             if {first, second} <= figures.keys() and (comparison := compare(figures)):
-                leads = any(
-                    (pair.better, pair.worse) == (first, second) for pair in comparison.real
-                )
+                real = {(pair.better, pair.worse) for pair in comparison.real}
                 how = "faster to a proof" if what == TIME else "better in value"
-                words = f"{'' if leads else 'not '}significantly {how}"
+                if (first, second) in real:
+                    words = f"{first} is significantly {how} than {second}"
+                elif (second, first) in real:
+                    words = f"{second} is significantly {how} than {first}"
+                else:
+                    words = f"{first} is not significantly {how} than {second}"
                 found.setdefault(words, []).append(objective.replace("-", " "))
-    return [
-        f"For {' and '.join(goals)}, {first} is {how} than {second}."
-        for how, goals in found.items()
-    ]
+    return [f"For {' and '.join(goals)}, {words}." for words, goals in found.items()]
+
+
+def _versions(ranked: dict[str, list[Run]]) -> list[str]:
+    sentences = []
+    for method, runs in ranked.items():
+        codes = {run.code for run in runs}
+        if any(is_edited(one, other) for one, other in itertools.combinations(codes, 2)):
+            sentences.append(f"The runs of {method} come from different versions of its code.")
+    return sentences
 
 
 def _overruns(field: Field) -> list[str]:
@@ -72,18 +110,20 @@ def _overruns(field: Field) -> list[str]:
         for method, runs in late.items()
         if (worst := max(runs, key=lambda run: run.seconds / run.limit, default=None))
     ]
-    return [f"Some runs overran their time limit: {'; '.join(named)}."] * bool(named)
+    return [f"Some runs overran their time limit: {'; '.join(named)}."] if named else []
 
 
 def _lone_claims(field: Field) -> list[str]:
     proved = (run for run in field.runs if run.status is Status.OPTIMAL)
     cases = grouped(proved, lambda run: (run.fingerprint, run.objective)).values()
+    if not cases:
+        return []
     claimants = [{run.variant.method for run in runs} for runs in cases]
     alone = Counter(min(methods) for methods in claimants if len(methods) == 1)
     names = listing(f"{method} {count:,}" for method, count in alone.most_common())
-    trust = f" ({names}), whose bound is taken on trust" * bool(alone)
+    trust = f" ({names}), whose bound is taken on trust" if alone else ""
     optima = f"{alone.total():,} of {len(cases):,} optima"
-    return [f"{optima} were claimed by one method alone{trust}."] * bool(cases)
+    return [f"{optima} were claimed by one method alone{trust}."]
 
 
 def _hardest(field: Field) -> list[str]:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from statistics import fmean, stdev
 
 from noidle.problem.objective import Goal
-from noidle.reporting.aggregate import Field, attempted, deviation_name
+from noidle.reporting.aggregate import Field, deviation_name
 from noidle.reporting.document import Cell, Table, count_cell, number_cell
 from noidle.reporting.runs import Run
 
@@ -39,32 +40,41 @@ def convergence(field: Field, objective: Goal) -> dict[str, list[float]]:
         found = field.deviation(run, known[-1]) if known else None
         return math.nan if found is None else found
 
-    groups = field.by_method(run for run in field.of(objective) if run.value is not None)
-    return {
-        method: [fmean(deviation(run, share) for run in runs) for share in SHARES]
-        for method, runs in groups.items()
-        if runs
-    }
+    samples = field.valued(objective)
+    if not samples.matrices:
+        return {}
+    means = [samples.means(partial(deviation, share=share)) for share in SHARES]
+    return {method: [fmean(found[method]) for found in means] for method in samples.runs}
+
+
+def mean_deviations(
+    field: Field, objective: Goal, over_seeds: Callable[[list[float]], float] = fmean
+) -> dict[str, list[float]]:
+    """By method, one for each matrix of times."""
+    return field.valued(objective).means(lambda run: field.deviation(run) or 0, over_seeds)
 
 
 def quality_table(field: Field, objective: Goal) -> Table | None:
-    """On the instances for which every method has a value. Seeds count as one sample."""
-
-    def over_seeds(choose: Callable[[list[float]], float]) -> dict[str, list[float]]:
-        return field.by_instance(objective, field.deviation, choose)
-
-    means, runs = over_seeds(fmean), field.by_method(attempted(field.of(objective)))
-    if not (count := len(next(iter(means.values()), []))):
+    """Each column covers the same runs: those with a value, where every method has one."""
+    samples, means = field.valued(objective), mean_deviations(field, objective)
+    if not samples.matrices:
         return None
-    seeded = len({run.seed for run in field.of(objective)}) > 1
-    extremes, rows = [over_seeds(min), over_seeds(max)] * seeded, []
+    further: dict[str, dict[str, list[float]]] = {}
+    if any(len(seeds) > 1 for own in samples.runs.values() for seeds in own.values()):
+        further["Best seed"] = mean_deviations(field, objective, min)
+        further["Worst seed"] = mean_deviations(field, objective, max)
+    further["Primal integral"] = samples.means(partial(primal_integral, field))
+    covered = {"Instances": samples.instances}
+    if samples.share_times:
+        covered["Matrices"] = len(samples.matrices)
+    rows = []
     for method in sorted(means, key=lambda method: fmean(means[method])):
         mean, half = interval(means[method])
-        ends = (None if half is None else mean + sign * half for sign in (-1, 1))
-        integral = fmean(primal_integral(field, run) for run in runs[method])
-        figures = (mean, *ends, *(fmean(one[method]) for one in extremes), integral)
-        rows.append([Cell(method), count_cell(count), *map(number_cell, figures)])
-    seeds = ["Best seed", "Worst seed"] * seeded
-    headers = ["Method", "Instances", "Mean", "From", "To", *seeds, "Primal integral"]
-    title = f"{deviation_name([objective])} with its 95% interval, and the primal integral (%)"
-    return Table(f"{objective} quality", title, headers, rows)
+        ends = [] if half is None else [mean - half, mean + half]
+        figures = (mean, *ends, *(fmean(column[method]) for column in further.values()))
+        rows.append([Cell(method), *map(count_cell, covered.values()), *map(number_cell, figures)])
+    title, headers = deviation_name([objective]), ["Method", *covered, "Mean"]
+    if len(samples.matrices) > 1:
+        title, headers = f"{title} with its 95% interval,", [*headers, "From", "To"]
+    title += " and the primal integral (%)"
+    return Table(f"{objective} quality", title, [*headers, *further], rows)

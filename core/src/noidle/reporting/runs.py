@@ -4,8 +4,8 @@ import json
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from noidle.errors import counted, note
 from noidle.problem.naming import pattern_of
 from noidle.problem.objective import Goal
 from noidle.problem.result import Result, Status, is_an_overrun
+from noidle.reporting.matrices import Matrices
 from noidle.study.environment import Environment
-from noidle.study.store import read_manifest, read_runs, study_folder
+from noidle.study.store import StoredRun, read_manifest, read_runs, study_folder
 
 # A solver may stop just short of its limit.
 _AT_THE_LIMIT = 0.97
@@ -55,14 +56,22 @@ class Run:
     size: tuple[int, ...] | None = None
     message: str | None = None
     solver_setup: str = ""
+    # Where a study has recorded them: the method's kind, and a digest of its code.
+    heuristic: bool | None = None
+    code: str | None = None
+
+    @property
+    def timed_out(self) -> bool:
+        return self.status is not Status.OPTIMAL and self.seconds >= _AT_THE_LIMIT * self.limit
 
     @property
     def charged_seconds(self) -> float:
         """The run's time, with a time-out counted at the limit, unless it overran."""
         if is_an_overrun(self.seconds, limit := self.limit):
             return self.seconds
-        timed_out = self.status is not Status.OPTIMAL and self.seconds >= _AT_THE_LIMIT * limit
-        return limit if timed_out or self.status is Status.NO_SOLUTION else min(self.seconds, limit)
+        if self.timed_out or self.status is Status.NO_SOLUTION:
+            return limit
+        return min(self.seconds, limit)
 
     @property
     def proof_seconds(self) -> float:
@@ -75,6 +84,8 @@ class Study:
     runs: list[Run]
     environments: Sequence[Environment] = ()
     workers: Sequence[int] = ()
+    # By fingerprint, a name that the instances with the same times share.
+    matrices: Mapping[str, str] = field(default_factory=dict)
 
 
 def slim(result: Result) -> Run:
@@ -119,6 +130,8 @@ def slim(result: Result) -> Run:
         else (size.binaries, size.variables - size.binaries, size.constraints, size.nonzeros),
         message=result.message,
         solver_setup=sys.intern(setup) if result.solver_version else "",
+        heuristic=result.heuristic if isinstance(result, StoredRun) else None,
+        code=result.code if isinstance(result, StoredRun) else None,
     )
 
 
@@ -127,13 +140,15 @@ def load_study(parts: Iterable[Path | Result]) -> Study:
     runs: dict[tuple[object, ...], Run] = {}
     environments: list[Environment] = []
     workers: set[int] = set()
-    repeats = 0
+    repeats, matrices = 0, Matrices()
     for part in parts:
         if isinstance(part, Path):
             manifest = read_manifest(folder := study_folder(part))
             environments += [one for one in manifest.environments if one not in environments]
             workers.update(manifest.workers)
-        for run in map(slim, read_runs(folder) if isinstance(part, Path) else [part]):
+        for result in read_runs(folder) if isinstance(part, Path) else [part]:
+            matrices.learn(result, folder if isinstance(part, Path) else None)
+            run = slim(result)
             key: tuple[object, ...] = (
                 run.instance,
                 run.fingerprint,
@@ -151,7 +166,7 @@ def load_study(parts: Iterable[Path | Result]) -> Study:
             runs[key] = run
     if repeats:
         note(f"{counted(repeats, 'run')} stored more than once; the last that ended well counts")
-    return Study(list(runs.values()), environments, sorted(workers))
+    return Study(list(runs.values()), environments, sorted(workers), matrices.by_fingerprint)
 
 
 def conflicts(runs: Iterable[Run]) -> list[str]:

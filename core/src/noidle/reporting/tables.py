@@ -10,6 +10,7 @@ from noidle.reporting.aggregate import (
     VALUE,
     Average,
     Field,
+    Samples,
     attempted,
     average,
     counts,
@@ -49,12 +50,18 @@ def counts_cell(runs: Sequence[Run]) -> Cell:
     return Cell(text, {status.value: found[status] for status in Status})
 
 
-def by_size(field: Field, objective: Goal, key: str, title: str, measure: Measure | None) -> Table:
-    """Sizes down, methods across; without a measure, the counts of outcomes."""
-    runs = field.of(objective)
+def outcomes_tell(field: Field, runs: Sequence[Run]) -> bool:
+    """Whether counts say anything. That a heuristic met its bound does not."""
+    return bool(field.of_provers(runs)) or any(run.value is None for run in attempted(runs))
+
+
+def by_size(
+    field: Field, runs: list[Run], key: str, title: str, measure: Measure | None = None
+) -> Table:
+    """Of one objective's runs: sizes down, methods across; without a measure, the outcomes."""
     # A measure such as the LP gap does not apply to every method.
     methods = [
-        m for m, own in field.by_method(runs).items() if measure is None or measure(own).runs
+        m for m, own in field.taking_part(runs).items() if measure is None or measure(own).runs
     ]
     rows = []
     for size, group in {**field.by_size(runs), "All": runs}.items():
@@ -65,14 +72,15 @@ def by_size(field: Field, objective: Goal, key: str, title: str, measure: Measur
         ]
         rows.append([Cell(size), count_cell(most), *cells])
     return Table(
-        f"{objective} {key}", title, ["Size", "Runs", *methods], rows, fixed=2, totals=True
+        f"{runs[0].objective} {key}", title, ["Size", "Runs", *methods], rows, fixed=2, totals=True
     )
 
 
 def by_seed(field: Field, objective: Goal) -> Table:
-    rows = []
-    for seed, group in sorted(grouped(field.of(objective), lambda run: run.seed).items()):
-        own = field.by_method(group).values()
+    rows, attempts = [], field.of_provers(field.of(objective))
+    methods = list(field.taking_part(attempts))
+    for seed, group in sorted(grouped(attempts, lambda run: run.seed).items()):
+        own = [field.by_method(group)[method] for method in methods]
         most = max(map(len, own))
         rows.append(
             [
@@ -82,7 +90,7 @@ def by_seed(field: Field, objective: Goal) -> Table:
             ]
         )
     title = "Time to a proof by seed, shifted geometric mean (s)"
-    return Table(f"{objective} seeds", title, ["Seed", "Runs", *field.methods], rows, fixed=2)
+    return Table(f"{objective} seeds", title, ["Seed", "Runs", *methods], rows, fixed=2)
 
 
 def model_sizes(field: Field, objective: Goal) -> Table | None:
@@ -103,10 +111,11 @@ def side_by_side(field: Field) -> Table:
     short = dict(zip(GOALS, ("Cmax", "sumC", "sumT", "Tmax"), strict=True))
     own = {objective: field.by_method(field.of(objective)) for objective in field.objectives}
     most = max(len(runs) for methods in own.values() for runs in methods.values())
+    with_counts = list(own) if outcomes_tell(field, field.runs) else []
     rows = [
         [
             Cell(method),
-            *(counts_cell(own[objective][method]) for objective in own),
+            *(counts_cell(own[objective][method]) for objective in with_counts),
             *(
                 average_cell(measure(own[objective][method]), most)
                 for measure in (mean_time, field.arpd)
@@ -116,7 +125,9 @@ def side_by_side(field: Field) -> Table:
         for method in field.methods
     ]
     headers = [
-        f"{what or deviation_name([o])} {short[o]}" for what in ("Counts", "Time", "") for o in own
+        *(f"Counts {short[objective]}" for objective in with_counts),
+        *(f"Time {short[objective]}" for objective in own),
+        *(f"{deviation_name([objective])} {short[objective]}" for objective in own),
     ]
     *names, last = (f"{objective.replace('-', ' ')} ({short[objective]})" for objective in own)
     title = f"{', '.join(names)} and {last}, {counted(most, 'run')} each"
@@ -125,31 +136,31 @@ def side_by_side(field: Field) -> Table:
 
 
 def ranking(field: Field) -> Table:
-    rows = []
-    for place, (method, every) in enumerate(field.ranking(), 1):
-        runs = attempted(every)
-        averages = (field.arpd(runs), mean_time(runs), proof_time(runs))
-        rows.append(
-            [
-                count_cell(place),
-                Cell(method),
-                count_cell(len(runs)),
-                counts_cell(runs),
-                *(average_cell(found, len(runs)) for found in averages),
-            ]
-        )
     deviation = deviation_name(field.objectives)
-    headers = ["#", "Method", "Runs", "Counts", f"{deviation} (%)", "Time (s)", "To proof (s)"]
-    return Table(
-        "ranking",
-        f"Ranking by share proved, share with a schedule, {deviation}, then time",
-        headers,
-        rows,
-        fixed=2,
-    )
+    columns: dict[str, Callable[[list[Run]], Cell]] = {"Runs": lambda runs: count_cell(len(runs))}
+    if outcomes_tell(field, field.runs):
+        columns["Counts"] = counts_cell
+    columns[f"{deviation} (%)"] = lambda runs: average_cell(field.arpd(runs), len(runs))
+    columns["Time (s)"] = lambda runs: average_cell(mean_time(runs), len(runs))
+    provers = field.of_provers(field.runs)
+    if counts(provers)[Status.OPTIMAL]:
+        columns["To proof (s)"] = lambda runs: average_cell(
+            proof_time(field.of_provers(runs)), len(runs)
+        )
+    rows = [
+        [count_cell(place), Cell(method), *(cell(runs) for cell in columns.values())]
+        for place, (method, runs) in enumerate(field.ranking(), 1)
+    ]
+    if not provers:
+        title = f"Ranking by share with a schedule, {deviation}, then time"
+    elif len(provers) < len(attempted(field.runs)):
+        title = f"Ranking of provers by share proved, and of heuristics by {deviation}"
+    else:
+        title = f"Ranking by share proved, share with a schedule, {deviation}, then time"
+    return Table("ranking", title, ["#", "Method", *columns], rows, fixed=2)
 
 
-def mean_ranks(objective: Goal, what: str, comparison: Comparison) -> Table:
+def mean_ranks(objective: Goal, what: str, comparison: Comparison, samples: Samples) -> Table:
     order = sorted(comparison.mean_ranks, key=comparison.mean_ranks.__getitem__)
     beats = {(pair.better, pair.worse) for pair in comparison.real}
     rows = [
@@ -161,7 +172,7 @@ def mean_ranks(objective: Goal, what: str, comparison: Comparison) -> Table:
         for method in order
     ]
     headers = ["Method", "Mean rank", f"Significantly {_SIDES[what][0].lower()} than"]
-    title = f"{what.capitalize()} on {comparison.instances} instances"
+    title = f"{what.capitalize()} on {samples}"
     return Table(f"{objective} {_SIDES[what][2]}ranks", title, headers, rows)
 
 
