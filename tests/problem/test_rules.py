@@ -46,6 +46,7 @@ VALUES = {
     "closed": (((), CLOSED), ((), CLOSED), (CLOSED,)),
     "past": (PAST, PAST, PAST[1:]),
     "previous": ((2, 0), (1,), (2, 0)),
+    "may_stand": (15, 15, 15),
 }
 every = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.field)
 
@@ -65,8 +66,8 @@ def test_each_field_of_a_shop_is_a_rule_or_known_to_be_none():
 def test_a_wrong_shape_is_refused_and_a_neutral_value_says_nothing(rule):
     value = VALUES[rule.field][0]
     with pytest.raises(InputError, match=rule.field):
-        changed(PLAIN, **{rule.field: value + value[:1]})
-    if "position" not in rule.axes and rule.field != "past":
+        changed(PLAIN, **{rule.field: value + value[:1] if rule.axes else [value]})
+    if rule.axes and "position" not in rule.axes and rule.field != "past":
         neutral = changed(PLAIN, **{rule.field: neutral_like(rule, value)})
         assert neutral == changed(PLAIN, **{rule.field: ()})
 

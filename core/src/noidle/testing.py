@@ -77,6 +77,7 @@ _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
     "past": lambda rng, shop, span: [
         Past(now=1, free=rng.randint(1, span), running=rng.random() < 0.6) for _ in shop.no_idle
     ],
+    "may_stand": lambda rng, shop, span: rng.randint(1, span),
 }
 
 
@@ -248,7 +249,8 @@ def _smallest(
 def _simpler(shop: Instance) -> Iterator[Instance]:
     """The shop less a kind of data, less a job, less a machine, or with one time lowered."""
     times = [list(job) for job in shop.times]
-    yield from (changed(shop, **{rule.field: ()}) for rule in given_rules(shop) if rule.name)
+    for rule in (rule for rule in given_rules(shop) if rule.name):
+        yield changed(shop, **{rule.field: () if rule.axes else rule.neutral})
     if shop.unit.decimals and not shop.start:
         yield changed(shop, unit={})
     for job in range(shop.jobs if shop.jobs > 1 else 0):

@@ -35,8 +35,8 @@ def by_the_tree_alone(shop, objective):
     tree.bound_the_root()
     record.judge(record.order)
     tree.prove(10**12)
-    assert (record.standstill_bound, record.bound) == (record.standstill, record.value)
-    return record.standstill, record.value
+    assert (record.excess_bound, record.bound) == (record.excess, record.value)
+    return record.excess, record.value
 
 
 def enumerated(shop, objective):

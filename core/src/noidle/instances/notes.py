@@ -12,7 +12,7 @@ from noidle.problem.naming import MachineChoice
 # The command sets this. Elsewhere, options are keywords.
 speaks_of_flags = ContextVar("speaks_of_flags", default=False)
 _FLAG = re.compile(
-    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-all|-first)?)(?: (jobs|machines|'[.,]')(?![\w-]))?"""
+    r"""(?<![\w'"-])--(no-)?([a-z]+(?:-all|-first|-stand)?)(?: (jobs|machines|'[.,]')(?![\w-]))?"""
 )
 
 

@@ -171,6 +171,8 @@ def from_document(data: Any, name: str) -> Instance:
 
 
 def _listed(rule: Rule, data: dict[str, Any]) -> Any:
+    if not rule.axes:
+        return data.get(rule.field) or rule.neutral
     parts = [value := data.get(rule.field) or []]
     for axis in rule.axes:
         if not all(isinstance(part, list | tuple) for part in parts):

@@ -17,6 +17,7 @@ _UNIT = re.compile(
     r"\s*[(\[](in )?(m?s|secs?|seconds|(?i:min(s|utes)?|h(rs?|ours)?|days)|d|h+:mm(:ss)?)\.?"
     r"((/| per | / )[^()]*)?[)\]]$"
 )
+_LISTED_STOPS = 4
 
 
 class Totals(NamedTuple):
@@ -79,19 +80,33 @@ def machine_totals(
 
 
 def standstill_in_words(instance: Instance, totals: Sequence[Totals], result: Result | None) -> str:
-    stops = [
-        f"{one.name} stands from {in_full(moment(instance, since))} for {in_words(instance, time)}"
-        for one in totals
-        for since, time in one.stops
-    ]
-    if not stops or result is None or result.standstill_bound is None:
-        return listing(stops, 6) + "." * bool(stops)
-    least = in_words(instance, instance.unit.ticks(result.standstill_bound), at_least=True)
-    total = in_words(instance, sum(length for one in totals for _, length in one.stops))
-    proved = "proved to be the least"
-    if result.standstill != result.standstill_bound:
-        proved = "not " + proved + f", which is {least} or more" * bool(result.standstill_bound)
-    return f"{listing(stops, 6)}. That is {f'{total} in all, and ' * bool(stops[1:])}{proved}."
+    """The longest gaps first. Empty if no machine stands."""
+    stops = [(length, since, one.name) for one in totals for since, length in one.stops]
+    if not stops:
+        return ""
+    stops.sort(key=lambda stop: (-stop[0], stop[1]))
+    text = ", ".join(
+        f"{name} stands from {in_full(moment(instance, since))} for {in_words(instance, length)}"
+        for length, since, name in stops[:_LISTED_STOPS]
+    )
+    if rest := stops[_LISTED_STOPS:]:
+        text += f", and {len(rest)} more of up to {in_words(instance, rest[0][0])}"
+    total = sum(length for length, _, _ in stops)
+    verdicts = [f"{in_words(instance, total)} in all"] if len(stops) > 1 else []
+    if total <= instance.may_stand:
+        verdicts.append(f"within the {in_words(instance, instance.may_stand)} that is free")
+    elif result is not None and result.standstill_bound is not None:
+        verdicts.append(_whether_it_is_least(instance, result.standstill_bound, result.standstill))
+    return f"{text}. That is {', and '.join(verdicts)}." if verdicts else f"{text}."
+
+
+def _whether_it_is_least(instance: Instance, bound: float, standstill: float | None) -> str:
+    if bound == standstill:
+        return "proved to be the least"
+    if not bound:
+        return "not proved to be the least"
+    least = in_words(instance, instance.unit.ticks(bound), at_least=True)
+    return f"not proved to be the least, which is {least} or more"
 
 
 def machine_keys(instance: Instance, totals: Sequence[Totals]) -> dict[str, Any]:

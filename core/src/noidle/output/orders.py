@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from noidle.errors import counted, listing
 from noidle.problem.calendar import briefly, in_full, moment
-from noidle.problem.instance import Instance, Ticks, counts_of
+from noidle.problem.instance import Instance, Ticks
+from noidle.problem.lengths import in_words as in_words
 from noidle.problem.objective import Tardiness
 from noidle.problem.posing import job_ends, lateness, overdue_jobs
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 from noidle.problem.timing import earliest_times
 from noidle.problem.unit import Unit
-
-_SPANS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
 
 
 class Order(NamedTuple):
@@ -57,22 +55,6 @@ def orders_of(schedule: Schedule) -> list[Order]:
     return timed_orders(*times_of(schedule))
 
 
-def in_words(
-    instance: Instance, ticks: int, unit: Unit | None = None, at_least: bool = False
-) -> str:
-    """A length of time in its two largest units, such as "2 d 20 h", if the unit is known."""
-    unit = unit or instance.unit
-    seconds = ticks * (unit.model_copy(update={"name": counts_of(instance)}).seconds or 0)
-    if seconds < 1 or (unit.clock and seconds < _SPANS[0][1]):
-        return unit.text(ticks) + f" {counts_of(instance)}" * bool(seconds and not unit.clock)
-    step = next((small for (_, large), (_, small) in pairwise(_SPANS) if seconds >= large), 1)
-    left, parts = (int if at_least else round)(seconds / step) * step, []
-    for name, size in _SPANS:
-        count, left = divmod(left, size)
-        parts += [f"{count} {name}"] * bool(count)
-    return " ".join(parts)
-
-
 def exactly(instance: Instance, ticks: int, unit: Unit) -> str:
     """As the input spells it, and in words."""
     text, words = unit.text(ticks), in_words(instance, ticks, unit)
@@ -109,9 +91,14 @@ def verdict_in_words(instance: Instance, result: Result) -> str | None:
         return None
     least = in_words(instance, result.unit.ticks(result.bound), result.unit, at_least=True)
     is_delay = result.objective is Tardiness.MAX and not instance.weights
-    limit = " from here with the least standstill" if instance.past else " after this opening"
-    claim = f"Not {every} can be on time" + limit * bool(instance.first)
-    return claim + f": in any plan, one is at least {least} late" * is_delay + "."
+    claim = f"Not {every} can be on time"
+    if instance.past:
+        claim += " from here without more standstill"
+    elif instance.first:
+        claim += " after this opening"
+    if is_delay:
+        claim += f": in any plan, one is at least {least} late"
+    return f"{claim}."
 
 
 def overdue_in_words(

@@ -101,7 +101,8 @@ class Answer:
     bound: int | None = None
     value: int | None = None
     nodes: int | None = None
-    # With a past. `bound` then holds for orders that stand no longer than this one.
+    # When planning again, less standstill wins unless both are within `may_stand`. So `bound`
+    # need only hold for sequences whose standstill is free, or at most that of `order`.
     standstill_bound: int = 0
 
 

@@ -65,7 +65,10 @@ def check_enumerable(instance: Instance) -> None:
 def enumerate_orders(
     instance: Instance, objectives: Iterable[Goal] = tuple(Objective)
 ) -> dict[Goal, Distribution]:
-    """Of the orders with the shop's opening and the least standstill, in `value_unit`'s ticks."""
+    """In `value_unit`'s ticks, of the sequences that have the shop's opening.
+
+    When planning again, only those count whose standstill is the least, or is free.
+    """
     check_enumerable(instance)
     values: dict[Goal, list[Ticks]] = {objective: [] for objective in objectives}
     dated = posed(instance, Tardiness.TOTAL) if set(values) & set(Tardiness) else instance
@@ -84,7 +87,7 @@ def enumerate_orders(
                 costs = weights[orders] * np.maximum(ends - due[orders], 0)
             found.append(costs.sum(axis=0) if objective in SUMS else costs.max(axis=0))
     stood = np.concatenate(standstills)
-    least = stood == stood.min()
+    least = stood <= max(stood.min(), instance.may_stand)
     return {
         objective: Distribution(
             *np.unique(np.concatenate(found)[least], return_counts=True),

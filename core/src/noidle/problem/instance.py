@@ -5,7 +5,7 @@ import hashlib
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -47,6 +47,10 @@ class Origin:
     settings: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
     # By job: its end in the previous plan, if that had it.
     previous_ends: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
+    # By the names of job and machine: the start and the end that a planner typed, or None.
+    actual_times: Mapping[tuple[str, str], Sequence[dt.datetime | None]] = field(
+        default_factory=dict, compare=False
+    )
 
 
 class Instance(Schema):
@@ -56,6 +60,7 @@ class Instance(Schema):
     default to "1".."n" and "M1".."Mm", and `no_idle` to every machine. `due` and `release` count
     ticks from the `start`, and `first` has the indices of the jobs that open every order.
     `waits` is like `times`; `setups`, `hours`, `closed` and `past` have one entry a machine.
+    `may_stand` is the standstill that is free when planning again.
     """
 
     name: str = "shop"
@@ -75,6 +80,7 @@ class Instance(Schema):
     closed: tuple[tuple[tuple[NaiveDatetime, NaiveDatetime], ...], ...] = ()
     past: tuple[Past, ...] = ()
     previous: tuple[NonNegativeInt, ...] = ()
+    may_stand: NonNegativeInt = 0
     _origin: Origin = Origin()
 
     @field_validator("setups", mode="before")
@@ -260,13 +266,21 @@ def given_rules(instance: Instance) -> list[Rule]:
     return [rule for rule in RULES if rule.is_given(getattr(instance, rule.field))]
 
 
+def excess(instance: Instance, standstill: int) -> int:
+    """The part of a standstill that is not free, and so ranks before the objective."""
+    return max(standstill - instance.may_stand, 0)
+
+
 def spelled_rules(instance: Instance, tardiness_only: bool) -> str:
     """For a fingerprint: all of each format version that it has any of, so old ones stay."""
     rules = [rule for rule in RULES if rule.version > 1 and rule.tardiness_only == tardiness_only]
     rules = [rule for rule in rules if rule.field != "previous"]  # It changes no value.
+    additions = [rule.field for rule in rules if rule.is_an_addition]
+    rules = [rule for rule in rules if not rule.is_an_addition]
     versions = {rule.version for rule in rules if getattr(instance, rule.field)}
     values = (getattr(instance, rule.field) for rule in rules if rule.version in versions)
     text = "".join(f" {tuple(getattr(one, '_identity', one) for one in v)}" for v in values)
+    text += "".join(f" {name}={value}" for name in additions if (value := getattr(instance, name)))
     dated = (instance.hours or instance.closed) and not tardiness_only
     return f"{text} {instance.start} {instance.unit.seconds}" if dated else text
 

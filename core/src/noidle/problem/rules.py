@@ -17,7 +17,7 @@ _TIMES = ("times", "now", "free", "starts", "ends", "setup_starts", "setups")
 
 @dataclass(frozen=True)
 class Rule:
-    """Its value is nested tuples, one level an axis, and is empty where it says nothing."""
+    """Its value is nested tuples, one level an axis, and is empty or 0 where it says nothing."""
 
     field: str  # of `Instance`, and the key in JSON
     axes: tuple[Axis, ...]  # entries by position are jobs, and may be fewer than the jobs
@@ -32,8 +32,12 @@ class Rule:
     name: str | None = None
     alias: str | None = None
     lack: str = ""
+    # A fingerprint names it only where a shop has it, so that those of other shops stay.
+    is_an_addition: bool = False
 
     def entries(self, value: Any) -> Iterator[Any]:
+        if not self.axes:
+            return iter([value])
         for _ in self.axes[1:]:
             value = (entry for part in value for entry in part)
         return iter(value)
@@ -143,5 +147,6 @@ RULES = (
     _of_a_works("past", ("machine",), None, "a plan that has begun", is_time=True),
     # Any method may pass over the order that is preferred among equal ones.
     Rule("previous", ("position",), neutral=None, version=3),
+    _of_a_works("may_stand", (), 0, "--may-stand", is_time=True, is_an_addition=True),
 )
 TIMED = (TIMES, *(rule for rule in RULES if rule.is_time))

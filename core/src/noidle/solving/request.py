@@ -3,12 +3,14 @@
 import dataclasses
 import os
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Self
 
 from noidle.errors import gathering_notes, note
 from noidle.instances.sources import from_times, read, with_options
 from noidle.plugins.clock import Clock
 from noidle.plugins.hints import asking_for
+from noidle.problem.clock_changes import clock_change_note
 from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.objective import Goal, Tardiness, parse_objective
 from noidle.problem.result import Result, Settings
@@ -17,9 +19,10 @@ from noidle.solving.choice import Plan, plan
 from noidle.solving.overdue import with_the_others
 from noidle.solving.run import run
 from noidle.solving.solvers import options_for, solver_name
+from noidle.solving.standstill import ask_for_more_standstill
 from noidle.solving.tracing import Progress
 
-# For each of the two questions about overdue orders: of the time limit, and at most.
+# For each side question, as about overdue orders or more standstill: of the time limit, and at most.
 _QUESTION_SHARE, _QUESTION_SECONDS = 0.05, 3.0
 
 
@@ -74,15 +77,33 @@ class Request:
         result = run(
             self.plan, self.instance, self.objective, self.settings, progress, verbose, clock
         )
-        final = with_the_others(result, self._least_worst)
-        last = [(final.seconds, final.value, final.bound)] * bool(result.trace)
-        return final.model_copy(update={"trace": (*result.trace[:-1], *last)})
+        final = with_the_others(result, partial(self._ask, Tardiness.MAX))
+        final, advice = ask_for_more_standstill(final, partial(self._ask, self.objective))
+        final = _with_note(final, advice)
+        if final.schedule is not None:
+            final = _with_note(final, clock_change_note(final.schedule))
+        if not result.trace:
+            return final
+        last = final.seconds, final.value, final.bound
+        return final.model_copy(update={"trace": (*result.trace[:-1], last)})
 
-    def _least_worst(self, shop: Instance) -> Result:
+    def _ask(self, objective: Goal, shop: Instance) -> Result:
+        """A short run of the same method on a side question."""
         seconds = min(_QUESTION_SHARE * self.settings.time_limit, _QUESTION_SECONDS)
         settings = self.settings.model_copy(update={"time_limit": seconds})
         with gathering_notes():
-            return run(self.plan, shop, Tardiness.MAX, settings)
+            return run(self.plan, shop, objective, settings)
+
+
+def _with_note(result: Result, message: str | None) -> Result:
+    """Said now, and kept for the files that the plan is written to."""
+    if message is None or result.schedule is None:
+        return result
+    note(message)
+    shop = result.schedule.instance
+    shop = with_origin(shop, notes=(*origin_of(shop).notes, message))
+    schedule = result.schedule.model_copy(update={"instance": shop})
+    return result.model_copy(update={"notes": (*result.notes, message), "schedule": schedule})
 
 
 def _instance(shop: Any, goal: Goal, /, **hints: Any) -> Instance:

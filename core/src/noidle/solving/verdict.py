@@ -6,7 +6,7 @@ from typing import Any
 
 from noidle.errors import InputError, quote
 from noidle.plugins.methods import Answer
-from noidle.problem.instance import Instance
+from noidle.problem.instance import Instance, excess
 from noidle.problem.objective import Goal
 from noidle.problem.posing import objective_ticks
 from noidle.problem.schedule import Schedule
@@ -26,13 +26,18 @@ class Verdict:
 
     @property
     def proved(self) -> bool:
-        reached = self.bound, self.standstill_bound
-        return self.value is not None and (self.value, self.standstill) == reached
+        if self.schedule is None or self.value != self.bound:
+            return False
+        return self.standstill <= max(self.standstill_bound, self.schedule.instance.may_stand)
+
+    @property
+    def _excess(self) -> int:
+        return excess(self.schedule.instance, self.standstill) if self.schedule else 0
 
     def combined(self, other: "Verdict") -> "Verdict":
         """The better schedule and the better bound of two runs."""
-        if self.schedule and other.schedule and self.standstill != other.standstill:
-            return min(self, other, key=lambda one: one.standstill)
+        if self.schedule and other.schedule and self._excess != other._excess:
+            return self if self._excess < other._excess else other
         better = other.value is not None and (self.value is None or other.value < self.value)
         best = other if better else self
         bound = max((b for b in (self.bound, other.bound) if b is not None), default=None)

@@ -84,7 +84,7 @@ def noidle_algorithms() -> Iterator[Algorithm]:
             lazy=True,
             heuristic=name != "exact",
             objectives=(*Objective, *Tardiness),
-            supports=("setups", "waits", "hours", "closed", "past"),
+            supports=("setups", "waits", "hours", "closed", "past", "may_stand"),
             mixed_shops=True,
             release_dates=True,
             weights=True,

@@ -14,6 +14,7 @@ from noidle.plugins.hints import Hints
 from noidle.problem.instance import Instance
 from noidle.problem.rules import RULES
 from noidle_files.cells.grid import Source, tidy
+from noidle_files.layouts import parallel
 from noidle_files.layouts.matrix import as_chosen, from_matrix, with_rules_of
 from noidle_files.layouts.other_json import (
     ReadRows,
@@ -73,7 +74,7 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
         with contextlib.suppress(InputError), gathering_notes():
             newer = {**data, "format_version": 3}
             return noted(lambda: [_from_document(newer, source, read_rows)])[0]
-    if "past" in known and (data.get("past") or data.get("previous")):
+    if "past" in known and any(map(data.get, ("past", "previous", "may_stand"))):
         try:
             return as_chosen(from_document(data, source.name), source.hints)
         except InputError as error:
@@ -82,6 +83,7 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
     if not is_table(times):
         from_matrix(times, within)  # It names the fault.
     size = (len(times), len(times[0]))[:: -1 if source.hints.rows == "machines" else 1]
+    parallel.check_keys({key: data[key] for key in data if key not in known}, size, source)
     jobs, machines = _names(data, "jobs", size[0], label), _names(data, "machines", size[1], label)
     dated = {key: option for key, option in _OPTIONS.items() if key in known}
     within = dataclasses.replace(within, hints=_with_keys(source.hints, data, dated, label))

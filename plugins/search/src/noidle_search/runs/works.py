@@ -1,6 +1,7 @@
 """Who searches a shop with the rules of a works, or a sum that no other prover takes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
@@ -17,7 +18,7 @@ from noidle_search.tours.rows import is_a_tour, make_rows
 from noidle_search.tuning import Tuning
 from noidle_search.works import plain
 from noidle_search.works.annealing import Annealer, first_order
-from noidle_search.works.shop import Works, has_rules_of_a_works, make_works
+from noidle_search.works.shop import Works, has_rules_of_a_works, least_standstill, make_works
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
 
@@ -36,7 +37,8 @@ def run(
     record = Standings(options, order, tuning)
     with off_the_clock(options.untimed, options.should_stop):
         _search(name, shop, objective, works, record, placed)
-    return record.answer()
+    standstill_bound = least_standstill(record.excess_bound, shop.may_stand)
+    return replace(record.answer(), standstill_bound=standstill_bound)
 
 
 def prepare(name: str, shop: Instance, objective: Goal) -> None:
@@ -66,7 +68,8 @@ def _search(
     name: str, shop: Instance, objective: Goal, works: Works, record: Standings, placed: int
 ) -> None:
     is_tardiness, tuning = isinstance(objective, Tardiness), record.tuning
-    has_ties, is_plain = is_tardiness or bool(shop.previous), not has_rules_of_a_works(shop)
+    has_ties = is_tardiness or bool(shop.previous or shop.may_stand)
+    is_plain = not has_rules_of_a_works(shop)
     threads = range(1 if name == "neh" else record.options.threads)
     annealers = [Annealer(works, record, is_tardiness, thread) for thread in threads]
     record.judge = annealers[0].offer

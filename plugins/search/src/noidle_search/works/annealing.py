@@ -16,6 +16,7 @@ from noidle_search.works.shop import Works
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import (
     COST,
+    EXCESS,
     FIGURES,
     FRONTS,
     MAKESPAN,
@@ -67,7 +68,7 @@ class Annealer:
         emphasis = np.zeros(FIGURES)
         # In a sum, a delay costs many jobs.
         scale = self._weight * (1 if works.worst else 2.5 * jobs**0.5)
-        emphasis[[STANDSTILL, COST, FRONTS]] = 100 * jobs * self._weight, 1, 0.3 * scale
+        emphasis[[EXCESS, COST, FRONTS]] = 100 * jobs * self._weight, 1, 0.3 * scale
         emphasis[TOTAL] = 0.5 / jobs * (works.worst and is_tardiness)
         self._heat = _HOTTEST * self._time * scale
         self._walk = Walk(
@@ -132,7 +133,13 @@ class Annealer:
         """Among orders of the best value, look for one that ranks higher."""
         walk, record, jobs = self._walk, self._record, len(self._walk.order)
         work = min(200 * jobs**2 * self._evaluation, most)
-        ties = [MOVED] * bool(record.figures[MOVED]) + [TOTAL] * self._works.worst + [MAKESPAN]
+        open_ties = {
+            STANDSTILL: record.figures[STANDSTILL] > 0 and record.excess == 0,
+            MOVED: record.figures[MOVED] > 0,
+            TOTAL: self._works.worst,
+            MAKESPAN: True,
+        }
+        ties = [figure for figure, is_open in open_ties.items() if is_open]
         for figure in ties:
             walk.emphasis[:], walk.order[:] = 0, record.order
             walk.emphasis[[figure, FRONTS]] = (self._time if figure == MOVED else 1), 0.1

@@ -17,6 +17,7 @@ from noidle_search.works.shop import HELD_BACK, MAY_IDLE, Works
 from noidle_search.works.timing import (
     Bench,
     cost_of,
+    excess_of,
     load_up,
     make_bench,
     moment,
@@ -58,7 +59,7 @@ def make_node(works: Works, order: Array) -> Node:
 
 @step
 def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> tuple[int, int]:
-    """The least standstill and the least cost. `target` is that of the deadlines."""
+    """The least excess of standstill, and the least cost. `target` is that of the deadlines."""
     bench, order, standstill, part = node.bench, node.order, 0, 0
     for position in range(len(order)):
         job = order[position]
@@ -72,7 +73,7 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         if depth < len(order):
             front, delay = _span_the_rest(works, tables, node, machine, depth, load, delay, row)
             if works.worst and _misses_a_deadline(works, tables.deadlines, node, machine):
-                return standstill, target + 1
+                return excess_of(works, standstill), target + 1
             _pass_the_rest_on(works, node, machine, depth)
         if delay > works.delays[1, machine]:
             return NEVER, NEVER
@@ -85,7 +86,7 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         # Set-ups fill time that would count as delay.
         if works.modes[machine] != MAY_IDLE and works.first_rows[machine]:
             node.label[part], part = -load, part + 1
-    return standstill, _cost(works, tables, node, depth)
+    return excess_of(works, standstill), _cost(works, tables, node, depth)
 
 
 @step

@@ -35,6 +35,7 @@ class Works(NamedTuple):
     delays: Array  # [least or most, machine]: its work that is neither a job nor a set-up
     fixed: int  # how many jobs the opening has
     worst: bool  # whether the largest cost counts, and not the sum
+    may_stand: int  # so much standstill is free
 
 
 def has_rules_of_a_works(shop: Instance) -> bool:
@@ -70,7 +71,13 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
         np.array([[0] * shop.machines, [NEVER] * shop.machines], np.int64),
         len(shop.first),
         objective in (Objective.MAKESPAN, Tardiness.MAX),
+        shop.may_stand,
     )
+
+
+def least_standstill(least_excess: int, may_stand: int) -> int:
+    """A bound on the standstill, from one on the part of it that is not free."""
+    return least_excess + may_stand if least_excess else 0
 
 
 def _setups(shop: Instance, pasts: list[Past]) -> tuple[Array, Array, Array, Array]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from noidle import Answer
 from noidle_search.kernels.arrays import NEVER, Array
-from noidle_search.works.shop import HELD_BACK, RUNNING, Clock, Works
+from noidle_search.works.shop import HELD_BACK, RUNNING, Clock, Works, least_standstill
 
 
 def try_every_order(works: Works, first: tuple[int, ...]) -> Answer:
@@ -24,9 +24,10 @@ def try_every_order(works: Works, first: tuple[int, ...]) -> Answer:
     ranks = works.ranks[orders]
     moved = np.where(ranks < 0, 0, np.abs(ranks + 1 - np.cumsum(ranks >= 0, axis=0))).sum(axis=0)
     values = costs.max(axis=0) if works.worst else costs.sum(axis=0)
-    best = np.lexsort([ready.max(axis=0), costs.sum(axis=0), moved, values, standstill])[0]
-    value = int(values[best])
-    return Answer(orders[:, best].tolist(), value, value, standstill_bound=int(standstill[best]))
+    excess = np.maximum(standstill - works.may_stand, 0)
+    best = np.lexsort([ready.max(axis=0), costs.sum(axis=0), moved, standstill, values, excess])[0]
+    value, least = int(values[best]), least_standstill(int(excess[best]), works.may_stand)
+    return Answer(orders[:, best].tolist(), value, value, standstill_bound=least)
 
 
 def _timed(works: Works, machine: int, jobs: Array, ready: Array) -> tuple[Array, Array]:

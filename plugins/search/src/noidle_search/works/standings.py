@@ -1,17 +1,16 @@
-"""The record of a works, where the least standstill comes before the objective."""
+"""The record of a works, where standstill that is not free comes before the objective."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
-from noidle import Answer, Options
+from noidle import Options
 from noidle_search.kernels.arrays import NEVER, Array
 from noidle_search.record import Record
 from noidle_search.tuning import Tuning
-from noidle_search.works.timing import COST, FIGURES, STANDSTILL
+from noidle_search.works.timing import COST, EXCESS, FIGURES
 
 
 class Standings(Record):
-    """`bound` holds for the orders that stand no longer than the best."""
+    """`bound` holds for the sequences whose excess of standstill is at most that of the best."""
 
     # Times an order, and enters it.
     judge: Callable[[Array], None]
@@ -19,11 +18,11 @@ class Standings(Record):
     def __init__(self, options: Options, order: Array, tuning: Tuning | None = None) -> None:
         super().__init__(options, 0, tuning=tuning)
         self.order: Array = order.copy()
-        self.figures, self.standstill_bound = [NEVER] * FIGURES, 0
+        self.figures, self.excess_bound = [NEVER] * FIGURES, 0
 
     @property
-    def standstill(self) -> int:
-        return self.figures[STANDSTILL]
+    def excess(self) -> int:
+        return self.figures[EXCESS]
 
     def offer(self, order: Array, value: int) -> None:
         if value < self.value:
@@ -38,8 +37,5 @@ class Standings(Record):
                 self.report()
 
     def chunk(self, until: int) -> int:
-        is_proved = self.bound >= self.value and self.standstill_bound >= self.standstill
+        is_proved = self.bound >= self.value and self.excess_bound >= self.excess
         return 0 if is_proved else self.chunk_beyond_the_proof(until)
-
-    def answer(self) -> Answer:
-        return replace(super().answer(), standstill_bound=self.standstill_bound)

@@ -8,10 +8,11 @@ from noidle_search.kernels.arrays import NEVER, Array, unsigned
 from noidle_search.kernels.compiling import step
 from noidle_search.works.shop import AFTER, BEFORE, CLOSES, HELD_BACK, OPENS, RUNNING, Works
 
-# An order's figures, by which orders rank. MOVED is how far its jobs are from the previous order,
-# TOTAL the sum of its costs, and FRONTS the mean of the machines' last ends, in their work.
-STANDSTILL, COST, MOVED, TOTAL, MAKESPAN, FRONTS = range(6)
-FIGURES = 6
+# A sequence's figures, by which sequences rank. EXCESS is the part of its STANDSTILL that is not
+# free, MOVED how far its jobs are from the previous sequence, TOTAL the sum of its costs, and
+# FRONTS the mean of the machines' last ends, in their work.
+EXCESS, COST, STANDSTILL, MOVED, TOTAL, MAKESPAN, FRONTS = range(7)
+FIGURES = 7
 
 
 class Bench(NamedTuple):
@@ -105,6 +106,11 @@ def standstill_of(works: Works, machine: int, delay: int) -> int:
 
 
 @step
+def excess_of(works: Works, standstill: int) -> int:
+    return max(standstill - works.may_stand, 0)
+
+
+@step
 def cost_of(works: Works, job: int, end: int) -> int:
     return int(works.weights[job] * max(end - works.due[job], 0))
 
@@ -127,7 +133,8 @@ def evaluate(works: Works, bench: Bench, order: Array, length: int) -> int:
         if works.ranks[job] >= 0:
             moved, known = moved + abs(works.ranks[job] - known), known + 1
     figures = bench.figures
-    figures[STANDSTILL], figures[COST] = standstill, worst if works.worst else total
+    figures[EXCESS], figures[STANDSTILL] = excess_of(works, standstill), standstill
+    figures[COST] = worst if works.worst else total
     figures[MOVED], figures[TOTAL], figures[MAKESPAN], figures[FRONTS] = (
         moved,
         total,

@@ -22,7 +22,7 @@ from noidle_search.works.node import Node, Tables, bound, make_node
 from noidle_search.works.pricing import Pricer, can_be_priced, no_prices
 from noidle_search.works.shop import BOXED, HELD_BACK, Clock, Works
 from noidle_search.works.standings import Standings
-from noidle_search.works.timing import COST, STANDSTILL
+from noidle_search.works.timing import COST, EXCESS
 
 # Entries of a search's state: its limits, the least figures that it cut off, and how far it is.
 _LIMITS, _LEAST, _DEPTH, _NODES, _FOUND = 0, 2, 4, 5, 6
@@ -41,7 +41,7 @@ class _Box:
 
 
 class Tree:
-    """It first proves the least standstill, and then the least cost with that."""
+    """It first proves the least excess of standstill, and then the least cost with that."""
 
     def __init__(self, works: Works, record: Standings, horizon: int) -> None:
         self._works, self._record, self._horizon = works, record, horizon
@@ -64,7 +64,7 @@ class Tree:
         self._pricing = self._price()
         self._boxes: list[_Box] = []
         self._box: _Box | None = None
-        self._figure, self._target, self._aim = STANDSTILL, -1, _NO_LIMIT
+        self._figure, self._target, self._aim = EXCESS, -1, _NO_LIMIT
         self._work = self._last_work = 0
         # Where a whole search is short, one pass is the fastest.
         self._step = _NO_LIMIT // 4 * (len(works.due) - works.fixed <= _ONE_PASS_JOBS)
@@ -79,11 +79,11 @@ class Tree:
         self._boxes, self._works = [_Box(delays)], self._works._replace(delays=delays)
 
     def _bound_the_first_node(self) -> None:
-        """With no room for standstill, a search ends there."""
+        """With no room for any excess, a search ends there."""
         self._begin(-1, _NO_LIMIT)
         self._dive(1)
         record, least = self._record, self._state[_LEAST:].tolist()
-        record.standstill_bound = max(record.standstill_bound, least[STANDSTILL])
+        record.excess_bound = max(record.excess_bound, least[EXCESS])
         record.raise_bound(least[COST])
 
     def prove(self, until: int) -> None:
@@ -114,11 +114,11 @@ class Tree:
         """The one with the least bound. If that is over the target, a new pass begins."""
         record, box = self._record, min(self._boxes, key=lambda box: box.bound)
         least, self._box = min(box.bound, self._best), None
-        if self._figure == STANDSTILL:
-            record.standstill_bound = max(record.standstill_bound, least)
-            if record.standstill_bound < record.standstill:
+        if self._figure == EXCESS:
+            record.excess_bound = max(record.excess_bound, least)
+            if record.excess_bound < record.excess:
                 self._box = box
-                self._begin(record.standstill - 1, _NO_LIMIT)
+                self._begin(record.excess - 1, _NO_LIMIT)
             else:
                 self._figure, self._boxes = COST, [_Box(one.delays) for one in self._boxes]
             return
@@ -129,13 +129,13 @@ class Tree:
             self._last_work, self._work = self._work if self._target >= 0 else self._last_work, 0
             self._target = record.bound + self._step - 1
         self._box = box
-        self._begin(record.standstill, min(self._target, record.value - 1))
+        self._begin(record.excess, min(self._target, record.value - 1))
 
-    def _begin(self, standstill: int, cost: int) -> None:
+    def _begin(self, excess: int, cost: int) -> None:
         if self._box is not None:
             self._works = self._works._replace(delays=self._box.delays)
         self._node.order[:], self._nexts[:] = self._record.order, 0
-        self._state[:] = standstill, cost, NEVER, NEVER, self._works.fixed, 0, 0
+        self._state[:] = excess, cost, NEVER, NEVER, self._works.fixed, 0, 0
         self._seen.search[0] += 1
         if self._works.worst and cost != self._aim:
             deadlines = make_deadlines(self._works, self._clocks, cost, self._horizon)
@@ -188,13 +188,13 @@ def dive(
     order, depth, work = node.order, state[_DEPTH], 0
     while work < quota and depth >= works.fixed:
         if not nexts[depth]:
-            standstill, cost = bound(works, tables, node, depth, state[_LIMITS + COST])
+            excess, cost = bound(works, tables, node, depth, state[_LIMITS + COST])
             work += (3 * len(order) - 2 * depth + 6) * (len(works.times) + 1)
             state[_NODES] += 1
-            if standstill > state[_LIMITS + STANDSTILL] or cost > state[_LIMITS + COST]:
-                if cost > state[_LIMITS + COST] or state[_LIMITS + STANDSTILL] < 0:
+            if excess > state[_LIMITS + EXCESS] or cost > state[_LIMITS + COST]:
+                if cost > state[_LIMITS + COST] or state[_LIMITS + EXCESS] < 0:
                     state[_LEAST + COST] = min(state[_LEAST + COST], cost)
-                state[_LEAST + STANDSTILL] = min(state[_LEAST + STANDSTILL], standstill)
+                state[_LEAST + EXCESS] = min(state[_LEAST + EXCESS], excess)
                 depth -= 1
                 continue
             if depth == len(order):

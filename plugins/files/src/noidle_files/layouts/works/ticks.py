@@ -16,7 +16,7 @@ from noidle.problem.instance import (
     rescaled,
     with_origin,
 )
-from noidle.problem.rules import leaves, mapped
+from noidle.problem.rules import TIMED, leaves, mapped
 from noidle.problem.unit import Unit
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import parse_amounts, plain, roughly
@@ -53,9 +53,7 @@ def exact_ticks(
 
 def with_rules(shop: Instance, label: str, **rules: Any) -> Instance:
     """`rules` are fields of the shop. Their times may be fractions of its ticks."""
-    timed = {
-        key: rules[key] for key in ("setups", "waits", "past", "due", "release") if key in rules
-    }
+    timed = {rule.field: rules[rule.field] for rule in TIMED if rule.field in rules}
     given, tick = leaves(list(timed.values())), shop.unit.seconds
     exact = set(given)
     try:
