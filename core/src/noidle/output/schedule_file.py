@@ -19,6 +19,7 @@ from noidle.problem.timing import setup_times
 
 SCHEDULE_FORMAT = "noidle-schedule"
 _COLUMNS = ("position", "job", "machine", "start", "end", "duration")
+ACTUAL_COLUMNS = ("actual_start", "actual_end")
 
 
 def write_json(schedule: Schedule, path: Path, result: Result | None = None) -> None:
@@ -31,17 +32,29 @@ def operations(
     spell: Callable[[int], Value],
     date: Callable[[dt.datetime], Value],
     due: Callable[[Value], Value] = lambda value: value,
+    offers_actual_times: bool = False,
 ) -> Iterator[list[Value]]:
-    """Under their header. The job's due date and lateness stand with its last operation."""
+    """Under their header. The job's due date and lateness stand with its last operation.
+
+    The columns of actual times are there if they are offered, or if a planner has typed any.
+    """
     instance, sequence, starts, ends = times_of(schedule)
     has_setups = bool(instance.setups) or any(any(past.setups) for past in instance.past)
     times = [starts, ends, instance.matrix, *setup_times(instance, sequence, starts)]
-    yield [
-        *_COLUMNS,
-        *["start_at", "end_at"] * bool(instance.start),
-        *["due", "late"] * bool(instance.due),
-        *["setup_start", "setup", "setup_start_at"][: has_setups * (2 + bool(instance.start))],
-    ]
+    actual_times = origin_of(instance).actual_times
+    has_actual_times = offers_actual_times or bool(actual_times)
+    header: list[Value] = list(_COLUMNS)
+    if instance.start:
+        header += ["start_at", "end_at"]
+    if instance.due:
+        header += ["due", "late"]
+    if has_setups:
+        header += ["setup_start", "setup"]
+    if has_setups and instance.start:
+        header.append("setup_start_at")
+    if has_actual_times:
+        header += ACTUAL_COLUMNS
+    yield header
 
     def at(ticks: int) -> Value:
         return date(moment(instance, ticks)) if instance.start else spell(ticks)
@@ -59,7 +72,11 @@ def operations(
                 row += [None, None]
             if has_setups:
                 row += [spell(begins) if setup else None, spell(setup)]
-                row += [at(begins) if setup else None] * bool(instance.start)
+            if has_setups and instance.start:
+                row.append(at(begins) if setup else None)
+            if has_actual_times:
+                typed = actual_times.get((order.name, machine), (None, None))
+                row += [None if when is None else date(when) for when in typed]
             yield row
 
 

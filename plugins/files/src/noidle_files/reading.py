@@ -14,8 +14,8 @@ from noidle_files.cells.grid import Source
 from noidle_files.layouts import arrays, matrix
 from noidle_files.layouts.formats import parse
 from noidle_files.layouts.works.flags import with_flags
-from noidle_files.schedules.past import continued
-from noidle_files.schedules.previous import read_previous
+from noidle_files.schedules.again.past import continued, with_free_standstill
+from noidle_files.schedules.again.previous import read_previous
 
 
 def read_file(path: str, selector: str, hints: Hints) -> tuple[list[Instance], str]:
@@ -49,7 +49,7 @@ def _completed(read: Callable[[Hints], list[Instance]], label: str, hints: Hints
         return [with_flags(shop, Source(label, shop.name, own)) for shop in read(own)]
 
     if hints.previous is None and hints.now is None:
-        return shops(hints)
+        return [with_free_standstill(shop, hints) for shop in shops(hints)]
     plan = read_previous(hints)
     # The plan's start serves a shop that has none of its own.
     try:
@@ -59,4 +59,4 @@ def _completed(read: Callable[[Hints], list[Instance]], label: str, hints: Hints
         found = []
     if not found or found[0].start is None:
         found = shops(hints.model_copy(update={"start": hints.start or plan.start}))
-    return [continued(shop, plan) for shop in found]
+    return [with_free_standstill(continued(shop, plan), hints) for shop in found]

@@ -13,6 +13,7 @@ from noidle.problem.audit import Audit, audit_schedule
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, describe_no_idle, rescaled
 from noidle.problem.limits import MAX_OBJECTIVE
+from noidle.problem.naming import names_like
 from noidle.problem.schedule import Schedule
 from noidle.problem.timing import clock_of
 from noidle.problem.unit import Unit
@@ -149,21 +150,26 @@ def _finder(
     kind: str, names: Sequence[str], used: list[str], source: Source
 ) -> Callable[[str, str], int]:
     """Maps the file's labels to indices: as names, or else as numbers such as 3 or J3."""
-    index = {tidy(name): at for at, name in enumerate(names)}
+    tidied = list(map(tidy, names))
+    index = {name: at for at, name in enumerate(tidied)}
+    folded = set(map(str.casefold, tidied))
     labels = set(used)
     numbered = {label: re.fullmatch(r"\D*(\d{1,9})", label) for label in labels}
     numbers = {label: int(match[1]) for label, match in numbered.items() if match}
     first = min(numbers.values(), default=2)
     complete = first < 2 and sorted(numbers.values()) == list(range(first, first + len(names)))
-    if not labels <= index.keys() and len(numbers) == len(labels) and complete:
+    are_names = all(label.casefold() in folded for label in labels)
+    if not are_names and len(numbers) == len(labels) and complete:
         note(f"{source.label}: its {kind}s are matched to the shop's by number, from {first}")
         index = {label: number - first for label, number in numbers.items()}
 
     def find(label: str, place: str) -> int:
-        if label not in index:
+        if label in index:
+            return index[label]
+        if len(alike := names_like(tidied, label)) != 1:
             raise InputError(
                 f"{place}: the shop has no {kind} {quote(label)}; it has: {listing(names)}"
             )
-        return index[label]
+        return index.setdefault(label, alike[0])
 
     return find

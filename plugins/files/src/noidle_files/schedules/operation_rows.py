@@ -1,7 +1,8 @@
 """Finding the operations in a schedule file made by any tool."""
 
 import dataclasses
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from noidle.errors import InputError
@@ -9,6 +10,8 @@ from noidle.instances.decoding import decode, load
 from noidle.instances.own_json import parse_json
 from noidle.problem.limits import MAX_OPERATIONS
 from noidle_files.cells import workbook
+from noidle_files.cells.books import open_book
+from noidle_files.cells.books.sheet import Book
 from noidle_files.cells.delimited import COMMENT, split_text
 from noidle_files.cells.grid import Row, Source, tidy
 from noidle_files.cells.numbers import plain
@@ -21,7 +24,8 @@ _ROLES = {
     "start": "start starts begin begins from inicio comienzo beginn anfang debut inizio",
     "end": "end ends finish stop completion until fin final ende fine",
 }
-_OWN = ("position", "setup", "setup_start", "setup_start_at")
+_OWN = ("position", "setup", "setup_start", "setup_start_at", "actual_start", "actual_end")
+_FOR_PEOPLE = ("due", "late")
 _HEADER_WITHIN = 30
 _NO_OPERATIONS = ("orders", "stops", "changeovers")
 _NEEDED = "job, machine and start, and optionally end or duration"
@@ -44,6 +48,8 @@ class Operation(NamedTuple):
     setup: str | None = None
     setup_start: str | None = None
     setup_start_at: str | None = None
+    actual_start: str | None = None
+    actual_end: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,23 +60,35 @@ class ScheduleFile:
     separator: str | None = None
     sequence: list[str] | None = None
     claims: Claims = dataclasses.field(default_factory=dict)
+    # The headings of the columns beside the operations that are filled and have no role.
+    unread_columns: Sequence[str] = ()
+    # Reads a workbook's other sheets: each one's title and rows.
+    other_sheets: Callable[[], Iterable[tuple[str, Iterator[Row]]]] = tuple
 
 
 def read_schedule_file(path: str, source: Source) -> ScheduleFile:
     data = load(path)
     if data.startswith(workbook.MAGIC):
-        for rows in workbook.all_sheets(data, source.label):
-            if operations := _from_rows(list(rows), source):
-                return ScheduleFile(operations)
+        book = open_book(data, source.label)
+        for title in book.visible:
+            if file := _from_rows(list(workbook.located(book, title, source)[1]), source):
+                others = functools.partial(_other_sheets, book, title, source)
+                return dataclasses.replace(file, other_sheets=others)
     else:
         text = decode(data, source.label, source.hints.encoding)
         if is_json(text):
             parsed = parse_json(text, source.label, 10 * MAX_OPERATIONS)
             return dataclasses.replace(_from_json(parsed, source), claims=claims_in(parsed))
         separator, rows = split_text(text, source.label, None)
-        if operations := _from_rows(list(rows), source):
-            return ScheduleFile(operations, separator)
+        if file := _from_rows(list(rows), source):
+            return dataclasses.replace(file, separator=separator)
     raise InputError(f"{source.label}: no operations found; a schedule needs the columns {_NEEDED}")
+
+
+def _other_sheets(book: Book, used: str, source: Source) -> Iterator[tuple[str, Iterator[Row]]]:
+    for title in book.visible:
+        if title != used:
+            yield title, workbook.located(book, title, source)[1]
 
 
 def _role(label: str) -> str | None:
@@ -91,7 +109,7 @@ def _roles(labels: Sequence[str]) -> dict[str, int]:
     return roles
 
 
-def _from_rows(rows: list[Row], source: Source) -> list[Operation]:
+def _from_rows(rows: list[Row], source: Source) -> ScheduleFile | None:
     for at, header in enumerate(rows[:_HEADER_WITHIN]):
         roles = _roles(header.cells)
         body = [
@@ -102,10 +120,24 @@ def _from_rows(rows: list[Row], source: Source) -> list[Operation]:
             and not (COMMENT.match(row.filled[0]) and len(row.filled) < 3)
         ]
         if {"job", "machine", "start"} <= roles.keys():
-            return [_operation(source.at(row), row, roles) for row in body]
+            operations = [_operation(source.at(row), row, roles) for row in body]
+            unread = _unread_columns(header, body, roles)
+            return ScheduleFile(operations, unread_columns=unread) if operations else None
         if {"job", "start"} <= roles.keys():
-            return _from_wide(header, body, roles["job"], source)
-    return []
+            operations = _from_wide(header, body, roles["job"], source)
+            return ScheduleFile(operations) if operations else None
+    return None
+
+
+def _unread_columns(header: Row, body: list[Row], roles: dict[str, int]) -> list[str]:
+    width = max((len(row.cells) for row in body), default=0)
+    return [
+        header.cell(column) or f"column {column + 1}"
+        for column in range(width)
+        if column not in roles.values()
+        and header.cell(column) not in _FOR_PEOPLE
+        and any(row.cell(column) for row in body)
+    ]
 
 
 def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -> Operation:
@@ -151,9 +183,10 @@ def _from_json(data: Any, source: Source) -> ScheduleFile:
     )
     for entries in lists:
         if isinstance(entries, list) and entries and all(isinstance(e, dict) for e in entries):
-            return ScheduleFile(
-                [_from_entry(entry, n, source) for n, entry in enumerate(entries, 1)]
-            )
+            operations = [_from_entry(entry, n, source) for n, entry in enumerate(entries, 1)]
+            keys = list({key: None for entry in entries for key in entry})
+            used = {*_FOR_PEOPLE, *(keys[column] for column in _roles(keys).values())}
+            return ScheduleFile(operations, unread_columns=[k for k in keys if k not in used])
     if isinstance(data, dict) and isinstance(data.get("sequence"), list):
         return ScheduleFile([], sequence=[str(job) for job in data["sequence"]])
     raise InputError(f"{source.label}: no sequence, and no list of operations with {_NEEDED}")

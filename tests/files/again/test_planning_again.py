@@ -214,7 +214,7 @@ def test_time_counts_from_the_start_of_the_plan(plan):
         ),
         ({"D_Kiln": {"start": "0", "start_at": "2027-03-08 06:00"}}, "row 9: D has begun on Kiln"),
         (
-            {"B_Kiln": {"start": "125", "start_at": "2027-03-08 08:05"}},
+            {"A_Kiln": {"start": "61", "end": "185"}, "B_Kiln": {"start_at": "2027-03-08 08:05"}},
             "row 5: Kiln cannot work on both",
         ),
         ({"B_Press": {"job": "A"}}, "row 4: A on Press stands twice"),
