@@ -69,6 +69,13 @@ def test_a_row_is_as_high_as_its_longest_text(written):
     assert [sheet.row_dimensions[row].height for row in (1, 2)] == [None, 60]
 
 
+def test_a_sheet_states_its_extent(written):
+    written([["a"], [1, 2, 3]])
+    book = openpyxl.load_workbook("book.xlsx", read_only=True)
+    assert book.active.calculate_dimension() == "A1:C2"
+    book.close()
+
+
 def test_progress_counts_the_rows_of_all_sheets(tmp_path):
     reports = []
     with watched_by(lambda done, total: reports.append((done, total))):

@@ -210,9 +210,12 @@ def _lay_out(sheet: Any, rows: list[Sequence[Value]], content: Sheet) -> None:
         widths[column] = len(_DATE_AND_TIME) + 4
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
+    whole = f"A1:{get_column_letter(max(map(len, rows)))}{len(rows)}"
+    # openpyxl states a sheet's extent if it has this. Without one, it reads the sheet twice.
+    sheet.calculate_dimension = lambda: whole
     sheet.freeze_panes = "A2"
     if content.filtered:
-        sheet.auto_filter.ref = None if brief else f"A1:{get_column_letter(len(widths))}{len(rows)}"
+        sheet.auto_filter.ref = None if brief else whole
         sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     # Smaller type is worth it where it saves pages.
