@@ -1,7 +1,7 @@
 """What a machine of a works may have besides its times: set-ups."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -36,14 +36,20 @@ class Setups(Schema):
         check_setups(size**2)
         if [size] * size != list(map(len, self.times)) or len(known) < len(self.kinds):
             raise InputError(f"times must be {size} rows of {size}, for different kinds or jobs")
-        for kind in (kind for kind in (*self.jobs, self.before) if kind not in {None} | known):
-            raise unknown("kind", str(kind), self.kinds)
+        for kind in (*self.jobs, self.before):
+            if kind is not None and kind not in known:
+                raise unknown("kind", kind, self.kinds)
         check_magnitude(1, self.longest, 0)
         return self
 
     @cached_property
     def longest(self) -> int:
         return max(map(max, self.times), default=0)
+
+    @cached_property
+    def _distinct(self) -> frozenset[int]:
+        """Millions of set-ups mostly have a handful of different times."""
+        return frozenset[int]().union(*self.times)
 
     @cached_property
     def table(self) -> Ticks:
@@ -68,11 +74,17 @@ class Setups(Schema):
             return Setups(**fields_of(self) | {"jobs": [self.jobs[job] for job in kept]})
         return Setups(times=[[self.times[one][other] for other in kept] for one in kept])
 
+    def _mapped(self, change: Callable[[Any], Any]) -> "Setups":
+        """With each different time changed once. It is not checked."""
+        new = {time: change(time) for time in self._distinct}
+        times = tuple(tuple(map(new.__getitem__, row)) for row in self.times)
+        return Setups.model_construct(**fields_of(self) | {"times": times})
+
     @cached_property
     def _identity(self) -> str:
         """Whatever the kinds are called, and however they are listed."""
         index = {row: at for at, row in enumerate(dict.fromkeys(self.rows.tolist()))}
-        used = self.table[[*index, -1]][:, list(index)].astype("<i8")
+        used = self.table[np.ix_([*index, -1], list(index))].astype("<i8", copy=False)
         kinds = str(list(map(index.get, self.rows.tolist())))
         return hashlib.sha256(kinds.encode() + used.tobytes()).hexdigest()
 
