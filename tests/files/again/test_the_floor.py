@@ -296,7 +296,7 @@ def at(shop, hours):
 
 
 def delayed(shop, today, order, rows, late):
-    """By ticks: no set-up or operation starts before it was planned to, and `late` ends as typed."""
+    """By ticks: nothing starts before it was planned to, and `late` ends as typed."""
     found, ready = [], [0] * shop.jobs
     for machine, planned in enumerate(rows):
         then, is_open = (simulation.calendar_of(one, machine) for one in (shop, today))

@@ -22,7 +22,7 @@ from noidle.solving.solvers import options_for, solver_name
 from noidle.solving.standstill import ask_for_more_standstill
 from noidle.solving.tracing import Progress
 
-# For each side question, as about overdue orders or more standstill: of the time limit, and at most.
+# For each side question, such as about overdue orders: of the time limit, and at most.
 _QUESTION_SHARE, _QUESTION_SECONDS = 0.05, 3.0
 
 

@@ -31,13 +31,13 @@ class Verdict:
         return self.standstill <= max(self.standstill_bound, self.schedule.instance.may_stand)
 
     @property
-    def _excess(self) -> int:
+    def excess(self) -> int:
         return excess(self.schedule.instance, self.standstill) if self.schedule else 0
 
     def combined(self, other: "Verdict") -> "Verdict":
         """The better schedule and the better bound of two runs."""
-        if self.schedule and other.schedule and self._excess != other._excess:
-            return self if self._excess < other._excess else other
+        if self.schedule and other.schedule and self.excess != other.excess:
+            return self if self.excess < other.excess else other
         better = other.value is not None and (self.value is None or other.value < self.value)
         best = other if better else self
         bound = max((b for b in (self.bound, other.bound) if b is not None), default=None)
