@@ -1,5 +1,6 @@
 """Every cell is used, or a note names it, or the file is refused."""
 
+import copy
 import csv
 import json
 import random
@@ -111,6 +112,90 @@ def test_never_another_shop_in_silence(read, change):
         named = label in notes or (label == "Setup times" and "set-up times" in notes)
         assert named or (is_same and change is spelling), (table, notes)
     assert same > 60
+
+
+WORKS = {
+    "Line": [
+        ["Machine", "No-idle", "Hours", "Changeover by", "Changeover"],
+        ["Saw", "no", "Mon-Fri 6-14", "Wood"],
+        ["Oil", "yes", None, "Product", 5],
+    ],
+    "Orders": [
+        ["Order", "Product", "Wood", "Saw (min)"],
+        *(["A", "Stool", "Ash", 10], ["B", "Shelf", "Elm", 20], ["C", "Stool", "Elm", 30]),
+    ],
+    "Products": [["Product", "Oil (min)"], ["Stool", 7], ["Shelf", 8]],
+    "Changeovers Saw": [["From \\ to", "Ash", "Elm"], ["Ash", 0, 15], ["Elm", 25, 0]],
+    "Changeovers Oil": [["From", "To", "Time"], ["Stool", "Shelf", 9]],
+    "Closed": [["From", "To"], ["2027-06-08", "2027-06-09"]],
+    "Settings": [["Setting", "Value"], ["Start", "2027-06-07 06:00"]],
+}
+SHEETS = ["Overtime", "Setups", "Holidays", "Orders (2)", "Read me", "Schichten", "Setups Oil"]
+HEADINGS = [*COLUMNS, "Priority", "Status", "Until", "Saw 2", "Max wait", "Total"]
+
+
+def works_sheet(rng, sheets):
+    label = rng.choice(SHEETS)
+    sheets[label] = copy.deepcopy(rng.choice(list(WORKS.values())))
+    return label
+
+
+def works_column(rng, sheets):
+    table = rng.choice(list(sheets.values()))
+    label, at = rng.choice(HEADINGS), rng.choice([0, len(table[0]), len(table[0])])
+    cells = rng.choice([range(1, 60), ["high", "low", "done"]])
+    for row in table:
+        row += [None] * (len(table[0]) - len(row))
+    for row, cell in zip(table, [label, *rng.choices(cells, k=len(table) - 1)], strict=True):
+        row.insert(at, cell)
+    return label
+
+
+def works_row(rng, sheets):
+    table, label = rng.choice(list(sheets.values())), rng.choice(ROWS)
+    cells = rng.choices(range(1, 60), k=len(table[0]) - 1)
+    table.insert(rng.randint(0, len(table)), [label, *cells])
+    return label
+
+
+def works_caption(rng, sheets):
+    table, label = rng.choice(list(sheets.values())), rng.choice(CAPTIONS[2:4] + ROWS[3:])
+    table.insert(rng.choice([0, len(table)]), [label])
+    return label
+
+
+def works_corner(rng, sheets):
+    label = rng.choice([*CAPTIONS[:1], *CAPTIONS[2:4], *COLUMNS[2:], "To \\ from", "To"])
+    sheets["Changeovers Saw"][0][0] = label
+    return repr(label)
+
+
+def test_a_plain_works_gets_no_note(read):
+    assert read(workbook(**WORKS), "works.xlsx")[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("change", "rounds"),
+    [
+        *((one, 8) for one in (works_sheet, works_column, works_row, works_caption, works_corner)),
+        *(
+            pytest.param(one, 250, marks=pytest.mark.slow)
+            for one in (works_sheet, works_column, works_row, works_caption)
+        ),
+    ],
+)
+def test_nothing_in_a_works_workbook_is_passed_over(read, change, rounds):
+    rng, accepted = random.Random(change.__name__), 0
+    for _ in range(rounds):
+        label = change(rng, sheets := copy.deepcopy(WORKS))
+        try:
+            _, notes = read(workbook(**sheets), "works.xlsx")
+        except InputError as error:
+            assert ", sheet " in str(error)
+            continue
+        accepted += 1
+        assert label in notes, (sheets, notes)
+    assert accepted >= rounds / 4
 
 
 def test_a_row_with_every_time_is_a_job_whatever_else_it_lacks(read):

@@ -72,6 +72,9 @@ def _from_a_matrix(source: Source, rows: list[Row], at: int, names: Collection[s
     titles, header, body = rows[:at], rows[at], rows[at + 1 :]
     note_hidden(body, source)
     first = min(row.cells.index(next(filter(None, row.cells))) for row in body)
+    margin = _margin(header, body, first)
+    if margin:
+        first += 1
     width = max(len(row.cells) for row in rows[at:])
     columns = [
         column
@@ -89,23 +92,34 @@ def _from_a_matrix(source: Source, rows: list[Row], at: int, names: Collection[s
         downwards += [row.cell(first)] * len(columns)
         cells += map((row.cells + [""] * (width - len(row.cells))).__getitem__, columns)
     across = list(map(header.cell, columns)) * len(body)
-    corner = Row(header.number, header.cells[: first + 1])
+    corner = Row(header.number, [*header.cells[: first + 1], margin])
     unit = next(filter(None, (directions.unit_of(row.text) for row in (corner, *titles))), None)
+    unread = [row for row in titles if not _is_heeded(row.text, unit, names)]
+    note_left_out(unread, source, "stands above the header")
     if _side_of_rows(source, corner, titles, names) == "to":
         return Entries(across, downwards, cells, place, unit)
     return Entries(downwards, across, cells, place, unit)
 
 
+def _margin(header: Row, body: list[Row], column: int) -> str:
+    """A label such as "From" in a column of its own, left of the kinds."""
+    labels = list({row.cell(column) for row in body} - {""})
+    is_label = len(labels) == 1 and directions.sides_in(labels[0]) and not header.cell(column + 1)
+    return labels[0] if is_label else ""
+
+
+def _is_heeded(title: str, unit: str | None, names: Collection[str]) -> bool:
+    if own := directions.unit_of(title):
+        return own == unit
+    return directions.is_plain(title, names) or directions.side_by_axes(title) is not None
+
+
 def _side_of_rows(
     source: Source, corner: Row, titles: list[Row], names: Collection[str]
 ) -> directions.Side:
-    side, is_certain = directions.side_of_rows(corner.text, [row.text for row in titles])
-    unread = [
-        row
-        for row in titles
-        if not (directions.is_plain(row.text, names) or directions.unit_of(row.text))
-    ]
-    note_left_out(unread, source, "stands above the header")
+    side, is_certain = directions.side_of_rows(
+        corner.text, [" / ".join(row.filled) for row in titles]
+    )
     if side == "to" or not is_certain or not directions.is_plain(corner.text, names):
         way = {"from": "row to that of the column", "to": "column to that of the row"}[side]
         other = {"from": "To \\ from", "to": "From \\ to"}[side]

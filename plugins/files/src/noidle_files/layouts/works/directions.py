@@ -1,5 +1,6 @@
 """What the labels around changeovers say: which kind comes first, and what the times count."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Collection
@@ -11,7 +12,7 @@ from noidle_files.cells.words import mentions
 Side = Literal["from", "to"]
 _FROM = """from previous prev preceding predecessor before current old last von vorher vorganger alt
     de desde anterior precedent precedente avant da van"""
-_TO = """to next following successor after new nach zu auf nachher nachfolger neu a hacia hasta
+_TO = """to next into following successor after new nach zu auf nachher nachfolger neu a hacia hasta
     siguiente vers suivant apres para naar"""
 _SIDES: dict[str, Side] = {
     **dict.fromkeys(_FROM.split(), "from"),
@@ -67,6 +68,9 @@ def side_of_rows(corner: str, above: list[str]) -> tuple[Side, bool]:
     for label in (corner, *above):
         if side := side_by_axes(label):
             return side, True
+    if not sides_in(corner):
+        both = (label for label in above if len(sides_in(label)) == 2 and is_plain(label))
+        corner = next(both, corner)
     sides = sides_in(corner)
     if len(sides) == 2:
         # Two lines in a cell with a diagonal name the columns first, and "A \ B" the rows.
@@ -80,21 +84,30 @@ def side_of_rows(corner: str, above: list[str]) -> tuple[Side, bool]:
     return "from", True
 
 
+def _further_words(label: str, names: Collection[str] = ()) -> list[str]:
+    """Besides sides, axes, words for changeovers, and these names."""
+    named = (token for name in names for token in _tokens(name))
+    known = {*_SIDES, *_ROWS, *_COLUMNS, *_RIGHT, *_FILLERS, *named}
+    return [
+        token
+        for token in _tokens(label)
+        if token not in known and (token in TIME_UNITS or not mentions(token, "setup", "time"))
+    ]
+
+
 def unit_of(label: str) -> str | None:
-    """As in "(h)", "Hours" or "From / to, in minutes"."""
-    spelled_out = (TIME_UNITS.get(token) for token in _tokens(label) if len(token) > 2)
+    """As in "(h)", "Hours from / to" or "Saw, in minutes a change", but not "Second shift"."""
+    words = [word for lead, word in itertools.pairwise(_tokens(label)) if lead in ("in", "en")]
+    if len(further := _further_words(label)) == 1:
+        words += further
+    spelled_out = (TIME_UNITS.get(word) for word in words if len(word) > 2)
     units = unit_in(label), unit_called(label), *spelled_out
     return next((unit for unit in units if unit in MILLISECONDS), None)
 
 
 def is_plain(label: str, names: Collection[str] = ()) -> bool:
     """Whether it has nothing but sides, axes, a unit, words for changeovers, and these names."""
-    unit, named = unit_of(label), {token for name in names for token in _tokens(name)}
-    known = {*_SIDES, *_ROWS, *_COLUMNS, *_RIGHT, *_FILLERS, *named}
-    for token in _tokens(label):
-        if token in TIME_UNITS and token not in known:
-            if TIME_UNITS[token] != unit:
-                return False
-        elif token not in known and not mentions(token, "setup", "time"):
-            return False
+    unit = unit_of(label)
+    if any(unit is None or TIME_UNITS.get(word) != unit for word in _further_words(label, names)):
+        return False
     return set(re.findall(r"\d+", label)) <= set(re.findall(r"\d+", " ".join(names)))

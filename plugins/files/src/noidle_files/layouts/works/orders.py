@@ -8,7 +8,7 @@ from noidle.problem.instance import Instance
 from noidle_files.cells.grid import Field, Row, Source
 from noidle_files.cells.numbers import plain
 from noidle_files.cells.units import MILLISECONDS, NO_TIME, is_for_one_piece, unit_in
-from noidle_files.cells.words import is_total, says_other_data
+from noidle_files.cells.words import is_summary, is_total, says_other_data
 from noidle_files.layouts.building import build, with_unit
 from noidle_files.layouts.roles import Role, Use
 from noidle_files.layouts.works.carried import note_carried
@@ -162,14 +162,19 @@ class Orders:
     def _note_foreign_rows(self) -> None:
         """Such as a row of set-up times under the orders' own."""
         for cell, place in self._orders.cells("Order"):
-            if says_other_data(plain(cell), "wait"):
+            if _says_no_name(cell):
                 note(f"{place}: {quote(cell)} is read as an order; if it is none, delete the row")
+        if self._products is None:
+            return
         ordered = set(self._rows)
-        for row, (cell, place) in enumerate(
-            self._products.cells("Product") if self._products else ()
-        ):
-            if row not in ordered and says_other_data(plain(cell), "wait"):
-                note(f"{place}: {quote(cell)} is read as a product, which no order has")
+        for at, (cell, place) in enumerate(self._products.cells("Product")):
+            is_bare = len(self._products.rows[at].filled) == 1
+            if at not in ordered and (is_bare or _says_no_name(cell)):
+                note(f"{place}: {quote(plain(cell))} is read as a product, which no order has")
+
+
+def _says_no_name(cell: str) -> bool:
+    return is_summary(plain(cell)) or says_other_data(plain(cell), "wait")
 
 
 def _without_totals(orders: Table, products: Table | None) -> tuple[Table, Table | None]:

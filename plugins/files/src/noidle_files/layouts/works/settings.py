@@ -42,12 +42,14 @@ def read_settings(source: Source, rows: list[Row]) -> dict[str, Any]:
         at = row.cells.index(row.filled[0])
         name, value = plain(row.cells[at]), row.cell(at + 1)
         key = "_".join(name.casefold().strip("-: ").replace("-", " ").split())
-        if value.casefold() == "value" or (key in _KNOWN and len(row.filled) == 1):
+        if key in _KNOWN and len(row.filled) == 1:
             continue
         if not value:
             note_left_out([row], source, "is no setting with its value beside it")
             continue
         note_loose([row], (at, at + 1), source, "stands beside the value")
+        if key not in _KNOWN and value.casefold() == "value":  # a header
+            continue
         try:
             _add(found, key, name, value)
         except InputError as error:

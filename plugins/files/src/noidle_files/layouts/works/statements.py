@@ -6,6 +6,9 @@ from typing import Any
 
 from noidle.plugins.hints import Hints
 
+# At the last "=" that is no part of "<=".
+_STATEMENT = re.compile(r"(.*)(?<!<)=(.*)", re.DOTALL)
+
 
 def statements(given: Any) -> Iterator[tuple[str, Any]]:
     """From "MACHINE=TEXT", a list of such, or a dict by machine. Without a machine, it is ""."""
@@ -14,9 +17,15 @@ def statements(given: Any) -> Iterator[tuple[str, Any]]:
             values = value if isinstance(value, list | tuple) else [value]
             yield from ((str(name), "always" if one is None else one) for one in values)
         return
-    for one in given if isinstance(given, list | tuple) else [given] * (given is not None):
-        name, _, text = one.rpartition("=") if isinstance(one, str) else ("", "", one)
-        yield name.strip(), text.strip() if isinstance(text, str) else text
+    if given is None:
+        return
+    for one in given if isinstance(given, list | tuple) else [given]:
+        if not isinstance(one, str):
+            yield "", one
+        elif match := _STATEMENT.fullmatch(one):
+            yield match[1].strip(), match[2].strip()
+        else:
+            yield "", one.strip()
 
 
 def changeover_parts(text: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from noidle_files.cells import workbook
 from noidle_files.cells.books.sheet import Book
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.words import is_setup
-from noidle_files.layouts.works.directions import is_plain
+from noidle_files.layouts.works.directions import is_plain, sides_in
 from noidle_files.layouts.works.sheets import HEADER_WITHIN, Sheet, Table, nearest, table_under
 
 # The header by which the template's sheet of help is known.
@@ -157,12 +157,12 @@ def _called(text: str, machines: Sequence[str], is_cut: bool) -> list[str]:
 
 
 def _is_about_changeovers(title: str, machine: str) -> bool:
-    """Like "Set-up times Saw" or "Saw changeovers"."""
+    """Like "Set-up times Saw" or "Saw changeovers", but not "Old set-ups Saw"."""
     name = r"[\W_]*".join(map(re.escape, _letters(machine)))
     spaced = title.casefold().replace("_", " ")
     rest, count = re.subn(rf"\b{name}\b", " ", spaced, count=1)
     rest = re.sub(r"^\W+", "", rest)
-    return bool(name and count) and is_setup(rest) and is_plain(rest)
+    return bool(name and count) and is_setup(rest) and is_plain(rest) and not sides_in(rest)
 
 
 def _names_any(rows: list[Row], kinds: Container[str]) -> bool:
