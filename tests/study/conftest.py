@@ -1,7 +1,7 @@
 import pytest
 
 PLUGIN = """
-import ctypes, os, re, time
+import asyncio, ctypes, os, re, time
 import noidle
 
 def plain(shop, objective, options):
@@ -26,7 +26,11 @@ def hoard(*given):
     time.sleep(1.2)
     return plain(*given)
 
+def cancel(*_):
+    raise asyncio.CancelledError
+
 METHODS = {
+    "cancel": cancel,
     "plain": plain,
     "slow": slow,
     "hang": hang,

@@ -4,6 +4,7 @@ import importlib
 import shutil
 import sys
 import warnings
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 import noidle
 import truth
 from noidle import Algorithm, Answer, InputError, Note
+from noidle.plugins.registry import Registry
 from noidle.study.edits import digest_of, is_edited
 from watching import lines, runs
 
@@ -37,7 +39,11 @@ class Cooling:
 
     def cool(self):
         self.turns += 1
-        return self.rate * 11
+        return self.rate * self.factor
+
+    @functools.cached_property
+    def factor(self):
+        return 1 * 11
 
 @functools.cache
 def cost(job):
@@ -188,6 +194,22 @@ def test_a_formulation_is_followed_into_modules_that_load_late(modules, builders
 
     assert digest() == digest(unused=2) and is_edited(digest(), digest(big=2))
     assert "pack.model" not in sys.modules
+
+
+def test_a_plugins_second_module_counts_though_it_lies_among_the_libraries(
+    modules, install, tmp_path, monkeypatch
+):
+    install("own", CODE + "noidle_algorithms = noidle.hookimpl(lambda: [mine])", site=tmp_path)
+    Path("own-1.0.dist-info/RECORD").write_text("own.py,,\nhelpers.py,,\n")
+    monkeypatch.setattr("noidle.study.edits.modules._libraries", lambda: [tmp_path])
+
+    def digest(helpers):
+        modules({"helpers.py": helpers, "own.py": Path("own.py").read_text()})
+        found = Registry(entry_points(group="noidle", name="own"))
+        monkeypatch.setattr("noidle.study.edits.registry", lambda: found)
+        return digest_of(found.get("mine"))
+
+    assert is_edited(digest(HELPERS), digest(HELPERS.replace("21", "0")))
 
 
 def test_another_pythons_digest_is_no_edit():

@@ -9,7 +9,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_each_fault_costs_one_run(cli):
-    methods = "hang,crash,quit,glutton,plain"
+    methods = "hang,crash,quit,cancel,glutton,plain"
     done = cli(
         *[
             "bench",
@@ -34,11 +34,12 @@ def test_each_fault_costs_one_run(cli):
         "hang": "killed after 5.11 s",
         "crash": "SIGSEGV",
         "quit": "7",
+        "cancel": "CancelledError",
         "glutton": "out of memory",
         "plain": "feasible",
     }.items():
         assert reason in found[method]
-    assert "4 runs failed" in done.stderr
+    assert "5 runs failed" in done.stderr
     assert all(is_gone(int(line.split()[0])) for line in lines("calls"))
 
 

@@ -85,7 +85,7 @@ class Worker:
             result = self._call(_run, task, limit + GRACE_SECONDS + GRACE_SHARE * limit)
         except TooLargeError as error:
             return task.failed(str(error), Status.UNSUPPORTED, host=socket.gethostname())
-        except (Exception, SystemExit) as error:
+        except BaseException as error:  # The method's own, as Ctrl-C does not reach this thread.
             reason = str(error) if isinstance(error, _Lost) else explain(error)
             return task.failed(
                 reason, host=socket.gethostname(), seconds=time.perf_counter() - started
@@ -94,7 +94,7 @@ class Worker:
             self._kill()
         if result.size is not None and result.status is not Status.ERROR:
             # The run stands without its LP bound.
-            with contextlib.suppress(Exception, SystemExit):
+            with contextlib.suppress(BaseException):
                 bound = self._call(_lp_bound, task, result.build_seconds + 2 * _LP_SECONDS)
                 result = result.model_copy(update={"lp_bound": bound})
         return result

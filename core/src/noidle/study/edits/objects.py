@@ -28,9 +28,9 @@ from noidle.study.edits.source import IMPORTERS, absolute
 _PLAIN = (type(None), str, bytes, numbers.Number, np.generic, range, slice, PurePath, dt.timedelta)
 
 
-def spelled_out(functions: list[object]) -> str:
-    """A text that changes with what these functions do."""
-    packages = {_package_of(function) for function in functions}
+def spelled_out(functions: list[object], installed: set[str]) -> str:
+    """A text that changes with what these functions do. `installed` are their plugin's packages."""
+    packages = installed | {_package_of(function) for function in functions}
     attributes: set[str] = set()
     state: set[Holder] = set()
     # The code says which attributes count, and those may lead to more code.
@@ -186,7 +186,12 @@ class _Walk:
         return [kind.__bases__, self._held("attribute", methods), self._attributes_among(members)]
 
     def _of_object(self, value: object) -> list[object]:
-        kind, own = type(value), dict(getattr(value, "__dict__", {}))
+        kind = type(value)
+        own = {
+            name: one
+            for name, one in getattr(value, "__dict__", {}).items()
+            if not isinstance(inspect.getattr_static(kind, name, None), functools.cached_property)
+        }
         for name, slot in inspect.getmembers_static(kind, inspect.ismemberdescriptor):
             if name in self._attributes and hasattr(value, name):
                 own[name] = slot.__get__(value)
