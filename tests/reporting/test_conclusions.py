@@ -144,6 +144,19 @@ def test_nobody_wins_without_a_schedule():
     assert "ranks first" not in report.text and "No schedule came from a" in report.text
 
 
+def test_leaving_out_the_hard_cases_wins_nothing():
+    runs = [
+        result("easy", "best", "feasible", 100, 1),
+        result("hard", "best", "feasible", 100, 1),
+        result("easy", "brave", "feasible", 101, 1),
+        result("hard", "brave", "feasible", 150, 1),
+        result("easy", "shy", "feasible", 102, 1),
+        result("hard", "shy", "unsupported", None, 0),
+        result("hard", "absent", "unsupported", None, 0),
+    ]
+    assert Report(runs).column("ranking", "Method") == ["best", "brave", "shy"]
+
+
 def test_as_many_runs_need_not_be_the_same_runs():
     runs = [result("easy", "a", "feasible", 1, 1), result("hard", "b", "feasible", 9, 1)]
     assert "did not all make the same runs" in Report(runs).text
@@ -171,7 +184,5 @@ def test_tardiness_curves_stay_where_a_shops_final_values_are_equal():
     runs = [run("equal", "a", 7), run("equal", "b", 7), run("other", "a", 0), run("other", "b", 8)]
     curves = convergence(Field(load_study(runs).runs), Tardiness.TOTAL)
     assert not np.isnan(list(curves.values())).any()
-    assert [(curve[0], curve[49], curve[50]) for curve in curves.values()] == [
-        (100, 100, 0),
-        (100, 100, 50),
-    ]
+    # At first, 50 is the worst traced value of one shop, and 50 / 8 of the range of the other.
+    assert (curves["a"][49], curves["a"][50], curves["b"][50]) == ((100 + 625) / 2, 0, 50)

@@ -114,8 +114,8 @@ def test_the_page_in_a_browser(document, tmp_path):
 
 def test_the_findings_open_a_page_and_close_the_terminal(document):
     findings, ranking = document.sections[0].parts
-    assert "method_1 ranks first, and proved 24 of 24 runs" in findings
-    assert "method_1 is significantly faster to a proof than method_2" in findings
+    assert "method_0 ranks first, and proved 24 of 25 runs" in findings
+    assert "method_0 is significantly faster to a proof than method_1" in findings
     assert "No schedule came from method_0 in 1 run." in findings
     console = Console(file=io.StringIO(), width=80)
     print_document(console, document)

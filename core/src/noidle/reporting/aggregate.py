@@ -94,6 +94,10 @@ class Field:
             values = [best_known().get(key), *(run.value for run in group)]
             if known := [value for value in values if value is not None]:
                 self._best[key], self._worst[key] = min(known), max(known)
+                if min(known) == max(known):
+                    # Every final index is then 0, but the earlier values still need a scale.
+                    earlier = (value for run in group for _, value in run.steps)
+                    self._worst[key] = max([*known, *earlier])
 
     def by_method(self, runs: Iterable[Run]) -> dict[str, list[Run]]:
         groups = grouped(runs, lambda run: self.labels[run.variant])
@@ -131,48 +135,17 @@ class Field:
         return average(map(self.deviation, runs))
 
     def deviation(self, run: Run, value: float | None = None) -> float | None:
-        """Of its final value, or of an earlier one, whose index is at most that of the worst."""
+        """Of its final value, or of an earlier one."""
         value, best = run.value if value is None else value, self.best(run)
         if value is None or best is None:
             return None
         if isinstance(run.objective, Objective):
             return _percent(value, best, best)
-        worst = self._worst[run.fingerprint, run.objective]
-        return 100.0 if value > worst else _percent(value, best, worst - best)
+        return _percent(value, best, self._worst[run.fingerprint, run.objective] - best)
 
     def lp_gap(self, runs: Sequence[Run]) -> Average:
         """How far the LP relaxation lies under the best value, in per cent."""
         return average(_percent(self.best(run), run.lp_bound, self.best(run)) for run in runs)
-
-    def ranking(self) -> list[tuple[str, list[Run]]]:
-        """Provers by their proofs, and heuristics by their values.
-
-        A heuristic stands before the first prover whose values are worse than its own.
-        """
-        runs = self.by_method(attempted(self.runs))
-
-        def by_proofs(method: str) -> tuple[float, ...]:
-            own = runs[method]
-            share = counts(own)[Status.OPTIMAL] / max(len(own), 1)
-            return -share, *self.standing(own), _rounded(proof_time(own)), _rounded(mean_time(own))
-
-        def by_values(method: str) -> tuple[float, ...]:
-            return *self.standing(runs[method]), _rounded(mean_time(runs[method]))
-
-        ranked: list[str] = []
-        heuristics = sorted((m for m in self.methods if m in self.heuristics), key=by_values)
-        for prover in sorted((m for m in self.methods if m not in self.heuristics), key=by_proofs):
-            standing = self.standing(runs[prover])
-            while heuristics and self.standing(runs[heuristics[0]]) < standing:
-                ranked.append(heuristics.pop(0))
-            ranked.append(prover)
-        return [(method, runs[method]) for method in [*ranked, *heuristics]]
-
-    def standing(self, runs: Sequence[Run]) -> tuple[float, float]:
-        """How good their values are, the lower the better: the share without one, then ARPD."""
-        if not runs:
-            return math.inf, math.inf
-        return sum(run.value is None for run in runs) / len(runs), _rounded(self.arpd(runs))
 
     def samples(self, runs: Iterable[Run]) -> "Samples":
         """Of one objective's runs, those on the instances that all their methods share."""
@@ -239,11 +212,6 @@ class Samples:
             ]
             for method, own in self.runs.items()
         }
-
-
-def _rounded(found: Average) -> float:
-    """For sorting, so that the last bits of a sum decide nothing."""
-    return round(found.value or 0, 9)
 
 
 def deviation_name(objectives: Iterable[Goal]) -> str:

@@ -37,6 +37,7 @@ _OUTCOMES = {
 # Shorter times are mostly noise, and would stretch the ratios.
 _SHORTEST_SECONDS = 0.001
 _MOST_PANELS = 12
+_WIDEST_LINEAR = 200  # per cent
 
 
 def _bar_axes(labels: Sequence[str], inches_a_row: float) -> tuple["Figure", "Axes"]:
@@ -185,11 +186,18 @@ def converging(field: Field, objective: Goal) -> "Figure":
     with figure_style():
         figure = new_figure(7, 4)
         axes, shares = figure.add_subplot(), 100 * np.array(SHARES)
-        for method, curve in convergence(field, objective).items():
+        curves = convergence(field, objective)
+        for method, curve in curves.items():
             style = {"marker": "o", "markevery": [-1], "clip_on": False, **_line_of(field, method)}
             axes.step(shares, curve, where="post", label=method, **style)
         axes.set(xlim=(0, 100), xlabel="share of the time limit (%)")
         axes.set_ylabel(f"{deviation_name([objective])} (%)")
+        if np.nanmax(list(curves.values())) > _WIDEST_LINEAR:
+            # An early value can lie many times further off than the worst final one.
+            axes.set_yscale("symlog", linthresh=100, linscale=2)
+            axes.set_ylabel(f"{axes.get_ylabel()}, logarithmic above 100")
+            axes.set_yticks([0, 25, 50, 75, *(tick for tick in axes.get_yticks() if tick >= 100)])
+            axes.yaxis.set_major_formatter("{x:,.0f}")
         axes.set_ylim(bottom=0)
         axes.grid(color="#e4e4e4")
         figure.legend(loc="outside right center", frameon=False)

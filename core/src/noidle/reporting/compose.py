@@ -79,7 +79,9 @@ def _summary(field: Field, study: Study, with_tests: bool) -> _Parts:
         f"{counted(instances, 'instance')}."
     )
     alerts = [Alert(f"CONFLICT: {conflict}") for conflict in conflicts(study.runs)]
-    return [*alerts, f"{scope} {findings(field, with_tests)}".strip(), tables.ranking(field)]
+    if not attempted(runs):
+        return [*alerts, f"{scope} No method supports them."]
+    return [*alerts, f"{scope} {findings(field, with_tests)}", tables.ranking(field)]
 
 
 def _definitions(field: Field) -> _Parts:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from noidle.errors import counted, listing
 from noidle.problem.result import Status, is_an_overrun
+from noidle.reporting import ranking
 from noidle.reporting.aggregate import (
     TIME,
     Field,
@@ -22,16 +23,17 @@ from noidle.study.edits import is_edited
 
 
 def findings(field: Field, with_tests: bool) -> str:
-    ranked = {method: runs for method, runs in field.ranking() if runs}
-    if not ranked:
-        return ""
+    ranked = ranking.ranked(field)
     sentences = _leaders(field, ranked, with_tests)
     cases = {
         frozenset((run.fingerprint, run.objective, run.seed) for run in runs)
         for runs in ranked.values()
     }
     if len(cases) > 1:
-        sentences.append("The methods did not all make the same runs, so compare with care.")
+        sentences.append(
+            "The methods did not all make the same runs, so compare with care. Any two are ranked "
+            "by the cases that both have."
+        )
     empty = {method: sum(run.value is None for run in runs) for method, runs in ranked.items()}
     if lacking := [f"{method} in {counted(n, 'run')}" for method, n in empty.items() if n]:
         sentences.append(f"No schedule came from {listing(lacking, 6)}.")
@@ -54,9 +56,9 @@ def _leaders(field: Field, ranked: dict[str, list[Run]], with_tests: bool) -> li
     if others:
         second = others[0]
         sentences.append(f"Next, {second} {_record(field, second, ranked[second])}.")
-        are_level = field.standing(ranked[first]) == field.standing(ranked[second])
+        are_level = ranking.compared(field, ranking.by_values, ranked[first], ranked[second]) == 0
         if are_level and {first, second} <= field.heuristics:
-            sentences.append("Their values are as good, so only their times set them apart.")
+            sentences.append("Their values are equally good, so only their times set them apart.")
         if with_tests:
             sentences += _certainty(field, first, second)
     return sentences

@@ -20,6 +20,7 @@ from noidle.reporting.aggregate import (
     proof_time,
 )
 from noidle.reporting.document import Cell, Table, count_cell, number_cell
+from noidle.reporting.ranking import ranked
 from noidle.reporting.runs import Run, Study
 from noidle.reporting.significance import Comparison
 
@@ -122,7 +123,7 @@ def side_by_side(field: Field) -> Table:
                 for objective in own
             ),
         ]
-        for method in field.methods
+        for method in field.taking_part(field.runs)
     ]
     headers = [
         *(f"Counts {short[objective]}" for objective in with_counts),
@@ -149,7 +150,7 @@ def ranking(field: Field) -> Table:
         )
     rows = [
         [count_cell(place), Cell(method), *(cell(runs) for cell in columns.values())]
-        for place, (method, runs) in enumerate(field.ranking(), 1)
+        for place, (method, runs) in enumerate(ranked(field).items(), 1)
     ]
     if not provers:
         title = f"Ranking by share with a schedule, {deviation}, then time"
