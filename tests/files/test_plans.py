@@ -13,9 +13,9 @@ import browser
 import noidle
 import truth
 from noidle import Schedule
-from noidle.output.orders import in_words
 from noidle.plugins.hints import Hints
 from noidle.problem.instance import changed
+from noidle.problem.lengths import in_words
 from noidle_files.handouts.bars import bars_of
 from noidle_files.schedules.audit import audit_file
 

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
+from noidle.errors import gathering_notes
 from noidle.output.progress import watched_by
 from noidle.output.sheets import Sheet, write_workbook
 
@@ -91,3 +92,12 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     with watched_by(interrupt), pytest.raises(KeyboardInterrupt):
         write_workbook(path, {"one": [[1]] * 1500})
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_workbook_that_is_too_large_to_read_back_says_so(tmp_path, monkeypatch):
+    with gathering_notes() as notes:
+        write_workbook(tmp_path / "small.xlsx", {"Sheet": [["job"], ["A"]]})
+        assert not notes
+        monkeypatch.setattr("noidle.output.sheets.MAX_FILE_BYTES", 1000)
+        write_workbook(tmp_path / "large.xlsx", {"Sheet": [["job"], ["A"]]})
+    assert "large.xlsx: noidle cannot read it back" in notes[0]

@@ -9,13 +9,13 @@ from noidle.output.machines import hours_in_words
 from noidle.output.orders import (
     Order,
     brief_times,
-    in_words,
     lateness_in_words,
     overdue_in_words,
     verdict_in_words,
 )
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance
+from noidle.problem.lengths import in_words
 from noidle.problem.result import Result
 
 # Of a longer list: the first, the latest and the last.

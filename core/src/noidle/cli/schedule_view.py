@@ -12,9 +12,10 @@ from noidle.cli.streams import out
 from noidle.errors import counted, listing
 from noidle.output.figures import JOB_COLOURS
 from noidle.output.machines import machine_totals, no_idle_in_words, shown_names
-from noidle.output.orders import brief_times, exactly, in_words, timed_orders
+from noidle.output.orders import brief_times, exactly, timed_orders
 from noidle.output.summary import Times, news
 from noidle.problem.instance import Instance, Ticks
+from noidle.problem.lengths import in_words
 from noidle.problem.result import Result, Status, spelled
 from noidle.problem.timing import clock_of, setup_times
 from noidle.reporting.document import Cell, Table

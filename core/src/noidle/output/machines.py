@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noidle.errors import listing
-from noidle.output.orders import in_words
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, Ticks
+from noidle.problem.lengths import in_words
 from noidle.problem.result import Result
 from noidle.problem.timing import clock_of, setup_times
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from noidle.errors import counted, listing
 from noidle.problem.calendar import briefly, in_full, moment
 from noidle.problem.instance import Instance, Ticks
-from noidle.problem.lengths import in_words as in_words
+from noidle.problem.lengths import in_words
 from noidle.problem.objective import Tardiness
 from noidle.problem.posing import job_ends, lateness, overdue_jobs
 from noidle.problem.result import Result

@@ -7,6 +7,7 @@ import io
 import itertools
 import re
 import textwrap
+import zipfile
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +15,12 @@ from typing import Any, Literal, NamedTuple
 
 from rich.cells import cell_len
 
+from noidle.errors import note
 from noidle.output import xlsx
 from noidle.output.files import replacing, write_text
 from noidle.output.progress import tracked
 from noidle.output.xlsx import Value as Value
+from noidle.problem.limits import MAX_FILE_BYTES
 
 Rows = Iterable[Sequence[Value]]
 _Emphasis = Literal["plain", "bold", "faint", "marked"]
@@ -77,6 +80,13 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows | Sheet], opens_on: int
         before += len(rows)
     with replacing(path) as draft:
         xlsx.save(book, xml, draft)
+        with zipfile.ZipFile(draft) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+    if unpacked > MAX_FILE_BYTES:
+        note(
+            f"{path}: noidle cannot read it back, as unpacked it is over the limit of "
+            f"{MAX_FILE_BYTES // 2**20} MB; to check a plan or to plan again, write a .csv too"
+        )
 
 
 def sheet_titles(names: Iterable[str], taken: Iterable[str]) -> list[str]:

@@ -67,7 +67,9 @@ def mapped(value: Any, change: Callable[[Any], Any]) -> Any:
         return tuple(map(change, value) if is_flat else (mapped(one, change) for one in value))
     if isinstance(value, dict):
         return {key: mapped(one, change) if key in _TIMES else one for key, one in value.items()}
-    if isinstance(value, Setups | Past):
+    if isinstance(value, Setups):
+        return value._mapped(change)  # noqa: SLF001
+    if isinstance(value, Past):
         return value.model_construct(**mapped(fields_of(value), change))
     return None if value is None else change(value)
 

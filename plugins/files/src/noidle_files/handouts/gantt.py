@@ -10,8 +10,9 @@ from rich.cells import cell_len
 
 from noidle.output.figures import JOB_COLOURS, figure_style, new_figure, save_figure
 from noidle.output.machines import machine_totals
-from noidle.output.orders import headline, in_words, orders_of, times_of
+from noidle.output.orders import headline, orders_of, times_of
 from noidle.problem.instance import counts_of
+from noidle.problem.lengths import in_words
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 from noidle_files.handouts.bars import CLOSED, LATE, SETUP, Bars, bars_of

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from noidle.errors import counted
 from noidle.output.changes import changes
 from noidle.output.machines import machine_totals
-from noidle.output.orders import Order, in_words
+from noidle.output.orders import Order
 from noidle.output.summary import Times
 from noidle.problem.instance import Instance, origin_of
+from noidle.problem.lengths import in_words
 from noidle.problem.schedule import Schedule
 from noidle_files.cells.numbers import plain
 from noidle_files.cells.words import mentions, words

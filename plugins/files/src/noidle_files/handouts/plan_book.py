@@ -12,18 +12,18 @@ from noidle.errors import note
 from noidle.output.machines import hours_in_words, no_idle_in_words, shown_names
 from noidle.output.orders import (
     Order,
-    in_words,
     lateness_in_words,
     overdue_in_words,
     times_of,
     verdict_in_words,
 )
-from noidle.output.schedule_file import operations
+from noidle.output.schedule_file import ACTUAL_COLUMNS, operations
 from noidle.output.sheets import Sheet, Value, sheet_titles
 from noidle.output.summary import news
 from noidle.problem.calendar import moment
 from noidle.problem.hours import WEEKDAYS
 from noidle.problem.instance import UNPRINTABLE, Instance, counts_of, origin_of
+from noidle.problem.lengths import in_words
 from noidle.problem.posing import all_values
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
@@ -39,7 +39,6 @@ from noidle_files.handouts.looks import (
 
 # Beyond these, the first sheet's filter serves better.
 _MOST_RUN_LISTS, _MOST_LISTED_OPERATIONS = 40, 100_000
-_ACTUAL_COLUMNS = ("actual_start", "actual_end")
 
 
 def sheet_value(unit: Unit, ticks: int | None) -> Value:
@@ -73,16 +72,14 @@ def operation_sheet(schedule: Schedule, orders: list[Order]) -> Sheet:
     """The rows of the CSV. A plan with dates also has room for what really happened."""
     instance = schedule.instance
     spell = partial(sheet_value, instance.unit)
-    header, *rows = operations(schedule, orders, spell, lambda when: when, due_value)
+    is_dated = instance.start is not None
+    header, *rows = operations(
+        schedule, orders, spell, lambda when: when, due_value, offers_actual_times=is_dated
+    )
     late = {
         at * instance.machines + step for at in _late(orders) for step in range(instance.machines)
     }
-    if instance.start is None:
-        return Sheet([header, *rows], late, filtered=True)
-    to_fill = range(len(header), len(header) + len(_ACTUAL_COLUMNS))
-    header += _ACTUAL_COLUMNS
-    for row in rows:
-        row += [None for _ in _ACTUAL_COLUMNS]
+    to_fill = [at for at, name in enumerate(header) if name in ACTUAL_COLUMNS]
     return Sheet([header, *rows], late, filtered=True, dates_to_fill=to_fill)
 
 

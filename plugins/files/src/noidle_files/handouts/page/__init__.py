@@ -18,7 +18,6 @@ from noidle.output.machines import hours_in_words, no_idle_in_words, shown_names
 from noidle.output.orders import (
     Order,
     headline,
-    in_words,
     orders_of,
     overdue_in_words,
     times_of,
@@ -27,6 +26,7 @@ from noidle.output.orders import (
 from noidle.output.summary import news
 from noidle.problem.calendar import briefly, moment
 from noidle.problem.instance import Instance, counts_of, origin_of
+from noidle.problem.lengths import in_words
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
 from noidle.problem.timing import setup_times

@@ -3,7 +3,7 @@
 import itertools
 
 from noidle.errors import InputError, listing, note
-from noidle.output.orders import in_words
+from noidle.problem.lengths import in_words
 from noidle_files.schedules.again.facts import Operation
 from noidle_files.schedules.again.floor import Floor
 from noidle_files.schedules.again.replay import Begun, History
