@@ -16,7 +16,7 @@ import noidle
 from truth import ROOT
 
 pytestmark = pytest.mark.slow
-LAST_RELEASE = "28a1a39"
+LAST_RELEASE = "8b731a7"
 ALL = {
     "wst",
     "wilson",
