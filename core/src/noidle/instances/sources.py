@@ -181,7 +181,7 @@ def _read_by(reader: Reader, path: str) -> list[Instance]:
         if not instances or not all(isinstance(one, Instance) for one in instances):
             raise InputError(f"it gave {quote(found)}, not a list of instances")
     return [
-        changed(one, name=name_of(path) + f"_{number}" * (len(instances) > 1))
+        changed(one, name=f"{name_of(path)}_{number}" if len(instances) > 1 else name_of(path))
         if one.name == Instance.model_fields["name"].default
         else one
         for number, one in enumerate(instances, 1)

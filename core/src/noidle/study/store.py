@@ -251,8 +251,10 @@ class Store:
     def _check_settings(self, result: Result, settings: dict[str | None, Settings]) -> None:
         for solver, asked in settings.items():
             names = ["time_limit", "work_limit"]
-            names += ["warm_start"] * bool(solver and result.solver)
-            names += ["solver_options"] * (solver == result.solver)
+            if solver and result.solver:
+                names.append("warm_start")
+            if solver == result.solver:
+                names.append("solver_options")
             for name in names:
                 stored, given = getattr(result.settings, name), getattr(asked, name)
                 if name == "time_limit":
