@@ -81,7 +81,7 @@ def _say_what_is_stale(folder: Path, resumed: Resumed, again: Collection[str]) -
         else:
             advice = f"add {flag} to run it afresh"
         note(
-            f"{folder}: the code of {name} has changed, but the folder keeps "
+            f"{folder}: the code of {name} or of its package has changed, but the folder keeps "
             f"{counted(count, 'run')} from before; {advice}"
         )
 

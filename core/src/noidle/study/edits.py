@@ -1,0 +1,197 @@
+"""Telling whether a method may have been edited since a run was made.
+
+Its digest covers its author's code. A package or module counts whole, by its files. A script or a
+notebook also holds the study itself, so there just the method's functions count, with what they
+use. Libraries count by name alone.
+"""
+
+import ast
+import dis
+import functools
+import hashlib
+import importlib.util
+import inspect
+import logging
+import numbers
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path, PurePath
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from noidle.plugins.methods import Formulation, Method, lazy_builders
+
+# Each Python spells code in its own way. Raise the number with any change to the spelling here.
+_SPELLING = f"{sys.implementation.cache_tag}.1"
+_PLAIN = (type(None), str, bytes, numbers.Number, range, PurePath)
+
+
+def digest_of(method: Method) -> str | None:
+    """None if its code cannot be made out, which must not stop a study."""
+    if isinstance(method, Formulation):
+        functions: list[Any] = [method.builders[goal] for goal in sorted(method.builders)]
+    else:
+        functions = [method.run, method.prepare]
+    try:
+        text = _Speller({_home_of(function) for function in functions}).spell(functions)
+    except Exception:
+        logging.getLogger("noidle").debug("no digest of %s", method.name, exc_info=True)
+        return None
+    return f"{_SPELLING}:{_hashed(text)}"
+
+
+def is_edited(before: str | None, now: str | None) -> bool:
+    """False where it cannot be told, as for the runs of an earlier release or of another Python."""
+    if before is None or now is None:
+        return False
+    return before != now and before.partition(":")[0] == now.partition(":")[0]
+
+
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+
+
+def _home_of(function: Any) -> str:
+    """The top-level package that holds its code."""
+    if not isinstance(function, functools.partial):
+        return str(getattr(function, "__module__", "")).partition(".")[0]
+    if getattr(function.func, "__module__", None) == lazy_builders.__module__:
+        return str(function.args[0]).partition(".")[0]
+    return _home_of(function.func)
+
+
+class _Speller:
+    """Spells a value as a text that changes with it. `homes` count even among the libraries."""
+
+    def __init__(self, homes: set[str]) -> None:
+        self._homes = homes
+        self._packages = set(homes)
+        self._seen: dict[int, object] = {}  # It keeps each object, so that no other takes its id.
+
+    def spell(self, functions: list[Any]) -> str:
+        texts, done = [self._value(functions)], set[str]()
+        while waiting := sorted(self._packages - done):
+            done.update(waiting)
+            texts += [self._file(path) for name in waiting for path in self._files_of(name)]
+        return "\n".join(texts)
+
+    def _value(self, value: Any) -> str:
+        if isinstance(value, _PLAIN):
+            return repr(value)
+        # Python may share equal constants or not, so only what can hold itself is spelled once.
+        if not isinstance(value, tuple | frozenset):
+            if id(value) in self._seen:
+                return "as before"
+            self._seen[id(value)] = value
+        return _hashed(repr([self._value(part) for part in self._parts(value)]))
+
+    def _parts(self, value: Any) -> Iterable[object]:
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_consts, value.co_names]
+        if isinstance(value, ModuleType):
+            return [self._follow(value.__name__)]
+        if isinstance(value, FunctionType):
+            return self._parts_of_a_function(value)
+        if isinstance(value, functools.partial):
+            return [value.func, value.args, value.keywords]
+        if isinstance(value, MethodType):
+            return [value.__func__, value.__self__]
+        if isinstance(value, np.ndarray):
+            return value.ravel().tolist() if value.dtype.hasobject else [value.tobytes()]
+        if isinstance(value, Mapping):
+            return value.items()
+        if isinstance(value, set | frozenset):
+            return sorted(self._value(one) for one in value)
+        if isinstance(value, list | tuple):
+            return value
+        if isinstance(value, type):
+            members = {} if _is_imported(value.__module__) else vars(value)
+            own = {name: one for name, one in members.items() if _is_written_by_hand(name, one)}
+            return [self._follow(value.__module__), value.__qualname__, value.__bases__, own]
+        # A decorator's object, such as a cache or a compiled kernel, is what it wraps.
+        if inspect.getattr_static(value, "__wrapped__", None) is not None:
+            return [value.__wrapped__]
+        if isinstance(value, property):
+            return [value.fget]
+        attributes = getattr(value, "__dict__", {})
+        return [type(value), {name: one for name, one in attributes.items() if name[0] != "_"}]
+
+    def _parts_of_a_function(self, function: FunctionType) -> list[object]:
+        code, closure = function.__code__, [one.cell_contents for one in function.__closure__ or ()]
+        bound = [function.__defaults__, function.__kwdefaults__, closure]
+        if _is_imported(function.__module__):
+            return [self._follow(function.__module__), function.__qualname__, code, *bound]
+        used = {}
+        for step in _instructions(code):
+            if step.opname == "LOAD_GLOBAL" and step.argval in function.__globals__:
+                used[step.argval] = function.__globals__[step.argval]
+            elif step.opname == "IMPORT_NAME":
+                self._follow(step.argval)
+        return [code, *bound, used]
+
+    def _follow(self, module: str) -> str:
+        self._packages.add(module.partition(".")[0])
+        return module
+
+    def _files_of(self, package: str) -> list[Path]:
+        """None for a library."""
+        if package in ("", "noidle", "__main__", *sys.stdlib_module_names):
+            return []
+        try:
+            spec = importlib.util.find_spec(package)
+        except (ImportError, ValueError):
+            return []
+        if spec is None:
+            return []
+        places = [Path(one) for one in spec.submodule_search_locations or [spec.origin or ""]]
+        if package not in self._homes and any(map(_is_in_a_library, places)):
+            return []
+        files = (one for place in places for one in [place, *sorted(place.rglob("*.py"))])
+        return [one for one in files if one.suffix == ".py"]
+
+    def _file(self, path: Path) -> str:
+        text, imports = _parsed(path.read_bytes())
+        for module in imports:
+            self._follow(module)
+        return text
+
+
+@functools.lru_cache(maxsize=1024)
+def _parsed(source: bytes) -> tuple[str, list[str]]:
+    """A digest without comments and layout, and the modules that it imports."""
+    tree, imports = ast.parse(source), list[str]()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            imports += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            imports.append(node.module)
+    return _hashed(ast.dump(tree)), imports
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    """With those of the functions within it."""
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions(constant)
+
+
+def _is_imported(module: str) -> bool:
+    """False for a script and for a notebook."""
+    return module != "__main__" and getattr(sys.modules.get(module), "__spec__", None) is not None
+
+
+def _is_written_by_hand(name: str, member: object) -> bool:
+    """Python adds members to a class, such as the number of its first line."""
+    return inspect.isfunction(member) or not name.startswith("__")
+
+
+def _is_in_a_library(path: Path) -> bool:
+    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    # On Windows, `site` lists the environment's own folder too, which may hold a project.
+    libraries = [Path(folder).resolve() for folder in folders if folder != sys.prefix]
+    return any(map(path.resolve().is_relative_to, libraries))
