@@ -90,8 +90,9 @@ def solve(
 
 def _run(request: "Request", verbose: bool) -> "Result":
     from noidle.cli.live import solving_line
-    from noidle.cli.streams import say_error, say_note, stdout_to_stderr
+    from noidle.cli.streams import say_error, say_note
     from noidle.plugins.clock import Clock
+    from noidle.plugins.foreign import stdout_to_stderr
     from noidle.problem.posing import unit_of
 
     clock, unit = Clock(), unit_of(request.instance, request.objective)

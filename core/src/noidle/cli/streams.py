@@ -14,7 +14,6 @@ from noidle.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from noidle.errors import InputError, Note, explain
 from noidle.instances.notes import speaks_of_flags
 from noidle.plugins.foreign import close_results
-from noidle.plugins.foreign import stdout_to_stderr as stdout_to_stderr
 from noidle.problem.instance import UNPRINTABLE
 
 out = Console(markup=False, highlight=False, emoji=False)

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import cvxpy as cp
 
-from noidle.errors import InputError, explain
+from noidle.errors import InputError
 from noidle.output.files import write_text
 from noidle.output.model_text import RESERVED, lp_lines, mps_lines
+from noidle.plugins.foreign import foreign_code
 from noidle.plugins.methods import Formulation, Method, why_unsupported
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal
@@ -32,10 +33,8 @@ def write_model(path: Path, method: Method, instance: Instance, objective: Goal)
         raise InputError(reason)
     shop = posed(instance, objective)
     check_fits(method, instance, objective)
-    try:
+    with foreign_code(f"{method.name} does not build"):
         program = compile_model(method.builders[objective](shop))
-    except Exception as error:
-        raise InputError(f"{method.name} does not build: {explain(error)}") from error
     scale = 10 ** unit_of(instance, objective).decimals
     program = dataclasses.replace(
         program, cost=program.cost / scale, constant=program.constant / scale

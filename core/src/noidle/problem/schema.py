@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from noidle.errors import InputError, explain, unknown
+from noidle.problem.unmodelled import why_unmodelled
 
 
 class Schema(BaseModel):
@@ -18,5 +19,8 @@ class Schema(BaseModel):
         except ValidationError as error:
             for fault in error.errors():
                 if fault["type"] == "extra_forbidden" and len(fault["loc"]) == 1:
-                    raise unknown("key", str(fault["loc"][0]), type(self).model_fields) from None
+                    key = str(fault["loc"][0])
+                    if reason := why_unmodelled(key):
+                        raise InputError(f"there is no option {key}, as {reason}") from None
+                    raise unknown("key", key, type(self).model_fields) from None
             raise InputError(explain(error)) from None

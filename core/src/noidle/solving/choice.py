@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from noidle.errors import InputError, TooLargeError, listing
+from noidle.plugins.foreign import foreign_code
 from noidle.plugins.methods import Algorithm, Formulation, Method, why_unsupported
 from noidle.plugins.registry import registry
 from noidle.problem.instance import Instance
@@ -122,4 +123,6 @@ def _fits(method: Method, instance: Instance) -> bool:
 def _nonzeros(formulation: Formulation, instance: Instance) -> int:
     """With set-ups, a model may have an entry for each two jobs at each position."""
     jobs, machines = instance.jobs, instance.machines
-    return formulation.nonzeros(jobs, machines) + machines * jobs**3 * bool(instance.setups)
+    with foreign_code(f"{formulation.name} cannot estimate its size"):
+        own = formulation.nonzeros(jobs, machines)
+    return own + machines * jobs**3 if instance.setups else own

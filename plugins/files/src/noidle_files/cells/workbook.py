@@ -5,7 +5,6 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from noidle.errors import InputError, listing, note, quote
-from noidle_files.cells.books import open_book
 from noidle_files.cells.books.sheet import Book, Merge, Sheet, check_extent
 from noidle_files.cells.grid import Row, Source, make_rows
 from noidle_files.cells.numbers import NO_STORED_VALUE
@@ -42,11 +41,6 @@ def located(book: Book, title: str, source: Source) -> tuple[Source, Iterator[Ro
         hides_errors=sheet.hides_errors,
     )
     return own, _rows(sheet, own.label)
-
-
-def all_sheets(data: bytes, label: str) -> Iterator[Iterator[Row]]:
-    book = open_book(data, label)
-    return (_rows(book.sheet(title), label) for title in book.visible)
 
 
 def _rows(sheet: Sheet, label: str) -> Iterator[Row]:
