@@ -108,3 +108,56 @@ def test_weights_that_play_no_part_are_said():
     with pytest.warns(noidle.Note, match="no part in total-completion"):
         result = noidle.solve([[1], [2]], weights=[1, 5], objective="total-completion")
     assert result.value == 4 and "weights" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "days", "reading"),
+    [
+        (("27-03-27", "27-03-30"), (0, 3), "year first"),
+        (("27/03/28", "27/04/02"), (1, 6), "year first"),
+        (("27.03.29", "26.12.31"), (2, -86), "year first"),
+        (("27-Mar-29", "2027-03-28"), (2, 1), "year first"),
+        (("27-03-27", "28-03-27"), (0, 1), None),
+        (("26.03.27", "27.03.27"), (-1, 0), None),
+        (("27.04.27", "02.04.28"), (31, 372), None),
+    ],
+)
+def test_a_short_year_stands_where_the_dates_lie_near_the_start(read, cells, days, reading):
+    shop, notes = read(orders(*cells), start=START)
+    assert shop.due == tuple(TODAY + count * DAY for count in days)
+    assert reading in notes if reading else "year first" not in notes
+
+
+def test_a_flag_puts_the_year_last(read):
+    shop, notes = read(orders("27-03-28"), start=START, day_first=True)
+    assert shop.due == (TODAY + 366 * DAY,) and "2028-03-27" in notes
+    assert "as 2025-03-27" in read(orders(5), start="27-03-25 06:00")[1]
+    with pytest.raises(InputError, match="270329 seems to be a date"):
+        read(orders(270329, 270402), start=START, due=True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "minutes"),
+    [
+        *((name, DAY) for name in ("Due in days", "due_days", "Days until due", "DueInDays")),
+        *((name, DAY) for name in ("Days to deadline", "Plazo en días", "Fällig in Tagen")),
+        *((name, DAY) for name in ("Delivery in days", "Due (days from now)", "Due within (d)")),
+        *((name, 60) for name in ("Hours until due", "Due after hours", "Termin in Stunden")),
+    ],
+)
+def test_a_due_column_may_spell_out_its_unit(read, heading, minutes):
+    shop, _ = read(orders(1, 3, heading=heading))
+    assert (shop.times, shop.due) == (((5,), (5,)), (minutes, 3 * minutes))
+
+
+@pytest.mark.parametrize(
+    "heading", ["Due in weeks", "Working days until due", "Lead time in days", "Slack days"]
+)
+def test_other_days_are_no_machine(read, heading):
+    shop, notes = read(orders(1, 3, heading=heading))
+    assert (shop.times, shop.due) == (((5,), (5,)), ()) and heading in notes
+
+
+def test_unknown_days_are_a_doubtful_machine(read):
+    assert "Doubtful: Age in days" in read(orders(1, 3, heading="Age in days"))[1]
+    assert "Doubtful" not in read(orders(1, 3, heading="Drying in days"))[1]

@@ -54,8 +54,8 @@ def test_the_times_are_found_and_the_rest_is_said(read, text, said):
     [
         ("4 3\n2 1 3\n".replace("1 3", "2 3") + BY_JOB, "parallel machines"),
         ("4 3\n2 2 3\n" + BY_MACHINE, "parallel machines"),
-        ("4 3\n" + BY_MACHINE + "9 30 4 17\n", "take out the rows that are no processing times"),
-        ("4 3\n" + BY_JOB.replace("\n", " 15\n"), "take out"),
+        ("4 3\n" + BY_MACHINE + "9 30 4 17\n", "3 machines announced, 4 found"),
+        ("4 3\n" + BY_JOB.replace("\n", " 15\n"), "does not recognise"),
         ("2 3\n0 5 1 7 0 4\n0 6 1 3 0 9\n", "repeated visits"),
         ("nJobs = 5;\np = [[1, 2], [3, 4], [5, 6]];", "against the size"),
         ("a = [[1, 2], [3, 4]];\nb = [[5, 6], [7, 8]];", "several matrices"),

@@ -148,3 +148,21 @@ def test_durations_in_parts(read, cell, minutes):
 def test_the_headers_separator_holds_where_no_cell_is_a_time(read, cell):
     with pytest.raises(InputError, match=r"no processing times found|row 2, column Saw"):
         read(f"Order,Saw,Oil\nA,{cell},{cell}\nB,{cell},{cell}\n")
+
+
+NUMBERED_PAIRS = "job no unit len unit len unit len\n--- --- ---\n" + "".join(
+    f"{job} {row}\n" for job, row in enumerate(PAIRS.splitlines()[1:])
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "step 0 step 1 step 2\n" + NUMBERED_PAIRS,
+        "Flow shop\nversion 2\n" + NUMBERED_PAIRS,
+        "Line 2 of plant 7\nTimes of all orders\n" + BARE,
+        "Plan for 2027\nWeek 3\nOrder no Saw Plane Oil\n" + BODY.replace(",", " "),
+    ],
+)
+def test_a_heading_with_numbers_is_not_the_table(read, text):
+    assert read(text)[0].times == TIMES

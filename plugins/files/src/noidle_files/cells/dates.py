@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from noidle.errors import quote
@@ -23,6 +23,7 @@ _TIME = re.compile(
 _WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? )??"
 _NAME = r"(?P<name>[^\W\d]{3,10})\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
+_YEAR_LONG = dt.timedelta(days=366)
 _FORMS = [
     re.compile(_WEEKDAY + form)
     for form in (
@@ -66,6 +67,53 @@ def is_date(cell: str) -> bool:
     return _parts(cell) is not None
 
 
+def parse_column(
+    cells: Collection[str], start: dt.datetime, day_first: bool | None
+) -> dict[str, Date]:
+    """The dates of one order book lie near its start, which shows where 27-03-25 has its year."""
+    year_first = _with_the_year_first(cells, start) if day_first is None else {}
+    if year_first and (ahead := _farthest(year_first.values(), start)) <= _YEAR_LONG:
+        try:
+            otherwise = _farthest(parse_dates(year_first, start).values(), start)
+        except CellError:
+            otherwise = dt.timedelta.max
+        if otherwise > max(ahead, _YEAR_LONG / 2):
+            rest = (cell for cell in cells if cell not in year_first)
+            return year_first | parse_dates(rest, start)
+    return parse_dates(cells, start, day_first)
+
+
+def _farthest(dates: Iterable[Date], start: dt.datetime) -> dt.timedelta:
+    return max(abs(date.day - start) for date in dates)
+
+
+def _with_the_year_first(cells: Iterable[str], start: dt.datetime) -> dict[str, Date]:
+    """All cells with a year of two digits, or none if one of them cannot be read so."""
+    dates = {}
+    for cell in cells:
+        parts, time = _parts(cell) or ({}, None)
+        if "one" in parts and len(parts.get("year", "")) == 4:
+            return {}  # 27/03/2027 shows where this column has its years.
+        if len(parts.get("year", "")) != 2:
+            continue
+        year = parts.get("one") or parts["day"]
+        if len(year) != 2:
+            return {}
+        turned = parts | {"year": year, "day": parts["year"], "month": parts.get("other", "")}
+        try:
+            dates[cell] = _date(turned, time, start, "with the year first")
+        except ValueError:
+            return {}
+    return dates
+
+
+def _date(
+    parts: dict[str, str], time: re.Match[str] | None, near: dt.datetime | None, doubt: str
+) -> Date:
+    clock, zone = (_time_of_day(time), _zone(time)) if time else (None, None)
+    return Date(_day(parts, near), clock, zone, doubt)
+
+
 def parse_dates(
     cells: Iterable[str], near: dt.datetime | None, day_first: bool | None = None
 ) -> dict[str, Date]:
@@ -84,10 +132,9 @@ def parse_dates(
             if day_first is None and cell in slashed and min(pair) < max(pair) <= 12:
                 doubt = f"with the {'day' if first else 'month'} first, which other cells have"
             elif near and len(parts.get("year", "")) == 2 and pair[0] == near.year % 100:
-                doubt = "with the year last" * (int(parts["year"]) != pair[0])
+                doubt = "with the year last" if int(parts["year"]) != pair[0] else ""
         try:
-            clock, zone = (_time_of_day(time), _zone(time)) if time else (None, None)
-            dates[cell] = Date(_day(parts, near), clock, zone, doubt)
+            dates[cell] = _date(parts, time, near, doubt)
         except ValueError:
             cause = "is no date" if near or "year" in parts else "lacks the year"
             raise CellError(cell, f"{quote(cell)} {cause}; write it as year-month-day") from None
@@ -112,6 +159,12 @@ def _zone(time: re.Match[str]) -> dt.timedelta | None:
     if ahead > dt.timedelta(hours=14):
         raise ValueError
     return -ahead if time["sign"] == "-" else ahead
+
+
+def has_a_short_year(cell: str) -> bool:
+    """Like 27-03-25, which may have its year at either end. With points, it is last by custom."""
+    parts, _ = _parts(cell) or ({}, None)
+    return len(parts.get("year", "")) == len(parts.get("one", "")) == 2 and parts["mark"] != "."
 
 
 def _day(parts: dict[str, str], near: dt.datetime | None) -> dt.datetime:

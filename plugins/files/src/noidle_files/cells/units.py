@@ -10,8 +10,9 @@ TIME_UNITS = {
         "ms": "ms msec milliseconds",
         "s": "s sec secs second seconds seg segundos sek sekunden secondes secondi сек 秒",
         "min": "m min mins minute minutes minuto minutos minuten minuti minuty mn мин 分 分钟 分鐘",
-        "h": "h hr hrs hour hours hora horas std stunden heures ore godz uur ч час 小时 小時 時間",
-        "d": "d day days dia dias días tag tage jours giorni dni dagen дн 天 日",
+        "h": "h hr hrs hour hours hora horas std stunde stunden heure heures ore godz uur ч час "
+        "小时 小時 時間",
+        "d": "d day days dia dias días tag tage tagen jours giorni dni dagen дн 天 日",
     }.items()
     for spelling in spellings.split()
 }  # fmt: skip
@@ -22,8 +23,10 @@ _CLOCKS = re.compile(r"\[?h{1,2}\]?:mm?(:ss)?|h:min")
 _OTHER_UNITS = frozenset(
     """mm cm dm km µm um in inch ft m2 m3 sqm cm2 mm2 mg g kg t to lb lbs ton tons l ml litres °c °f
     ºc ° degc bar psi kpa mpa kw kwh rpm % € $ £ ¥ eur usd gbp pc pcs ea pieces units uds stk stück
-    szt шт кг мм 件 个""".split()  # noqa: SIM905
+    parts items szt шт кг мм 件 个""".split()  # noqa: SIM905
 )
+_PER = re.compile(r"(?<![^\W\d])(?:per|por|pro|par) ([^\W\d]+)")
+_OVER = re.compile(r"(?<!per )(?<![^\W_])([^\W\d_]{2,}) ?[/_] ?(?=([^\W\d_]+))")
 _BRACKETED = re.compile(r"(?<=.)[(\[]\s*([^()\[\]]+?)\s*[)\]]\W*$")
 _LAST_WORD = re.compile(r"(?:(?<=\S)[\s_,/-]+|(?<=[a-z])(?=[A-Z°%]))([^\s_,/-]+?)\.?$")
 
@@ -49,12 +52,26 @@ def is_for_one_piece(text: str) -> bool:
     return bool(match and match[1] in TIME_UNITS and match[2] not in TIME_UNITS)
 
 
+def rate_in(label: str) -> str | None:
+    """The unit of time of "pieces per hour" or "Saw pcs/h". "Kiln / h" is a time in hours."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200]).casefold()
+    units = _PER.findall(re.sub("[_-]", " ", text))
+    units += [unit for above, unit in _OVER.findall(text) if above in _OTHER_UNITS - {"in", "to"}]
+    if "hourly" in text:
+        return "h"
+    return next((TIME_UNITS[unit] for unit in units if unit in TIME_UNITS and unit != "m"), None)
+
+
 def unit_in(heading: str) -> str | None:
     """That of "Kiln (h)" or "Kiln hours". In "Kiln (D)" and "Kiln H" the letter is a name."""
     heading = unicodedata.normalize("NFKC", heading[:200])
-    if match := _BRACKETED.search(heading):
-        return None if re.fullmatch("[A-GI-Z]", match[1]) else unit_called(match[1])
-    if not (match := _LAST_WORD.search(heading)):
+    bracketed = _BRACKETED.search(heading)
+    within = bracketed[1] if bracketed else ""
+    if not re.fullmatch("[A-GI-Z]", within) and (unit := unit_called(within)):
+        return unit
+    if rate_in(heading):
+        return NO_TIME
+    if bracketed or not (match := _LAST_WORD.search(heading)):
         return None
     word = match[1]
     marked = word.islower() and heading[: match.start(1)].rstrip()[-1] in "_/,"

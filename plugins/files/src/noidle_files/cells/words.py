@@ -6,9 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Literal
 
+from noidle_files.cells.units import TIME_UNITS
+
 Meaning = Literal[
     "job", "id", "machine", "station", "time", "step", "total", "statistic",
     "due", "setup", "quantity", "measure", "other", "packaging", "filler", "wait",
+    "stage", "several", "until",
 ]  # fmt: skip
 
 _VOCABULARY: dict[Meaning, str] = {
@@ -24,6 +27,10 @@ _VOCABULARY: dict[Meaning, str] = {
         workcenter workcentre cell center centre maq maquina maquinas etapa etapas estacion puesto
         recurso maschine maschinen stufe anlage arbeitsplatz poste etape macchina macchine fase
         maszyna maszyny mesin makine станок машина 机器 機械 设备""",
+    # Parallel machines are "several" at a "stage".
+    "stage": "stage stages etapa etapas stufe stufen etape etapes fase fasi",
+    "several": """machines stations workstations resources processors servers maquinas maschinen
+        macchine maszyny maszyn parallel parallele paralelas paralelo count""",
     # Evidence for a machine. Names that are in no list are machines too.
     "station": """kiln oven furnace dryer drying press pressing saw sawing cut cutting drill
         drilling mill milling lathe turning grind grinding weld welding paint painting glaze glazing
@@ -70,6 +77,7 @@ _VOCABULARY: dict[Meaning, str] = {
     "wait": "cooling cooldown cool wait waiting curing resting enfriado espera abkuhlen wartezeit",
     "filler": """de del di du la of per por in en unit delivery ship shipping livraison requested
         promised planned net gross""",
+    "until": "until till to by within after from now today left remaining bis hasta dans",
 }
 _WORDS = {meaning: frozenset(words.split()) for meaning, words in _VOCABULARY.items()}
 # The last word of a caption about set-ups, as opposed to that of a header with such a column.
@@ -138,11 +146,35 @@ def is_summary(label: str) -> bool:
 
 
 def is_due(label: str) -> bool:
-    """Like "Due", "Due date" or "Delivery date", but not "Overdue check"."""
+    """Like "Due date", "Due in days" or "Delivery date", but not "Overdue check"."""
+    if _symbol(label) == "d":
+        return True
+    if not only(_without_units(label), "due", "other", "time", "job", "filler", "until"):
+        return False
     found = set(words(label))
-    delivers = found & {"delivery", "ship", "shipping", "livraison"} and found & {"date", "day"}
-    plain = only(label, "due", "other", "time", "job", "filler")
-    return (plain and bool(mentions(label, "due") or delivers)) or _symbol(label) == "d"
+    if found & {"delivery", "ship", "shipping", "livraison"}:
+        # "Shipping hours" may be a stage, but "Ship in days" is none.
+        counts_days = "days" in found and ("in" in found or mentions(label, "until"))
+        if counts_days or found & {"date", "day"}:
+            return True
+    return mentions(label, "due")
+
+
+def _without_units(label: str) -> str:
+    """A unit of time says nothing of what is measured in it."""
+    units = {*TIME_UNITS, "weeks", "months"}
+    return " ".join(word for word in words(label) if word not in units or len(word) < 3)
+
+
+def is_about_machines(label: str) -> bool:
+    """Like "Number of machines" or "Stage", but not "Machine 2", "Machine frame" or "M"."""
+    glue = ("at", "each", "je", "pro", "par", "der", "nb", "available", "identical", "units")
+    rest = " ".join(word for word in words(label) if word not in (*glue, "param", "int"))
+    kinds: tuple[Meaning, ...] = ("machine", "stage", "several", "step", "id", "quantity", "filler")
+    spelled_out = " ".join(word for word in words(label) if len(word) > 2 and word != "count")
+    return (
+        only(rest, *kinds) and mentions(spelled_out, "machine", "stage", "several")
+    ) and not stem(label)
 
 
 def _symbol(label: str) -> str | None:
@@ -162,8 +194,11 @@ def is_other_data(label: str, may_be_a_job: bool = False) -> bool:
         return False
     # "Line 1" and "Day 2" may well be stages.
     plainly = mentions(label, *kinds) and not stem(label)
-    plainly &= only(label, *kinds, "time", "job", "id", "filler", "statistic")
+    plainly &= only(_without_units(label), *kinds, "time", "job", "id", "filler", "statistic")
     named = is_due(label) or is_setup(label) or mentions(label, "quantity", "measure")
+    # "Working days until due" is no machine, though it cannot be used as due dates either.
+    counts = _without_units(label) != " ".join(words(label)) or mentions(label, "until")
+    named |= mentions(label, "due") and counts and not mentions(label, "station", "machine")
     return plainly or named or (_symbol(label) is not None and not may_be_a_job)
 
 

@@ -19,7 +19,10 @@ from noidle_files.cells.numbers import (
 from noidle_files.cells.units import MILLISECONDS, MINUTES_AND_SECONDS
 from noidle_files.cells.words import only, stem, words
 from noidle_files.layouts.dating import with_dates
+from noidle_files.layouts.refusals import PARALLEL, unrecognised
 from noidle_files.layouts.roles import (
+    EMPTY,
+    TEXT,
     Role,
     Use,
     label_of,
@@ -29,8 +32,6 @@ from noidle_files.layouts.roles import (
     say,
 )
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
-
-PARALLEL = "parallel machines, which are not modelled"
 
 
 def from_rows(
@@ -61,13 +62,8 @@ def from_rows(
 def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ()) -> Instance:
     matrices = [use.field for use in guessed if use.role is Role.SETUPS]
     uses = overridden([use for use in guessed if use.role is not Role.SETUPS], source)
+    check_for_times(uses, source)
     machines = machines_of(uses)
-    if not machines:
-        unused = left_out([use for use in uses if use.role is Role.UNUSED])
-        raise InputError(
-            f"{source.label}: no column holds processing times. Left out: {unused}. Add a column "
-            "of times for each machine, or name such columns with --machines"
-        )
     check_shape(source, len(machines[0].field.cells), len(machines))
     _check_names(machines)
     say(uses := _with_alternatives_in_doubt(uses), source)
@@ -80,9 +76,13 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
     shop = located_instance(
         source, times=list(times), job_names=job_names, machine_names=names, unit=amounts.unit
     )
+    if not (source.hints.rows or source.hints.machines or matrices):
+        _note_a_free_diagonal(shop, source)
     stated = next((use.unit for use in machines if use.unit in MILLISECONDS), None)
     shop = with_dates(shop, uses, counts := amounts.counts or stated, source)
-    carried = (Role.UNUSED, Role.WEIGHT, Role.QUANTITY, Role.RELEASE, *[Role.DUE] * (not shop.due))
+    carried = [Role.UNUSED, Role.WEIGHT, Role.QUANTITY, Role.RELEASE]
+    if not shop.due:
+        carried.append(Role.DUE)
     others = {
         label_of(use): use.field.cells
         for use in uses
@@ -91,6 +91,18 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
     shop = with_origin(shop, columns=tuple(others.items()), counts=counts or source.hints.unit)
     every = [use.field.heading for use in machines_of(guessed)]
     return _with_setups(shop, matrices[0], every, source) if matrices else shop
+
+
+def check_for_times(uses: Sequence[Use], source: Source) -> None:
+    if machines_of(uses):
+        return
+    unused = [use for use in uses if use.role is Role.UNUSED]
+    found = "no column holds processing times"
+    if unused:
+        found += f". Left out: {left_out(unused)}"
+    if any(use.reason not in (TEXT, EMPTY) for use in unused):
+        found += "; --machines names columns that do"
+    raise unrecognised(source.label, found)
 
 
 def _with_setups(shop: Instance, field: Field, machines: list[str], source: Source) -> Instance:
@@ -149,9 +161,10 @@ def _with_alternatives_in_doubt(uses: list[Use]) -> list[Use]:
         if all(a != b for a, b in taken) and all(any(map(roughly, f.cells)) for f in pair):
             if "" in pair[0].cells:
                 raise InputError(
-                    f"{pair[0].place(pair[0].cells.index(''))}: each job has a time on either "
+                    f"{pair[0].place(pair[0].cells.index(''))}: each order has a time on "
+                    "either "
                     f"{pair[0].heading} or {pair[1].heading}, so these seem to be {PARALLEL}. If "
-                    "every job queues at both, type 0 where it needs no work"
+                    "every order queues at both, type 0 where it needs no work"
                 )
             uses[at : at + 2] = (replace(u, reason=f"perhaps {PARALLEL}") for u in (one, other))
     names = [use.field.heading for use in machines_of(uses)]
@@ -216,6 +229,16 @@ def _on_one_clock(use: Use) -> Field:
             f"minutes and seconds; if it has hours, write {cell}:00"
         )
     return use.field._replace(cells=cells)
+
+
+def _note_a_free_diagonal(shop: Instance, source: Source) -> None:
+    if shop.jobs == shop.machines > 2 and all(
+        row[job] == 0 and row.count(0) == 1 for job, row in enumerate(shop.times)
+    ):
+        note(
+            f"{source.label}: read as processing times, though just the diagonal is 0, as in a "
+            "matrix of set-up times"
+        )
 
 
 def _note_machine_order(source: Source, names: Sequence[str]) -> None:

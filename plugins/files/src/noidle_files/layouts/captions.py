@@ -39,6 +39,13 @@ class _Block:
         return any(heads_times(row.text) for row in self.captions) and not self.is_other
 
     @property
+    def is_a_heading(self) -> bool:
+        """Like "Week 12" or "step 0 step 1 step 2": none of its rows is mostly numbers."""
+        is_wordy = all(2 * row.numbers <= len(row.filled) for row in self.body)
+        is_a_table = self.has_a_header and len(self.body) > 1
+        return is_wordy and not (is_a_table or self.is_times or self.is_other)
+
+    @property
     def names(self) -> set[str]:
         return {row.filled[0] for row in self.body if not is_number(row.filled[0])}
 
@@ -53,6 +60,10 @@ def split_by_captions(rows: list[Row], source: Source) -> tuple[list[Row], list[
         is_text |= not row.numbers and not blocks[-1].body
         (blocks[-1].text if is_text else blocks[-1].body).append(row)
     filled = [block for block in blocks if block.body]
+    # A title or a header with a number in it is no table, so what follows is not "other data".
+    if filled and filled[0].is_a_heading:
+        blocks = _joined_to_the_next(blocks)
+        filled = [block for block in blocks if block.body]
     # Without a caption of their own, the times come first.
     found = [one for one in filled if one.is_times] or [o for o in filled[:1] if not o.is_other]
     others = [block for block in filled if found and block is not found[0]]
@@ -62,6 +73,13 @@ def split_by_captions(rows: list[Row], source: Source) -> tuple[list[Row], list[
     table = [row for row in found[0].text if row not in headed] + found[0].body
     around = [row for block in blocks if block is not found[0] for row in block.text + block.body]
     return table, around, _turned(found[0], others, source)
+
+
+def _joined_to_the_next(blocks: list[_Block]) -> list[_Block]:
+    if len(blocks) < 2 or not blocks[1].body or blocks[1].is_other:
+        return blocks
+    heading, table, *rest = blocks
+    return [_Block([*heading.text, *heading.body, *table.text], table.body), *rest]
 
 
 def _may_be_jobs(block: _Block, times: _Block) -> bool:

@@ -10,7 +10,7 @@ from noidle.errors import InputError, listing, note, quote
 from noidle.plugins.hints import Hints
 from noidle.problem.calendar import in_full, ticks_at
 from noidle.problem.instance import Instance
-from noidle_files.cells.dates import Date, is_date, parse_dates
+from noidle_files.cells.dates import Date, is_date, parse_column, parse_dates
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import (
     NO_STORED_VALUE,
@@ -22,6 +22,7 @@ from noidle_files.cells.numbers import (
     roughly,
 )
 from noidle_files.cells.units import MILLISECONDS, unit_called, unit_in
+from noidle_files.cells.words import is_due, words
 
 # Where a spreadsheet's day numbers, and dates such as 20270325, lie.
 _DATES_AS_NUMBERS = (range(40_000, 60_000), range(20_000_101, 21_000_000))
@@ -99,8 +100,11 @@ class DateColumn:
 
     @property
     def _unit(self) -> str | None:
-        """That of the heading."""
+        """That of the heading, also of "Days until due". "Due day" names a day instead."""
         stated = unit_called(self.field.unit) or unit_in(self.field.heading)
+        if stated is None and is_due(heading := re.sub(r"[()\[\]]", " ", self.field.heading)):
+            plurals = (word for word in words(heading) if len(word) > 3)
+            stated = next(filter(None, map(unit_called, plurals)), None)
         return stated if stated in MILLISECONDS else None
 
     @property
@@ -111,7 +115,7 @@ class DateColumn:
     def _days_and_months(self, numbers: list[str]) -> dict[str, str]:
         """27.03 as a date, if all numbers are like it and a flag says which comes first."""
         # A workbook stores 27.10 as 27.1.
-        texts = (plain(cell) + "0" * (cell != plain(cell)) for cell in numbers)
+        texts = (cell if cell == plain(cell) else f"{plain(cell)}0" for cell in numbers)
         found = [re.fullmatch(r"(\d\d?)\.(\d\d)0?", text) for text in texts]
         pairs = [(int(match[1]), int(match[2])) for match in found if match]
         day_first, start = self.source.hints.day_first, self.shop.start
@@ -148,7 +152,7 @@ class DateColumn:
                 '"2027-03-22 06:00"',
             )
         try:
-            parsed = parse_dates(spelled.values(), start, hints.day_first)
+            parsed = parse_column(spelled.values(), start, hints.day_first)
         except CellError as error:
             cell = next(cell for cell, text in spelled.items() if text == error.cell)
             raise CellError(cell, str(error)) from None
@@ -225,6 +229,10 @@ class DateColumn:
         shop, heading, first = self.shop, self.field.heading, next(iter(values))
         far = min(values.values()) * 10**shop.unit.decimals > 3 * shop.horizon
         like_dates = any(all(int(v) in span for v in values.values()) for span in _DATES_AS_NUMBERS)
+        if shop.start is not None:
+            # As 270325 is in 2027.
+            years = "|".join(f"{(shop.start.year + more) % 100:02}" for more in (-1, 0, 1))
+            like_dates |= all(re.fullmatch(rf"({years})[01]\d[0-3]\d", cell) for cell in values)
         if far and like_dates and self.field.typed:
             raise CellError(first, f"{plain(first)} seems to be a date; {_AS_A_DATE}")
         period = _CALENDAR_WORD.search(heading.lower()) if self.field.typed else None

@@ -10,6 +10,7 @@ from noidle.problem.instance import Instance, changed, refined, with_origin
 from noidle.problem.naming import split_list
 from noidle.problem.schedule import job_indices
 from noidle.problem.unit import Unit
+from noidle_files.cells.dates import has_a_short_year
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_duration, is_number, parse_amounts, plain
 from noidle_files.layouts.date_column import DateColumn, start_of
@@ -124,6 +125,11 @@ def _multiplied(
 
 def _started(shop: Instance, counts: str | None, source: Source) -> Instance:
     start = start_of(source.hints).at(ends_the_day=False)
+    if isinstance(typed := source.hints.start, str) and has_a_short_year(typed.strip()):
+        note(
+            f"--start: {quote(typed)} is read with the year last, as {start.date()}; if not, "
+            "write all four digits of the year"
+        )
     if not shop.unit.clock and counts is None:
         raise InputError(
             f"{source.label}: --start needs to know what the times count; say so with --unit s, "

@@ -9,13 +9,13 @@ from noidle.errors import InputError, counted, listing, note, quote
 from noidle_files.cells.grid import Field, Row, Source, column_field, note_left_out, row_field
 from noidle_files.cells.numbers import roughly, whole
 from noidle_files.cells.words import all_numbered, is_other_data, is_setup, mentions, only
-from noidle_files.layouts.building import PARALLEL
+from noidle_files.layouts.parallel import add_up_to, are_counts
+from noidle_files.layouts.refusals import has_parallel_machines
 from noidle_files.layouts.roles import Role, Use, besides
 from noidle_files.layouts.sections import is_label
 
 _Size = tuple[int, int]
 _LONGEST_STRIDE = 4
-_MOST_PARALLEL = 10
 # Due dates are sums of many times.
 _FAR = 3
 
@@ -110,16 +110,15 @@ def _far_end(lines: list[list[float]]) -> int | None:
 
 
 def check_not_parallel(rows: Sequence[Row], size: _Size, source: Source) -> None:
-    for row in rows:
-        counts = [whole(cell) or 0 for cell in row.filled]
-        small = (
-            len(counts) == size[1] != size[0] and 0 < min(counts) <= max(counts) <= _MOST_PARALLEL
+    """Besides the times, these rows have a small number a stage, or share out the machines."""
+    cells = [cell for row in rows for cell in row.filled]
+    if len(rows) not in (1, len(cells)) or cells == [str(at + 1) for at in range(len(cells))]:
+        return
+    by_stage = len(cells) == size[1] and are_counts(cells)
+    if by_stage or (len(cells) != size[0] and add_up_to(cells, size[1])):
+        raise has_parallel_machines(
+            source.at(rows[0]), f"besides the times stand the counts {listing(cells, 8)}"
         )
-        if small and max(counts) > 1 and sorted(counts) != list(range(1, size[1] + 1)):
-            raise InputError(
-                f"{source.at(row)}: {quote(row.text)} seems to count the {PARALLEL}; if it is "
-                "something else, take it out"
-            )
 
 
 def other_data(
@@ -149,8 +148,7 @@ def other_data(
         blocks = [block for block in blocks if block not in squares]
     for caption, rows in blocks:
         _check_no_routes(rows, size, source)
-        says_parallel = "parallel" in caption.lower() or "per stage" in caption.lower()
-        if len(rows) == 1 and (says_parallel or (not caption and rows[0] < body[0])):
+        if _may_count_machines(caption, rows[0] < body[0], size):
             check_not_parallel(rows, size, source)
         if fields := _by_job(caption, rows, size[0], source):
             uses += [besides(field._replace(number=size[1] + len(uses) + 1)) for field in fields]
@@ -162,6 +160,13 @@ def other_data(
         parts = (f"{counted(len(rows), 'row')} of {what}" for what, rows in ignored.items())
         note(f"{source.at(first)}: ignored besides the processing times: {listing(parts, 4)}")
     return uses
+
+
+def _may_count_machines(caption: str, is_in_front: bool, size: _Size) -> bool:
+    if caption:
+        return mentions(caption, "several", "stage") and not is_other_data(caption)
+    # After the times of a square shop, it may as well be a weight for each job.
+    return is_in_front or size[0] != size[1]
 
 
 def _may_be_setups(caption: str, rows: list[Row], jobs: int) -> bool:
@@ -233,8 +238,9 @@ def _what(caption: str, rows: list[Row], jobs: int) -> str:
     squares = len(rows[0].cells) in (jobs, jobs + 1) and len(rows) >= jobs > 1
     if is_setup(caption) or caption.upper() == "SSD" or (squares and not is_other_data(caption)):
         # Captions such as M1 and M2 would make a note of each matrix.
-        under = f", under {quote(caption)}" * bool(
-            caption and not all_numbered([caption], "machine")
-        )
-        return f"set-up times{f' (it seems{under})' * (not is_setup(caption))}"
+        if is_setup(caption):
+            return "set-up times"
+        if not caption or all_numbered([caption], "machine"):
+            return "set-up times (it seems)"
+        return f"set-up times (it seems, under {quote(caption)})"
     return quote(caption) if caption else "other numbers"

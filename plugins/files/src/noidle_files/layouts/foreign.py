@@ -10,7 +10,9 @@ from noidle.problem.limits import MAX_OPERATIONS
 from noidle_files.cells.grid import Row, Source, check_shape
 from noidle_files.cells.numbers import is_number, whole
 from noidle_files.cells.words import all_numbered, axis_of, is_other_data, only, words
+from noidle_files.layouts import parallel
 from noidle_files.layouts.building import from_rows
+from noidle_files.layouts.refusals import unrecognised
 
 KEYS_AND_VALUES = "a list of keys and values"
 _AMPL, _GAMS, _MARKUP = "an AMPL data file", "a GAMS file", "XML or HTML"
@@ -21,7 +23,6 @@ _KINDS = {
     _MARKUP: r"\A\s*<(\?xml|!doctype|html|\w+[^\n,;]*>\s*<\w)",
 }
 _OPENING = 20_000
-_ADVICE = "save the times as a table, with one job a row and one machine a column"
 
 
 def foreign_kind(text: str) -> str | None:
@@ -61,11 +62,12 @@ def read_foreign(text: str, kind: str, source: Source) -> Instance:
     seems = f"{source.label}: this seems to be {kind}"
     if text.count(",") + text.count("\n") > 2 * MAX_OPERATIONS:
         raise InputError(f"{source.label}: over the limit of {MAX_OPERATIONS:,} operations")
+    parallel.check_code(text[:_OPENING] + "\n" + text[-_OPENING:], source)
     # Tuples hold routes or alternatives.
     matrices = [] if "<" in text else list(_matrices(text, kind in (_AMPL, _GAMS)))
     if len(matrices) != 1:
         found = "several matrices" if matrices else "no plain matrix"
-        raise InputError(f"{seems}, which noidle does not read, and it has {found}; {_ADVICE}")
+        raise unrecognised(source.label, f"this seems to be {kind}, and it has {found}")
     (labels, rows), stated = matrices[0], stated_size(text)
     shape = len(rows), len(rows[0].cells)
     check_shape(source, max(shape), min(shape))
@@ -76,7 +78,9 @@ def read_foreign(text: str, kind: str, source: Source) -> Instance:
         ] or ways
     matrix = f"its matrix in row {rows[0].number} has {counted(shape[0], 'row')} of {shape[1]}"
     if not ways:
-        raise InputError(f"{seems}, but {matrix}, against the size that it states; {_ADVICE}")
+        raise unrecognised(
+            source.label, f"this seems to be {kind}, but {matrix}, against the size that it states"
+        )
     if len(ways) > 1:
         raise InputError(
             f"{seems}, and {matrix}; if those are the times, say what the rows are with "

@@ -6,7 +6,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 
-from noidle.errors import InputError, counted, gathering_notes
+from noidle.errors import InputError, counted, gathering_notes, note, quote
 from noidle.instances.decoding import decode
 from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
@@ -15,6 +15,7 @@ from noidle_files.cells import workbook
 from noidle_files.cells.books import open_book
 from noidle_files.cells.delimited import split_text
 from noidle_files.cells.grid import Row, Source, check_shape, note_left_out
+from noidle_files.layouts import parallel
 from noidle_files.layouts.captions import split_by_captions
 from noidle_files.layouts.foreign import (
     KEYS_AND_VALUES,
@@ -25,8 +26,10 @@ from noidle_files.layouts.foreign import (
 )
 from noidle_files.layouts.json_format import is_json, read_json
 from noidle_files.layouts.no_idle import as_stated, without_statements
+from noidle_files.layouts.refusals import OtherDataError, unrecognised
 from noidle_files.layouts.sections import split_sections
 from noidle_files.layouts.sized import Size, first_size, read_sized
+from noidle_files.layouts.tables import changeovers
 from noidle_files.layouts.tables.beside import without_a_second_table
 from noidle_files.layouts.tables.frame import without_comments
 from noidle_files.layouts.tables.long import find_columns, is_overruled, read_operations
@@ -71,7 +74,9 @@ def _read_text(text: str, source: Source) -> list[Instance]:
 
 
 def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
-    raw = without_a_second_table(_within_limits(stream, source), source)
+    every = _within_limits(stream, source)
+    parallel.check_rows(every, source)
+    raw = without_a_second_table(every, source)
     rest, statements = without_statements(raw, source)
     shops = _read_layout(rest, source)
     return as_stated(shops, statements, raw, source) if statements else shops
@@ -79,6 +84,7 @@ def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
 
 def _read_layout(raw: list[Row], source: Source) -> list[Instance]:
     rows = without_comments(raw, source)
+    changeovers.check_list(rows, source)
     columns = find_columns(rows)
     if columns and not is_overruled(columns, rows, source.hints):
         return [read_operations(rows, columns, source)]
@@ -94,7 +100,19 @@ def _read_layout(raw: list[Row], source: Source) -> list[Instance]:
     sections = split_sections(raw, source)
     if len(sections) == 1:
         return [_as_announced(read_table(rows, source), rows, source)]
-    return _distinct([_read_section(str(title), table, source) for title, table in sections])
+    return _distinct(_read_sections(sections, source))
+
+
+def _read_sections(sections: list[tuple[str | None, list[Row]]], source: Source) -> list[Instance]:
+    shops = []
+    for title, table in sections:
+        try:
+            shops.append(_read_section(str(title), table, source))
+        except OtherDataError:
+            note(f"{source.at(table[0])}: {quote(title)} holds no times, and is left out")
+    if not shops:
+        raise unrecognised(source.label, "none of its tables holds processing times")
+    return shops
 
 
 def _read_section(title: str, rows: list[Row], source: Source) -> Instance:
@@ -149,9 +167,10 @@ def _read_announced_table(rows: list[Row], size_row: Row, size: Size, source: So
         sorted((instance.jobs, instance.machines)) != sorted(size.numbers)
         and not source.hints.machines
     ):
-        raise InputError(
-            f"{source.at(size_row)}: the size {size.numbers[0]} by {size.numbers[1]} is announced, "
-            f"but {counted(instance.jobs, 'job')} on {counted(instance.machines, 'machine')} found"
+        raise unrecognised(
+            source.at(size_row),
+            f"the size {size.numbers[0]} by {size.numbers[1]} is announced, but "
+            f"{counted(instance.jobs, 'job')} on {counted(instance.machines, 'machine')} found",
         )
     return instance
 
@@ -164,15 +183,10 @@ def _as_announced(instance: Instance, rows: list[Row], source: Source) -> Instan
     found = {"job": instance.jobs, "machine": instance.machines}
     for axis, count in stated.items() if not source.hints.machines else ():
         if count != found[axis]:
-            turned = sorted(stated.values()) == sorted(found.values())
-            raise InputError(
-                f"{source.label}: {counted(count, axis)} announced, {found[axis]} found; "
-                + (
-                    "say what the rows are with --rows"
-                    if turned
-                    else "correct the table or that line"
-                )
-            )
+            cause = f"{counted(count, axis)} announced, {found[axis]} found"
+            if sorted(stated.values()) == sorted(found.values()):
+                raise InputError(f"{source.label}: {cause}; say what the rows are with --rows")
+            raise unrecognised(source.label, cause)
     return instance
 
 

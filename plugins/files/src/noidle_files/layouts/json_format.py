@@ -82,7 +82,9 @@ def _from_document(data: dict[str, Any], source: Source, read_rows: ReadRows) ->
     within = dataclasses.replace(source, label=f"{label}, times")
     if not is_table(times):
         from_matrix(times, within)  # It names the fault.
-    size = (len(times), len(times[0]))[:: -1 if source.hints.rows == "machines" else 1]
+    size = len(times), len(times[0])
+    if source.hints.rows == "machines":
+        size = size[::-1]
     parallel.check_keys({key: data[key] for key in data if key not in known}, size, source)
     jobs, machines = _names(data, "jobs", size[0], label), _names(data, "machines", size[1], label)
     dated = {key: option for key, option in _OPTIONS.items() if key in known}

@@ -4,13 +4,15 @@ import dataclasses
 from collections.abc import Callable, Container, Iterator
 from typing import Any
 
-from noidle.errors import InputError, counted, listing, note
+from noidle.errors import counted, listing, note
 from noidle.problem.instance import Instance
 from noidle_files.cells.grid import Field, Row, Source, make_rows
 from noidle_files.cells.values import as_cell
 from noidle_files.cells.words import is_other_data, mentions
+from noidle_files.layouts import parallel
 from noidle_files.layouts.foreign import stated_size, ways_to_read
 from noidle_files.layouts.matrix import from_matrix
+from noidle_files.layouts.refusals import unrecognised
 from noidle_files.layouts.roles import Use, besides
 
 ReadRows = Callable[[Iterator[Row], Source], list[Instance]]
@@ -75,16 +77,19 @@ def other_keys(data: dict[str, Any], known: Container[str], jobs: int, source: S
 
 
 def read_other(data: dict[str, Any], source: Source, read_rows: ReadRows) -> Instance:
+    if data.keys() >= {"status", "sequence", "fingerprint"}:
+        raise unrecognised(source.label, "this is a result, which holds no processing times")
     keys = tables_in(data)
+    parallel.check_keys(data, (0, 0), source)
     rows = data[keys[0]] if len(keys) == 1 else []
     cells = (row.values() if isinstance(row, dict) else [row] for row in rows)
     if not rows or any(
         isinstance(v, list | dict) and not _is_flat(v) for row in cells for v in row
     ):
         found = f"several keys could: {listing(keys)}" if len(keys) > 1 else "no other key does"
-        raise InputError(
-            f'{source.label}: the key "times" is missing, which holds one list of times a job, '
-            f"and {found}; this seems to be another tool's JSON, so add that key or save a table"
+        raise unrecognised(
+            source.label,
+            f'the key "times" is missing, which holds one list of times an order, and {found}',
         )
     within = dataclasses.replace(source, label=f"{source.label}, {keys[0]}")
     if is_records(rows):
@@ -94,13 +99,15 @@ def read_other(data: dict[str, Any], source: Source, read_rows: ReadRows) -> Ins
     shape = len(rows), len(rows[0])
     ways = ways_to_read(shape, stated, source)
     if not ways:
-        raise InputError(
-            f"{within.label}: {counted(shape[0], 'row')} of {shape[1]} do not fit the numbers of "
-            "jobs and machines that the file states"
+        raise unrecognised(
+            within.label,
+            f"{counted(shape[0], 'row')} of {shape[1]} do not fit the numbers of jobs and "
+            "machines that the file states",
         )
+    parallel.check_keys(data, shape if ways[0] == "jobs" else shape[::-1], source)
+    advice = "; if the rows are machines, use --rows machines" if len(ways) > 1 else ""
     note(
-        f"{source.label}: the key {keys[0]} is read as the times, one {ways[0][:-1]} a row"
-        + "; if the rows are machines, use --rows machines" * (len(ways) > 1)
+        f"{source.label}: the key {keys[0]} is read as the times, one {ways[0][:-1]} a row{advice}"
     )
     hints = source.hints.model_copy(update={"rows": ways[0]})
     sizes = [key for key, count in counts.items() if stated_size(f"{key} = 1") and count in shape]

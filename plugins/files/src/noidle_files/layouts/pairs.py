@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from noidle.errors import InputError, counted
+from noidle.errors import InputError, counted, quote
 from noidle.problem.instance import Instance
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.numbers import whole
 from noidle_files.layouts.building import from_rows
+from noidle_files.layouts.refusals import unrecognised
 from noidle_files.layouts.roles import Use
 
 
@@ -36,9 +37,10 @@ def read_pairs(
                 "modelled"
             )
         if not has_pairs([row], machines):
-            raise InputError(
-                f"{source.at(row)}: expected {counted(machines, 'pair')} of a machine's number "
-                f"and a time, each machine once, but found {counted(len(row.cells), 'number')}"
+            raise unrecognised(
+                source.at(row),
+                f"expected {counted(machines, 'pair')} of a machine's number and a time, each "
+                f"machine once, but found {quote(row.text)}",
             )
         if list(map(whole, row.cells[::2])) != route:
             raise InputError(

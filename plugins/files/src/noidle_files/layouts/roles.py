@@ -27,12 +27,16 @@ from noidle_files.cells.words import (
     only,
     stem,
 )
+from noidle_files.layouts.refusals import PARALLEL
 from noidle_files.layouts.works.statements import columns_named
 
 TEXT, EMPTY, TOTAL = "text", "empty", "a total"
 _NOT_CHOSEN, _SET_UP = "not chosen", "set-up times"
 _NO_NAME, _SYMBOLS = "no machine's name", ("r", "d", "w")
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(\b|T).*|\d{1,2}\.? [^\W\d]{3,9}\.?,? \d{2,4}.*")
+_SEVERAL = re.compile(
+    r"(?<=\w)[ (\[]+([x\u00d7] ?[2-9]|[2-9] ?[x\u00d7])[)\]]?$"
+)  # as in "Saw (x2)"
 # A column this many times above or below the others is doubtful.
 _FAR, _NEAR = 25, 5
 _SAMPLE = 50
@@ -84,11 +88,26 @@ def guess(fields: Sequence[Field], hints: Hints) -> list[Use]:
     uses = list(map(_as_due, uses))
     odd = _odd_ones(machines_of(uses))
     uses = [odd.get(id(use), use) for use in uses]
+    uses = _with_days_in_doubt(uses)
     sizes = {id(use): _size(use.field) for use in machines_of(uses) if use.unit is None}
     usual = statistics.median(sizes.values()) if len(sizes) > 2 else 0
     return [
         replace(use, reason=_doubt(use, sizes.get(id(use), 0), usual))
         if use.role is Role.MACHINE and not use.reason
+        else use
+        for use in uses
+    ]
+
+
+def _with_days_in_doubt(uses: list[Use]) -> list[Use]:
+    """Beside machines that work for minutes or hours, days more often count up to a date."""
+    if all(use.unit == "d" for use in machines_of(uses)):
+        return uses
+    return [
+        replace(use, reason="it counts days")
+        if use.role is Role.MACHINE
+        and use.unit == "d"
+        and not (use.reason or mentions(use.field.heading, "station", "machine"))
         else use
         for use in uses
     ]
@@ -186,6 +205,8 @@ def _doubt(use: Use, size: float, usual: float) -> str:
     heading = use.field.heading
     if use.field.hidden:
         return "hidden"
+    if _SEVERAL.search(heading):
+        return f"perhaps {PARALLEL}"
     if all_numbered([heading], "machine") or only(heading, "station"):
         return ""
     if mentions(heading, "other", "packaging", "due") and not stem(heading):
@@ -292,10 +313,14 @@ def say(uses: Sequence[Use], source: Source) -> None:
     if source.hints.machines or not (unused or doubtful or due or advice):
         return
     parts = [f"The machines are {listing(map(label_of, machines_of(uses)), 12)}"]
-    parts += [f"Due dates: {listing(due)}"] * bool(due)
-    parts += [f"Doubtful: {left_out(doubtful)}"] * bool(doubtful)
-    parts += [f"Left out: {left_out(unused)}"] * bool(unused)
-    totals = ", or --keep-all" * ({use.reason for use in unused} - {TEXT, EMPTY} == {TOTAL})
+    if due:
+        parts.append(f"Due dates: {listing(due)}")
+    if doubtful:
+        parts.append(f"Doubtful: {left_out(doubtful)}")
+    if unused:
+        parts.append(f"Left out: {left_out(unused)}")
+    only_totals = {use.reason for use in unused} - {TEXT, EMPTY} == {TOTAL}
+    totals = ", or --keep-all" if only_totals else ""
     note(f"{source.label}: {'. '.join(parts)}. To choose others, use --machines{totals}{advice}")
 
 

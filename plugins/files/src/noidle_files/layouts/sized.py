@@ -6,6 +6,7 @@ collection, and the thesis's own files.
 
 import dataclasses
 import re
+import statistics
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ from noidle.instances.built_in.suites import with_built_in_name
 from noidle.instances.notes import noted
 from noidle.problem.instance import Instance
 from noidle_files.cells.grid import Row, Source, check_shape, column_field, note_left_out
-from noidle_files.cells.numbers import is_number, whole
+from noidle_files.cells.numbers import is_number, roughly, whole
 from noidle_files.cells.words import all_numbered, axis_of, only, stem
 from noidle_files.layouts.building import from_rows
 from noidle_files.layouts.extras import (
@@ -28,11 +29,13 @@ from noidle_files.layouts.extras import (
     without_a_far_line,
 )
 from noidle_files.layouts.pairs import has_pairs, read_pairs
+from noidle_files.layouts.refusals import has_parallel_machines, unrecognised
 from noidle_files.layouts.sections import is_remark, title_of
 
 _TAILLARD_CAPTION = re.compile(r"number of jobs\W+number of machines\W+initial seed", re.IGNORECASE)
 _THESIS_NAME = re.compile(r"inst_(\d{1,9})_(\d{1,9})(_|$)")
 _LONGEST_SIZE_LINE = 5
+_SAMPLE = 100
 
 
 @dataclass
@@ -124,6 +127,11 @@ def _announces(rows: Sequence[Row], at: int, size: Size, source: Source) -> bool
             note(f"{source.at(rows[at])}: read as times; if it is the size, the file is cut short")
         elif width == 2 and sorted(size.numbers) == sorted((len(rest) - 1, 2)):
             return bool(without_a_far_line(rest, size.numbers)[1])
+        elif first == len(rest) > 2 and str(width) in rows[at].filled[1:]:
+            note(
+                f"{source.at(rows[at])}: {quote(rows[at].text)} is read as times, though it has "
+                "the size of the rows under it"
+            )
         return fits
     if width == 2 and below == 2:
         # Two columns, perhaps with one faulty row, unless a whole block fits.
@@ -287,13 +295,14 @@ def _read_block(block: Block, source: Source) -> Instance:
     if source.hints.rows is None and not _THESIS_NAME.match(source.name):
         check_shape(source, first, second)
     if not body:
-        raise InputError(f"{source.at(block.size_row)}: {counted(first, 'job')} announced, 0 found")
+        raise unrecognised(source.at(block.size_row), f"{counted(first, 'job')} announced, 0 found")
     widths = [len(row.cells) for row in body]
     width = max(set(widths), key=widths.count)
     if width == 2 * second and (len(body) == first or (second > 1 and has_pairs(body[:2], second))):
         _check_counts(block, (width, first, "job"), source)
         others = other_data(block.around, body, block.size, source)
         return read_pairs(body, second, source, others=others)
+    _check_no_other_pairs(block, source)
     uniform = len(set(widths)) == 1
     if not (uniform and width in block.size) and sum(widths) == first * second:
         return _read_wrapped(block, source, taillard)
@@ -325,30 +334,50 @@ def _read_block(block: Block, source: Source) -> Instance:
     )
 
 
+def _check_no_other_pairs(block: Block, source: Source) -> None:
+    """Columns that number the machines in every row are no times, whatever the size says."""
+    body, pairs = block.body, len(block.body[0].cells) // 2
+    if source.hints.rows or pairs < 2 or len(body) < 3 or not has_pairs(body, pairs):
+        return
+    if len({tuple(row.cells[::2]) for row in body}) > 1:
+        return  # Small times may look so by chance.
+    machines = counted(block.size[1], "machine")
+    found = f"{machines} announced, but each row has {pairs} pairs of a number and a time"
+    if pairs < block.size[1] and len(body) == block.size[0]:
+        raise has_parallel_machines(source.at(block.size_row), found)
+    raise unrecognised(source.at(block.size_row), found)
+
+
 def _check_counts(block: Block, shape: tuple[int, int, str], source: Source) -> None:
     (first, second), body = block.size, block.body
     width, count, noun = shape
+    if len(body) != count or any(len(row.cells) != width for row in body):
+        _check_outer_rows(block, source)
     for row in body:
         if len(row.cells) != width:
-            raise InputError(
-                f"{source.at(row)}: {counted(len(row.cells), 'number')}, but the size "
-                f"'{first} {second}' in row {block.size_row.number} needs {width}"
-                + "; take out what is no processing time"
-                * (len(row.cells) > width)
+            raise unrecognised(
+                source.at(row),
+                f"{counted(len(row.cells), 'number')}, but the size '{first} {second}' in row "
+                f"{block.size_row.number} needs {width}",
             )
     if len(body) != count:
-        check_not_parallel(
-            [body[0], body[-1]] if len(body) == count + 1 else [], block.size, source
+        raise unrecognised(
+            source.at(block.size_row), f"{counted(count, noun)} announced, {len(body)} found"
         )
-        advice = "the file seems cut short, so complete it"
-        if len(body) > count:
-            advice = (
-                "take out the rows that are no processing times, or put a line of text above them"
-            )
-        raise InputError(
-            f"{source.at(block.size_row)}: {counted(count, noun)} announced, {len(body)} found; "
-            f"{advice}"
-        )
+
+
+def _check_outer_rows(block: Block, source: Source) -> None:
+    """Where there are more numbers than times, the first or the last may count machines."""
+    jobs, machines = block.size
+    rows = sorted(row for row in block.body + block.around if row.numbers)
+    spare = sum(row.numbers for row in rows) - jobs * machines
+    for outer in (rows[:1], rows[:machines], block.body[-1:]):
+        if sum(row.numbers for row in outer) <= spare and _mean(outer) < _mean(rows[:_SAMPLE]):
+            check_not_parallel(outer, block.size, source)
+
+
+def _mean(rows: list[Row]) -> float:
+    return statistics.fmean([roughly(cell) or 0 for row in rows for cell in row.filled] or [0])
 
 
 def _rows_are_jobs(block: Block, rows: int, source: Source, taillard: bool) -> bool:

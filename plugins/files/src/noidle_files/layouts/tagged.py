@@ -7,6 +7,7 @@ from noidle.problem.instance import Instance
 from noidle.problem.limits import MAX_OPERATIONS
 from noidle_files.cells.grid import Row, Source, check_shape
 from noidle_files.cells.numbers import whole
+from noidle_files.layouts import parallel
 from noidle_files.layouts.building import from_rows
 from noidle_files.layouts.other_json import other_keys
 
@@ -41,15 +42,16 @@ def read_tagged(text: str, source: Source) -> Instance:
                 f"{source.at(row)}: machine {machine} has {counted(len(row.cells), 'time')}, but "
                 f"machine 1 has {jobs}"
             )
+    lists = {
+        tag: [cell.strip() for cell in re.split("[,;]", match[2])]
+        for tag, match in tags.items()
+        if tag != "PT"
+    }
+    parallel.check_keys(lists, (jobs, len(rows)), source)
     for tag, found in (("JOBS", jobs), ("MACHINES", len(rows))):
         if tag in tags and whole(tags[tag][2].strip()) != found:
             raise InputError(
                 f"{source.at(rows[0])}: {tags[tag][0]} is announced, {found} found in PT"
             )
-    rest = {
-        tag: re.split("[,;]", match[2])
-        for tag, match in tags.items()
-        if tag not in ("JOBS", "MACHINES", "PT")
-    }
-    others = other_keys(rest, (), jobs, source)
+    others = other_keys(lists, ("JOBS", "MACHINES"), jobs, source)
     return from_rows(source, rows, range(jobs), rows_are_jobs=False, others=others)

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from noidle.errors import InputError, note, quote
+from noidle.errors import note, quote
 from noidle.problem.naming import names_like, split_list
 from noidle_files.cells.delimited import COMMENT, SPACE
 from noidle_files.cells.grid import Row, Source, note_left_out
 from noidle_files.cells.numbers import NO_STORED_VALUE, is_number, plain, whole
 from noidle_files.cells.units import NO_TIME, unit_called
 from noidle_files.cells.words import is_other_data, is_total, names_an_axis, stem
+from noidle_files.layouts.refusals import unrecognised
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Frame:
     header: Row | None
     body: list[Row]
     units: Row | None = None
+    title: Row | None = None  # the line right above it
 
     @property
     def width(self) -> int:
@@ -67,9 +69,7 @@ def without_comments(rows: list[Row], source: Source) -> list[Row]:
 def find_frame(rows: list[Row], source: Source) -> Frame:
     counts = Counter(count for row in rows if (count := _times(row)))
     if not counts:
-        raise InputError(
-            f"{source.label}: no processing times found; give a table of numbers, one job a row"
-        )
+        raise unrecognised(source.label, "no processing times found")
     usual = max(counts, key=lambda count: (counts[count] * count, count))
     if source.separator == SPACE:
         rows = _joined_labels(rows, usual)
@@ -90,7 +90,10 @@ def find_frame(rows: list[Row], source: Source) -> Frame:
     frame = Frame(header, rows[start : last + 1])
     if frame.header is None and len(frame.body) > 1 and _numbered_header(frame.body, source):
         frame = Frame(frame.body[0], frame.body[1:])
-    return _aligned(frame, source)
+    frame = _aligned(frame, source)
+    top = start if header_at is None else header_at
+    frame.title = rows[top - 1] if top else None
+    return frame
 
 
 def _times(row: Row) -> int:
@@ -225,7 +228,7 @@ def _aligned(frame: Frame, source: Source) -> Frame:
         else:
             body.append(row)
     if not body:
-        raise InputError(f"{source.at(header)}: no processing times under the header")
+        raise unrecognised(source.at(header), "no processing times under the header")
     # Plain text and R leave out the corner cell.
     short = all(len(row.cells) == len(header.cells) + 1 for row in body[:3])
     labelled = source.separator == SPACE or not is_number(body[0].cells[0])

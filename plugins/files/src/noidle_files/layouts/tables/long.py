@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from noidle.errors import InputError, listing, note
+from noidle.errors import InputError, listing, note, quote
 from noidle.plugins.hints import Hints
 from noidle.problem.instance import Instance
 from noidle.problem.naming import names_like, split_list
@@ -18,7 +18,14 @@ from noidle_files.cells.grid import (
     note_left_out,
 )
 from noidle_files.cells.numbers import is_number, plain, whole
-from noidle_files.cells.units import MILLISECONDS, is_for_one_piece, unit_called, unit_in
+from noidle_files.cells.units import (
+    MILLISECONDS,
+    NO_TIME,
+    is_for_one_piece,
+    rate_in,
+    unit_called,
+    unit_in,
+)
 from noidle_files.cells.words import (
     Meaning,
     all_numbered,
@@ -26,8 +33,10 @@ from noidle_files.cells.words import (
     is_total,
     mentions,
     stem,
+    words,
 )
-from noidle_files.layouts.building import PARALLEL, build, numbered_stages
+from noidle_files.layouts.building import build, numbered_stages
+from noidle_files.layouts.refusals import PARALLEL, unrecognised
 from noidle_files.layouts.roles import Use, besides, machines_of, overridden
 
 _HEADER_WITHIN, _SAMPLE_ROWS = 30, 200
@@ -82,6 +91,7 @@ def _by_header(header: Row, skip: int, body: Sequence[Row]) -> Columns | None:
         if mentions(label, "time")
         and not any(word in label.lower() for word in ("start", "end", "finish", "total"))
         and not is_other_data(label)
+        and unit_in(label) != NO_TIME
     ]
     if len(times) != 1 or stem(header.cells[times[0]]):
         return None
@@ -145,11 +155,14 @@ def _count_up(labels: list[str]) -> bool:
 
 def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> Instance:
     header = rows[columns.skip - 1] if columns.skip else Row(0, [])
+    _check_for_times(header, rows[columns.skip :], columns, source)
     if columns.assumed and source.hints.rows is None:
+        heading = header.cell(columns.time)
+        under = f"under {quote(heading)}" if heading else f"in column {columns.time + 1}"
         note(
             f"{source.label}: read as one operation a row, with the job in column "
-            f"{columns.job + 1} and the machine in column {columns.machine + 1}; if not, add the "
-            "header job, machine, time, or use --rows"
+            f"{columns.job + 1}, the machine in column {columns.machine + 1} and the time "
+            f"{under}; if not, add the header job, machine, time, or use --rows"
         )
     note_left_out(rows[: max(columns.skip - 1, 0)], source, "is above the table")
     routes = _routes(rows[columns.skip :], header, columns, source)
@@ -158,7 +171,7 @@ def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> In
     heading = header.cell(columns.time)
     others = [
         column
-        for column in range(len(header.cells) * (not columns.assumed))
+        for column in range(0 if columns.assumed else len(header.cells))
         if column not in (columns.job, columns.machine, columns.time, columns.step)
     ]
     units = [
@@ -173,12 +186,31 @@ def read_operations(rows: Sequence[Row], columns: Columns, source: Source) -> In
         if units and unit_in(heading) is None:
             cells = (f"{row.cell(columns.time)} {unit_called(row.cell(units[-1]))}" for row in body)
             field = field._replace(cells=list(cells))
-        unit = (unit_in(heading) or "") + "/piece" * is_for_one_piece(heading)
+        unit = unit_in(heading) or ""
+        if is_for_one_piece(heading):
+            unit += "/piece"
         uses.append(Use(field._replace(heading=machine, number=number, unit=unit)))
     uses += [_of_the_job(routes, header, at, source) for at in others if at not in units]
     # The machines that the flag names are all that is left, and already in its order.
     chosen = source.hints.model_copy(update={"machines": machines if source.hints.machines else ()})
     return build(dataclasses.replace(source, hints=chosen), uses, list(routes))
+
+
+def _check_for_times(header: Row, body: Sequence[Row], columns: Columns, source: Source) -> None:
+    """Jobs and machines may be listed with something else than times."""
+    heading = header.cell(columns.time)
+    is_lined_up = len(header.filled) == len(body[0].filled) if body else False
+    # These words fit a time too, and pandas calls any such column "value".
+    is_vague = words(heading) in (("value",), ("length",), ("amount",), ("data",), ("size",))
+    is_other = is_other_data(heading) and not is_vague
+    if columns.assumed and is_lined_up and (is_other or unit_in(heading) == NO_TIME):
+        raise unrecognised(
+            source.at(header, columns.time), f"{quote(heading, 60)} is no processing time"
+        )
+    # The unit may stand in the next cell.
+    unit = body[0].cell(columns.time + 1) if body else ""
+    if rate_in(unit) and unit_called(unit) == NO_TIME:
+        raise unrecognised(source.at(body[0]), f"{quote(unit)} is no unit of time")
 
 
 def _all_rows(routes: dict[str, dict[str, Row]]) -> Iterator[Row]:
@@ -215,22 +247,23 @@ def _routes(
                 place = source.at(row, header.cell(column) or column)
                 raise InputError(f"{place}: the name is empty; fill it in on every row")
         if len(row.cells) > len(header.cells) > 0 and not columns.assumed:
-            raise InputError(f"{source.at(row)}: more cells than the header has; check the row")
+            raise InputError(f"{source.at(row)}: more cells than the header has")
         route = routes.setdefault(job, {})
         if chosen and machine not in chosen:
             continue
         if machine in route:
+            is_a_copy = row.cells == route[machine].cells
+            advice = "; if the row is a mere copy, delete it" if is_a_copy else ""
             raise InputError(
                 f"{source.at(row)}: duplicate operation: job {job} is on {machine} in row "
                 f"{route[machine].number} too. Repeated visits to a machine are not modelled"
-                + "; if the row is a mere copy, delete it"
-                * (row.cells == route[machine].cells)
+                f"{advice}"
             )
         route[machine] = row
         machines.add(machine)
         check_shape(source, len(routes), len(machines))
     if not routes:
-        raise InputError(f"{source.label}: no operations under the header")
+        raise unrecognised(source.label, "no operations under the header")
     if chosen:
         return {job: {name: r[name] for name in chosen if name in r} for job, r in routes.items()}
     step = columns.step
@@ -290,12 +323,13 @@ def _common_route(routes: dict[str, dict[str, Row]], source: Source) -> list[str
             for stage in (stage for stage in numbered_stages(machines) if missing[0] in stage):
                 raise InputError(
                     f"{place}: job {job} is missing its operation on {missing[0]}, and "
-                    f"{listing(stage)} seem to be {PARALLEL}; keep one machine of each stage. "
-                    "Only if every job passes them in series, add the row"
+                    f"{listing(stage)} seem to be {PARALLEL}"
                 )
+            cause = f"job {job} is missing its operation on {missing[0]}"
+            if 2 * sum(map(len, routes.values())) <= len(routes) * len(machines):
+                raise unrecognised(place, f"{cause}, as are half or more of all operations")
             raise InputError(
-                f"{place}: job {job} is missing its operation on "
-                f"{missing[0]}; check the spelling of both names, or add a row, with the "
+                f"{place}: {cause}; check the spelling of both names, or add a row, with the "
                 "time 0 if it needs no work there"
             )
     for job, route in routes.items():

@@ -1,11 +1,14 @@
 """Wide tables: one job a row, or one machine a row."""
 
 import itertools
+import re
+import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
-from noidle.errors import InputError, counted, gathering_notes, note, quote
+from noidle.errors import InputError, counted, gathering_notes, listing, note, quote
 from noidle.problem.instance import Instance
+from noidle_files.cells.delimited import SPACE
 from noidle_files.cells.grid import (
     Field,
     Row,
@@ -15,21 +18,31 @@ from noidle_files.cells.grid import (
     note_hidden,
     row_field,
 )
-from noidle_files.cells.numbers import is_number, plain, whole
-from noidle_files.cells.units import unit_called
+from noidle_files.cells.numbers import is_number, plain, roughly, whole
+from noidle_files.cells.units import MILLISECONDS, rate_in, unit_called, unit_in
 from noidle_files.cells.words import (
     all_numbered,
+    is_about_machines,
     is_other_data,
+    is_setup,
     is_summary,
     is_total,
+    mentions,
     only,
     says_other_data,
     stem,
     words,
 )
-from noidle_files.layouts.building import amounts_in, build
+from noidle_files.layouts import parallel
+from noidle_files.layouts.building import amounts_in, build, check_for_times
 from noidle_files.layouts.extras import other_data
 from noidle_files.layouts.pairs import has_pairs, read_pairs
+from noidle_files.layouts.refusals import (
+    PARALLEL,
+    has_parallel_machines,
+    holds_other_data,
+    unrecognised,
+)
 from noidle_files.layouts.roles import (
     EMPTY,
     TEXT,
@@ -41,8 +54,12 @@ from noidle_files.layouts.roles import (
     left_out,
     machines_of,
 )
+from noidle_files.layouts.tables import changeovers
 from noidle_files.layouts.tables.axes import name_column, rows_are_jobs
 from noidle_files.layouts.tables.frame import Frame, find_frame
+
+# A row this many times below the others may count machines.
+_FAR_BELOW = 5
 
 
 def read_table(rows: list[Row], source: Source, around: Sequence[Row] = ()) -> Instance:
@@ -66,15 +83,81 @@ def read_table(rows: list[Row], source: Source, around: Sequence[Row] = ()) -> I
     note_hidden(frame.body, source)
     corner = "" if label is None else frame.heading(label)
     headings = [use.field.heading for use in machines_of(uses)] if frame.header else []
+    _check_title(frame, corner, uses, source)
+    changeovers.check_matrix(corner, names, [use.field for use in machines_of(uses)], source)
+    _check_is_a_table(frame, names, uses, source)
     if machines_of(uses) and not rows_are_jobs(frame, corner, names, headings, source):
         return _read_by_machine(frame, label, uses, around, source)
     if label is not None and _drop_other_rows(frame, label, source):
         uses = _without_sums(
             frame, label, guess(_columns(frame, label, source), source.hints), source
         )
+    parallel.check_headings(headings, source.label)
+    _note_counts(frame, uses, source)
     jobs = [] if label is None else _row_names(frame, label, source)
     others = other_data(around, frame.body, (len(frame.body), len(machines_of(uses))), source)
     return build(source, [*(uses if frame.header else _numbered(uses)), *others], jobs)
+
+
+def _check_title(frame: Frame, corner: str, uses: list[Use], source: Source) -> None:
+    """A title or a corner such as "Pieces per hour" speaks for all columns without a unit."""
+    if source.hints.machines or source.hints.keep_all:
+        return
+    if any(use.unit in MILLISECONDS for use in machines_of(uses)) and not is_setup(corner):
+        return
+    title = frame.title.text if frame.title else ""
+    for row, text in ((frame.header, corner), (frame.title, title)):
+        is_rate = rate_in(text) in ("h", "min", "s") and unit_in(text) not in MILLISECONDS
+        are_setups = is_setup(text) and says_other_data(text)
+        # A line such as "Capacity: 400 pcs/h" states one figure, and not what the table holds.
+        if row and (is_rate or are_setups) and not re.search(r"\d", text):
+            raise holds_other_data(
+                source.at(row), f"{quote(text, 60)} says that these are no processing times"
+            )
+
+
+def _check_is_a_table(frame: Frame, names: list[str], uses: list[Use], source: Source) -> None:
+    """One faulty cell is named later, with its remedy. Many are a sign of another layout."""
+    if source.hints.machines:
+        return
+    check_for_times(uses, source)
+    rows = len(frame.body)
+    if 0 < 3 * len(set(names) - {""}) <= 2 * sum(map(bool, names)) and rows > 3:
+        again = next(at for at, name in enumerate(names) if name and name in names[:at])
+        under = f" under {quote(frame.header.text, 80)}" if frame.header else ""
+        raise unrecognised(
+            source.at(frame.body[again]),
+            f"duplicate name {quote(names[again])}, like many in the rows{under}",
+        )
+    if frame.header and source.separator != SPACE:
+        return
+    columns = [use.field.cells for use in machines_of(uses)]
+    faulty = sorted(
+        {at for cells in columns for at, cell in enumerate(cells) if not is_number(cell)}
+    )
+    if len(faulty) > 1 and 4 * len(faulty) >= rows:
+        row = frame.body[faulty[0]]
+        raise unrecognised(
+            source.at(row), f"{quote(row.text)} and other rows lack a time for each column"
+        )
+
+
+def _note_counts(frame: Frame, uses: list[Use], source: Source) -> None:
+    """In whatever language its label is, an outer row of small counts stands out."""
+    columns = [use.field.cells for use in machines_of(uses)]
+    if len(frame.body) < 4 or source.hints.keep_all:
+        return
+    for at in (0, len(frame.body) - 1):
+        cells = [column[at] for column in columns]
+        if not parallel.are_counts(cells):
+            continue
+        usual = statistics.median(roughly(cell) or 0 for column in columns for cell in column[:50])
+        if _FAR_BELOW * max(whole(cell) or 0 for cell in cells) <= usual:
+            row = frame.body[at]
+            note(
+                f"{source.at(row)}: {quote(row.text)} is read as an order, though it is far below "
+                f"the others; if it counts each stage's machines, these are {PARALLEL}"
+            )
 
 
 def _as_pairs(frame: Frame, around: Sequence[Row], source: Source) -> Instance | None:
@@ -125,13 +208,13 @@ def _read_by_machine(
             units = list(use.field.cells)
         elif reason or use.reason in (TOTAL, "ids"):
             unused.append(replace(use, reason=reason or use.reason))
-        elif is_other_data(heading, may_be_a_job=True) and not source.hints.keep_all:
+        elif _is_no_job(heading) and not source.hints.keep_all:
             unused.append(replace(use, reason="no job's name"))
         else:
             jobs.append(use.field)
     if unused:
         keep = any(use.reason not in (TEXT, EMPTY) for use in unused)
-        advice = "; if they are jobs, use --keep-all" * keep
+        advice = "; if they are jobs, use --keep-all" if keep else ""
         note(f"{source.label}: these columns are left out: {left_out(unused)}{advice}")
     names = _column_names(jobs) if frame.header else []
     columns = [field.number - 1 for field in jobs]
@@ -145,8 +228,19 @@ def _read_by_machine(
     if label is not None and (unnamed := [field for field in fields if not field.heading]):
         raise InputError(f"{unnamed[0].head}: the name is empty; give every row a name")
     uses = guess(fields, source.hints)
+    parallel.check_headings([use.field.heading for use in machines_of(uses)], source.label)
     others = other_data(around, frame.body, (len(columns), len(machines_of(uses))), source)
     return build(source, [*(_numbered(uses) if label is None else uses), *others], names)
+
+
+def _is_no_job(heading: str) -> bool:
+    return is_other_data(heading, may_be_a_job=True) or _is_about_the_line(heading)
+
+
+def _is_about_the_line(label: str) -> bool:
+    """Like "Machine no." or "Pieces per hour". A mere "Cell" may be a product."""
+    is_spelled_out = len(words(label)) > 1 or mentions(label, "several", "stage")
+    return (is_about_machines(label) and is_spelled_out) or bool(rate_in(label) and not stem(label))
 
 
 def _check_row_lengths(frame: Frame, source: Source) -> None:
@@ -156,11 +250,14 @@ def _check_row_lengths(frame: Frame, source: Source) -> None:
     beyond = [row for row in frame.body if any(map(is_number, row.cells[usual:]))]
     all_alike = len(set(lengths)) == 1 and frame.header is not None and frame.width == usual + 1
     if beyond and not (all_alike and _last_is_sum(frame)):
-        row = beyond[0]
+        place, cells = source.at(beyond[0]), counted(len(beyond[0].cells), "cell")
+        if frame.header is None:
+            raise unrecognised(place, f"{cells}, but other rows have {usual}")
+        if source.separator != ",":
+            raise unrecognised(place, f"{cells}, but the header has {usual}")
         raise InputError(
-            f"{source.at(row)}: {counted(len(row.cells), 'cell')}, but "
-            f"{'the header has' if frame.header else 'other rows have'} {usual}; name every "
-            "column, and put quotes around a name or number that holds the separator"
+            f"{place}: {cells}, but the header has {usual}; name every column, and put quotes "
+            "around a name or number that holds a comma"
         )
 
 
@@ -185,7 +282,7 @@ def _drop_labelled_totals(frame: Frame, source: Source) -> list[Row]:
 def _note_total(row: Row, what: str, uses: list[Use], source: Source) -> None:
     """--keep-all alone would make every column of numbers a machine."""
     numbers = (use for use in uses if use.role is not Role.MACHINE and use.reason != TOTAL)
-    also = " with --machines" * any(not holds_no_times(use.field) for use in numbers)
+    also = " with --machines" if any(not holds_no_times(use.field) for use in numbers) else ""
     note(f"{source.at(row)}: {what} left out as a total; to read it as times, use --keep-all{also}")
 
 
@@ -196,18 +293,23 @@ def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
         name = plain(row.cell(label) or row.filled[0])
         if source.hints.keep_all or is_number(name):
             kept.append(row)
-        elif says_other_data(name):
+        elif parallel.counts_machines(name, counts := row.filled[1:]):
+            raise has_parallel_machines(source.at(row), f"{quote(name)} is {listing(counts, 8)}")
+        elif says_other_data(name) or _is_about_the_line(name):
             note(
-                f"{source.at(row)}: {quote(name)} is no job, and is left out; if it is one, give "
-                "it another name"
+                f"{source.at(row)}: {quote(name)} is no order, and is left out; if it is one, "
+                "give it another name"
             )
         else:
             kept.append(row)
             timed = not stem(name) and any(len(w) > 3 and only(w, "time") for w in words(name))
-            if timed or is_summary(name) or is_other_data(name, may_be_a_job=True):
-                note(f"{source.at(row)}: {quote(name)} is read as a job; if it is none, delete it")
+            of_machines = mentions(name, "several") and parallel.are_counts(counts)
+            if timed or of_machines or is_summary(name) or is_other_data(name, may_be_a_job=True):
+                note(
+                    f"{source.at(row)}: {quote(name)} is read as an order; if it is none, delete it"
+                )
     if not kept:
-        raise InputError(f"{source.label}: no row is a job; if they are, use --keep-all")
+        raise InputError(f"{source.label}: no row is an order; if they are, use --keep-all")
     dropped, frame.body = len(kept) < len(frame.body), kept
     return dropped
 

@@ -1,0 +1,27 @@
+"""The refusals that all layouts share."""
+
+from noidle.errors import InputError
+
+PARALLEL = "parallel machines, which are not modelled"
+_SMALLEST_TABLE = ("Order,Saw,Oil", "A,31,12", "B,18,35")
+
+
+class OtherDataError(InputError):
+    """A table plainly holds something else than times. Beside a shop, it can be left out."""
+
+
+def unrecognised(place: str, found: str, kind: type[InputError] = InputError) -> InputError:
+    """What was found, and what would be read. Advice on a layout that we do not know is a guess."""
+    lines = ", ".join(f'"{line}"' for line in _SMALLEST_TABLE)
+    return kind(
+        f"{place}: {found}. noidle does not recognise this layout. It reads a table of times with "
+        f"one order a row and one machine a column, such as these three lines: {lines}"
+    )
+
+
+def holds_other_data(place: str, found: str) -> InputError:
+    return unrecognised(place, found, OtherDataError)
+
+
+def has_parallel_machines(place: str, evidence: str) -> InputError:
+    return InputError(f"{place}: {evidence}, so a stage seems to have {PARALLEL}")
