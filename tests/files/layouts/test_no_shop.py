@@ -85,7 +85,14 @@ def pairs_of(header, names, to_itself=True, front=""):
         long("job,machine,time,stage", "Cut", "Cut", "Finish"),
         by_machine("Machine", "X", "Y", "Z").replace("Plane", "Saw"),
         "Stage,Cut,Cut,Finish\n" + TABLE,
+        *(
+            HEADER + f"{label},2,1,3\n" + BODY
+            for label in ("Ovens", "Capacity (machines)", "机器数量")
+        ),
+        "Stage,1,2,3\nMachines,2,1,3\n" + BODY,
+        "4 3 6\n2 2 2\n" + BARE,
         # Keys
+        TAGS + "[M_EST=2,2,3]",
         TAGS + "[EST=2][M_EST=2,1]",
         TAGS + "[GROUPS=1,2]",
         TAGS + "[MACHINES_PER_STAGE=2,2,3]",
@@ -113,6 +120,7 @@ def test_parallel_machines_are_not_solved_in_series(read, text):
         (TABLE + "Pieces per hour,70,30,90\n", "'Pieces per hour' is no order"),
         (by_machine("Machines", 1, 1, 1), "Machines (no job's name)"),
         ("Stage 1 31 18 52 23\nStage 2 44 27 16 48\nStage 3 12 35 29 17\n", ""),
+        ("Machines\n" + BARE, ""),
         ("Machines\nJob,1,2,3\n" + BODY, ""),
         ("Machines: 3\nStages: 3\nJobs: 4\n" + TABLE, ""),
         ("4 3\n" + BARE + "Buffers\n2 2 3\n", "Buffers"),
@@ -122,6 +130,9 @@ def test_parallel_machines_are_not_solved_in_series(read, text):
         (long("job,machines,time", machines="123"), ""),
         (long("job,machine,time,stage", "Cut", "Shape", "Finish"), "stage"),
         (f"Mon\n{TABLE}\nMatrix\nFrom/to,Ash,Elm\nAsh,0,5\nElm,7,0\n", "'Matrix' holds no times"),
+        (long("job,machine,Zeit / min"), ""),
+        (HEADER + "Capacity,2,1,3\n" + BODY, "parallel machines"),
+        (json.dumps({"p": TIMES, "machine_speed": [2, 2, 3]}), "machine_speed"),
         ("Capacity 400 pcs/h\n" + TABLE, "is above the table"),
         (TABLE.replace("Saw", "Saw / min"), ""),
         (long("job,variable,value"), "the time under 'value'"),
@@ -134,7 +145,12 @@ def test_what_only_resembles_that_is_read(read, text, said):
     assert shop.times == TIMES and said in notes
 
 
-@pytest.mark.parametrize("label", ["Koneita", "Machines installed"])
+def test_weights_may_add_up_to_the_machines(read):
+    shop, _ = read(json.dumps({"n": 2, "jobs": 2, "p": TIMES[:2], "w": [1, 2]}), weight="w")
+    assert shop.weights == (1, 2)
+
+
+@pytest.mark.parametrize("label", ["Koneita", "Workers"])
 def test_a_row_of_small_counts_in_unknown_words_gets_a_note(read, label):
     shop, notes = read(f"{HEADER}{label},2,1,3\n{BODY}")
     assert shop.jobs == 5 and label in notes and "parallel machines" in notes
@@ -154,12 +170,24 @@ def test_an_order_may_be_small_and_have_such_a_name(read, name):
             (long(f"product_id,machine_id,{heading}"), heading)
             for heading in (
                 *("rate_units_per_hour", "output per hour", "PartsPerMinute", "Stück pro Stunde"),
-                *("pcs/h", "Rate (kg/h)", "hourly_output", "speed", "cost", "setup_time", "qty"),
+                *(
+                    "pcs/h",
+                    "Rate (kg/h)",
+                    "hourly_output",
+                    "speed",
+                    "cost",
+                    "tonnes/h",
+                    "run rate",
+                    "setup_time",
+                    "qty",
+                ),
             )
         ),
         (long("job,machine,rate_per_hour,qty", "5", "5", "5"), "rate_per_hour"),
         (long("job,machine,time,unit", *["pcs/h"] * 3), "pcs/h"),
         ("Order,Saw per hour,Plane pcs/h,oil_units_per_min\n" + BODY, "Saw per hour"),
+        ("Order,Saw t/h,Plane m2/h,Oil l/min\n" + BODY, "Saw t/h"),
+        (long("product machine units per hour").replace(",", " "), "units per hour"),
         ("Pieces per hour\n" + TABLE, "Pieces per hour"),
         (TABLE.replace("Order", "Product (pcs/h)"), "pcs/h"),
         ("Setup times\n" + TABLE, "Setup times"),

@@ -27,6 +27,7 @@ _OTHER_UNITS = frozenset(
 )
 _PER = re.compile(r"(?<![^\W\d])(?:per|por|pro|par) ([^\W\d]+)")
 _OVER = re.compile(r"(?<!per )(?<![^\W_])([^\W\d_]{2,}) ?[/_] ?(?=([^\W\d_]+))")
+_SHORT_OVER = re.compile(r"\w[ _](?:[tlm]|m[23²³])/([a-z]+)")  # as in "Saw t/h"
 _BRACKETED = re.compile(r"(?<=.)[(\[]\s*([^()\[\]]+?)\s*[)\]]\W*$")
 _LAST_WORD = re.compile(r"(?:(?<=\S)[\s_,/-]+|(?<=[a-z])(?=[A-Z°%]))([^\s_,/-]+?)\.?$")
 
@@ -57,6 +58,7 @@ def rate_in(label: str) -> str | None:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label[:200]).casefold()
     units = _PER.findall(re.sub("[_-]", " ", text))
     units += [unit for above, unit in _OVER.findall(text) if above in _OTHER_UNITS - {"in", "to"}]
+    units += _SHORT_OVER.findall(label[:200])
     if "hourly" in text:
         return "h"
     return next((TIME_UNITS[unit] for unit in units if unit in TIME_UNITS and unit != "m"), None)

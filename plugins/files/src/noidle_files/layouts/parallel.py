@@ -6,12 +6,20 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from noidle.errors import listing, quote
+from noidle.errors import InputError, listing, quote
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.numbers import is_number, whole
 from noidle_files.cells.units import unit_called
 from noidle_files.cells.values import as_cell
-from noidle_files.cells.words import axis_of, is_about_machines, mentions, only, words
+from noidle_files.cells.words import (
+    Meaning,
+    axis_of,
+    is_about_machines,
+    mentions,
+    only,
+    stem,
+    words,
+)
 from noidle_files.layouts.pairs import has_pairs
 from noidle_files.layouts.refusals import has_parallel_machines
 
@@ -20,6 +28,7 @@ _MOST_UNLABELLED, _MOST_LABELLED = 10, 99
 # Such statements stand before or after the times.
 _OUTER_ROWS = 200
 _LONGEST_SIZE_LINE = 30
+_NO_COUNTS: tuple[Meaning, ...] = ("other", "measure", "setup", "time", "id", "job", "wait")
 _ASSIGNMENT = re.compile(r"([^\W\d][^\d\n=:;,]{0,40})[=: ]+[\[{( ]*(\d+(?:[, ]+\d+)*)")
 
 
@@ -38,17 +47,37 @@ def counts_machines(label: str, cells: Sequence[str]) -> bool:
     return mentions(label, "stage") and are_counts(cells) and len(set(cells)) < len(cells)
 
 
+def hints_at_machines(label: str) -> bool:
+    """Like "How many machines", "Capacity (machines)" or "Ovens". An order may be called so."""
+    text = re.sub(r"[()\[\]]", " ", label)
+    singular = " ".join(word.removesuffix("s") for word in words(text) if word.endswith("s"))
+    has_plural = mentions(singular, "station") or (mentions(text, "several") and " " in text)
+    counts = mentions(text, "machine") and mentions(text, "quantity")
+    return (has_plural or counts) and not stem(label)
+
+
 def _numbers_the_machines(label: str, cells: Sequence[str]) -> bool:
     """A mere "Machines" may stand before a header such as 10, 20, 30, or before a route."""
-    numbers = [whole(cell) or 0 for cell in cells]
-    is_route = sorted(numbers) == list(range(1, len(numbers) + 1))
     is_mere = len(words(label)) == 1 and "#" not in label
-    return is_mere and (is_route or numbers == sorted(set(numbers)))
+    return is_mere and (_is_a_route(cells) or _rises(cells))
+
+
+def _is_a_route(cells: Sequence[str]) -> bool:
+    return set(map(whole, cells)) == set(range(1, len(cells) + 1))
+
+
+def _rises(cells: Sequence[str]) -> bool:
+    numbers = [whole(cell) or 0 for cell in cells]
+    return numbers == sorted(set(numbers))
 
 
 def _check_counts(label: str, cells: Sequence[str], place: str) -> None:
     if counts_machines(label, cells) and not _numbers_the_machines(label, cells):
-        raise has_parallel_machines(place, f"{quote(label)} is {listing(cells, 8)}")
+        raise stated_counts(label, cells, place)
+
+
+def stated_counts(label: str, cells: Sequence[str], place: str) -> InputError:
+    return has_parallel_machines(place, f"{quote(label)} is {listing(cells, 8)}")
 
 
 def check_rows(rows: Sequence[Row], source: Source) -> None:
@@ -63,7 +92,12 @@ def check_rows(rows: Sequence[Row], source: Source) -> None:
             _check_text(row, rows[at + 1 : at + _OUTER_ROWS], source)
         # In plain text, "Stage 1 4 4" and "Stage 2 3 5" are names with their times.
         elif uses[label] == 1 or mentions(label, "several"):
-            _check_counts(label, row.filled[-row.numbers :], source.at(row))
+            cells = row.filled[-row.numbers :]
+            # Under a header, 2, 1, 3 cannot be one.
+            is_in_a_table = at > 0 and len(rows[at - 1].cells) == len(row.cells)
+            if is_in_a_table and counts_machines(label, cells) and not _rises(cells):
+                raise stated_counts(label, cells, source.at(row))
+            _check_counts(label, cells, source.at(row))
     statements = (rows[at].text for at in opening if labels[at] and rows[at].numbers <= 3)
     _check_sizes(_assigned("\n".join(statements)), source.label)
     if first := next((rows[at:] for at in opening if not labels[at]), None):
@@ -115,8 +149,8 @@ def _under_a_caption(caption: str, below: Sequence[Row]) -> list[str]:
         return []
     if len(block[0]) == 1:
         return [cells[0] for cells in itertools.takewhile(lambda cells: len(cells) == 1, block)]
-    # A mere "Machines" may span the columns of small times.
-    goes_on = len(block) > 1 and are_counts(block[1], _MOST_LABELLED)
+    # A mere "Machines" may span the columns of the times.
+    goes_on = len(block) > 1 and len(block[1]) == len(block[0])
     return [] if goes_on and len(words(caption)) == 1 else block[0]
 
 
@@ -156,6 +190,10 @@ def _check_size_line(rows: Sequence[Row], source: Source) -> None:
         raise has_parallel_machines(
             place, f"{line} announces {second} machines, but the rows have {rest[0]} stages"
         )
+    counts = rows[1].filled if len(rows) > 1 else []
+    are_shared_out = any(add_up_to(counts, machines) for machines in size[1:])
+    if are_shared_out and len(counts) in size[1:] and len(rows) == jobs + 2 > 4:
+        raise has_parallel_machines(place, f"the next row shares out the machines of {line}")
     counts_up = rest == list(range(1, len(rest) + 1))
     has_counts = len(rest) == second and are_counts(rows[0].filled[2:]) and not counts_up
     if has_counts and are_jobs(second):
@@ -207,14 +245,18 @@ def check_keys(data: Mapping[str, Any], size: tuple[int, int], source: Source) -
     jobs, machines = size
     stated = dict(_lists_in(data))
     _check_sizes(stated, source.label)
-    numbers = [cells[0] for cells in stated.values() if len(cells) == 1]
+    numbers = [cells[0] for key, cells in stated.items() if len(cells) == 1 and not axis_of(key)]
     for key, cells in stated.items():
         _check_counts(key, cells, source.label)
         names_stages = mentions(key, "stage") and is_about_machines(key) and set(cells) != {"1"}
         if names_stages and len(set(cells)) < len(cells) == machines:
-            raise has_parallel_machines(source.label, f"{quote(key)} is {listing(cells, 8)}")
-        # A list as long as the jobs may be weights, unless another key has that number too.
-        by_stage = len(cells) != jobs or mentions(key, "machine") or numbers.count(str(jobs)) > 1
+            raise stated_counts(key, cells, source.label)
+        is_of_machines = mentions(key, "machine") and not mentions(key, *_NO_COUNTS)
+        one_a_stage = len(cells) == machines != jobs and are_counts(cells)
+        if is_of_machines and one_a_stage and not _is_a_route(cells):
+            raise stated_counts(key, cells, source.label)
+        # A list as long as the jobs may be weights, unless a further key has that number.
+        by_stage = len(cells) != jobs or mentions(key, "machine") or str(jobs) in numbers
         if by_stage and add_up_to(cells, machines):
             raise has_parallel_machines(
                 source.label,

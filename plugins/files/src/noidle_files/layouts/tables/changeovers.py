@@ -50,7 +50,9 @@ def _sign_of_pairs(header: Row, body: Sequence[Row], columns: tuple[int, int]) -
     if not set(itertools.permutations(names, 2)) <= set(pairs):
         return None
     to_itself = [row for row in body if row.cell(columns[0]) == row.cell(columns[1])]
-    is_free = len(names) > 2 and not any(roughly(row.cells[-1]) for row in to_itself)
+    # Only a column of machines may stand besides; in a wider table, this would be chance.
+    is_narrow = len(body[0].cells) <= 4
+    is_free = is_narrow and len(names) > 2 and not any(roughly(row.cells[-1]) for row in to_itself)
     is_said = is_directed or is_setup(header.cell(len(body[0].cells) - 1))
     if is_said or is_free or (mentions(one, "job") and mentions(other, "job")):
         return f"columns {columns[0] + 1} and {columns[1] + 1} pair each name with all others"

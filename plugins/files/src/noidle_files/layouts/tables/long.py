@@ -91,7 +91,7 @@ def _by_header(header: Row, skip: int, body: Sequence[Row]) -> Columns | None:
         if mentions(label, "time")
         and not any(word in label.lower() for word in ("start", "end", "finish", "total"))
         and not is_other_data(label)
-        and unit_in(label) != NO_TIME
+        and not _has_another_unit(label)
     ]
     if len(times) != 1 or stem(header.cells[times[0]]):
         return None
@@ -116,6 +116,14 @@ def _by_header(header: Row, skip: int, body: Sequence[Row]) -> Columns | None:
     steps = iter(lambda: find("step"), None)
     counting = (at for at in steps if all(whole(row.cell(at)) is not None for row in body[:1]))
     return Columns(skip, job, machine, times[0], next(counting, None))
+
+
+def _has_another_unit(heading: str) -> bool:
+    """No machine is named here, so "tonnes/h" is a rate. "Time / h" and "t/min" are times."""
+    above, slash, _ = heading.partition("/")
+    if slash and unit_called(heading) == NO_TIME:
+        return not (mentions(above, "time") or above.strip() == "t")
+    return unit_in(heading) == NO_TIME
 
 
 def is_overruled(columns: Columns, rows: Sequence[Row], hints: Hints) -> bool:
@@ -201,12 +209,17 @@ def _check_for_times(header: Row, body: Sequence[Row], columns: Columns, source:
     heading = header.cell(columns.time)
     is_lined_up = len(header.filled) == len(body[0].filled) if body else False
     # These words fit a time too, and pandas calls any such column "value".
-    is_vague = words(heading) in (("value",), ("length",), ("amount",), ("data",), ("size",))
-    is_other = is_other_data(heading) and not is_vague
-    if columns.assumed and is_lined_up and (is_other or unit_in(heading) == NO_TIME):
+    vague = ("value", "length", "amount", "data")
+    telling = " ".join(word for word in words(heading) if word not in vague)
+    is_other = is_other_data(telling) or (
+        mentions(telling, "other") and not mentions(telling, "time")
+    )
+    if columns.assumed and is_lined_up and (is_other or _has_another_unit(heading)):
         raise unrecognised(
             source.at(header, columns.time), f"{quote(heading, 60)} is no processing time"
         )
+    if body and not any(is_number(row.cell(columns.time)) for row in body):
+        raise unrecognised(source.at(header), f"no times stand under {quote(header.text, 60)}")
     # The unit may stand in the next cell.
     unit = body[0].cell(columns.time + 1) if body else ""
     if rate_in(unit) and unit_called(unit) == NO_TIME:

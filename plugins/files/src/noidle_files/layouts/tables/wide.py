@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
-from noidle.errors import InputError, counted, gathering_notes, listing, note, quote
+from noidle.errors import InputError, counted, gathering_notes, note, quote
 from noidle.problem.instance import Instance
 from noidle_files.cells.delimited import SPACE
 from noidle_files.cells.grid import (
@@ -39,7 +39,6 @@ from noidle_files.layouts.extras import other_data
 from noidle_files.layouts.pairs import has_pairs, read_pairs
 from noidle_files.layouts.refusals import (
     PARALLEL,
-    has_parallel_machines,
     holds_other_data,
     unrecognised,
 )
@@ -88,12 +87,21 @@ def read_table(rows: list[Row], source: Source, around: Sequence[Row] = ()) -> I
     _check_is_a_table(frame, names, uses, source)
     if machines_of(uses) and not rows_are_jobs(frame, corner, names, headings, source):
         return _read_by_machine(frame, label, uses, around, source)
+    small = _rows_of_counts(frame, uses, source)
+    for row in small:
+        if label is not None and parallel.hints_at_machines(row.cell(label)):
+            raise parallel.stated_counts(row.cell(label), row.filled[1:], source.at(row))
     if label is not None and _drop_other_rows(frame, label, source):
         uses = _without_sums(
             frame, label, guess(_columns(frame, label, source), source.hints), source
         )
     parallel.check_headings(headings, source.label)
-    _note_counts(frame, uses, source)
+    for row in small:
+        reading = "read as an order" if row in frame.body else "left out"
+        note(
+            f"{source.at(row)}: {quote(row.text)} is far below the other rows, and is {reading}; "
+            f"if it counts each stage's machines, these are {PARALLEL}"
+        )
     jobs = [] if label is None else _row_names(frame, label, source)
     others = other_data(around, frame.body, (len(frame.body), len(machines_of(uses))), source)
     return build(source, [*(uses if frame.header else _numbered(uses)), *others], jobs)
@@ -142,22 +150,20 @@ def _check_is_a_table(frame: Frame, names: list[str], uses: list[Use], source: S
         )
 
 
-def _note_counts(frame: Frame, uses: list[Use], source: Source) -> None:
+def _rows_of_counts(frame: Frame, uses: list[Use], source: Source) -> list[Row]:
     """In whatever language its label is, an outer row of small counts stands out."""
     columns = [use.field.cells for use in machines_of(uses)]
     if len(frame.body) < 4 or source.hints.keep_all:
-        return
-    for at in (0, len(frame.body) - 1):
+        return []
+
+    def stands_out(at: int) -> bool:
         cells = [column[at] for column in columns]
         if not parallel.are_counts(cells):
-            continue
+            return False
         usual = statistics.median(roughly(cell) or 0 for column in columns for cell in column[:50])
-        if _FAR_BELOW * max(whole(cell) or 0 for cell in cells) <= usual:
-            row = frame.body[at]
-            note(
-                f"{source.at(row)}: {quote(row.text)} is read as an order, though it is far below "
-                f"the others; if it counts each stage's machines, these are {PARALLEL}"
-            )
+        return _FAR_BELOW * max(whole(cell) or 0 for cell in cells) <= usual
+
+    return [frame.body[at] for at in (0, -1) if stands_out(at)]
 
 
 def _as_pairs(frame: Frame, around: Sequence[Row], source: Source) -> Instance | None:
@@ -294,7 +300,7 @@ def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
         if source.hints.keep_all or is_number(name):
             kept.append(row)
         elif parallel.counts_machines(name, counts := row.filled[1:]):
-            raise has_parallel_machines(source.at(row), f"{quote(name)} is {listing(counts, 8)}")
+            raise parallel.stated_counts(name, counts, source.at(row))
         elif says_other_data(name) or _is_about_the_line(name):
             note(
                 f"{source.at(row)}: {quote(name)} is no order, and is left out; if it is one, "
@@ -303,7 +309,7 @@ def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
         else:
             kept.append(row)
             timed = not stem(name) and any(len(w) > 3 and only(w, "time") for w in words(name))
-            of_machines = mentions(name, "several") and parallel.are_counts(counts)
+            of_machines = parallel.hints_at_machines(name) and parallel.are_counts(counts)
             if timed or of_machines or is_summary(name) or is_other_data(name, may_be_a_job=True):
                 note(
                     f"{source.at(row)}: {quote(name)} is read as an order; if it is none, delete it"
