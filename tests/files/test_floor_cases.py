@@ -23,7 +23,7 @@ def given_cases():
 
 @truth.needs_data
 @pytest.mark.slow
-@pytest.mark.parametrize("case", given_cases())
+@pytest.mark.parametrize("case", list(given_cases()))
 def test_the_value_and_the_note_or_the_refusal(cli, case):
     process = cli.start("solve", case["file"], *shlex.split(case["flags"]), "--json", cwd=FOLDER)
     out, err = process.communicate()
