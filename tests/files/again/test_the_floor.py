@@ -95,6 +95,13 @@ def test_the_check_does_not_accept_the_old_times_after_a_late_end(cli):
     assert "changed past: job B on Saw had begun, and runs from 144 to 204" in done.stdout
 
 
+def test_the_check_says_that_it_leaves_actual_times_out_without_now(cli):
+    write_plan()
+    edit("plan.csv", A_Saw={"actual_end": "08:24"})
+    done = cli("check", "book.csv", "--no-idle", "none", "--schedule", "plan.csv")
+    assert "row 2: actual times are not checked" in done.stderr
+
+
 def test_an_end_that_is_typed_for_later_holds_the_machine():
     write_plan()
     edit("plan.csv", A_Saw={"actual_end": "09:00"})
@@ -196,8 +203,12 @@ def test_facts_that_overlap_both_count_with_a_note():
     ("cells", "cause"),
     [
         ({"A_Saw": {"actual_start": "07:00", "actual_end": "06:30"}}, "row 2: .* ends before it"),
-        ({"A_Saw": {"actual_end": "2027-03-08"}}, "row 2: .* has no time of day"),
-        ({"A_Saw": {"actual_end": "done"}}, "row 2: 'done' is no date"),
+        ({"A_Saw": {"actual_end": "2027-03-08"}}, "row 2: .* is neither a time of day"),
+        ({"A_Saw": {"actual_end": "done"}}, "row 2: the actual time 'done' is neither"),
+        ({"B_Saw": {"actual_end": "9.15"}}, "row 4: the actual time '9.15' is neither"),
+        ({"B_Saw": {"actual_end": "247:12:00"}}, "row 4: the actual time '247:12:00' is neither"),
+        ({"B_Saw": {"actual_end": "1:30"}}, "row 4: .* before the plan's start"),
+        ({"B_Saw": {"actual_start": "2026-03-08 07:00"}}, "row 4: .* before the plan's start"),
         ({"A_Saw": {"actual_end": "9999-01-01 08:00"}}, "row 2: .* years from"),
         ({"D_Sand": {"actual_start": "07:00"}}, "row 9: D has begun on Sand .* not left Saw"),
         (
@@ -264,6 +275,35 @@ def test_the_workbook_takes_actual_times_and_is_otherwise_silent():
 def test_times_that_are_typed_elsewhere_get_a_note(change, named):
     result = in_the_workbook(change)
     assert result.value == 420 and named in notes_of(result) and "not read" in notes_of(result)
+
+
+@pytest.mark.parametrize(
+    ("cells", "said"),
+    [
+        ({"A_Sand": {"actual_end": "14:00"}}, "'14:00' is read as Mon 2027-03-08 14:00"),
+        ({"A_Saw": {"actual_end": "06:10"}}, "under half of its time"),
+        ({"A_Saw": {"actual_start": "05:30"}}, "before the plan's start"),
+        ({"D_Saw": {"position": "0"}}, "Positions do not set the sequence"),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_note(cells, said):
+    write_plan()
+    edit("plan.csv", **cells)
+    assert said in notes_of(again("07:30"))
+
+
+def test_a_typed_start_alone_moves_no_past():
+    write_plan()
+    edit("plan.csv", D_Sand={"actual_start": "11:40"})
+    result = again("14:00")
+    assert result.value == 430 and not result.notes
+
+
+def test_an_end_that_is_typed_for_later_still_counts_the_next_time():
+    write_plan()
+    edit("plan.csv", A_Saw={"actual_end": "06:40"})
+    noidle.write(again("06:10"), "next.xlsx")
+    assert past_of(again("06:20", "next.xlsx"))[0] == {"A": (0, 40)}
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])

@@ -182,3 +182,31 @@ def test_keywords_of_other_flow_shops_are_called_not_modelled(keywords):
 def test_columns_of_other_flow_shops_are_called_not_modelled(read, heading):
     line = [["Machine", "No-idle", heading], ["Saw", "no", 1], ["Oil", "no"]]
     assert "not modelled" in read(works(Line=line), "w.xlsx")[1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("Stage", ("Cutting", "cutting")), ("Number of machines", (2, None))]
+)
+def test_a_line_with_parallel_machines_is_not_solved_in_series(read, heading, cells):
+    line = [["Machine", heading], ["Saw", cells[0]], ["Oil", cells[1]]]
+    with pytest.raises(InputError, match="parallel machines"):
+        read(works(Line=line), "w.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("unit", "said"), [("min per 100", "per 100"), ("min/batch", "per batch"), ("min/pc", "")]
+)
+def test_a_time_for_several_pieces_gets_a_note(read, unit, said):
+    orders = [["Order", "Product", "Quantity"], ["A", "Bolt", 200]]
+    products = [["Product", f"Saw ({unit})", "Oil (min)"], ["Bolt", 3, 1]]
+    _, notes = read(works(Orders=orders, Products=products), "w.xlsx")
+    assert f"one piece, and not {said}" in notes if said else not notes
+
+
+def test_a_short_friday_that_takes_nothing_away_gets_a_note(read):
+    assert "Fri 06:00-12:00 adds nothing" in read(works("Mon-Fri 6-14, Fri 6-12"), "w.xlsx")[1]
+
+
+def test_a_tables_column_of_longest_waits_is_not_offered_as_a_wait(read):
+    _, notes = read("Order,Saw,Oil,Max wait\nA,5,6,30\nB,7,3,45\n", "shop.csv")
+    assert "a maximum wait is not modelled" in notes and "--wait" not in notes

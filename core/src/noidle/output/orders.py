@@ -92,8 +92,10 @@ def verdict_in_words(instance: Instance, result: Result) -> str | None:
     least = in_words(instance, result.unit.ticks(result.bound), result.unit, at_least=True)
     is_delay = result.objective is Tardiness.MAX and not instance.weights
     claim = f"Not {every} can be on time"
-    if instance.past:
-        claim += " from here without more standstill"
+    if instance.may_stand:
+        claim += " from here with the standstill that is allowed"
+    elif instance.past:
+        claim += " from here with the least standstill"
     elif instance.first:
         claim += " after this opening"
     if is_delay:

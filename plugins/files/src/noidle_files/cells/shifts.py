@@ -80,6 +80,7 @@ def read_hours(typed: str) -> str | None:
         shifts += week.shifts_on(group.days, group.spans or [Span(0, DAY)])
     if not shifts:
         raise InputError(f"with {quote(typed)} the machine is never open; {_EXAMPLE}")
+    week.note_shifts_within_others(shifts)
     week.note_split_nights(shifts)
     return ", ".join(f"{days} {span}" for days, span in shifts)
 

@@ -25,6 +25,7 @@ _OTHER_UNITS = frozenset(
     ºc ° degc bar psi kpa mpa kw kwh rpm % € $ £ ¥ eur usd gbp pc pcs ea pieces units uds stk stück
     parts items szt шт кг мм 件 个""".split()  # noqa: SIM905
 )
+_ONE_PIECE = ("piece", "unit", "item", "part", "each", "st", "pz", "pza", "pieza", "ud", "pièce")
 _PER = re.compile(r"(?<![^\W\d])(?:per|por|pro|par) ([^\W\d]+)")
 _OVER = re.compile(r"(?<!per )(?<![^\W_])([^\W\d_]{2,}) ?[/_] ?(?=([^\W\d_]+))")
 _SHORT_OVER = re.compile(r"\w[ _](?:[tlm]|m[23²³])/([a-z]+)")  # as in "Saw t/h"
@@ -51,6 +52,15 @@ def is_for_one_piece(text: str) -> bool:
     """Whether a heading or a unit is like "Kiln (min/pc)" or "s per piece"."""
     match = re.search(r"([^\W\d]+)\.?(?: ?/ ?|[ _]per[ _])([^\W\d]+)", text[:200].casefold())
     return bool(match and match[1] in TIME_UNITS and match[2] not in TIME_UNITS)
+
+
+def several_pieces_in(heading: str) -> str | None:
+    """What a time is for, where that is not one piece: "100" of "min per 100", or "batch"."""
+    match = re.search(r"([^\W\d]+)\.?(?: ?/ ?|[ _]per[ _])([^()\[\]]+)", heading[:200].casefold())
+    if not match or match[1] not in TIME_UNITS:
+        return None
+    per = match[2].strip(". ")
+    return None if per in _OTHER_UNITS or per in _ONE_PIECE or per in TIME_UNITS else per
 
 
 def rate_in(label: str) -> str | None:

@@ -85,14 +85,24 @@ def _with_whole_nights(days: Sequence[Days], spans: Sequence[Span]) -> list[Span
                 f"{span} follows a night shift, but is read as on {_named(days)} itself; if not, "
                 "name its days"
             )
-        elif before.begin < span.begin and span.end < before.end:
-            note(f"{span} adds nothing to {before}; for a break, list the times around it")
         placed.append(span)
     return placed
 
 
 def _named(days: Iterable[Days]) -> str:
     return ", ".join(map(str, days))
+
+
+def note_shifts_within_others(shifts: Sequence[Shift]) -> None:
+    """Shifts add up, so a break or a short Friday that is listed as one takes nothing away."""
+    for at, (days, span) in enumerate(shifts):
+        for other_days, other in shifts[:at]:
+            is_within = other.begin <= span.begin and span.end <= other.end and span != other
+            if is_within and set(days) <= set(other_days):
+                note(
+                    f"{days} {span} adds nothing to {other_days} {other}; for a break or a short "
+                    "day, list just the open times of each day"
+                )
 
 
 def note_split_nights(shifts: Iterable[Shift]) -> None:

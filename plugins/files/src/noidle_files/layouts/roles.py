@@ -11,6 +11,7 @@ from enum import Enum
 from noidle.errors import InputError, listing, note, quote, unknown
 from noidle.plugins.hints import Hints
 from noidle.problem.naming import names_like, split_list
+from noidle.problem.unmodelled import why_unmodelled
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_duration, is_number, roughly, whole
 from noidle_files.cells.units import NO_TIME, is_for_one_piece, unit_called, unit_in
@@ -332,6 +333,8 @@ def _flags_for_rules(uses: Sequence[Use], hints: Hints) -> Iterator[str]:
             if is_setup(heading) and not hints.changeover:
                 flag = shlex.quote(f"MACHINE={heading}")
                 yield f"To count {heading} before each job, use --changeover {flag}"
+            elif reason := why_unmodelled(heading):
+                yield f"{heading} cannot count as a rule, as {reason}"
             elif mentions(heading, "wait"):
                 flag = shlex.quote(f"{machine}={heading}")
                 yield f"If any number of jobs can be in {heading} at once, use --wait {flag}"

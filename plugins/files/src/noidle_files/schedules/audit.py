@@ -51,6 +51,9 @@ def audit_file(instance: Instance, path: str, hints: Hints, its_machines: bool =
 
 
 def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) -> Audit:
+    typed = next((op for op in file.operations if op.actual_start or op.actual_end), None)
+    if typed and not instance.past:
+        note(f"{typed.place}: actual times are not checked; add --now to check the plan under them")
     file, hints = without_dates(file, instance, source.hints.day_first), source.hints
     instance, ticks = _common_ticks(instance, file, hints)
     job_of = _finder("job", instance.job_names, [op.job for op in file.operations], source)

@@ -12,7 +12,7 @@ from noidle_files.cells.numbers import plain
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.closed import read_closures
 from noidle_files.layouts.works.flags import with_statements
-from noidle_files.layouts.works.line import LINE, with_the_line
+from noidle_files.layouts.works.line import LINE, refuse_parallel_machines, with_the_line
 from noidle_files.layouts.works.orders import Orders
 from noidle_files.layouts.works.settings import REPEATED, SOLVING, read_settings
 from noidle_files.layouts.works.sheets import table_under
@@ -27,6 +27,7 @@ def read_works(book: Book, source: Source) -> Instance | None:
     if flags.sheet is not None or not _declares_a_line(sheets):
         return None
     line = sheets.needed_table("Line", "Machine")
+    refuse_parallel_machines(line)
     line.allow_only(LINE)
     settings = read_settings(*found) if (found := sheets.get("Settings")) else {}
     chosen = {key: value for key, value in settings.items() if key not in SOLVING + REPEATED}

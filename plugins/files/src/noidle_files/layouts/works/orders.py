@@ -7,7 +7,13 @@ from noidle.errors import InputError, note, quote, unknown
 from noidle.problem.instance import Instance
 from noidle_files.cells.grid import Field, Row, Source
 from noidle_files.cells.numbers import plain
-from noidle_files.cells.units import MILLISECONDS, NO_TIME, is_for_one_piece, unit_in
+from noidle_files.cells.units import (
+    MILLISECONDS,
+    NO_TIME,
+    is_for_one_piece,
+    several_pieces_in,
+    unit_in,
+)
 from noidle_files.cells.words import is_summary, is_total, says_other_data
 from noidle_files.layouts.building import build, with_unit
 from noidle_files.layouts.roles import Role, Use
@@ -104,6 +110,13 @@ class Orders:
                 note(
                     f"{field.head}: {quote(field.heading)} names no unit of time, but is read as "
                     "times; if it holds rates or amounts, turn them into times"
+                )
+            if per := several_pieces_in(field.heading):
+                is_whole = field is own and not is_for_one_piece(field.heading)
+                note(
+                    f"{field.head}: {quote(field.heading)} is read as the time of "
+                    f"{'the whole order' if is_whole else 'one piece'}, and not per {per}; if that "
+                    "is wrong, convert the times"
                 )
         if len(set(units) - {None}) > 1:
             fields = [

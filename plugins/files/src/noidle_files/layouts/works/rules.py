@@ -75,7 +75,10 @@ def closure(shop: Instance, cells: Sequence[str], places: Sequence[str], source:
             f"{_LATEST_CLOSURE_YEARS} years after the start"
         )
     if ends.at(True) <= begins:
-        raise InputError(f"{places[1]}: the closure must end after it begins, at {begins}")
+        raise InputError(
+            f"{places[1]}: the closure must end after it begins, at {begins}; if it lasts past "
+            "midnight, give the end its own day"
+        )
     return begins, ends.at(True)
 
 

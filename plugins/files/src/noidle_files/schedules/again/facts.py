@@ -4,6 +4,7 @@ A plan gives each time as a number and as a date. Where the two differ, one was 
 is the one that still fits: it spans the row's duration, and keeps clear of the rows around it.
 """
 
+import datetime as dt
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -166,6 +167,7 @@ def _operation(
         typed_end=_typed(row.place, row.end, planned.end, floor),
     )
     _refuse_an_end_before_the_start(operation, row)
+    _check_against_the_plans_start(operation, floor)
     _mark_what_is_still_to_come(operation, row, floor)
     return operation
 
@@ -197,12 +199,28 @@ def _refuse_an_end_before_the_start(operation: Operation, row: PlanRow) -> None:
         raise InputError(f"{row.place}: the operation ends before it starts; correct its times")
 
 
+def _check_against_the_plans_start(operation: Operation, floor: Floor) -> None:
+    """The line may have begun a little early. Anything else is a slip, such as the wrong month."""
+    start, end = operation.typed_start, operation.typed_end
+    for typed in (start, end):
+        if typed is None or typed >= 0:
+            continue
+        cause = (
+            f"{operation.place}: {floor.spelled(typed)} is before the plan's start, "
+            f"{floor.spelled(0)}"
+        )
+        if start is None or floor.date(0) - floor.date(typed) > dt.timedelta(days=1):
+            raise InputError(f"{cause}; correct it, with its day and the 24-hour clock")
+        note(f"{cause}, and counts as typed")
+
+
 def _mark_what_is_still_to_come(operation: Operation, row: PlanRow, floor: Floor) -> None:
     what = f"{row.job} on {row.machine}"
     if operation.typed_start is not None and operation.typed_start > floor.now:
         note(
-            f"{row.place}: a start after --now is not kept: the operation has not begun, and is "
-            "planned afresh; to hold it back, give a release date or --closed"
+            f"{row.place}: its start, {floor.spelled(operation.typed_start)!r}, is after --now, so "
+            "it has not begun and is planned afresh. If it has, type the start with its day; to "
+            "hold it back, give a release date or --closed"
         )
         operation.is_not_begun = True
     elif row.start.is_cleared and operation.known_by(floor.now) is None:

@@ -12,7 +12,7 @@ from noidle.problem.rules import mapped
 from noidle_files.cells.grid import Source
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
-from noidle_files.schedules.again.facts import Operation, operations_of
+from noidle_files.schedules.again.facts import operations_of
 from noidle_files.schedules.again.floor import Floor
 from noidle_files.schedules.again.previous import Plan
 from noidle_files.schedules.again.remarks import remark_on
@@ -34,7 +34,7 @@ def continued(shop: Instance, plan: Plan) -> Instance:
     remark_on(histories, floor, plan.label)
 
     opening, setups = _opening(histories, floor.now)
-    previous = dict.fromkeys(jobs[row.job] for row in plan.rows)
+    previous = dict.fromkeys(one.job for history in histories for one in history.operations)
     shop = with_rules(
         floor.shop,
         plan.label,
@@ -46,7 +46,7 @@ def continued(shop: Instance, plan: Plan) -> Instance:
     return with_origin(
         shop,
         previous_ends=tuple(map(ends.get, range(shop.jobs))),
-        actual_times=_actual_times(queues, floor),
+        actual_times=_actual_times(histories, floor),
     )
 
 
@@ -133,14 +133,13 @@ def _past(history: History, setup: Setup | None, floor: Floor) -> dict[str, Any]
 
 
 def _actual_times(
-    queues: list[list[Operation]], floor: Floor
+    histories: list[History], floor: Floor
 ) -> dict[tuple[str, str], list[dt.datetime | None]]:
     """The new plan repeats them, so that they are still facts the next time."""
     shop, found = floor.shop, {}
-    for one in (one for queue in queues for one in queue):
-        if one.job is not None and one.known_by(floor.now) is not None:
-            found[shop.job_names[one.job], shop.machine_names[one.machine]] = [
-                floor.date(time) if time is not None and time <= floor.now else None
-                for time in (one.typed_start, one.typed_end)
-            ]
+    for one in (begun.operation for history in histories for begun in history.begun.values()):
+        typed = one.typed_start, one.typed_end
+        if one.job is not None and typed != (None, None):
+            dates = [None if time is None else floor.date(time) for time in typed]
+            found[shop.job_names[one.job], shop.machine_names[one.machine]] = dates
     return found

@@ -25,6 +25,7 @@ _EPOCH = dt.datetime(2000, 1, 1)
 _UNITS = [Fraction(MILLISECONDS[name], 1000) for name in ("min", "h", "s", "d", "ms")]
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):[0-5]\d(:[0-5]\d)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
 _VOTING_ROWS, _MOST_YEARS = 2000, 1000
+_PLAINLY_NEAR = 3 * 3600  # seconds
 
 
 class Time(NamedTuple):
@@ -104,11 +105,9 @@ class _Cells:
         self._day_first = hints.day_first
         self._has_end_dates = any(row.end_at for row in rows)
         actual = [c for r in rows for c in (r.actual_start, r.actual_end) if c]
-        actual = [cell for cell in actual if not is_a_time_of_day(cell)]
         numbers = [
             c for r in rows for c in (r.start, r.end, r.duration, r.setup_start, r.setup) if c
         ]
-        numbers += filter(is_number, actual)
         place_of = self._places.__getitem__
         amounts = parse_amounts(numbers, place_of, hints.decimal, separator, signed=True)
         scale = 10**amounts.unit.decimals
@@ -120,8 +119,13 @@ class _Cells:
         origin, unit = _origin_and_unit(rows[:_VOTING_ROWS], plain_numbers, since_epoch)
         self.start = _EPOCH + dt.timedelta(seconds=float(origin))
         self._numbers = {cell: number * unit for cell, number in plain_numbers.items()}
+        # Beside whole numbers, 9.15 is a time of day that is mistyped.
+        spelling = r"\d{1,12}(\.\d{1,9})?" if amounts.unit.decimals else r"\d{1,12}"
+        for cell in actual:
+            if re.fullmatch(spelling, plain(cell)) and not amounts.unit.clock:
+                self._numbers[cell] = Fraction(plain(cell)) * unit
         self._dates = {cell: seconds - origin for cell, seconds in since_epoch.items()}
-        if typed_days := [cell for cell in actual if not is_number(cell)]:
+        if typed_days := [cell for cell in actual if is_date(cell) and ":" in cell]:
             # The plan's own dates may show whether the day or the month comes first.
             self._dates = self._seconds_since(self.start, days + typed_days, near=self.start)
         for cell, seconds in (self._numbers | self._dates).items():
@@ -176,21 +180,21 @@ class _Cells:
         return Time(by_number, by_date, typed, is_cleared=has_dates and not date)
 
     def _actual(self, place: str, cell: str, planned: Fraction | None) -> Fraction:
-        if is_a_time_of_day(cell):
+        if is_a_time_of_day(cell) or (cell in self._dates and ":" in cell):
             return self._date(place, cell, planned)
-        if is_number(cell):
-            when = in_full(self.start + dt.timedelta(seconds=float(self._numbers[cell])))
-            note(
-                f"{place}: {quote(plain(cell))} counts from the plan's start, so it is {when}; if "
-                "not, type a time of day such as 08:00"
-            )
-            return self._numbers[cell]
-        if ":" not in cell:
+        if cell not in self._numbers:
             raise InputError(
-                f"{place}: {quote(cell)} has no time of day; add it, or type just 00:00 for the "
-                "nearest midnight"
+                f"{place}: the actual time {quote(plain(cell))} is neither a time of day such as "
+                "08:00, nor a day with one such as 2027-03-10 08:00; type it so"
             )
-        return self._date(place, cell, planned)
+        note(
+            f"{place}: {quote(plain(cell))} counts from the plan's start, so it is "
+            f"{self._spelled(self._numbers[cell])}; if not, type a time of day such as 08:00"
+        )
+        return self._numbers[cell]
+
+    def _spelled(self, seconds: Fraction) -> str:
+        return in_full(self.start + dt.timedelta(seconds=round(seconds)))
 
     def _date(self, place: str, cell: str, planned: Fraction | None) -> Fraction:
         """A bare time of day is the nearest such to the planned time."""
@@ -202,7 +206,13 @@ class _Cells:
             raise InputError(f"{place}: {quote(cell)} needs its day, as the row has no other time")
         on_the_first_day = date_at(f"{self.start.date()} {cell}", None, place, None).at(False)
         seconds = seconds_from(self.start, on_the_first_day)
-        return seconds + DAY * round((planned - seconds) / DAY)
+        seconds += DAY * round((planned - seconds) / DAY)
+        if abs(seconds - planned) > _PLAINLY_NEAR:
+            note(
+                f"{place}: {quote(cell)} is read as {self._spelled(seconds)}, the nearest to the "
+                "planned time; if not, add the day"
+            )
+        return seconds
 
 
 def _origin_and_unit(

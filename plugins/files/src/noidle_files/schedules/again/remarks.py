@@ -85,6 +85,11 @@ def _on_one_row(operation: Operation, begun: Begun | None, floor: Floor) -> None
         room = floor.calendars[operation.machine].open_time(begun.start, begun.end)
         if room < operation.work and _meets_a_closure(begun, begun.end, floor):
             note(f"{place}: its typed end counts, though a closure leaves it too little time")
+        elif 2 * room < operation.duration:
+            note(
+                f"{place}: {_spelled(operation, floor)!r} ends as typed, though that leaves it "
+                "under half of its time in the machine's hours; correct it if that is a slip"
+            )
     elif begun.end > floor.now and operation.is_odd and begun.end == operation.end:
         note(
             f"{place}: it is under way, and keeps the plan's end, {floor.spelled(begun.end)}, "
@@ -105,6 +110,8 @@ def _has_moved(begun: Begun, floor: Floor) -> bool:
         return True
     if operation.typed_end is not None or begun.end == operation.end:
         return False
+    if operation.typed_start is not None:
+        return _meets_a_closure(begun, floor.now, floor)
     return min(operation.end, begun.end) <= floor.now or _meets_a_closure(begun, floor.now, floor)
 
 
@@ -162,15 +169,14 @@ def _other_times_in_the_book(histories: list[History], floor: Floor, label: str)
                 under_way.append(difference(operation))
             elif operation.name not in made:
                 made[operation.name] = difference(operation)
+    cause = f"{label}: the book's times differ from the plan's durations for work that"
+    advice = "put the order's old quantity back, and add the rest as a new order"
     if made:
-        note(
-            f"{label}: the book now has other times than the plan for work that is done, and the "
-            f"difference is not planned: {listing(made.values(), _MOST_NAMED)}. To make more of "
-            "an order, put its old quantity back, and add the rest as a new order"
-        )
+        names = listing(made.values(), _MOST_NAMED)
+        note(f"{cause} is done: {names}. The difference is not planned; to plan it, {advice}")
     if under_way:
+        names = listing(under_way, _MOST_NAMED)
         note(
-            f"{label}: the book now has other times than the plan for work that has begun, and "
-            f"the book's count: {listing(under_way, _MOST_NAMED)}. To plan the difference by "
-            "itself, put the order's old quantity back, and add the rest as a new order"
+            f"{cause} has begun: {names}. The book's times are used; to plan the difference by "
+            f"itself, {advice}"
         )

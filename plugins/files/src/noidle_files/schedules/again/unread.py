@@ -1,5 +1,6 @@
 """Notes on times that were typed where planning again does not read them."""
 
+import itertools
 from collections.abc import Iterator
 
 from noidle.errors import listing, note, quote
@@ -23,6 +24,7 @@ _ADVICE = "type what happened under actual_start and actual_end, beside the plan
 def note_unread_times(plan: Plan, floor: Floor, queues: list[list[Operation]]) -> None:
     if unread := plan.file.unread_columns:
         note(f"{plan.label}: these columns are not read: {listing(map(quote, unread))}; {_ADVICE}")
+    _note_other_positions(plan, floor, queues[0])
     carried = [tidy(heading) for heading, _ in origin_of(floor.shop).columns]
     for heading in carried:
         if "actual" in words(heading) and {"start", "end", "finish"} & set(words(heading)):
@@ -45,6 +47,18 @@ def note_unread_times(plan: Plan, floor: Floor, queues: list[list[Operation]]) -
                 )
         elif title not in _OWN_SHEETS and next(rows, None):
             note(f"{label}: this sheet is not read; {_ADVICE}")
+
+
+def _note_other_positions(plan: Plan, floor: Floor, first_machine: list[Operation]) -> None:
+    """The operations are in the sequence of their positions, and the times say otherwise."""
+    to_come = [one for one in first_machine if one.start >= floor.now and not one.is_not_begun]
+    for earlier, later in itertools.pairwise(to_come):
+        if later.start < earlier.start:
+            note(
+                f"{plan.label}: {earlier.name} has a position before {later.name} but a later "
+                "start. Positions do not set the sequence; to put an order next, use --first"
+            )
+            return
 
 
 def _times_of_orders(floor: Floor, queues: list[list[Operation]]) -> dict[str, tuple[int, int]]:
