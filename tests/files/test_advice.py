@@ -50,6 +50,12 @@ DUE = {"start": START, "due": True}
 # The file, the options that it is read with first, those that the message advises, and what must
 # then be so. An advice in words is the file as the message wants it.
 CASES = {
+    "an order that seems to count machines": (
+        table(names=["Servers", *"BCD"], times=((2, 3, 2), *TIMES[1:])),
+        {},
+        {"keep_all": True},
+        {"times": ((2, 3, 2), *TIMES[1:])},
+    ),
     "a header of numbers": ("1,2,3\n" + lines(TIMES), {}, {"header": True}, {}),
     "times that count up": ("0,1,2\n" + lines(TIMES), {}, {"header": False}, {"times": ((0, 1, 2), *TIMES)}),
     "no size line": ("2 2\n3 4\n5 6\n", {}, {"header": False}, {"times": ((2, 2), (3, 4), (5, 6))}),

@@ -15,7 +15,7 @@ from noidle.study.edits import digest_of, is_edited
 from watching import lines, runs
 
 CODE = '''
-import dataclasses, functools, random, types
+import dataclasses, datetime, functools, random, types
 import numpy as np
 import noidle
 import helpers
@@ -29,6 +29,12 @@ WEIGHTS = np.array([1, 2])
 ARGS = types.SimpleNamespace(heat=4, out="runs")
 RNG = random.Random()
 CACHE, LOG, calls = {}, [], 0
+
+@dataclasses.dataclass(slots=True)
+class Limits:
+    _pause: datetime.timedelta
+
+LIMITS = Limits(datetime.timedelta(seconds=31))
 
 @dataclasses.dataclass
 class Cooling:
@@ -55,6 +61,7 @@ def make(width, cooling):
         calls += 1
         CACHE[len(LOG)] = RNG.random()
         LOG.append(helpers.pick(DEPTH, NAMES, TABLE, WEIGHTS, ARGS.heat, shift, late, width))
+        LOG.append(LIMITS)
         if cooling.cool() > cost(7):
             return None
         return noidle.Answer(sorted(range(shop.jobs), key=lambda job: -job))
@@ -98,6 +105,7 @@ EDITS = [
     ("tries=6", "tries=7"),
     ("make(8", "make(9"),
     ("0.9", "0.8"),
+    ("seconds=31", "seconds=32"),
     ("passes=9", "passes=10"),
     *((f" {number}\n", " 0\n") for number in (21, 22, 23, 24)),
 ]

@@ -252,3 +252,19 @@ def test_one_refusal_shows_a_table_that_is_read(read, text):
     assert not re.search("take out|complete it|type 0|give each|put ", found)
     shop, notes = read("\n".join(re.findall(r'"(.*?)"', shown)))
     assert (shop.jobs, shop.machines, notes) == (2, 2, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("Product,Saw,Oil\nServers,31,12\nLaptops,18,35\nPhones,20,22", [31, 12]),
+        ("Product,Saw,Oil\nPhones,20,22\nWorkstations,12,31\nLaptops,18,35", [12, 31]),
+        (
+            "Order,From,To,Saw,Oil\nA,Leeds,York,31,12\nB,York,Hull,18,35\nC,Leeds,Hull,20,9",
+            [20, 9],
+        ),
+    ],
+)
+def test_an_order_book_that_only_looks_like_other_data_is_read(read, text, times):
+    shop, _ = read(text, "shop.csv")
+    assert shop.jobs == text.count("\n") and tuple(times) in shop.times

@@ -107,8 +107,12 @@ def bench(
     study = load_study([session.folder])
     print_document(console, study_report(study, full=False))
     if interrupted:
-        without = " and without --again" if spec.again else ""
-        say(f"interrupted; the same command with --out {session.folder}{without} goes on from here")
+        change = f"--out {session.folder}"
+        if spec.again and spec.methods:
+            change += " and without --again"
+        elif spec.again:
+            change += " and --method in place of --again"
+        say(f"interrupted; the same command with {change} goes on from here")
         return INTERRUPTED
     if session.stale:
         # The first note has scrolled away by now.

@@ -5,7 +5,7 @@ import datetime as dt
 
 from noidle.problem.schedule import Schedule
 
-# Where, the month, which of its Sundays (-1 is the last), and which way the clocks go.
+# Where, the month, which of its Sundays (from 0, or -1 for the last), and which way the clocks go.
 _CHANGES = (
     ("North America", 3, 1, "forward"),
     ("Europe", 3, -1, "forward"),

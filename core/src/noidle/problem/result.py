@@ -134,6 +134,17 @@ def is_an_overrun(seconds: float, limit: float) -> bool:
     return seconds > limit + max(0.1, 0.1 * limit)
 
 
+def with_the_time_of(result: Result, side_run: Result) -> Result:
+    """After a further run on a side question, which Ctrl-C may have ended."""
+    return result.model_copy(
+        update={
+            "seconds": result.seconds + side_run.seconds,
+            "cpu_seconds": result.cpu_seconds + side_run.cpu_seconds,
+            "interrupted": side_run.interrupted,
+        }
+    )
+
+
 def spelled(result: Result, number: float | None) -> str:
     """Its value or bound as the input spells times."""
     return "none" if number is None else result.unit.text(result.unit.ticks(number))

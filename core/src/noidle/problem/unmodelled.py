@@ -34,6 +34,6 @@ def why_unmodelled(name: str) -> str | None:
     return None
 
 
-def why_no_wait(text: str) -> str | None:
+def why_wait_is_refused(text: str) -> str | None:
     """For what was typed as a wait, if it sets an upper limit."""
     return why_unmodelled("max wait" if _BOUNDED_TIME.fullmatch(text.casefold()) else text)

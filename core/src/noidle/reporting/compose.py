@@ -34,7 +34,7 @@ from noidle.reporting.document import (
 from noidle.reporting.findings import findings
 from noidle.reporting.quality import mean_deviations, quality_table
 from noidle.reporting.runs import Study, conflicts
-from noidle.reporting.significance import ALPHA, FEWEST_INSTANCES, Comparison, compare
+from noidle.reporting.significance import ALPHA, FEWEST_SAMPLES, Comparison, compare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ def study_report(study: Study, full: bool = True, only: Sequence[str] = ()) -> D
             )
             sections.append(Section(tables.TITLES[objective], parts, names_its_tables=True))
         if len(objectives) > 1:
-            title = "The two objectives" if len(field.objectives) == 2 else "The objectives"
+            title = "The two objectives" if len(objectives) == 2 else "The objectives"
             sections.append(Section(title, _both_objectives(field)))
     if any(run.status is Status.ERROR for run in field.runs):
         sections.append(Section("Errors", [tables.errors(field)]))
@@ -219,7 +219,7 @@ def _test(objective: Goal, what: str, samples: Samples, figures: dict[str, list[
         lacking = "independent instances" if samples.share_times else "instances"
         return [
             f"No test of significance: too few {lacking}. The methods have {samples} in common; "
-            f"{FEWEST_INSTANCES} are needed."
+            f"{FEWEST_SAMPLES} are needed."
         ]
     if len(set(map(tuple, figures.values()))) == 1:
         return [f"Over {samples}, the methods do not differ at all in {what}."]

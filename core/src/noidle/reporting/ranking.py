@@ -33,9 +33,9 @@ def ranked(field: Field) -> dict[str, list[Run]]:
 def compared(field: Field, standing: _Standing, one: Sequence[Run], other: Sequence[Run]) -> int:
     """Below 0 if the first runs are better. Leaving out the hard cases must win nothing."""
     cases = [{(run.fingerprint, run.objective) for run in runs} for runs in (one, other)]
-    counted = (cases[0] & cases[1]) or (cases[0] | cases[1])
+    shared = (cases[0] & cases[1]) or (cases[0] | cases[1])
     first, second = (
-        standing(field, [run for run in runs if (run.fingerprint, run.objective) in counted])
+        standing(field, [run for run in runs if (run.fingerprint, run.objective) in shared])
         for runs in (one, other)
     )
     if first == second:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 ALPHA = 0.05
 # With fewer, Friedman's chi-squared approximation is poor, and Wilcoxon's test has little power.
-FEWEST_INSTANCES = 10
+FEWEST_SAMPLES = 10
 # Ties spoil the approximations, unless there are more instances with a difference than these.
-_MOST_PERMUTED, _MOST_COUNTED = 50, 300
+_MOST_FOR_EXACT_FRIEDMAN, _MOST_FOR_EXACT_WILCOXON = 50, 300
 _RESAMPLES = 9999
 # Beyond so many decimals, two averages differ only by the rounding of their sums.
 _DECIMALS = 9
@@ -46,7 +46,7 @@ class Comparison:
 def compare(figures: Mapping[str, Sequence[float]]) -> Comparison | None:
     """Lower figures are better. None if there are too few methods or instances to say anything."""
     table = np.array(list(figures.values()), dtype=float)
-    if len(figures) < 2 or table.shape[1] < FEWEST_INSTANCES:
+    if len(figures) < 2 or table.shape[1] < FEWEST_SAMPLES:
         return None
     from scipy import stats
 
@@ -77,7 +77,7 @@ def _friedman(ranks: _Figures) -> float:
         return 1.0
     approximate = float(stats.friedmanchisquare(*ranks).pvalue)
     has_ties = any(len(set(column)) < len(column) for column in ranks.T)
-    if not has_ties or telling.shape[1] > _MOST_PERMUTED:
+    if not has_ties or telling.shape[1] > _MOST_FOR_EXACT_FRIEDMAN:
         return approximate
     permuted = stats.permutation_test(
         telling,
@@ -98,7 +98,7 @@ def _wilcoxon(differences: _Figures) -> float:
     if len(differences) == 0:
         return 1.0
     has_ties = len(set(np.abs(differences))) < len(differences)
-    if not has_ties or len(differences) > _MOST_COUNTED:
+    if not has_ties or len(differences) > _MOST_FOR_EXACT_WILCOXON:
         return float(stats.wilcoxon(differences).pvalue)
     # The exact permutation test. scipy's lists all 2^n signs, and so stops at 13 differences; here
     # they are counted by their sum of ranks. Tied ranks are halves, so all are doubled.

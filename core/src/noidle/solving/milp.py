@@ -62,7 +62,7 @@ class MilpRun:
         doubt, best = self._doubt(built), Verdict()
 
         def report(point: Vector, least: float) -> None:
-            """By its sequence's value: the model's is too low if rounded, and high if slack."""
+            """Report the sequence's true value. Rounding or slack can make the model's differ."""
             nonlocal best
             best = best.combined(self._timed(point))
             # Before its first bound, a solver gives its own infinity.
@@ -87,7 +87,8 @@ class MilpRun:
             leeway = doubt + int(built.program.largest * TOLERANCE * self._terms)
             value = built.step * math.ceil(round(program.value_of(solution.point)) + leeway)
             last = self._timed(solution.point)
-            # The solver's last point need not be its best. A false claim stays, to be found out.
+            # The solver's last point need not be its best. But if the model claims less than that
+            # point's sequence takes, the sequence is kept, so that the check reports the fault.
             if last.value is not None and last.value <= value:
                 chosen = last.combined(best).schedule
                 order = order if chosen is None else chosen.order

@@ -5,10 +5,8 @@ from collections.abc import Callable
 from noidle.problem.instance import Instance, changed
 from noidle.problem.objective import Tardiness
 from noidle.problem.posing import job_ends, lateness, objective_ticks, overdue_jobs
-from noidle.problem.result import Result, Status
+from noidle.problem.result import Result, Status, with_the_time_of
 from noidle.problem.schedule import Schedule
-
-_TIMES = ("seconds", "cpu_seconds")
 
 
 def with_the_others(result: Result, least_worst: Callable[[Instance], Result]) -> Result:
@@ -32,8 +30,7 @@ def with_the_others(result: Result, least_worst: Callable[[Instance], Result]) -
     as_now = {j: end for j, end in enumerate(job_ends(shop, ends)) if j in overdue and weights[j]}
     for due in (others | as_now, others):
         answer = least_worst(changed(shop, due=list(map(due.get, range(shop.jobs))), weights=()))
-        seconds = {name: getattr(result, name) + getattr(answer, name) for name in _TIMES}
-        result = result.model_copy(update={**seconds, "interrupted": answer.interrupted})
+        result = with_the_time_of(result, answer)
         if answer.value == 0 and answer.schedule is not None:
             found = Schedule(instance=shop, order=answer.schedule.order)
             better = min(plan, found, key=lambda one: _rank(one, result))

@@ -10,13 +10,15 @@ from noidle.problem.instance import Instance, changed, excess
 from noidle.problem.lengths import in_all_its_units, in_words
 from noidle.problem.objective import Goal
 from noidle.problem.posing import objective_ticks, value_unit
-from noidle.problem.result import Result
+from noidle.problem.result import Result, with_the_time_of
 from noidle.problem.schedule import Schedule
 from noidle.problem.timing import earliest_times
 
 _HOUR = 3600
 # What a gain must be, as a multiple of the standstill that it costs: for a little, and for more.
 _WORTH_A_LITTLE, _WORTH_MORE = 3, 10
+# An hour is both a little standstill and much gain. So is this share of a standstill or a value.
+_SHARE = Fraction(1, 10)
 
 
 class _Figures(NamedTuple):
@@ -35,23 +37,19 @@ def ask_for_more_standstill(
         return result, None
     shop, goal = result.schedule.instance, result.objective
     ours = _figures(shop, result.schedule, goal)
-    # Weights with decimals make the values' ticks finer than the times'.
-    tick = Fraction(1, 10 ** (value_unit(shop, goal).decimals - shop.unit.decimals))
+    # From the ticks of values to those of times, which differ if weights have decimals.
+    to_time = Fraction(1, 10 ** (value_unit(shop, goal).decimals - shop.unit.decimals))
     hour = math.ceil(_HOUR / (shop.unit.seconds or _HOUR))
-    for allowed, worth in _tries(shop, ours.standstill, int(ours.value * tick), hour):
+    for allowed, worth in _tries(shop, ours.standstill, int(ours.value * to_time), hour):
         answer = solve(changed(shop, may_stand=allowed))
-        spent = {
-            name: getattr(result, name) + getattr(answer, name)
-            for name in ("seconds", "cpu_seconds")
-        }
-        result = result.model_copy(update={**spent, "interrupted": answer.interrupted})
+        result = with_the_time_of(result, answer)
         if answer.schedule is None or answer.interrupted:
             break
         theirs = _figures(shop, answer.schedule, goal)
         more, gain = theirs.standstill - ours.standstill, ours.value - theirs.value
-        is_much = gain * tick >= hour or 10 * gain >= ours.value
+        is_much = gain * to_time >= hour or gain >= _SHARE * ours.value
         needs_the_flag = excess(shop, theirs.standstill) > excess(shop, ours.standstill)
-        if needs_the_flag and is_much and gain * tick >= worth * more:
+        if needs_the_flag and is_much and gain * to_time >= worth * more:
             return result, _advice(shop, goal, ours, theirs)
     return result, None
 
@@ -74,12 +72,12 @@ def _could_stand(shop: Instance) -> bool:
 
 
 def _tries(shop: Instance, standstill: int, value: int, hour: int) -> Iterator[tuple[int, int]]:
-    """The standstill to allow, and its worth. A little is an hour more, or a tenth."""
-    free, little = max(standstill, shop.may_stand), max(standstill // 10, hour)
+    """The standstill to allow, and its worth. No gain exceeds the value, which limits both."""
+    so_far, little = max(standstill, shop.may_stand), max(int(_SHARE * standstill), hour)
     if value > 0:
-        yield free + min(little, value // _WORTH_A_LITTLE), _WORTH_A_LITTLE
+        yield so_far + min(little, value // _WORTH_A_LITTLE), _WORTH_A_LITTLE
     if value // _WORTH_MORE > little:
-        yield free + value // _WORTH_MORE, _WORTH_MORE
+        yield so_far + value // _WORTH_MORE, _WORTH_MORE
 
 
 def _figures(shop: Instance, schedule: Schedule, goal: Goal) -> _Figures:

@@ -6,6 +6,7 @@ use. Libraries count by name alone.
 """
 
 import ast
+import datetime as dt
 import dis
 import functools
 import hashlib
@@ -27,7 +28,7 @@ from noidle.plugins.methods import Formulation, Method, lazy_builders
 
 # Each Python spells code in its own way. Raise the number with any change to the spelling here.
 _SPELLING = f"{sys.implementation.cache_tag}.1"
-_PLAIN = (type(None), str, bytes, numbers.Number, range, PurePath)
+_PLAIN = (type(None), str, bytes, numbers.Number, range, PurePath, dt.date, dt.timedelta)
 
 
 def digest_of(method: Method) -> str | None:
@@ -117,8 +118,17 @@ class _Speller:
             return [value.__wrapped__]
         if isinstance(value, property):
             return [value.fget]
-        attributes = getattr(value, "__dict__", {})
-        return [type(value), {name: one for name, one in attributes.items() if name[0] != "_"}]
+        return [type(value), self._attributes_of(value)]
+
+    def _attributes_of(self, value: object) -> dict[str, object]:
+        """A library keeps its own state, such as locks and caches, under private names."""
+        kind = type(value)
+        slots = inspect.getmembers_static(kind, inspect.ismemberdescriptor)
+        found = {name: getattr(value, name, None) for name, _ in slots if not name.startswith("__")}
+        found |= getattr(value, "__dict__", {})
+        if _is_imported(kind.__module__) and not self._files_of(kind.__module__.partition(".")[0]):
+            return {name: one for name, one in found.items() if not name.startswith("_")}
+        return found
 
     def _parts_of_a_function(self, function: FunctionType) -> list[object]:
         code, closure = function.__code__, [one.cell_contents for one in function.__closure__ or ()]
@@ -138,7 +148,7 @@ class _Speller:
         return module
 
     def _files_of(self, package: str) -> list[Path]:
-        """None for a library."""
+        """Empty for a library."""
         if package in ("", "noidle", "__main__", *sys.stdlib_module_names):
             return []
         try:

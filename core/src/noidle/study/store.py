@@ -202,10 +202,10 @@ class Store:
                 has_run = result.status is not Status.UNSUPPORTED
                 if has_run and is_edited(result.code, codes.get(result.method)):
                     stale[result.method] += 1
-        for name in sorted({key.method for key in finished}.intersection(again) - set(dropped)):
+        if unrepeated := {key.method for key in finished}.intersection(again) - set(dropped):
             raise InputError(
-                f"{self.folder} holds runs of {name}, but none that this command would repeat; "
-                "give their sources, objectives, solvers and seeds too"
+                f"{self.folder} holds runs of {', '.join(sorted(unrepeated))}, but none that this "
+                "command would repeat; give their sources, objectives, solvers and seeds too"
             )
         for instance in instances.values():
             self._keep_instance(instance if dated else _plain(instance), instance.name in with_runs)

@@ -197,9 +197,11 @@ def is_other_data(label: str, may_be_a_job: bool = False) -> bool:
     plainly &= only(_without_units(label), *kinds, "time", "job", "id", "filler", "statistic")
     named = is_due(label) or is_setup(label) or mentions(label, "quantity", "measure")
     # "Working days until due" is no machine, though it cannot be used as due dates either.
-    counts = _without_units(label) != " ".join(words(label)) or mentions(label, "until")
-    named |= mentions(label, "due") and counts and not mentions(label, "station", "machine")
-    return plainly or named or (_symbol(label) is not None and not may_be_a_job)
+    has_a_unit = _without_units(label) != " ".join(words(label))
+    is_a_length = has_a_unit or mentions(label, "until")
+    counts_to_due = mentions(label, "due") and is_a_length
+    counts_to_due = counts_to_due and not mentions(label, "station", "machine")
+    return plainly or named or counts_to_due or (_symbol(label) is not None and not may_be_a_job)
 
 
 def says_other_data(label: str, *besides: Meaning) -> bool:

@@ -162,9 +162,8 @@ def _with_alternatives_in_doubt(uses: list[Use]) -> list[Use]:
             if "" in pair[0].cells:
                 raise InputError(
                     f"{pair[0].place(pair[0].cells.index(''))}: each order has a time on "
-                    "either "
-                    f"{pair[0].heading} or {pair[1].heading}, so these seem to be {PARALLEL}. If "
-                    "every order queues at both, type 0 where it needs no work"
+                    f"either {pair[0].heading} or {pair[1].heading}, so these seem to be "
+                    f"{PARALLEL}. If every order queues at both, type 0 where it needs no work"
                 )
             uses[at : at + 2] = (replace(u, reason=f"perhaps {PARALLEL}") for u in (one, other))
     names = [use.field.heading for use in machines_of(uses)]

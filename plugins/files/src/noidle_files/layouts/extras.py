@@ -10,7 +10,7 @@ from noidle_files.cells.grid import Field, Row, Source, column_field, note_left_
 from noidle_files.cells.numbers import roughly, whole
 from noidle_files.cells.words import all_numbered, is_other_data, is_setup, mentions, only
 from noidle_files.layouts.parallel import add_up_to, are_counts
-from noidle_files.layouts.refusals import has_parallel_machines
+from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.roles import Role, Use, besides
 from noidle_files.layouts.sections import is_label
 
@@ -116,7 +116,7 @@ def check_not_parallel(rows: Sequence[Row], size: _Size, source: Source) -> None
         return
     by_stage = len(cells) == size[1] and are_counts(cells)
     if by_stage or (len(cells) != size[0] and add_up_to(cells, size[1])):
-        raise has_parallel_machines(
+        raise parallel_machines_error(
             source.at(rows[0]), f"besides the times stand the counts {listing(cells, 8)}"
         )
 

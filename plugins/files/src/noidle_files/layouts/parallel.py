@@ -21,7 +21,7 @@ from noidle_files.cells.words import (
     words,
 )
 from noidle_files.layouts.pairs import has_pairs
-from noidle_files.layouts.refusals import has_parallel_machines
+from noidle_files.layouts.refusals import parallel_machines_error
 
 # Without a label, only numbers this small are taken for counts of machines.
 _MOST_UNLABELLED, _MOST_LABELLED = 10, 99
@@ -43,7 +43,8 @@ def counts_machines(label: str, cells: Sequence[str]) -> bool:
     if not is_about_machines(label):
         return False
     if mentions(label, "several", "quantity"):
-        return are_counts(cells, _MOST_LABELLED)
+        # One word, such as "Servers", may be an order's name.
+        return are_counts(cells, _MOST_LABELLED if len(words(label)) > 1 else _MOST_UNLABELLED)
     return mentions(label, "stage") and are_counts(cells) and len(set(cells)) < len(cells)
 
 
@@ -73,11 +74,15 @@ def _rises(cells: Sequence[str]) -> bool:
 
 def _check_counts(label: str, cells: Sequence[str], place: str) -> None:
     if counts_machines(label, cells) and not _numbers_the_machines(label, cells):
-        raise stated_counts(label, cells, place)
+        raise counts_error(label, cells, place)
 
 
-def stated_counts(label: str, cells: Sequence[str], place: str) -> InputError:
-    return has_parallel_machines(place, f"{quote(label)} is {listing(cells, 8)}")
+def counts_error(label: str, cells: Sequence[str], place: str) -> InputError:
+    return parallel_machines_error(place, f"{quote(label)} is {listing(cells, 8)}")
+
+
+def counting_row_error(label: str, cells: Sequence[str], place: str) -> InputError:
+    return InputError(f"{counts_error(label, cells, place)}; if it is an order, use --keep-all")
 
 
 def check_rows(rows: Sequence[Row], source: Source) -> None:
@@ -91,12 +96,12 @@ def check_rows(rows: Sequence[Row], source: Source) -> None:
         if not row.numbers:
             _check_text(row, rows[at + 1 : at + _OUTER_ROWS], source)
         # In plain text, "Stage 1 4 4" and "Stage 2 3 5" are names with their times.
-        elif uses[label] == 1 or mentions(label, "several"):
+        elif (uses[label] == 1 or mentions(label, "several")) and not source.hints.keep_all:
             cells = row.filled[-row.numbers :]
-            # Under a header, 2, 1, 3 cannot be one.
+            # Under a header, 2, 1, 3 cannot be a route.
             is_in_a_table = at > 0 and len(rows[at - 1].cells) == len(row.cells)
             if is_in_a_table and counts_machines(label, cells) and not _rises(cells):
-                raise stated_counts(label, cells, source.at(row))
+                raise counting_row_error(label, cells, source.at(row))
             _check_counts(label, cells, source.at(row))
     statements = (rows[at].text for at in opening if labels[at] and rows[at].numbers <= 3)
     _check_sizes(_assigned("\n".join(statements)), source.label)
@@ -137,7 +142,7 @@ def _check_members(header: Row, below: Sequence[Row], source: Source) -> None:
     first: dict[str, str] = {}
     for stage, machine in members:
         if stage and machine and first.setdefault(stage, machine) != machine:
-            raise has_parallel_machines(
+            raise parallel_machines_error(
                 source.at(header), f"{quote(stage)} has both {first[stage]} and {machine}"
             )
 
@@ -183,21 +188,27 @@ def _check_size_line(rows: Sequence[Row], source: Source) -> None:
         if len(fitting) >= jobs > 1 and has_pairs(fitting[:jobs], stages):
             return True
         # Rows as wide as the first would make it a job like them.
-        return sum(row.numbers == stages != len(size) for row in body) >= jobs > 1
+        if stages == len(size) or jobs < 2:
+            return False
+        return sum(row.numbers == stages for row in body) >= jobs
 
     place, line = source.at(rows[0]), quote(rows[0].text)
+    # As in "20 6 3": jobs, machines and stages.
     if len(rest) == 1 and 1 < rest[0] < second and rest[0] != jobs and are_jobs(rest[0]):
-        raise has_parallel_machines(
+        raise parallel_machines_error(
             place, f"{line} announces {second} machines, but the rows have {rest[0]} stages"
         )
+    # As in "20 6 3", and then "2 1 3".
     counts = rows[1].filled if len(rows) > 1 else []
+    has_a_spare_row = jobs > 2 and len(rows) == jobs + 2
     are_shared_out = any(add_up_to(counts, machines) for machines in size[1:])
-    if are_shared_out and len(counts) in size[1:] and len(rows) == jobs + 2 > 4:
-        raise has_parallel_machines(place, f"the next row shares out the machines of {line}")
+    if are_shared_out and len(counts) in size[1:] and has_a_spare_row:
+        raise parallel_machines_error(place, f"the next row shares out the machines of {line}")
+    # As in "20 3 2 1 3".
     counts_up = rest == list(range(1, len(rest) + 1))
     has_counts = len(rest) == second and are_counts(rows[0].filled[2:]) and not counts_up
     if has_counts and are_jobs(second):
-        raise has_parallel_machines(place, f"{line} has a count for each of {second} stages")
+        raise parallel_machines_error(place, f"{line} has a count for each of {second} stages")
 
 
 def check_headings(headings: Sequence[str], place: str) -> None:
@@ -205,7 +216,7 @@ def check_headings(headings: Sequence[str], place: str) -> None:
     for heading in headings:
         for count, noun in re.findall(r"(?<![\w.])(\d{1,2}) ?([^\W\d][\w ]*)", heading):
             if int(count) > 1 and is_about_machines(noun) and mentions(noun, "several"):
-                raise has_parallel_machines(place, f"a name says {quote(heading)}")
+                raise parallel_machines_error(place, f"a name says {quote(heading)}")
 
 
 def _assigned(text: str) -> dict[str, list[str]]:
@@ -217,19 +228,22 @@ def _assigned(text: str) -> dict[str, list[str]]:
 
 def _check_sizes(stated: Mapping[str, Sequence[str]], place: str) -> None:
     """More machines than stages, or several for each."""
-    sizes: dict[tuple[bool, bool], tuple[str, int]] = {}
+    stages = machines = 0
     for label, cells in stated.items():
-        if len(cells) == 1 and is_about_machines(label):
-            meaning = mentions(label, "several"), mentions(label, "stage")
-            sizes.setdefault(meaning, (label, whole(cells[0]) or 0))
-    label, each = sizes.get((True, True), ("", 0))
-    if each > 1:
-        raise has_parallel_machines(place, f"{quote(label)} is {each}")
-    label, stages = sizes.get((False, True), ("", 0))
-    _, machines = sizes.get((True, False), ("", 0))
-    # "Stage 1" is a name, and "Stages 3" a number.
-    if 1 < stages < machines and words(label)[-1].endswith(("s", "n")):
-        raise has_parallel_machines(place, f"{machines} machines stand in {stages} stages")
+        if len(cells) != 1 or not is_about_machines(label):
+            continue
+        count = whole(cells[0]) or 0
+        of_machines, of_stages = mentions(label, "several"), mentions(label, "stage")
+        # "Stage 1" is a name, and "Stages 3" or "Stufen 3" a number.
+        is_plural = words(label)[-1].endswith(("s", "n"))
+        if of_machines and of_stages and count > 1:
+            raise parallel_machines_error(place, f"{quote(label)} is {count}")
+        if of_machines and not of_stages:
+            machines = machines or count
+        elif of_stages and not of_machines and is_plural:
+            stages = stages or count
+    if 1 < stages < machines:
+        raise parallel_machines_error(place, f"{machines} machines stand in {stages} stages")
 
 
 def check_code(text: str, source: Source) -> None:
@@ -250,15 +264,15 @@ def check_keys(data: Mapping[str, Any], size: tuple[int, int], source: Source) -
         _check_counts(key, cells, source.label)
         names_stages = mentions(key, "stage") and is_about_machines(key) and set(cells) != {"1"}
         if names_stages and len(set(cells)) < len(cells) == machines:
-            raise stated_counts(key, cells, source.label)
+            raise counts_error(key, cells, source.label)
         is_of_machines = mentions(key, "machine") and not mentions(key, *_NO_COUNTS)
         one_a_stage = len(cells) == machines != jobs and are_counts(cells)
         if is_of_machines and one_a_stage and not _is_a_route(cells):
-            raise stated_counts(key, cells, source.label)
+            raise counts_error(key, cells, source.label)
         # A list as long as the jobs may be weights, unless a further key has that number.
         by_stage = len(cells) != jobs or mentions(key, "machine") or str(jobs) in numbers
         if by_stage and add_up_to(cells, machines):
-            raise has_parallel_machines(
+            raise parallel_machines_error(
                 source.label,
                 f"{quote(key)} is {listing(cells, 8)}, which adds up to the {machines} machines",
             )

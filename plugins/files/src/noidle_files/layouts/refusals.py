@@ -19,9 +19,9 @@ def unrecognised(place: str, found: str, kind: type[InputError] = InputError) ->
     )
 
 
-def holds_other_data(place: str, found: str) -> InputError:
+def other_data_error(place: str, found: str) -> InputError:
     return unrecognised(place, found, OtherDataError)
 
 
-def has_parallel_machines(place: str, evidence: str) -> InputError:
+def parallel_machines_error(place: str, evidence: str) -> InputError:
     return InputError(f"{place}: {evidence}, so a stage seems to have {PARALLEL}")

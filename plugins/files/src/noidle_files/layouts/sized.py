@@ -29,7 +29,7 @@ from noidle_files.layouts.extras import (
     without_a_far_line,
 )
 from noidle_files.layouts.pairs import has_pairs, read_pairs
-from noidle_files.layouts.refusals import has_parallel_machines, unrecognised
+from noidle_files.layouts.refusals import parallel_machines_error, unrecognised
 from noidle_files.layouts.sections import is_remark, title_of
 
 _TAILLARD_CAPTION = re.compile(r"number of jobs\W+number of machines\W+initial seed", re.IGNORECASE)
@@ -344,7 +344,7 @@ def _check_no_other_pairs(block: Block, source: Source) -> None:
     machines = counted(block.size[1], "machine")
     found = f"{machines} announced, but each row has {pairs} pairs of a number and a time"
     if pairs < block.size[1] and len(body) == block.size[0]:
-        raise has_parallel_machines(source.at(block.size_row), found)
+        raise parallel_machines_error(source.at(block.size_row), found)
     raise unrecognised(source.at(block.size_row), found)
 
 

@@ -22,7 +22,7 @@ from noidle_files.cells.grid import Source, tidy
 from noidle_files.cells.numbers import parse_amounts, whole
 from noidle_files.schedules import claims
 from noidle_files.schedules.operation_dates import without_dates
-from noidle_files.schedules.operation_rows import Operation, ScheduleFile, read_schedule_file
+from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile, read_schedule_file
 
 
 def audit_file(instance: Instance, path: str, hints: Hints, its_machines: bool = False) -> Audit:
@@ -116,7 +116,7 @@ def _common_ticks(
 ) -> tuple[Instance, dict[str, int]]:
     """The shop and the file's times in the finer unit of the two."""
 
-    def cells(op: Operation) -> list[str]:
+    def cells(op: OperationCells) -> list[str]:
         return [
             cell
             for cell in (op.start, op.end, op.duration, op.start_at, op.end_at)

@@ -9,7 +9,7 @@ from noidle.problem.instance import Instance
 from noidle.problem.unit import Unit
 from noidle_files.cells.dates import is_date, parse_dates
 from noidle_files.cells.numbers import CellError, is_number, stored
-from noidle_files.schedules.operation_rows import Operation, ScheduleFile
+from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile
 
 _KEYS = ("start", "end", "start_at", "end_at")
 
@@ -37,7 +37,7 @@ def without_dates(file: ScheduleFile, instance: Instance, day_first: bool | None
         for cell, date in dates.items()
     }
 
-    def converted(op: Operation) -> Operation:
+    def converted(op: OperationCells) -> OperationCells:
         cells = {key: getattr(op, key) for key in _KEYS}
         return op._replace(**{key: times.get(cell, cell) for key, cell in cells.items()})
 

@@ -31,7 +31,7 @@ _NO_OPERATIONS = ("orders", "stops", "changeovers")
 _NEEDED = "job, machine and start, and optionally end or duration"
 
 
-class Operation(NamedTuple):
+class OperationCells(NamedTuple):
     """The cells of one operation; None where the file has no such column."""
 
     place: str
@@ -56,7 +56,7 @@ class Operation(NamedTuple):
 class ScheduleFile:
     """A file's operations, or just its `sequence` if it has none."""
 
-    operations: list[Operation]
+    operations: list[OperationCells]
     separator: str | None = None
     sequence: list[str] | None = None
     claims: Claims = dataclasses.field(default_factory=dict)
@@ -140,9 +140,9 @@ def _unread_columns(header: Row, body: list[Row], roles: dict[str, int]) -> list
     ]
 
 
-def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -> Operation:
+def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -> OperationCells:
     cells = {role: row.cell(column) for role, column in roles.items()}
-    return Operation(
+    return OperationCells(
         place,
         plain(cells["job"]),
         machine or plain(cells["machine"]),
@@ -155,7 +155,7 @@ def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -
     )
 
 
-def _from_wide(header: Row, body: list[Row], job: int, source: Source) -> list[Operation]:
+def _from_wide(header: Row, body: list[Row], job: int, source: Source) -> list[OperationCells]:
     """One job a row, under headers such as "Oven start" and "Oven end"."""
     machines: dict[str, dict[str, int]] = {}
     for column, label in enumerate(header.cells):
@@ -192,7 +192,7 @@ def _from_json(data: Any, source: Source) -> ScheduleFile:
     raise InputError(f"{source.label}: no sequence, and no list of operations with {_NEEDED}")
 
 
-def _from_entry(entry: dict[str, Any], number: int, source: Source) -> Operation:
+def _from_entry(entry: dict[str, Any], number: int, source: Source) -> OperationCells:
     place, roles = f"{source.label}, operation {number}", _roles(list(entry))
     if not {"job", "machine", "start"} <= roles.keys():
         raise InputError(f"{place}: an operation needs the keys {_NEEDED}")

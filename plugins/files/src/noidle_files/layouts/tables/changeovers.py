@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from noidle.errors import quote
 from noidle_files.cells.grid import Field, Row, Source
 from noidle_files.cells.numbers import is_number, roughly
-from noidle_files.cells.words import is_setup, mentions, words
-from noidle_files.layouts.refusals import holds_other_data
+from noidle_files.cells.words import axis_of, is_setup, mentions, words
+from noidle_files.layouts.refusals import other_data_error
 
 _SET_UPS = "so these seem to be set-up times from one order to another, not processing times"
 _DIRECTIONS = (
@@ -31,7 +31,7 @@ def check_list(rows: Sequence[Row], source: Source) -> None:
         return
     for columns in itertools.combinations(range(len(body[0].cells) - 1), 2):
         if sign := _sign_of_pairs(header, body, columns):
-            raise holds_other_data(source.at(rows[max(start - 1, 0)]), f"{sign}, {_SET_UPS}")
+            raise other_data_error(source.at(rows[max(start - 1, 0)]), f"{sign}, {_SET_UPS}")
 
 
 def _sign_of_pairs(header: Row, body: Sequence[Row], columns: tuple[int, int]) -> str | None:
@@ -42,7 +42,10 @@ def _sign_of_pairs(header: Row, body: Sequence[Row], columns: tuple[int, int]) -
     pairs = [(row.cell(columns[0]), row.cell(columns[1])) for row in body if row.numbers]
     lefts, rights = map(set, zip(*pairs, strict=True))
     names = (lefts & rights) - {""}
-    if is_directed and names and not all(map(is_number, lefts)):
+    # An order book may say from which town to which each order goes.
+    others = (cell for at, cell in enumerate(header.cells) if at not in columns)
+    lists_orders = any(axis_of(heading) == "job" for heading in others)
+    if is_directed and names and not lists_orders and not all(map(is_number, lefts)):
         return f"the rows go from {quote(one)} to {quote(other)}"
     # One side may have a further name, for the machine's state at the start.
     if len(names) < 2 or len(lefts ^ rights) > 1:
@@ -67,8 +70,8 @@ def check_matrix(
     if source.hints.rows or source.hints.machines or not shared:
         return
     if _go_from_to(corner, corner):
-        raise holds_other_data(shared[0].head, f"the corner says {quote(corner)}, {_SET_UPS}")
+        raise other_data_error(shared[0].head, f"the corner says {quote(corner)}, {_SET_UPS}")
     to_itself = (column.cells[names.index(column.heading)] for column in shared)
     if len(shared) == len(columns) > 2 and not any(map(roughly, to_itself)):
         sign = "rows and columns have the same names, and no time where a name meets itself"
-        raise holds_other_data(shared[0].head, f"{sign}, {_SET_UPS}")
+        raise other_data_error(shared[0].head, f"{sign}, {_SET_UPS}")

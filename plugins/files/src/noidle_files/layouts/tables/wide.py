@@ -39,7 +39,7 @@ from noidle_files.layouts.extras import other_data
 from noidle_files.layouts.pairs import has_pairs, read_pairs
 from noidle_files.layouts.refusals import (
     PARALLEL,
-    holds_other_data,
+    other_data_error,
     unrecognised,
 )
 from noidle_files.layouts.roles import (
@@ -90,7 +90,7 @@ def read_table(rows: list[Row], source: Source, around: Sequence[Row] = ()) -> I
     small = _rows_of_counts(frame, uses, source)
     for row in small:
         if label is not None and parallel.hints_at_machines(row.cell(label)):
-            raise parallel.stated_counts(row.cell(label), row.filled[1:], source.at(row))
+            raise parallel.counting_row_error(row.cell(label), row.filled[1:], source.at(row))
     if label is not None and _drop_other_rows(frame, label, source):
         uses = _without_sums(
             frame, label, guess(_columns(frame, label, source), source.hints), source
@@ -99,8 +99,8 @@ def read_table(rows: list[Row], source: Source, around: Sequence[Row] = ()) -> I
     for row in small:
         reading = "read as an order" if row in frame.body else "left out"
         note(
-            f"{source.at(row)}: {quote(row.text)} is far below the other rows, and is {reading}; "
-            f"if it counts each stage's machines, these are {PARALLEL}"
+            f"{source.at(row)}: {quote(row.text)} has far smaller numbers than the other rows, and "
+            f"is {reading}; if it counts each stage's machines, these are {PARALLEL}"
         )
     jobs = [] if label is None else _row_names(frame, label, source)
     others = other_data(around, frame.body, (len(frame.body), len(machines_of(uses))), source)
@@ -119,7 +119,7 @@ def _check_title(frame: Frame, corner: str, uses: list[Use], source: Source) -> 
         are_setups = is_setup(text) and says_other_data(text)
         # A line such as "Capacity: 400 pcs/h" states one figure, and not what the table holds.
         if row and (is_rate or are_setups) and not re.search(r"\d", text):
-            raise holds_other_data(
+            raise other_data_error(
                 source.at(row), f"{quote(text, 60)} says that these are no processing times"
             )
 
@@ -130,7 +130,9 @@ def _check_is_a_table(frame: Frame, names: list[str], uses: list[Use], source: S
         return
     check_for_times(uses, source)
     rows = len(frame.body)
-    if 0 < 3 * len(set(names) - {""}) <= 2 * sum(map(bool, names)) and rows > 3:
+    named = list(filter(None, names))
+    repeats = len(named) - len(set(named))
+    if rows > 3 and repeats and repeats >= len(named) / 3:
         again = next(at for at, name in enumerate(names) if name and name in names[:at])
         under = f" under {quote(frame.header.text, 80)}" if frame.header else ""
         raise unrecognised(
@@ -143,7 +145,7 @@ def _check_is_a_table(frame: Frame, names: list[str], uses: list[Use], source: S
     faulty = sorted(
         {at for cells in columns for at, cell in enumerate(cells) if not is_number(cell)}
     )
-    if len(faulty) > 1 and 4 * len(faulty) >= rows:
+    if len(faulty) > 1 and len(faulty) >= rows / 4:
         row = frame.body[faulty[0]]
         raise unrecognised(
             source.at(row), f"{quote(row.text)} and other rows lack a time for each column"
@@ -244,8 +246,8 @@ def _is_no_job(heading: str) -> bool:
 
 
 def _is_about_the_line(label: str) -> bool:
-    """Like "Machine no." or "Pieces per hour". A mere "Cell" may be a product."""
-    is_spelled_out = len(words(label)) > 1 or mentions(label, "several", "stage")
+    """Like "Machine no." or "Pieces per hour". A mere "Cell" or "Servers" may be a product."""
+    is_spelled_out = len(words(label)) > 1 or mentions(label, "stage")
     return (is_about_machines(label) and is_spelled_out) or bool(rate_in(label) and not stem(label))
 
 
@@ -300,7 +302,7 @@ def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
         if source.hints.keep_all or is_number(name):
             kept.append(row)
         elif parallel.counts_machines(name, counts := row.filled[1:]):
-            raise parallel.stated_counts(name, counts, source.at(row))
+            raise parallel.counting_row_error(name, counts, source.at(row))
         elif says_other_data(name) or _is_about_the_line(name):
             note(
                 f"{source.at(row)}: {quote(name)} is no order, and is left out; if it is one, "
@@ -310,6 +312,7 @@ def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
             kept.append(row)
             timed = not stem(name) and any(len(w) > 3 and only(w, "time") for w in words(name))
             of_machines = parallel.hints_at_machines(name) and parallel.are_counts(counts)
+            of_machines = of_machines or (is_about_machines(name) and mentions(name, "several"))
             if timed or of_machines or is_summary(name) or is_other_data(name, may_be_a_job=True):
                 note(
                     f"{source.at(row)}: {quote(name)} is read as an order; if it is none, delete it"

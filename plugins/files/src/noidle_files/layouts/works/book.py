@@ -1,4 +1,4 @@
-"""The works' workbook, which declares its shop, so that nothing in it is guessed."""
+"""The works' workbook, which declares its shop. Whatever is guessed or left out gets a note."""
 
 from dataclasses import replace
 from typing import Any

@@ -39,14 +39,16 @@ def read_changeovers(
     """`usual` is the time of any change that the sheet does not have."""
     jobs = kinds_in(column)
     spelled = {kind.casefold(): kind for kind in jobs}
-    ordered = len(spelled)
-    opening = plain(before[0]) and spelled.setdefault(plain(before[0]).casefold(), plain(before[0]))
+    kinds_in_orders = len(spelled)
+    initial_kind = plain(before[0]) or None
+    if initial_kind:
+        initial_kind = spelled.setdefault(initial_kind.casefold(), initial_kind)
     kinds = list(spelled.values())
     check_kinds(len(kinds), column.head)
 
     if sheet is None:
         assert usual is not None
-        names, lacking = [], kinds[ordered:]
+        names, lacking = [], kinds[kinds_in_orders:]
         (usual_steps,), step = in_steps([usual], column.head)
         steps = np.full((len(kinds), len(kinds)), _UNSAID)
     else:
@@ -69,7 +71,7 @@ def read_changeovers(
         note(f"{place}: {quote(kind)} has no changeovers of its own, and takes the usual time")
 
     np.fill_diagonal(steps, steps.diagonal().clip(min=0))
-    steps[:, ordered:] = 0  # No order is of the kind that the machine only starts with.
+    steps[:, kinds_in_orders:] = 0  # No order is of the kind that the machine only starts with.
     is_unsaid = steps == _UNSAID
     if sheet and usual is None and is_unsaid.any():
         one, other = (quote(kinds[at]) for at in np.argwhere(is_unsaid)[0])
@@ -78,7 +80,7 @@ def read_changeovers(
             "a usual time under Changeover on the sheet Line"
         )
     steps[is_unsaid] = usual_steps
-    return Matrix(kinds, jobs, steps, step, opening or None)
+    return Matrix(kinds, jobs, steps, step, initial_kind)
 
 
 class _Labels:
@@ -89,10 +91,11 @@ class _Labels:
         numbers = {kind.casefold(): number for number, kind in enumerate(kinds)}
         by_label: dict[str, int] = {}
         wildcards, foreign = [], []
+        sides = entries.ones, entries.others
         for label in dict.fromkeys(entries.ones) | dict.fromkeys(entries.others):
             name = plain(label)
             if not name:
-                at = min(side.index(label) for side in entries[:2] if label in side)
+                at = min(side.index(label) for side in sides if label in side)
                 raise InputError(
                     f"{entries.place(at)}: this time lacks the kind that it is from or to"
                 )
@@ -104,7 +107,7 @@ class _Labels:
                 numbers[name.casefold()] = self._any + len(foreign)
             by_label[label] = numbers[name.casefold()]
         self.ones, self.others = (
-            np.fromiter(map(by_label.__getitem__, side), np.int64) for side in entries[:2]
+            np.fromiter(map(by_label.__getitem__, side), np.int64) for side in sides
         )
         self.names = list(dict.fromkeys(map(plain, by_label)))
         listed = set(by_label.values())
@@ -124,9 +127,9 @@ class _Labels:
     def matrix(self, times: Ticks) -> Ticks:
         """Over the kinds. A pair's own time wins over that for any kind on one side, or on both."""
         size = self._any
-        counts = (np.maximum(self.ones, self.others) <= size) & (times != _UNSAID)
+        is_used = (np.maximum(self.ones, self.others) <= size) & (times != _UNSAID)
         said = np.full((size + 1, size + 1), _UNSAID)
-        said[self.ones[counts], self.others[counts]] = times[counts]
+        said[self.ones[is_used], self.others[is_used]] = times[is_used]
         own, leaving, entering = said[:size, :size], said[:size, size:], said[size:, :size]
         is_open = (own == _UNSAID) & ~np.eye(size, dtype=bool)
         clashes = is_open & (np.minimum(leaving, entering) != _UNSAID) & (leaving != entering)

@@ -14,7 +14,7 @@ from noidle.problem.instance import Instance, changed, origin_of
 from noidle.problem.limits import check_setups
 from noidle.problem.naming import names_like
 from noidle.problem.rules import leaves, mapped
-from noidle.problem.unmodelled import why_no_wait, why_unmodelled
+from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
 from noidle.problem.works import Setups, fields_of
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_number
@@ -251,7 +251,7 @@ def _named(shop: Instance, given: Any, flag: str, example: str) -> Iterator[tupl
 
 
 def check_wait(text: str, place: str) -> None:
-    if reason := why_no_wait(text):
+    if reason := why_wait_is_refused(text):
         raise InputError(f"{place}: {quote(text)} cannot be used, as {reason}")
 
 

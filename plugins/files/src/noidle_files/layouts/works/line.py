@@ -9,7 +9,7 @@ from noidle_files.cells.numbers import is_number, plain
 from noidle_files.cells.units import unit_in
 from noidle_files.layouts.no_idle import FLAGS
 from noidle_files.layouts.parallel import counts_machines
-from noidle_files.layouts.refusals import has_parallel_machines
+from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.changeovers import read_changeovers
 from noidle_files.layouts.works.flags import by_job, check_wait, note_upper_limit
@@ -28,9 +28,9 @@ def refuse_parallel_machines(line: Table) -> None:
         cells = [plain(cell) for cell in field.cells]
         stages = [cell.casefold() for cell in cells if cell]
         if field.heading.casefold() == "stage" and len(set(stages)) < len(stages):
-            raise has_parallel_machines(field.head, "several machines have the same 'Stage'")
+            raise parallel_machines_error(field.head, "several machines have the same 'Stage'")
         if counts_machines(field.heading, [cell or "1" for cell in cells]):
-            raise has_parallel_machines(field.head, f"{quote(field.heading)} counts machines")
+            raise parallel_machines_error(field.head, f"{quote(field.heading)} counts machines")
 
 
 def with_the_line(shop: Instance, line: Table, orders: Orders, sheets: Sheets) -> Instance:

@@ -175,18 +175,18 @@ class Orders:
     def _note_foreign_rows(self) -> None:
         """Such as a row of set-up times under the orders' own."""
         for cell, place in self._orders.cells("Order"):
-            if _says_no_name(cell):
+            if _labels_other_data(cell):
                 note(f"{place}: {quote(cell)} is read as an order; if it is none, delete the row")
         if self._products is None:
             return
         ordered = set(self._rows)
         for at, (cell, place) in enumerate(self._products.cells("Product")):
             is_bare = len(self._products.rows[at].filled) == 1
-            if at not in ordered and (is_bare or _says_no_name(cell)):
+            if at not in ordered and (is_bare or _labels_other_data(cell)):
                 note(f"{place}: {quote(plain(cell))} is read as a product, which no order has")
 
 
-def _says_no_name(cell: str) -> bool:
+def _labels_other_data(cell: str) -> bool:
     return is_summary(plain(cell)) or says_other_data(plain(cell), "wait")
 
 

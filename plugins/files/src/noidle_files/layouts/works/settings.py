@@ -76,7 +76,8 @@ def _add(found: dict[str, Any], key: str, name: str, cell: str) -> None:
     if key == "month_first":
         key, value = "day_first", not value
     if key in found:
-        raise InputError(f"{name} stands twice; keep one")
+        what = "Day first or Month first" if key == "day_first" else name
+        raise InputError(f"{what} stands twice; keep one")
     found[key] = value
 
 

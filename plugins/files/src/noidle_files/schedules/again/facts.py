@@ -38,8 +38,8 @@ class Operation:
     typed_end: int | None = None
     is_not_begun: bool = False
     is_not_finished: bool = False
-    # Whether its planned times leave it more than its duration, or less even round the clock.
-    is_odd: bool = False
+    # Whether its planned start and end are too far apart for its duration, or too close.
+    spans_another_length: bool = False
     # Whether today's calendar leaves room for it, and for its set-up, at the planned times.
     fits: bool = True
     setup_fits: bool = True
@@ -242,7 +242,7 @@ def _compare_with_the_calendar(queue: list[Operation], floor: Floor, machine: in
     for one, (room, in_hours), (setup_room, setup_in_hours) in zip(
         queue, rooms, setup_rooms, strict=True
     ):
-        one.is_odd = not room <= one.duration <= one.end - one.start
+        one.spans_another_length = not room <= one.duration <= one.end - one.start
         one.setup_fits = setup_room >= min(one.setup, setup_in_hours)
         if one.end <= floor.now:
             one.fits = room >= min(one.duration, in_hours)
@@ -261,7 +261,7 @@ def _find_corrections_of_both_columns(queues: list[list[Operation]], now: int) -
         queue = queues[one.machine]
         overtaken = sum(other.start >= one.start for other in queue[: places[one]])
         overtaking = sum(other.start <= one.start for other in queue[places[one] + 1 :])
-        return one.is_odd, overtaken + overtaking
+        return one.spans_another_length, overtaken + overtaking
 
     for earlier, later in _neighbours(queues):
         if later.start >= min(earlier.end, now) or earlier.is_not_begun or later.is_not_begun:
@@ -269,7 +269,7 @@ def _find_corrections_of_both_columns(queues: list[list[Operation]], now: int) -
         if later.typed_start is None and stands_out(later) > stands_out(earlier):
             later.typed_start = later.start
         for one in (earlier, later):
-            if one.is_odd and one.typed_end is None and one.end <= now:
+            if one.spans_another_length and one.typed_end is None and one.end <= now:
                 one.typed_end = max(one.end, one.typed_start or 0)
 
 

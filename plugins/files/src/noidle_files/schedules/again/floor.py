@@ -45,7 +45,7 @@ class Floor:
         now = seconds_from(plan.start, plan.now)
         times = {now, shop.unit.seconds}
         for row in plan.rows:
-            given = (*row.start[:3], *row.end[:3], row.duration, row.setup_start, row.setup)
+            given = (*row.start.given, *row.end.given, row.duration, row.setup_start, row.setup)
             times.update(time for time in given if time is not None)
         parts = math.lcm(*(time.denominator for time in times))
         self._step = Fraction(math.gcd(*(int(time * parts) for time in times)), parts)

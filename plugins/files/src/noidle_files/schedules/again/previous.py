@@ -18,7 +18,7 @@ from noidle_files.cells.numbers import CellError, is_number, parse_amounts, plai
 from noidle_files.cells.units import MILLISECONDS
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works.rules import date_at
-from noidle_files.schedules.operation_rows import Operation, ScheduleFile, read_schedule_file
+from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile, read_schedule_file
 
 _EPOCH = dt.datetime(2000, 1, 1)
 # What a plan's numbers may count, in seconds. In a tie, the first is taken.
@@ -35,6 +35,10 @@ class Time(NamedTuple):
     date: Fraction | None
     actual: Fraction | None
     is_cleared: bool  # the plan has a column for its date, and the cell is empty
+
+    @property
+    def given(self) -> list[Fraction]:
+        return [time for time in (self.number, self.date, self.actual) if time is not None]
 
 
 class PlanRow(NamedTuple):
@@ -83,7 +87,7 @@ def is_a_time_of_day(cell: str) -> bool:
     return bool(_TIME_OF_DAY.fullmatch(cell))
 
 
-def _with_dates_in_their_columns(row: Operation) -> Operation:
+def _with_dates_in_their_columns(row: OperationCells) -> OperationCells:
     """A date that was typed over a number is a correction, unless it is the row's only date."""
     for key in ("start", "end", "setup_start"):
         cell = getattr(row, key)
@@ -100,8 +104,8 @@ def _with_dates_in_their_columns(row: Operation) -> Operation:
 class _Cells:
     """Each time stands as a number and as a date. Most rows agree on the start and the unit."""
 
-    def __init__(self, rows: list[Operation], separator: str | None, hints: Hints) -> None:
-        self._places = {cell: row.place for row in rows[::-1] for cell in row[3:] if cell}
+    def __init__(self, rows: list[OperationCells], separator: str | None, hints: Hints) -> None:
+        self._places = {cell: row.place for row in rows[::-1] for cell in row if cell}
         self._day_first = hints.day_first
         self._has_end_dates = any(row.end_at for row in rows)
         actual = [c for r in rows for c in (r.actual_start, r.actual_end) if c]
@@ -147,11 +151,11 @@ class _Cells:
                 date_at(cell, near, self._places[cell], self._day_first)  # It words the error.
         return {cell: seconds_from(origin, date.at(False)) for cell, date in dates.items()}
 
-    def read(self, row: Operation) -> PlanRow:
+    def read(self, row: OperationCells) -> PlanRow:
         start = self._time(row.place, row.start, row.start_at, row.actual_start, has_dates=True)
         end = self._time(row.place, row.end, row.end_at, row.actual_end, self._has_end_dates)
         setup_start = self._time(row.place, row.setup_start, row.setup_start_at, None, False)
-        if None not in setup_start[:2] and setup_start.number != setup_start.date:
+        if len(set(setup_start.given)) > 1:
             note(
                 f"{row.place}: a corrected start of a set-up is not read, as a set-up goes with "
                 "its operation; correct the operation's start"
@@ -216,7 +220,7 @@ class _Cells:
 
 
 def _origin_and_unit(
-    rows: list[Operation], numbers: dict[str, Fraction], dates: dict[str, Fraction]
+    rows: list[OperationCells], numbers: dict[str, Fraction], dates: dict[str, Fraction]
 ) -> tuple[Fraction, Fraction]:
     """Those with which most rows have `date = origin + number * unit`, both in seconds."""
     pairs = dict.fromkeys(

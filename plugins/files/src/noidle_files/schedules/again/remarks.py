@@ -90,7 +90,7 @@ def _on_one_row(operation: Operation, begun: Begun | None, floor: Floor) -> None
                 f"{place}: {_spelled(operation, floor)!r} ends as typed, though that leaves it "
                 "under half of its time in the machine's hours; correct it if that is a slip"
             )
-    elif begun.end > floor.now and operation.is_odd and begun.end == operation.end:
+    elif begun.end > floor.now and operation.spans_another_length and begun.end == operation.end:
         note(
             f"{place}: it is under way, and keeps the plan's end, {floor.spelled(begun.end)}, "
             "though it needs less time in today's hours; if it ends sooner, type its actual_end"

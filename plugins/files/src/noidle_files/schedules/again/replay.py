@@ -43,13 +43,17 @@ class History:
 
 def replay(queues: list[list[Operation]], floor: Floor) -> list[History]:
     histories: list[History] = []
-    for machine, later_facts in enumerate(_later_facts(queues, floor.now)):
+    for machine, downstream_facts in enumerate(_downstream_facts(queues, floor.now)):
         upstream = histories[-1] if histories else None
-        histories.append(_Machine(floor, machine, queues[machine], upstream, later_facts).replay())
+        histories.append(
+            _Machine(floor, machine, queues[machine], upstream, downstream_facts).replay()
+        )
     return histories
 
 
-def _later_facts(queues: list[list[Operation]], now: int) -> list[dict[str, tuple[int, Operation]]]:
+def _downstream_facts(
+    queues: list[list[Operation]], now: int
+) -> list[dict[str, tuple[int, Operation]]]:
     """For each machine and job: by when it is known to have reached a later machine, and where."""
     found: list[dict[str, tuple[int, Operation]]] = []
     earliest: dict[str, tuple[int, Operation]] = {}
@@ -69,34 +73,36 @@ class _Machine:
         machine: int,
         operations: list[Operation],
         upstream: History | None,
-        later_facts: dict[str, tuple[int, Operation]],
+        downstream_facts: dict[str, tuple[int, Operation]],
     ) -> None:
         self._floor, self._machine, self._now = floor, machine, floor.now
         self._calendar = floor.calendars[machine]
         self._operations = sorted(operations, key=lambda one: (one.start, one.end))
         self._planned_after = dict(zip(self._operations, [None, *self._operations], strict=False))
-        self._upstream, self._later_facts = upstream, later_facts
+        self._upstream, self._downstream_facts = upstream, downstream_facts
         self._begun: dict[str, Begun] = {}
         self._last: Operation | None = None
         self._free = 0
         known = [(one.known_by(self._now), one) for one in self._operations]
         self._known = {one: time for time, one in known if time is not None}
-        self._facts = deque(sorted(self._known, key=self._known.__getitem__))
+        self._facts_to_come = deque(sorted(self._known, key=self._known.__getitem__))
 
     def replay(self) -> History:
         is_held_up = False
         for operation in self._expected():
-            if operation.name in self._begun or (is_held_up and not self._has_begun(operation)):
+            if operation.name in self._begun or (
+                is_held_up and not self._is_shown_by_a_fact(operation)
+            ):
                 continue
-            while self._facts and self._gives_way(operation, self._facts[0]):
-                self._begin(self._facts[0])
-            if self._has_begun(operation) or self._start_of(operation) < self._now:
+            while self._facts_to_come and self._gives_way(operation, self._facts_to_come[0]):
+                self._begin(self._facts_to_come[0])
+            if self._is_shown_by_a_fact(operation) or self._start_of(operation) < self._now:
                 self._begin(operation)
             else:
                 is_held_up = True
-        while self._facts:
-            self._begin(self._facts[0])
-        for name, (known, fact) in self._later_facts.items():
+        while self._facts_to_come:
+            self._begin(self._facts_to_come[0])
+        for name, (known, fact) in self._downstream_facts.items():
             self._check_that_it_has_left(self._begun.get(name), known, fact)
         return History(self._operations, self._begun, self._begun_setup())
 
@@ -112,14 +118,14 @@ class _Machine:
                 arrivals[one] = max(one.start, before.end)
         return sorted(arrivals, key=arrivals.__getitem__)
 
-    def _has_begun(self, operation: Operation) -> bool:
+    def _is_shown_by_a_fact(self, operation: Operation) -> bool:
         """Whether a fact shows it."""
-        return operation in self._known or operation.name in self._later_facts
+        return operation in self._known or operation.name in self._downstream_facts
 
     def _latest_end(self, operation: Operation) -> float:
         if operation in self._known and operation.typed_end is not None:
             return operation.typed_end
-        later = self._later_facts.get(operation.name)
+        later = self._downstream_facts.get(operation.name)
         return math.inf if later is None else later[0]
 
     def _gives_way(self, operation: Operation, fact: Operation) -> bool:
@@ -182,7 +188,9 @@ class _Machine:
         before = self._upstream and self._upstream.begun.get(operation.name)
         if not before:
             return min(operation.start, 0)
-        is_as_planned = before.end == before.operation.end and not before.operation.is_odd
+        is_as_planned = (
+            before.end == before.operation.end and not before.operation.spans_another_length
+        )
         if is_as_planned and before.end <= operation.start:
             return before.end
         return before.end + self._floor.wait(operation.job, self._machine - 1)
@@ -208,11 +216,11 @@ class _Machine:
 
     def _begin(self, operation: Operation) -> None:
         if operation in self._known:
-            self._facts.remove(operation)
+            self._facts_to_come.remove(operation)
         start = self._start_of(operation)
         end = own_end = self._end_of(operation, start)
         if operation.typed_end is None:
-            next_fact = self._known[self._facts[0]] if self._facts else math.inf
+            next_fact = self._known[self._facts_to_come[0]] if self._facts_to_come else math.inf
             end = int(max(min(end, self._latest_end(operation), next_fact), start))
         setup, setup_start = operation.setup, operation.setup_start
         if start != operation.start or not self._keeps_its_setup(operation):
