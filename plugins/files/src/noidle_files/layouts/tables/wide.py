@@ -242,7 +242,12 @@ def _read_by_machine(
 
 
 def _is_no_job(heading: str) -> bool:
-    return is_other_data(heading, may_be_a_job=True) or _is_about_the_line(heading)
+    is_other = is_other_data(heading, may_be_a_job=True)
+    return is_other or _is_about_the_line(heading) or _names_machines(heading)
+
+
+def _names_machines(label: str) -> bool:
+    return is_about_machines(label) and mentions(label, "several")
 
 
 def _is_about_the_line(label: str) -> bool:
@@ -312,7 +317,7 @@ def _drop_other_rows(frame: Frame, label: int, source: Source) -> bool:
             kept.append(row)
             timed = not stem(name) and any(len(w) > 3 and only(w, "time") for w in words(name))
             of_machines = parallel.hints_at_machines(name) and parallel.are_counts(counts)
-            of_machines = of_machines or (is_about_machines(name) and mentions(name, "several"))
+            of_machines = of_machines or _names_machines(name)
             if timed or of_machines or is_summary(name) or is_other_data(name, may_be_a_job=True):
                 note(
                     f"{source.at(row)}: {quote(name)} is read as an order; if it is none, delete it"
