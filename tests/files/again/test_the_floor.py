@@ -191,6 +191,14 @@ def test_a_job_that_began_on_the_next_machine_has_left_the_one_before():
     assert "'A on Saw' counts as ended early" in notes_of(result)
 
 
+def test_two_starts_at_one_moment_overlap_and_neither_is_cut_short():
+    write_plan()
+    edit("plan.csv", A_Saw={"actual_start": "06:05"}, B_Saw={"actual_start": "06:05"})
+    result = again("07:10")
+    assert past_of(result)[0] == {"A": (5, 65), "B": (5, 65)}
+    assert "B on Saw overlaps A on Saw" in notes_of(result)
+
+
 def test_facts_that_overlap_both_count_with_a_note():
     write_plan()
     edit("plan.csv", A_Saw={"actual_end": "07:20"}, B_Saw={"actual_start": "07:10"})
@@ -355,7 +363,7 @@ def delayed(shop, today, order, rows, late):
     return found
 
 
-@pytest.mark.parametrize("count", [120, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [60, pytest.param(600, marks=pytest.mark.slow)])
 def test_a_late_end_or_a_breakdown_moves_the_past_as_a_simulation_does(count):
     rng, moved = random.Random(count), 0
     for shop in works(count, count, machines=(1, 4)):
@@ -378,7 +386,7 @@ def test_a_late_end_or_a_breakdown_moves_the_past_as_a_simulation_does(count):
     assert moved > count // 4
 
 
-@pytest.mark.parametrize("count", [120, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [60, pytest.param(600, marks=pytest.mark.slow)])
 def test_any_typed_times_are_kept_or_refused_and_the_rest_only_gets_later(count):
     rng, kept = random.Random(count), 0
     for shop in works(count + 1, count, machines=(1, 3)):

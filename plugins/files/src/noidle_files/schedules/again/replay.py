@@ -83,9 +83,12 @@ class _Machine:
         self._begun: dict[str, Begun] = {}
         self._last: Operation | None = None
         self._free = 0
-        known = [(one.known_by(self._now), one) for one in self._operations]
+        known = [(one.known_by(self._now), one) for one in operations]
         self._known = {one: time for time, one in known if time is not None}
-        self._facts_to_come = deque(sorted(self._known, key=self._known.__getitem__))
+        # At one moment, what ends comes before what starts. Then the plan's positions count.
+        self._facts_to_come = deque(
+            sorted(self._known, key=lambda one: (self._known[one], one.typed_start is not None))
+        )
 
     def replay(self) -> History:
         is_held_up = False
@@ -119,7 +122,7 @@ class _Machine:
         return sorted(arrivals, key=arrivals.__getitem__)
 
     def _is_shown_by_a_fact(self, operation: Operation) -> bool:
-        """Whether a fact shows it."""
+        """Whether it must have begun, by a time of its own or of its job on a later machine."""
         return operation in self._known or operation.name in self._downstream_facts
 
     def _latest_end(self, operation: Operation) -> float:
@@ -220,7 +223,9 @@ class _Machine:
         start = self._start_of(operation)
         end = own_end = self._end_of(operation, start)
         if operation.typed_end is None:
-            next_fact = self._known[self._facts_to_come[0]] if self._facts_to_come else math.inf
+            # A fact that starts at the same moment overlaps it, and does not end it.
+            known = (self._known[fact] for fact in self._facts_to_come)
+            next_fact = next((time for time in known if time > start), math.inf)
             end = int(max(min(end, self._latest_end(operation), next_fact), start))
         setup, setup_start = operation.setup, operation.setup_start
         if start != operation.start or not self._keeps_its_setup(operation):
