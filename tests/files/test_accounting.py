@@ -89,9 +89,10 @@ def saved(rng, table):
 
 
 @pytest.mark.parametrize("change", [foreign_row, foreign_column, caption, spelling])
-def test_never_another_shop_in_silence(read, change):
+@pytest.mark.parametrize("count", [60, pytest.param(300, marks=pytest.mark.slow)])
+def test_never_another_shop_in_silence(read, change, count):
     rng, same = random.Random(change.__name__), 0
-    for _ in range(300):
+    for _ in range(count):
         machines, jobs = (
             rng.choice(MACHINES)[: rng.randint(2, 4)],
             rng.choice(JOBS)[: rng.randint(3, 6)],
@@ -111,7 +112,7 @@ def test_never_another_shop_in_silence(read, change):
         same += is_same
         named = label in notes or (label == "Setup times" and "set-up times" in notes)
         assert named or (is_same and change is spelling), (table, notes)
-    assert same > 60
+    assert same > count / 5
 
 
 WORKS = {

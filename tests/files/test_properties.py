@@ -75,6 +75,7 @@ def test_each_text_format_at_random_sizes(read, layout):
         assert read(as_text(shop, layout))[0].times == shop.times, as_text(shop, layout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", [*LAYOUTS, "json", "csv", "xlsx"])
 def test_damaged_files_raise_only_our_error(read, tmp_path, layout):
     rng, refused = random.Random(layout), 0

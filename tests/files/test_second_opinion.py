@@ -59,6 +59,7 @@ def test_it_runs_on_its_own():
     assert [one.returncode for one in done] == [0, 1] and "is better" in done[1].stderr
 
 
+@pytest.mark.slow
 def test_the_command(cli):
     def opinion(*arguments, code=0):
         return json.loads(cli("check", *arguments, "--optimal", "--json", code=code).stdout)

@@ -49,6 +49,7 @@ def test_anything_else_is_no_limit(text):
         limit_for(text, 20, 5)
 
 
+@pytest.mark.slow
 def test_a_study_with_a_formula_has_one_label_a_method_and_resumes(cli):
     study = ("bench", "quick_[56]_*_1", "--method", "exact", "--out", "out", "--time-limit")
     cli(*study, "n*m/2*60ms")

@@ -196,9 +196,10 @@ def random_sheet(rng, shop):
     return title + table(*columns, separator=rng.choice(",;\t|")), [size for _, size in units]
 
 
-def test_random_sheets_are_read_right_or_refused(read):
+@pytest.mark.parametrize("count", [100, pytest.param(600, marks=pytest.mark.slow)])
+def test_random_sheets_are_read_right_or_refused(read, count):
     rng, refused = random.Random(13), 0
-    for shop in truth.random_shops(13, 600, (2, 7), (1, 6)):
+    for shop in truth.random_shops(13, count, (2, 7), (1, 6)):
         text, seconds = random_sheet(rng, shop)
         try:
             found = read(text)[0]
@@ -211,7 +212,7 @@ def test_random_sheets_are_read_right_or_refused(read):
         got = [time for job in found.times for time in job]
         scale = Fraction(sum(wanted) or 1, sum(got) or 1)
         assert found.jobs == shop.jobs and [scale * time for time in got] == wanted, text
-    assert refused < 30
+    assert refused < count / 20
 
 
 @truth.needs_data
