@@ -23,7 +23,8 @@ PLAIN = Instance(
 )
 SHIFT, CLOSED = "Mon 10:00-20:00", ((dt.datetime(2027, 3, 22, 10), dt.datetime(2027, 3, 22, 20)),)
 PAST = Past(now=5, free=5), Past(now=5, free=15, running=True)
-ON_A_CALENDAR = ("hours", "closed")
+ON_A_CALENDAR = ("hours", "closed", "overtime")
+NEEDS = {"overtime": {"hours": ("Mon-Sun 00:00-00:00",) * 2}}
 
 
 def kinds(jobs):
@@ -50,12 +51,15 @@ VALUES = {
     "past": (PAST, PAST, PAST[1:]),
     "previous": ((2, 0), (1,), (2, 0)),
     "may_stand": (15, 15, 15),
+    "relight": ((None, 15), (None, 15), (15,)),
+    "overtime": (((), CLOSED), ((), CLOSED), (CLOSED,)),
+    "may_pause": ((True, False), (True, False), (False,)),
 }
 every = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.field)
 
 
 def shop_with(rule):
-    return changed(PLAIN, **{rule.field: VALUES[rule.field][0]})
+    return changed(PLAIN, **{rule.field: VALUES[rule.field][0]}, **NEEDS.get(rule.field, {}))
 
 
 def test_each_field_of_a_shop_is_a_rule_or_known_to_be_none():
@@ -87,7 +91,7 @@ def test_just_times_are_rescaled(rule):
         rounded = math.ceil if rule.rounds_up else math.floor
         assert leaves(coarser) == {rounded(old / 10) for old in leaves(given)}
     else:
-        assert common_step(shop) == (2 if rule.field == "hours" else 10)
+        assert common_step(shop) == (2 if shop.hours else 10)
         assert given == finer == coarser
 
 
@@ -106,8 +110,9 @@ def test_coarser_steps_never_raise_a_value(rule, objective):
 
 @every
 def test_the_fingerprint_sees_it_where_it_counts(rule):
+    without = changed(PLAIN, **NEEDS.get(rule.field, {}))
     for objective in (*Objective, *Tardiness):
-        differs = fingerprint_of(shop_with(rule), objective) != fingerprint_of(PLAIN, objective)
+        differs = fingerprint_of(shop_with(rule), objective) != fingerprint_of(without, objective)
         counts = isinstance(objective, Tardiness) or not rule.tardiness_only
         assert differs == (counts and rule.field != "previous")
 
@@ -119,7 +124,7 @@ def test_json_holds_it_in_the_lowest_version(rule, unit, tmp_path):
     fields = {"unit": unit, rule.field: VALUES[rule.field][0]} | (
         dated if rule.field in ON_A_CALENDAR else {}
     )
-    shop = Instance(times=[[11, 20], [30, 40], [50, 60]], **fields)
+    shop = Instance(times=[[11, 20], [30, 40], [50, 60]], **fields, **NEEDS.get(rule.field, {}))
     noidle.write(shop, "shop.json")
     assert json.loads((tmp_path / "shop.json").read_text())["format_version"] == rule.version
     assert read_own("shop.json") == noidle.read("shop.json") == shop
@@ -133,7 +138,7 @@ def test_a_method_gets_it_only_if_it_declares_it(rule):
 
     others = {other.name for other in RULES if other is not rule} - {None}
     assert why(supports=others) == (rule.name and f"mine {rule.lack}")
-    assert why(supports={rule.name} - {None}) is None
+    assert why(supports={rule.name, *NEEDS.get(rule.field, ())} - {None}) is None
     if rule.alias:
         assert why(**{rule.alias: True}) is why(supports=[rule.alias]) is None
 

@@ -6,6 +6,7 @@ def test_my_plugin():
     check_plugin("noidle-mine")
 """
 
+import contextlib
 import datetime as dt
 import itertools
 import random
@@ -63,10 +64,13 @@ _HINT_ON_TICKS = (
     "like are in the input's unit."
 )
 _HINT_ON_HEURISTICS = "If it does not set out to prove, give the Algorithm heuristic=True."
-_CALENDAR_RULES = ("hours", "closed")
+_CALENDAR_RULES = {"hours", "closed"}
 _START = dt.datetime(2027, 3, 12, 21)
 _HOURS = (None, "Mon-Fri 06:00-22:00", "Mon-Sun 21:10-21:40, Mon-Sun 23:00-01:00")
 _CLOSURE = (_START + dt.timedelta(minutes=5), _START + dt.timedelta(minutes=45))
+_OVERTIME = (_START + dt.timedelta(minutes=30), _START + dt.timedelta(minutes=150))
+# Enumeration tries every choice of stops, and a third machine would make that slow.
+_MOST_RELIT = 2
 
 
 def _draw_release(rng: random.Random, shop: Instance, span: int) -> object:
@@ -113,17 +117,45 @@ def _draw_closed(rng: random.Random, shop: Instance, span: int) -> object:
 
 
 def _draw_past(rng: random.Random, shop: Instance, span: int) -> object:
-    return [
-        Past(now=1, free=rng.randint(1, span), running=rng.random() < 0.6)
-        for _ in range(shop.machines)
-    ]
+    pasts = []
+    for _ in range(shop.machines):
+        free = rng.randint(1, span)
+        last_end = rng.choice([None, rng.randint(0, free)])
+        pasts.append(Past(now=1, free=free, running=rng.random() < 0.6, last_end=last_end))
+    return pasts
 
 
 def _draw_may_stand(rng: random.Random, shop: Instance, span: int) -> object:
     return rng.randint(1, span)
 
 
-# For each rule that a method may declare: a random value, given a shop and half its horizon.
+def _draw_relight(rng: random.Random, shop: Instance, span: int) -> object:
+    no_idle = list(itertools.compress(range(shop.machines), shop.no_idle))
+    relit = rng.sample(no_idle, min(len(no_idle), _MOST_RELIT))
+    longest = span // (2 * shop.jobs) + 1
+    return [
+        rng.randint(0, longest) if machine in relit else None for machine in range(shop.machines)
+    ]
+
+
+def _draw_overtime(rng: random.Random, shop: Instance, span: int) -> object:
+    return [[_OVERTIME] if hours and rng.random() < 0.7 else [] for hours in shop.hours]
+
+
+def _draw_may_pause(rng: random.Random, shop: Instance, span: int) -> object:
+    """No pause on most of the machines where the other rules allow that."""
+    may_pause = [True] * shop.machines
+    for machine in range(shop.machines):
+        may_pause[machine] = rng.random() < 0.2
+        try:
+            changed(shop, may_pause=may_pause)
+        except InputError:
+            may_pause[machine] = True
+    return may_pause
+
+
+# For each rule that a method may declare: a random value, given the shop with the rules before it,
+# and half the horizon of its times alone.
 _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
     "release": _draw_release,
     "weights": _draw_weights,
@@ -134,6 +166,9 @@ _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
     "closed": _draw_closed,
     "past": _draw_past,
     "may_stand": _draw_may_stand,
+    "relight": _draw_relight,
+    "overtime": _draw_overtime,
+    "may_pause": _draw_may_pause,
 }
 
 
@@ -235,20 +270,27 @@ def _variants(
     is_tardiness = isinstance(objective, Tardiness)
     if is_tardiness:
         shop = changed(shop, due=_draw_due(rng, shop, span))
-    drawn = {}
-    for rule in RULES:
-        plays_a_part = is_tardiness or not rule.tardiness_only
-        if rule.field in _DRAWS and takes(method, rule) and plays_a_part:
-            drawn[rule.field] = _DRAWS[rule.field](rng, shop, span)
-    if not drawn:
+    taken = [
+        rule.field
+        for rule in RULES
+        if rule.field in _DRAWS
+        and takes(method, rule)
+        and (is_tardiness or not rule.tardiness_only)
+    ]
+    if not taken:
         return [shop]
-    names = rng.sample(list(drawn), rng.randint(1, len(drawn)))
+    chosen = set(rng.sample(taken, rng.randint(1, len(taken))))
+    if "hours" in taken and chosen & {"overtime", "may_pause"}:  # Those mean little without.
+        chosen.add("hours")
     if shop.horizon >= _LARGE:  # No calendar is that long.
-        names = [name for name in names if name not in _CALENDAR_RULES]
-    fields = {name: drawn[name] for name in names}
-    if any(name in _CALENDAR_RULES for name in names):
-        fields.update(start=_START, unit={**dict(shop.unit), "name": "min"})
-    return [shop, changed(shop, **fields)]
+        chosen -= _CALENDAR_RULES
+    with_rules = shop
+    if chosen & _CALENDAR_RULES:
+        with_rules = changed(shop, start=_START, unit={**dict(shop.unit), "name": "min"})
+    for name in taken:
+        if name in chosen:
+            with_rules = changed(with_rules, **{name: _DRAWS[name](rng, with_rules, span)})
+    return [shop, with_rules]
 
 
 def _draw_due(rng: random.Random, shop: Instance, span: int) -> list[int | None]:
@@ -323,7 +365,8 @@ def _simpler(shop: Instance) -> Iterator[Instance]:
     """The shop without one rule, its decimals, one job or one machine, or with one time lowered."""
     for rule in given_rules(shop):
         if rule.name:
-            yield changed(shop, **{rule.field: () if rule.axes else rule.neutral})
+            with contextlib.suppress(InputError):  # Another rule may need this one.
+                yield changed(shop, **{rule.field: () if rule.axes else rule.neutral})
     if shop.unit.decimals and not shop.start:
         yield changed(shop, unit={})
     jobs, machines = range(shop.jobs), range(shop.machines)

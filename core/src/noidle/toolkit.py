@@ -72,6 +72,7 @@ from noidle.problem.limits import (
     check_setups,
     check_size,
 )
+from noidle.problem.machine_timing import clock_of
 from noidle.problem.naming import names_like, split_list
 from noidle.problem.objective import GOALS, Goal, parse_objective
 from noidle.problem.posing import (
@@ -88,7 +89,7 @@ from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable
-from noidle.problem.timing import clock_of, earliest_times
+from noidle.problem.timing import earliest_times
 from noidle.problem.unit import ClockFormat, Unit
 from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
 from noidle.problem.violations import Violation, common_sequence, find_violations

@@ -23,6 +23,7 @@ from noidle.problem.works import Setups, fields_of
 FORMAT = "noidle-instance"
 VERSIONS = range(1, max(rule.version for rule in RULES) + 1)
 _START_VERSION = 2
+_DATED_PERIODS = ("closed", "overtime")
 _TIME = re.compile(
     r"(?P<sign>-?)(?P<whole>\d{1,19})(?::(?P<minutes>[0-5]\d))?(?::(?P<seconds>[0-5]\d))?"
     r"(?:\.(?P<fraction>\d+))?",
@@ -54,8 +55,8 @@ def to_json(instance: Instance) -> str:
         return _Numeral(f'"{unit.text(ticks)}"' if unit.clock else unit.text(ticks))
 
     def spelled(rule: Rule, value: Any) -> str:
-        if rule.field == "closed":
-            return text(list(_closures(instance)))
+        if rule.field in _DATED_PERIODS:
+            return text(list(_periods(instance, value)))
         if "position" in rule.axes:
             return text([instance.job_names[job] for job in value])
         return _dumped(mapped(value, functools.cache(numeral))) if rule.is_time else text(value)
@@ -98,8 +99,8 @@ def _dumped(value: Any) -> str:
     return value if isinstance(value, _Numeral) else json.dumps(value, ensure_ascii=False)
 
 
-def _closures(instance: Instance) -> Iterator[dict[str, Any]]:
-    for name, own in zip(instance.machine_names, instance.closed, strict=True):
+def _periods(instance: Instance, by_machine: Any) -> Iterator[dict[str, Any]]:
+    for name, own in zip(instance.machine_names, by_machine, strict=True):
         yield from ({"from": str(begin), "to": str(end), "machines": [name]} for begin, end in own)
 
 
@@ -172,8 +173,8 @@ def from_document(data: Any, name: str) -> Instance:
     texts = leaves(list(timed.values()))
     ticks, unit = _in_ticks(texts, data.get("unit") if data.get("start") else None)
     in_ticks = {field: mapped(value, ticks.__getitem__) for field, value in timed.items()}
-    # The past is checked against `first`, which like the closures needs the shop's names.
-    later = {"past": in_ticks.pop("past")}
+    # These are checked against `first` and `no_idle`, which like closures need the shop's names.
+    later = {field: in_ticks.pop(field) for field in ("past", "relight")}
     shop = Instance(
         name=data.get("name", name),
         job_names=data.get("jobs", ()),
@@ -191,7 +192,11 @@ def from_document(data: Any, name: str) -> Instance:
 def _rule_without_times(rule: Rule, data: dict[str, Any], shop: Instance) -> Any:
     entries = [float(one) if isinstance(one, Decimal) else one for one in _listed(rule, data)]
     if rule.field == "closed":
-        return _by_machine(shop, entries)
+        idling = [not flag for flag in shop.no_idle]
+        return _by_machine(shop, "closed", entries, idling, "no machine may idle")
+    if rule.field == "overtime":
+        with_hours = [bool(hours) for hours in data.get("hours") or [None] * shop.machines]
+        return _by_machine(shop, "overtime", entries, with_hours, "no machine has hours")
     if "position" in rule.axes:
         return job_indices(shop, list(map(str, entries)), rule.field)
     return entries
@@ -210,15 +215,19 @@ def _listed(rule: Rule, data: dict[str, Any]) -> Any:
     return value
 
 
-def _by_machine(shop: Instance, closures: list[Any]) -> list[Any]:
-    found: list[list[Any]] = [[] for _ in shop.no_idle] if closures else []
-    for one in closures:
+def _by_machine(
+    shop: Instance, key: str, periods: list[Any], by_default: list[bool], if_none: str
+) -> list[Any]:
+    """A period that names no machines is for those flagged in `by_default`."""
+    found: list[list[Any]] = [[] for _ in shop.no_idle] if periods else []
+    for one in periods:
         if not (isinstance(one, dict) and one.keys() - {"machines"} == {"from", "to"}):
-            raise InputError('each entry of closed has the keys "from", "to" and "machines"')
-        idling = [not flag for flag in shop.no_idle]
-        flags = choose_machines(shop.machine_names, one.get("machines") or idling)
+            raise InputError(f'each entry of {key} has the keys "from", "to" and "machines"')
+        flags = by_default
+        if one.get("machines"):
+            flags = list(choose_machines(shop.machine_names, one["machines"]))
         if not any(flags):
-            raise InputError("no machine may idle, so each entry of closed must name its machines")
+            raise InputError(f"{if_none}, so each entry of {key} must name its machines")
         for own in itertools.compress(found, flags):
             own.append((_date(one["from"]), _date(one["to"], ends_the_day=True)))
     return found

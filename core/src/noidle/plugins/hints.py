@@ -51,6 +51,10 @@ class Hints(Schema):
     wait: Any = None
     setups: Any = None
     waits: Any = None
+    relight: Any = None
+    overtime: Any = None
+    no_pause: Any = None
+    may_pause: Any = None
     no_setups: bool = False
     previous: str | Path | None = None
     now: str | dt.datetime | dt.date | None = None

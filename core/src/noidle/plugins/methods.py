@@ -25,13 +25,16 @@ class Model:
 
     `read_order` is called once the variables have values, and gives the job indices from 0.
     `encode_order`, if given, maps a sequence to values of the variables that decide it. A warm
-    start then becomes the solver's incumbent instead of a cutoff.
+    start then becomes the solver's incumbent instead of a cutoff. `read_queues` and `read_stops`
+    are like `read_order`, and give what an `Answer` has under `queues` and `stops`.
     """
 
     objective: "cp.Expression | cp.Minimize"
     constraints: "Sequence[cp.Constraint]"
     read_order: Callable[[], Sequence[int]]
     encode_order: "Callable[[Sequence[int]], Mapping[cp.Variable, Any]] | None" = None
+    read_queues: Callable[[], Sequence[Sequence[int]]] | None = None
+    read_stops: Callable[[], Collection[tuple[int, int]]] | None = None
 
 
 def _positional_nonzeros(jobs: int, machines: int) -> int:
@@ -99,7 +102,11 @@ class Formulation(_Method):
 
 @dataclass(frozen=True)
 class Answer:
-    """What an algorithm found, in ticks. The core times `order` itself and checks the claims."""
+    """What an algorithm found, in ticks. The core times the plan itself and checks the claims.
+
+    `queues` has each machine's jobs in sequence, by default `order`. `stops` has pairs of a machine
+    and the job before which it is relit. All count from 0.
+    """
 
     order: Sequence[int] | None
     bound: int | None = None
@@ -108,6 +115,8 @@ class Answer:
     # When planning again, less standstill wins unless both are within `may_stand`. So `bound`
     # need only hold for sequences whose standstill is within that, or at most that of `order`.
     standstill_bound: int = 0
+    queues: Sequence[Sequence[int]] | None = None
+    stops: Collection[tuple[int, int]] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

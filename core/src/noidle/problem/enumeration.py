@@ -1,7 +1,7 @@
 """The value of every sequence of a small shop."""
 
 import itertools
-from collections import deque
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -12,9 +12,11 @@ from noidle.errors import InputError
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import SUMS, Goal, Objective, Tardiness
 from noidle.problem.posing import posed
-from noidle.problem.timing import earliest_ends
+from noidle.problem.timing import machine_timings, time_sequences
 
 MAX_ENUMERATED_JOBS = 10
+# With relighting, each sequence is timed with each choice of stops. This allows 8 jobs and a kiln.
+MAX_ENUMERATED_PLANS = 6_000_000
 # 7! sequences at a time stay in the processor's cache.
 _BATCH_JOBS = 7
 
@@ -66,12 +68,21 @@ def check_enumerable(instance: Instance) -> None:
             f"{instance.name} has {open_jobs} jobs to sequence, over the limit of "
             f"{MAX_ENUMERATED_JOBS} jobs for enumeration; use solve for its optimum"
         )
+    places = sum(map(len, _places_for_stops(instance)))
+    if math.factorial(open_jobs) * 2**places > MAX_ENUMERATED_PLANS:
+        raise InputError(
+            f"{instance.name} has {open_jobs} jobs to sequence and {places} places to relight, "
+            f"over the limit of {MAX_ENUMERATED_PLANS:,} plans for enumeration; use solve for its "
+            "optimum"
+        )
 
 
 def enumerate_sequences(
     instance: Instance, objectives: Iterable[Goal] = tuple(Objective)
 ) -> dict[Goal, Distribution]:
     """The values of all sequences that have the shop's opening, in the ticks of `value_unit`.
+
+    Each sequence has the stops that are best for it.
 
     When planning again, less standstill wins. So a sequence counts only if its standstill is the
     least of all, or is within `may_stand`.
@@ -80,15 +91,15 @@ def enumerate_sequences(
     values: dict[Goal, list[Ticks]] = {objective: [] for objective in objectives}
     needs_due_dates = any(isinstance(objective, Tardiness) for objective in values)
     dated = posed(instance, Tardiness.TOTAL) if needs_due_dates else instance
-    standstills = []
+    excesses = []
     for sequences in _batches(instance):
-        ends, standstill = _final_ends(instance, sequences)
-        standstills.append(standstill)
+        excess, batch_values = _with_the_best_stops(instance, dated, list(values), sequences)
+        excesses.append(excess)
         for objective, found in values.items():
-            found.append(_values(dated, objective, sequences, ends))
+            found.append(batch_values[objective])
 
-    stood = np.concatenate(standstills)
-    is_counted = stood <= max(stood.min(), instance.may_stand)
+    all_excesses = np.concatenate(excesses)
+    is_counted = all_excesses == all_excesses.min()
     distributions = {}
     for objective, found in values.items():
         distinct, counts = np.unique(np.concatenate(found)[is_counted], return_counts=True)
@@ -113,14 +124,36 @@ def _batches(instance: Instance) -> Iterator[Ticks]:
         yield sequences
 
 
-def _final_ends(instance: Instance, sequences: Ticks) -> tuple[Ticks, Ticks]:
-    """When each position is done, after its last wait, and each sequence's standstill."""
-    only_the_last_machine = deque(earliest_ends(instance, sequences), maxlen=1)
-    ends, standstill = only_the_last_machine.pop()
-    if instance.waits:
-        last_waits = np.array([waits[-1] for waits in instance.waits])
-        ends = ends + last_waits[sequences]
-    return ends, standstill
+def _with_the_best_stops(
+    instance: Instance, dated: Instance, objectives: list[Goal], sequences: Ticks
+) -> tuple[Ticks, dict[Goal, Ticks]]:
+    """Each sequence's least standstill beyond `may_stand`, and its least values with that."""
+    unknown = np.full(sequences.shape[1], np.iinfo(np.int64).max)
+    least_excess = unknown
+    least_values = dict.fromkeys(objectives, unknown)
+    for places in itertools.product(*map(_subsets, _places_for_stops(instance))):
+        ends, standstill = time_sequences(instance, sequences, places)
+        excess = np.maximum(standstill - instance.may_stand, 0)
+        for objective, least in least_values.items():
+            values = _values(dated, objective, sequences, ends)
+            is_better = (excess < least_excess) | ((excess == least_excess) & (values < least))
+            least_values[objective] = np.where(is_better, values, least)
+        least_excess = np.minimum(least_excess, excess)
+    return least_excess, least_values
+
+
+def _places_for_stops(instance: Instance) -> list[range]:
+    if not instance.relight:
+        return [range(0)] * instance.machines
+    return [
+        timing.places_for_stops(instance.jobs - len(timing.past.begun))
+        for timing in machine_timings(instance)
+    ]
+
+
+def _subsets(places: range) -> Iterator[tuple[int, ...]]:
+    for count in range(len(places) + 1):
+        yield from itertools.combinations(places, count)
 
 
 def _values(shop: Instance, objective: Goal, sequences: Ticks, ends: Ticks) -> Ticks:

@@ -1,4 +1,4 @@
-"""A machine's weekly hours and closures, and the working time that they leave."""
+"""A machine's weekly hours, overtime and closures, and the working time that they leave."""
 
 import datetime as dt
 import functools
@@ -14,7 +14,7 @@ from noidle.errors import InputError, quote
 from noidle.problem.limits import check_periods
 from noidle.problem.works import Ticks
 
-Closure = tuple[dt.datetime, dt.datetime]
+Closure = tuple[dt.datetime, dt.datetime]  # or a period of overtime
 # These are not the locale's names, so that a file reads back anywhere.
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAY, WEEK = 86_400, 604_800  # in seconds
@@ -37,6 +37,18 @@ def shifts(hours: str | None) -> list[list[int]]:
     for part in (_ALWAYS if hours is None else hours).split(","):
         spans += _spans_of(part.strip())
     return merged(spans)
+
+
+def weekly_periods(hours: str) -> list[int]:
+    """How many seconds each open period of a week lasts. There is none if it never closes."""
+    spans = shifts(hours)
+    lengths = [closes - opens for opens, closes in spans]
+    if lengths == [WEEK]:
+        return []
+    is_open_into_monday = spans[0][0] == 0 and spans[-1][1] == WEEK
+    if is_open_into_monday:
+        return [lengths[-1] + lengths[0], *lengths[1:-1]]
+    return lengths
 
 
 def _spans_of(text: str) -> list[tuple[int, int]]:
@@ -88,17 +100,20 @@ def since_monday(start: dt.datetime) -> Fraction:
 
 
 def calendar_step(
-    start: dt.datetime, hours: Iterable[str | None], closed: Iterable[Iterable[Closure]]
+    start: dt.datetime, hours: Iterable[str | None], dated: Iterable[Iterable[Closure]]
 ) -> Fraction:
-    """The longest step, in seconds, that leads from the start to every opening and closing."""
+    """The longest step, in seconds, that leads from the start to every opening and closing.
+
+    `dated` has lists of closures, and of overtime.
+    """
     lead = since_monday(start)
     distances: list[Fraction | int] = []
     for text in set(filter(None, hours)):
         distances.append(WEEK)
         for opens, closes in shifts(text):
             distances += [opens - lead, closes - lead]
-    for closures in closed:
-        for begin, end in closures:
+    for periods in dated:
+        for begin, end in periods:
             distances += [seconds_from(start, begin), seconds_from(start, end)]
     microseconds = [int(seconds * 10**6) for seconds in distances]
     return Fraction(math.gcd(*microseconds), 10**6)
@@ -106,16 +121,24 @@ def calendar_step(
 
 @functools.lru_cache(maxsize=32)
 def open_periods(
-    hours: str | None, closed: tuple[Closure, ...], start: dt.datetime, tick: Fraction, until: int
+    hours: str | None,
+    closed: tuple[Closure, ...],
+    start: dt.datetime,
+    tick: Fraction,
+    until: int,
+    overtime: tuple[Closure, ...] = (),
 ) -> Ticks:
     """When a machine can work, in ticks: a row of beginnings and a row of ends.
 
     No plan passes `until`, so from there on the machine counts as open for ever.
     """
     shift_edges = _shift_edges(hours, start, tick, until)
-    closure_edges = _closure_edges(closed, start, tick)
-    marks = np.unique(np.concatenate([[0, until], shift_edges, closure_edges]).clip(0, until))
-    is_open = _is_within(shift_edges, marks) & ~_is_within(closure_edges, marks)
+    overtime_edges = _dated_edges(overtime, start, tick)
+    closure_edges = _dated_edges(closed, start, tick)
+    edges = np.concatenate([[0, until], shift_edges, overtime_edges, closure_edges])
+    marks = np.unique(edges.clip(0, until))
+    is_staffed = _is_within(shift_edges, marks) | _is_within(overtime_edges, marks)
+    is_open = is_staffed & ~_is_within(closure_edges, marks)
     is_open[-1] = True
     changes = marks[np.diff(is_open, prepend=False)]
     return np.append(changes, _NEVER).reshape(-1, 2).T
@@ -133,9 +156,9 @@ def _shift_edges(hours: str | None, start: dt.datetime, tick: Fraction, until: i
     return edges.ravel()
 
 
-def _closure_edges(closed: Iterable[Closure], start: dt.datetime, tick: Fraction) -> Ticks:
-    """The ticks at which the closures begin and end, in turn."""
-    spans = [[int(seconds_from(start, when) / tick) for when in closure] for closure in closed]
+def _dated_edges(periods: Iterable[Closure], start: dt.datetime, tick: Fraction) -> Ticks:
+    """The ticks at which these periods begin and end, in turn."""
+    spans = [[int(seconds_from(start, when) / tick) for when in period] for period in periods]
     return np.array(merged(spans), np.int64).ravel()
 
 
@@ -160,6 +183,11 @@ class WorkingTime:
         period = np.maximum(np.searchsorted(self._opens, times, "right") - 1, 0)
         opens, closes = self._opens[period], self._closes[period]
         return np.asarray(self._before[period] + (np.clip(times, opens, closes) - opens))
+
+    def next_opening(self, times: Ticks) -> Ticks:
+        """The start of the first period that opens after each tick, or else of the last period."""
+        period = np.searchsorted(self._opens, times, "right")
+        return np.asarray(self._opens[np.minimum(period, len(self._opens) - 1)])
 
     def tick_at(self, work: Ticks, resumes: bool = False) -> Ticks:
         """The first tick by which so much working time has passed.

@@ -16,7 +16,15 @@ from pydantic import Field, NaiveDatetime, NonNegativeInt, field_validator, mode
 
 from noidle.errors import InputError, counted, listing, quote
 from noidle.problem import limits
-from noidle.problem.hours import WEEK, calendar_step, open_periods, seconds_from, shifts
+from noidle.problem.conflicts import check_conflicts
+from noidle.problem.hours import (
+    WEEK,
+    calendar_step,
+    open_periods,
+    seconds_from,
+    shifts,
+    weekly_periods,
+)
 from noidle.problem.naming import MachineChoice, choose_machines
 from noidle.problem.past import Past
 from noidle.problem.rules import RULES, TIMED, TIMES, Axis, Rule, leaves, mapped
@@ -59,8 +67,9 @@ class Instance(Schema):
     `times` has one row a job, in whole ticks; `unit` maps ticks to the user's own unit. Names
     default to "1".."n" and "M1".."Mm", and `no_idle` to every machine. `due` and `release` count
     ticks from the `start`, and `first` has the indices of the jobs that open every sequence.
-    `waits` is like `times`; `setups`, `hours`, `closed` and `past` have one entry a machine.
-    `may_stand` is the standstill that costs nothing when planning again.
+    `waits` is like `times`. `setups`, `hours`, `closed`, `overtime`, `may_pause`, `relight` and
+    `past` have one entry a machine. `may_stand` is the standstill that costs nothing when
+    planning again.
     """
 
     name: str = "shop"
@@ -81,6 +90,9 @@ class Instance(Schema):
     past: tuple[Past, ...] = ()
     previous: tuple[NonNegativeInt, ...] = ()
     may_stand: NonNegativeInt = 0
+    relight: tuple[NonNegativeInt | None, ...] = ()
+    overtime: tuple[tuple[tuple[NaiveDatetime, NaiveDatetime], ...], ...] = ()
+    may_pause: tuple[bool, ...] = ()
     _origin: Origin = Origin()
 
     @field_validator("setups", mode="before")
@@ -104,7 +116,6 @@ class Instance(Schema):
         for rule in RULES:
             self._check(rule)
         self._check_works()
-        self._check_magnitudes()
         defaults: dict[str, tuple[Any, ...]] = {
             "job_names": tuple(str(job + 1) for job in range(jobs)),
             "machine_names": tuple(f"M{machine + 1}" for machine in range(machines)),
@@ -119,6 +130,8 @@ class Instance(Schema):
         _check_names("instance", [self.name])
         _check_names("job", self.job_names)
         _check_names("machine", self.machine_names)
+        check_conflicts(self)
+        self._check_magnitudes()
         return self
 
     def _check(self, rule: Rule) -> None:
@@ -148,16 +161,6 @@ class Instance(Schema):
                 raise InputError(f"setups has entries for {count} jobs; {self.jobs} are needed")
         if any(not set(past.jobs) <= set(self.first) for past in self.past):
             raise InputError("first must hold every job of the past")
-        if not (self.hours or self.closed):
-            return
-        if self.start is None or self.unit.seconds is None:
-            raise InputError("hours and closures need a start, and a unit with a clock or a name")
-        if calendar_step(self.start, self.hours, self.closed) % self.unit.seconds:
-            raise InputError("hours and closures fall between two ticks; use a finer unit")
-        if any(len(own) > limits.MAX_CLOSURES for own in self.closed):
-            raise InputError(f"a machine is over the limit of {limits.MAX_CLOSURES:,} closures")
-        if any(end <= begin for own in self.closed for begin, end in own):
-            raise InputError("a closure must end after it begins")
 
     def _check_magnitudes(self) -> None:
         whole = tuple(int(weight) if weight % 1 == 0 else weight for weight in self.weights)
@@ -188,6 +191,9 @@ class Instance(Schema):
         for machine, setups in enumerate(self.setups):
             if setups:
                 loads[machine] += self.jobs * setups.longest
+        for machine, relight in enumerate(self.relight):
+            if relight is not None:
+                loads[machine] += self.jobs * relight
         waits = sum(map(max, zip(*self.waits, strict=True)))
         all_ready = max([0, *self.release, *leaves(self.past)])
         tick = self.unit.seconds
@@ -198,10 +204,20 @@ class Instance(Schema):
         reopens = (seconds_from(self.start, end) / tick for own in self.closed for _, end in own)
         for machine, hours in enumerate(self.hours):
             if hours:
-                open_a_week = sum(closes - opens for opens, closes in shifts(hours))
-                weeks = loads[machine] * tick // open_a_week + 1
+                weeks = self._weeks_for(machine, hours, loads[machine], tick)
                 loads[machine] = weeks * int(WEEK / tick)
         return int(max([all_ready, *reopens]) + sum(loads) + waits)
+
+    def _weeks_for(self, machine: int, hours: str, load: int, tick: Fraction) -> int:
+        """Within so many weeks, the machine does all its load of jobs that have arrived."""
+        periods = weekly_periods(hours) or [WEEK]
+        if not self.may_pause or self.may_pause[machine]:
+            return load * tick // sum(periods) + 1
+        # Count only the periods that hold any job. What is lost at the end of one is less than the
+        # job that the next begins with, so all losses together are less than the load.
+        longest_job = math.ceil(max(times[machine] for times in self.times) * tick)
+        usable = sum(period for period in periods if period >= min(longest_job, WEEK))
+        return 2 * load * tick // usable + 2
 
     def open_periods(self, machine: int) -> Ticks:
         """When the machine can work: a row of beginnings and a row of ends, in ticks.
@@ -212,8 +228,10 @@ class Instance(Schema):
         closed = self.closed[machine] if self.closed else ()
         if not (hours or closed):
             return np.array([[0], [2**62]], np.int64)
+        overtime = self.overtime[machine] if self.overtime else ()
         until = _horizon_of(self)
-        return open_periods(hours or None, closed, self.start, self.unit.seconds, until).copy()
+        tick = self.unit.seconds
+        return open_periods(hours or None, closed, self.start, tick, until, overtime).copy()
 
     @property
     def jobs(self) -> int:
@@ -259,8 +277,13 @@ class Instance(Schema):
         """A copy in which just these are no-idle: "all", "none", names, or numbers from 1.
 
         The patterns "first-half", "second-half" and "alternate" stand for several machines.
+        A machine that may then idle loses its time to relight.
         """
-        return self.model_copy(update={"no_idle": choose_machines(self.machine_names, machines)})
+        flags = choose_machines(self.machine_names, machines)
+        if not (self.relight or self.may_pause):
+            return self.model_copy(update={"no_idle": flags})
+        relight = [time if flag else None for time, flag in zip(self.relight, flags, strict=False)]
+        return changed(self, no_idle=flags, relight=relight)
 
     def __repr__(self) -> str:
         size = f"{counted(self.jobs, 'job')}, {counted(self.machines, 'machine')}"
@@ -340,7 +363,8 @@ def common_step(instance: Instance) -> int:
     """The greatest common divisor of all that is a time, or 0 if all are 0."""
     others = leaves([getattr(instance, rule.field) for rule in RULES if rule.is_time])
     if instance.start and (tick := instance.unit.seconds):
-        others.add(calendar_step(instance.start, instance.hours, instance.closed) // tick)
+        dated = instance.closed + instance.overtime
+        others.add(calendar_step(instance.start, instance.hours, dated) // tick)
     return math.gcd(int(np.gcd.reduce(instance.matrix, axis=None)), *others)
 
 

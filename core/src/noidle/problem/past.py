@@ -1,9 +1,9 @@
 """What a machine had begun when its shop is planned again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pydantic import NonNegativeInt
+from pydantic import Field, NonNegativeInt
 
 from noidle.problem.schema import Schema
 
@@ -15,6 +15,8 @@ class Past(Schema):
     its start and its end are None.
 
     A `running` no-idle machine cannot put off its start any more, so it may have to stand.
+    If it can be relit, it may go out instead. Such a stop counts from `last_end`, the end of its
+    last operation, or from `free` if that is None.
     """
 
     now: NonNegativeInt
@@ -25,6 +27,7 @@ class Past(Schema):
     ends: tuple[int | None, ...] = ()
     setup_starts: tuple[int, ...] = ()
     setups: tuple[NonNegativeInt, ...] = ()
+    last_end: int | None = Field(default=None, exclude_if=lambda end: end is None)
 
     @property
     def begun(self) -> list[int]:
@@ -34,6 +37,19 @@ class Past(Schema):
     @property
     def begun_ends(self) -> list[int]:
         return [end for end in self.ends if end is not None]
+
+    @property
+    def begun_starts(self) -> list[int]:
+        return [start for start in self.starts if start is not None]
+
+    @property
+    def is_setting_up(self) -> bool:
+        """Whether the set-up for its next job has begun, and so belongs to the past."""
+        return None in self.ends
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        """A fingerprint spells the `repr`, and must stay as it is for a past without `last_end`."""
+        return (entry for entry in super().__repr_args__() if entry != ("last_end", None))
 
     def _picked(self, kept: Sequence[Any]) -> "Past":
         """The past of just these jobs, each under its index in `kept`."""

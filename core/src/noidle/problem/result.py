@@ -2,7 +2,7 @@
 
 import operator
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
@@ -13,6 +13,7 @@ from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import fingerprint_of, unit_of
 from noidle.problem.schedule import Schedule
 from noidle.problem.schema import Schema
+from noidle.problem.timetable import Timetable, relight_records
 from noidle.problem.unit import Unit
 
 OptionValue = bool | int | float | str
@@ -91,6 +92,8 @@ class Result(Schema):
     # When planning again: how long running machines stand, and the least that they must.
     standstill: int | float | None = Field(default=None, exclude_if=lambda time: time is None)
     standstill_bound: int | float | None = Field(default=None, exclude_if=lambda time: time is None)
+    # Each stop: its "machine", the "job" that it is relit for, and "from" when "to" when it is out.
+    relights: tuple[dict[str, Any], ...] = Field(default=(), exclude_if=operator.not_)
     # Whether it took clearly longer than its time limit.
     overran: bool = Field(default=False, exclude_if=operator.not_)
     # The seconds, the value and the bound at each improvement, and at the end.
@@ -103,6 +106,22 @@ class Result(Schema):
         if self.value is None or self.bound is None:
             return None
         return (self.value - self.bound) / self.value if self.value else 0.0
+
+    @property
+    def stops(self) -> tuple[tuple[str, str], ...]:
+        """For each stop, the names of its machine and of the job before which that is relit."""
+        return tuple((relight["machine"], relight["job"]) for relight in self.relights)
+
+    @property
+    def queues(self) -> dict[str, tuple[str, ...]] | None:
+        """Each machine's jobs in sequence, by name. None if the result has no `schedule`."""
+        if self.schedule is None:
+            return None
+        shop = self.schedule.instance
+        return {
+            machine: tuple(shop.job_names[job] for job in queue)
+            for machine, queue in zip(shop.machine_names, self.schedule.queues, strict=True)
+        }
 
     def __repr__(self) -> str:
         head = f"<Result {self.instance}, {self.objective} by {self.method}: {self.status}"
@@ -129,6 +148,12 @@ class Result(Schema):
         if (plan := self.schedule) is not None:
             html += orders_html(plan.instance, plan.order, plan.starts, plan.ends)
         return html
+
+
+def fields_of_plan(schedule: Schedule) -> dict[str, Any]:
+    """The fields of a `Result` that say what its plan is."""
+    relights = relight_records(Timetable.of(schedule)) if schedule.instance.relight else []
+    return {"schedule": schedule, "sequence": schedule.sequence, "relights": tuple(relights)}
 
 
 def is_an_overrun(seconds: float, limit: float) -> bool:

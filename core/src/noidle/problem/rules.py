@@ -5,7 +5,7 @@ Validation, rescaling, the fingerprint, JSON, `unsupported` and the kit's shrink
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from noidle.problem.past import Past
@@ -13,7 +13,7 @@ from noidle.problem.works import Setups, fields_of
 
 Axis = Literal["job", "machine", "position"]
 # The fields of `Setups` and of `Past` that hold times. Their keys in JSON are the same.
-_TIME_FIELDS = ("times", "now", "free", "starts", "ends", "setup_starts", "setups")
+_TIME_FIELDS = ("times", "now", "free", "starts", "ends", "setup_starts", "setups", "last_end")
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,13 @@ def _of_a_works(
     return Rule(field, axes, neutral, version=3, name=field, lack=f"does not take {what}", **more)
 
 
+def _of_version_4(
+    field: str, axes: tuple[Axis, ...], neutral: object, what: str, **more: Any
+) -> Rule:
+    rule = _of_a_works(field, axes, neutral, what, **more)
+    return replace(rule, version=4, is_an_addition=True)
+
+
 TIMES = Rule("times", ("job", "machine"), 0, version=1, is_time=True)
 # Fingerprints and JSON list the rules as they stand here, so a new row goes last.
 RULES = (
@@ -162,5 +169,8 @@ RULES = (
     # The sequence to prefer among equally good ones. A method may ignore it, so it has no name.
     Rule("previous", ("position",), neutral=None, version=3),
     _of_a_works("may_stand", (), 0, "--may-stand", is_time=True, is_an_addition=True),
+    _of_version_4("relight", ("machine",), None, "relighting", is_time=True),
+    _of_version_4("overtime", ("machine",), (), "overtime"),
+    _of_version_4("may_pause", ("machine",), True, "operations that may not pause"),
 )
 TIMED = (TIMES, *(rule for rule in RULES if rule.is_time))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from noidle.errors import InputError, listing, quote
 from noidle.problem.display import facts_html, orders_html
@@ -12,32 +12,55 @@ from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.posing import all_values, objective_ticks, value_unit
 from noidle.problem.schema import Schema
-from noidle.problem.timing import earliest_times
+from noidle.problem.stops import checked_stops
+from noidle.problem.timing import earliest_times, stops_in_long_gaps
 
 
 class Schedule(Schema):
-    """The earliest schedule of `instance` for the sequence `order`: job indices from 0."""
+    """The earliest schedule of `instance` for the sequence `order`. All indices count from 0.
+
+    `queues` has each machine's jobs in sequence, by default `order`. `stops` has pairs of a machine
+    and the job before which it is relit; without any, each no-idle machine is lit once.
+    """
 
     instance: Instance
     order: tuple[int, ...]
+    queues: tuple[tuple[int, ...], ...] = ()
+    stops: tuple[tuple[int, int], ...] = ()
+
+    @field_validator("queues", mode="before")
+    @classmethod
+    def _none_is_the_default(cls, given: object) -> object:
+        return () if given is None else given
 
     @model_validator(mode="after")
-    def _is_permutation(self) -> Self:
+    def _complete(self) -> Self:
         if sorted(self.order) != list(range(self.instance.jobs)):
             raise InputError(
                 f"the sequence {quote(list(self.order))} is not a permutation of the job indices "
                 f"0 to {self.instance.jobs - 1}"
             )
+        queues = (self.order,) * self.instance.machines
+        if self.queues and self.queues != queues:
+            raise InputError(
+                "all machines of this shop take the jobs in one sequence, so queues must hold "
+                f"{quote(list(self.order))} for each of its {len(queues)} machines"
+            )
+        object.__setattr__(self, "queues", queues)
+        object.__setattr__(self, "stops", checked_stops(self.instance, self.order, self.stops))
         return self
 
     @classmethod
     def from_sequence(cls, instance: Instance, sequence: Iterable[str | int]) -> Self:
-        """The schedule for a sequence of job names, or of job numbers counted from 1."""
+        """The schedule for a sequence of job names, or of job numbers counted from 1.
+
+        A machine that can be relit goes out wherever it would otherwise wait for long enough.
+        """
         jobs = job_indices(instance, [str(job).strip() for job in sequence], "the sequence")
         if missing := sorted(set(range(instance.jobs)) - set(jobs)):
             names = listing(instance.job_names[job] for job in missing)
             raise InputError(f"the sequence leaves out these jobs: {names}")
-        return cls(instance=instance, order=jobs)
+        return cls(instance=instance, order=jobs, stops=stops_in_long_gaps(instance, jobs))
 
     @property
     def sequence(self) -> tuple[str, ...]:
@@ -47,12 +70,12 @@ class Schedule(Schema):
     @property
     def starts(self) -> Ticks:
         """The start of every operation in ticks, by machine and job."""
-        return earliest_times(self.instance, self.order)[0]
+        return earliest_times(self.instance, self.queues, self.stops)[0]
 
     @property
     def ends(self) -> Ticks:
         """The end of every operation in ticks, by machine and job."""
-        return earliest_times(self.instance, self.order)[1]
+        return earliest_times(self.instance, self.queues, self.stops)[1]
 
     @property
     def makespan(self) -> int | float:

@@ -1,11 +1,13 @@
 """The times of all operations of a plan."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
+from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.schedule import Schedule
-from noidle.problem.timing import earliest_times, setup_times
+from noidle.problem.stops import Relight, relights_of
+from noidle.problem.timing import Stop, earliest_times, setup_times
 
 
 class Timetable(NamedTuple):
@@ -15,11 +17,12 @@ class Timetable(NamedTuple):
     sequence: Sequence[int]  # of job indices
     starts: Ticks  # by machine and job
     ends: Ticks
+    stops: Sequence[Stop] = ()  # those that were chosen; the times may show more
 
     @classmethod
     def of(cls, schedule: Schedule) -> Self:
-        starts, ends, _ = earliest_times(schedule.instance, schedule.order)
-        return cls(schedule.instance, schedule.order, starts, ends)
+        starts, ends, _ = earliest_times(schedule.instance, schedule.queues, schedule.stops)
+        return cls(schedule.instance, schedule.order, starts, ends, schedule.stops)
 
     @property
     def job_names(self) -> list[str]:
@@ -29,3 +32,25 @@ class Timetable(NamedTuple):
     def setups(self) -> tuple[Ticks, Ticks]:
         """When each operation's set-up starts, and how long it takes, by machine and job."""
         return setup_times(self.instance, self.sequence, self.starts)
+
+    def relights(self) -> list[Relight]:
+        """Every stop with its times, by machine and then in sequence. Those of the past are too."""
+        return relights_of(self.instance, self.sequence, self.ends, self.stops)
+
+
+def relight_records(timetable: Timetable) -> list[dict[str, Any]]:
+    """The stops as a result and a plan's JSON list them."""
+    shop = timetable.instance
+    records = []
+    for machine, job, since, until in timetable.relights():
+        record = {
+            "machine": shop.machine_names[machine],
+            "job": shop.job_names[job],
+            "from": shop.unit.number(since),
+            "to": shop.unit.number(until),
+        }
+        if shop.start:
+            record["from_at"] = in_full(moment(shop, since))
+            record["to_at"] = in_full(moment(shop, until))
+        records.append(record)
+    return records

@@ -1,13 +1,14 @@
 """Checking a schedule against the rules. This shares no code with the timing, on purpose."""
 
 import datetime as dt
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from noidle.problem.hours import WEEK, merged, seconds_from, shifts, since_monday
+from noidle.problem.hours import WEEK, seconds_from, shifts, since_monday
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.past import Past
 
@@ -75,6 +76,12 @@ class _Check:
                 cause += f", {self.text(in_hours[at])} of it in working hours"
             kind = "closed hours" if in_hours[at] < needed[at] <= taken[at] else "wrong duration"
             yield Violation(kind, f"{cause}, but needs {self.text(needed[at])}")
+        has_paused = (in_hours < taken) & ~is_wrong & self.is_planned
+        for machine, job in np.argwhere(has_paused):
+            if self.shop.may_pause and not self.shop.may_pause[machine]:
+                at = machine, job
+                cause = f"and pauses for {self.text(taken[at] - in_hours[at])}, which it may not"
+                yield Violation("paused operation", f"{self._starts_at(machine, job)}, {cause}")
 
     def _precedence(self) -> Iterator[Violation]:
         shop, text = self.shop, self.text
@@ -101,7 +108,10 @@ class _Check:
             yield Violation("changed past", f"{self._starts_at(machine, job)}, {cause}")
 
     def _gaps(self, machine: int) -> Iterator[Violation]:
-        """Before each job, a machine needs time for its set-up. A no-idle one may take no more."""
+        """Before each job, a machine needs time for its set-up.
+
+        A no-idle one may take no more, unless it stays out for so long that it can be relit.
+        """
         shop, text = self.shop, self.text
         name = shop.machine_names[machine]
         past = shop.past[machine] if shop.past else Past(now=0, free=0)
@@ -116,8 +126,13 @@ class _Check:
         needed = _needed_setups(shop, machine, past, queue)
 
         is_wrong = (starts < available) | (gaps < needed)
+        relight = shop.relight[machine] if shop.relight else None
         if shop.no_idle[machine] and not past.running:
-            is_wrong |= gaps > needed
+            is_idle = gaps > needed
+            if relight is not None:
+                relit = available + relight
+                is_idle &= (starts < relit) | (_open_time(shop, machine, relit, starts) < needed)
+            is_wrong |= is_idle
         for at in np.flatnonzero(is_wrong):
             earlier = shop.job_names[queue[holder[at - 1]]]
             job = shop.job_names[queue[at]]
@@ -132,7 +147,11 @@ class _Check:
                 cause = f"{name} is idle from {end} to {start}, between jobs {earlier} and {job}"
                 if needed[at] > 0:
                     cause += f", beyond its set-up of {text(needed[at])}"
-                yield Violation("idle gap", cause)
+                if relight is None:
+                    yield Violation("idle gap", cause)
+                else:
+                    cause += f"; to be relit, it must stay out for {text(relight)}"
+                    yield Violation("short stop", cause)
 
     def _differing_sequences(self) -> Iterator[Violation]:
         for machine, name in enumerate(self.shop.machine_names):
@@ -182,7 +201,7 @@ def _needed_setups(shop: Instance, machine: int, past: Past, queue: Ticks) -> Ti
 
 
 def _open_time(shop: Instance, machine: int, begins: Ticks, ends: Ticks) -> Ticks:
-    """How long the machine is open in each span: its time in shifts, less that in closures."""
+    """How long the machine is open in each span: in its shifts, but for the dated exceptions."""
     start, tick = shop.start, shop.unit.seconds
     if start is None or tick is None:
         return ends - begins
@@ -194,12 +213,27 @@ def _open_time(shop: Instance, machine: int, begins: Ticks, ends: Ticks) -> Tick
         week = int(WEEK / tick)
         return _shift_time(weekly, week, until) - _shift_time(weekly, week, since)
 
-    closures = shop.closed[machine] if shop.closed else ()
-    closed = [[int(seconds_from(start, when) / tick) for when in closure] for closure in closures]
     total = in_shifts(begins, ends)
-    for closes, reopens in merged(closed):
-        total = total - in_shifts(np.clip(begins, closes, reopens), np.clip(ends, closes, reopens))
+    for first, last, is_open in _exceptions(shop, machine, start, tick):
+        since, until = np.clip(begins, first, last), np.clip(ends, first, last)
+        total = total - in_shifts(since, until)
+        if is_open:
+            total = total + until - since
     return total
+
+
+def _exceptions(
+    shop: Instance, machine: int, start: dt.datetime, tick: Fraction
+) -> Iterator[tuple[int, int, bool]]:
+    """The spans of overtime and of closures, cut so that none overlap, and whether each is open."""
+    closed = shop.closed[machine] if shop.closed else ()
+    overtime = shop.overtime[machine] if shop.overtime else ()
+    edges = sorted({when for period in closed + overtime for when in period})
+    for since, until in itertools.pairwise(edges):
+        is_closed = any(begin <= since < end for begin, end in closed)
+        if is_closed or any(begin <= since < end for begin, end in overtime):
+            first, last = (int(seconds_from(start, when) / tick) for when in (since, until))
+            yield first, last, not is_closed
 
 
 def _weekly_shifts(hours: str | None, start: dt.datetime, tick: Fraction) -> list[tuple[int, int]]:

@@ -13,7 +13,14 @@ from noidle.plugins.methods import Algorithm, Answer, Formulation, Method, Optio
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal
 from noidle.problem.posing import posed
-from noidle.problem.result import Result, Settings, Status, empty_result, is_an_overrun
+from noidle.problem.result import (
+    Result,
+    Settings,
+    Status,
+    empty_result,
+    fields_of_plan,
+    is_an_overrun,
+)
 from noidle.problem.unit import Unit
 from noidle.solving.choice import Lineup, next_lineup
 from noidle.solving.interrupts import catch_interrupt
@@ -192,8 +199,7 @@ def _outcome(instance: Instance, unit: Unit, verdict: Verdict) -> dict[str, Any]
         "status": Status.OPTIMAL if verdict.proved else Status.FEASIBLE,
         "value": unit.number(verdict.value),
         "bound": bound,
-        "sequence": verdict.schedule.sequence,
-        "schedule": verdict.schedule.model_copy(update={"instance": instance}),
+        **fields_of_plan(verdict.schedule.model_copy(update={"instance": instance})),
     }
     if instance.past:
         # A standstill is a time, so its unit lacks the decimals that weights add to a value's.

@@ -9,7 +9,7 @@ from noidle.plugins.methods import Answer
 from noidle.problem.instance import Instance, excess_standstill
 from noidle.problem.objective import Goal
 from noidle.problem.posing import objective_ticks
-from noidle.problem.result import Result, Status
+from noidle.problem.result import Result, Status, fields_of_plan
 from noidle.problem.schedule import Schedule
 from noidle.problem.timing import earliest_times
 from noidle.problem.violations import find_violations
@@ -52,16 +52,21 @@ class Verdict:
 
 
 def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
-    """Time and check the answer's sequence; raise if any claim is untrue."""
+    """Time and check the answer's plan; raise if any claim is untrue."""
     if not isinstance(answer, Answer):
         raise InputError(f"it returned {quote(answer)}, not an Answer")
     bound = None if answer.bound is None else max(_whole("bound", answer.bound), 0)
     if answer.order is None:
         return Verdict(bound=bound)
-    schedule = Schedule(instance=instance, order=[_whole("job", job) for job in answer.order])
+    schedule = Schedule(
+        instance=instance,
+        order=[_whole("job", job) for job in answer.order],
+        queues=answer.queues,
+        stops=answer.stops,
+    )
     if schedule.order[: len(instance.first)] != instance.first:
         raise InputError("its sequence does not open with the jobs that must come first")
-    starts, ends, standstill = earliest_times(instance, schedule.order)
+    starts, ends, standstill = earliest_times(instance, schedule.queues, schedule.stops)
     if violations := find_violations(instance, starts, ends, schedule.order):
         raise InputError(f"its schedule fails the check: {violations[0].message}")
     value = objective_ticks(instance, ends, objective)
@@ -81,14 +86,13 @@ def with_schedule_judged(result: Result, schedule: Schedule) -> Result:
     value = result.unit.number(objective_ticks(schedule.instance, schedule.ends, result.objective))
     if result.bound is not None and value < result.bound:
         message = f"it claims the bound {result.bound}, but a sequence gives {value}"
-        nothing = dict.fromkeys(("value", "bound", "sequence", "schedule"))
+        nothing = dict.fromkeys(("value", "bound", "sequence", "schedule")) | {"relights": ()}
         return result.model_copy(update={**nothing, "status": Status.ERROR, "message": message})
     return result.model_copy(
         update={
             "value": value,
             "status": Status.OPTIMAL if value == result.bound else Status.FEASIBLE,
-            "sequence": schedule.sequence,
-            "schedule": schedule,
+            **fields_of_plan(schedule),
         }
     )
 

@@ -9,6 +9,7 @@ from noidle.problem.instance import Instance
 from noidle.problem.posing import fingerprint_of
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
+from noidle.problem.stops import possible_stops
 from noidle.study.store import instance_path, read_runs, study_folder
 
 
@@ -36,5 +37,13 @@ def with_schedule(result: Result, shop: Instance | None) -> Result:
     is_same = fingerprint_of(shop, result.objective) == result.fingerprint
     if not is_same or sorted(result.sequence) != sorted(jobs):
         return result
-    schedule = Schedule(instance=shop, order=[jobs[name] for name in result.sequence])
+    sequence = [jobs[name] for name in result.sequence]
+    relit = set(result.stops)
+    # A result also lists the stops of its past, which are no decisions any more.
+    stops = [
+        (machine, job)
+        for machine, job in possible_stops(shop, sequence)
+        if (shop.machine_names[machine], shop.job_names[job]) in relit
+    ]
+    schedule = Schedule(instance=shop, order=sequence, stops=stops)
     return result.model_copy(update={"schedule": schedule})

@@ -73,7 +73,7 @@ def wrong_values(
 
 
 def other_sequence(timetable: Timetable, claims: Claims) -> Iterator[Violation]:
-    instance, _, starts, ends = timetable
+    instance, _, starts, ends, _ = timetable
     if not isinstance(claims.get("sequence"), list):
         return
     jobs = {name: job for job, name in enumerate(instance.job_names)}

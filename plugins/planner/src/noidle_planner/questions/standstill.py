@@ -99,5 +99,5 @@ def _tries(shop: Instance, standstill: int, value: int, hour: int) -> Iterator[t
 
 
 def _figures(shop: Instance, schedule: Schedule, goal: Goal) -> _Figures:
-    _, ends, standstill = earliest_times(shop, schedule.order)
+    _, ends, standstill = earliest_times(shop, schedule.queues, schedule.stops)
     return _Figures(standstill, objective_ticks(shop, ends, goal))

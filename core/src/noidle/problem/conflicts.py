@@ -1,0 +1,92 @@
+"""Rules that cannot hold together. Each check takes a shop whose rules have the right shape."""
+
+from typing import TYPE_CHECKING
+
+from noidle.errors import InputError
+from noidle.problem import limits
+from noidle.problem.hours import calendar_step, weekly_periods
+
+if TYPE_CHECKING:
+    from noidle.problem.instance import Instance
+
+
+def check_conflicts(shop: "Instance") -> None:
+    _check_calendar(shop)
+    _check_overtime(shop)
+    _check_relighting(shop)
+    _check_pauses(shop)
+
+
+def _check_calendar(shop: "Instance") -> None:
+    if not (shop.hours or shop.closed):
+        return
+    if shop.start is None or shop.unit.seconds is None:
+        raise InputError("hours and closures need a start, and a unit with a clock or a name")
+    if calendar_step(shop.start, shop.hours, shop.closed + shop.overtime) % shop.unit.seconds:
+        raise InputError("hours and closures fall between two ticks; use a finer unit")
+    if any(len(own) > limits.MAX_CLOSURES for own in shop.closed):
+        raise InputError(f"a machine is over the limit of {limits.MAX_CLOSURES:,} closures")
+    if any(end <= begin for own in shop.closed for begin, end in own):
+        raise InputError("a closure must end after it begins")
+
+
+def _check_overtime(shop: "Instance") -> None:
+    for machine, periods in enumerate(shop.overtime):
+        name = shop.machine_names[machine]
+        if periods and not (shop.hours and shop.hours[machine]):
+            raise InputError(
+                f"{name} has overtime, but no hours, and so is always open; give it its hours"
+            )
+        if len(periods) > limits.MAX_CLOSURES:
+            raise InputError(
+                f"{name} is over the limit of {limits.MAX_CLOSURES:,} periods of overtime"
+            )
+        for begin, end in periods:
+            period = f"the overtime of {name} from {begin:%Y-%m-%d %H:%M}"
+            if end <= begin:
+                raise InputError(f"{period} must end after it begins")
+            if shop.start is not None and end <= shop.start:
+                raise InputError(
+                    f"{period} lies before the start, {shop.start:%Y-%m-%d %H:%M}; correct its "
+                    "date, or delete it"
+                )
+
+
+def _check_relighting(shop: "Instance") -> None:
+    for name, no_idle, relight in zip(shop.machine_names, shop.no_idle, shop.relight, strict=False):
+        if relight is not None and not no_idle:
+            raise InputError(
+                f"{name} has a time to relight, but may idle anyway; make it no-idle, or leave "
+                "that time out"
+            )
+
+
+def _check_pauses(shop: "Instance") -> None:
+    for machine, may_pause in enumerate(shop.may_pause):
+        if may_pause:
+            continue
+        hours = shop.hours[machine] if shop.hours else None
+        if shop.no_idle[machine] and (hours or (shop.closed and shop.closed[machine])):
+            raise InputError(
+                f"{shop.machine_names[machine]} is no-idle and closes at times, so its operations "
+                "must be able to pause; let them pause, or let it idle"
+            )
+        if hours:
+            _check_fit(shop, machine, hours)
+
+
+def _check_fit(shop: "Instance", machine: int, hours: str) -> None:
+    """Overtime does not count, as a job may arrive after it, and would then never be done."""
+    assert shop.unit.seconds is not None
+    periods = weekly_periods(hours)
+    if not periods:
+        return
+    longest = max(periods) // shop.unit.seconds
+    for name, times in zip(shop.job_names, shop.times, strict=True):
+        if times[machine] > longest:
+            text = shop.unit.text
+            raise InputError(
+                f"job {name} takes {text(times[machine])} on {shop.machine_names[machine]}, "
+                f"where it may not pause, but the longest weekly shift there has {text(longest)}; "
+                "split the job, lengthen a shift, or let it pause"
+            )

@@ -1,0 +1,98 @@
+"""Where a machine that can be relit goes out."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from noidle.errors import InputError, quote
+from noidle.problem.instance import Instance, Ticks
+from noidle.problem.machine_timing import MachineTiming
+from noidle.problem.timing import Stop, machine_timings
+
+
+class Relight(NamedTuple):
+    """A stop with its times: the machine is out from `since`, and is relit for `job` by `until`."""
+
+    machine: int
+    job: int
+    since: int
+    until: int
+
+
+def checked_stops(
+    instance: Instance, sequence: Sequence[int], stops: Iterable[Stop]
+) -> tuple[Stop, ...]:
+    """The stops by machine and then in sequence, each once. Raises if one is impossible."""
+    wanted = set(stops)
+    if not wanted:
+        return ()
+    possible = possible_stops(instance, sequence)
+    if impossible := wanted.difference(possible):
+        raise InputError(_why_impossible(instance, min(impossible)))
+    return tuple(stop for stop in possible if stop in wanted)
+
+
+def possible_stops(instance: Instance, sequence: Sequence[int]) -> list[Stop]:
+    stops = []
+    for machine, timing in enumerate(machine_timings(instance)):
+        jobs = timing.jobs_to_come(sequence).tolist()
+        stops += [(machine, jobs[place]) for place in timing.places_for_stops(len(jobs))]
+    return stops
+
+
+def _why_impossible(instance: Instance, stop: Stop) -> str:
+    machine, job = stop
+    if machine not in range(instance.machines) or job not in range(instance.jobs):
+        return f"the stop {quote(stop)} is no pair of a machine and a job, both counted from 0"
+    if not instance.relight or instance.relight[machine] is None:
+        cause = "the shop gives that machine no time to relight"
+    elif instance.past and job in instance.past[machine].jobs:
+        cause = "that job has begun there"
+    else:
+        cause = "that is its first job, and a stop lies between two"
+    name = instance.machine_names[machine]
+    return f"{name} cannot be relit before job {instance.job_names[job]}: {cause}"
+
+
+def relights_of(
+    instance: Instance, sequence: Sequence[int], ends: Ticks, stops: Iterable[Stop]
+) -> list[Relight]:
+    """The given stops, and all others that these ends show, also in the past."""
+    relights: list[Relight] = []
+    if not instance.relight:
+        return relights
+    given = set(stops)
+    for machine, timing in enumerate(machine_timings(instance)):
+        relights += _past_relights(machine, timing)
+        jobs = timing.jobs_to_come(sequence)
+        gaps = timing.gaps(jobs, ends[machine, jobs])
+        is_out = gaps.is_long & _is_ever_open(timing, gaps.since, gaps.until)
+        if timing.is_running:
+            is_out &= ~gaps.is_standstill
+        for place, job in enumerate(jobs.tolist()):
+            if is_out[place] or (machine, job) in given:
+                since, until = int(gaps.since[place]), int(gaps.until[place])
+                relights.append(Relight(machine, job, since, until))
+    return relights
+
+
+def _past_relights(machine: int, timing: MachineTiming) -> list[Relight]:
+    past = timing.past
+    if timing.relight is None:
+        return []
+    gaps = zip(past.jobs[1:], past.begun_ends, past.setup_starts[1:], strict=False)
+    return [
+        Relight(machine, job, since, until)
+        for job, since, until in gaps
+        if until - since >= timing.relight and _is_ever_open(timing, since, until)
+    ]
+
+
+def _is_ever_open(
+    timing: MachineTiming, since: Ticks | int, until: Ticks | int
+) -> NDArray[np.bool_]:
+    """A machine that is closed all that time has no gap in its work, and needs no stop."""
+    open_time_by = timing.clock.open_time_by
+    return np.asarray(open_time_by(np.asarray(until)) > open_time_by(np.asarray(since)))
