@@ -238,6 +238,16 @@ def test_a_bare_time_is_the_nearest_to_the_planned_one():
     assert past_of(again("00:30", start=None))[0]["A"] == (-10, 80)
 
 
+def test_times_with_their_seconds_cut_off_are_the_planned_ones():
+    Path("book.csv").write_text("Order,Saw,Sand\nA,60.7,90\nB,60,90\nC,60,90\n")
+    noidle.write(Schedule(instance=noidle.read("book.csv", **LINE), order=range(3)), "plan.csv")
+    exact = again("08:30")
+    Path("plan.csv").write_text(Path("plan.csv").read_text().replace(":42", ""))
+    edit("plan.csv", B_Saw={"actual_start": "07:00"})
+    result = again("08:30")
+    assert past_of(result) == past_of(exact) and not result.notes
+
+
 @pytest.mark.parametrize(("now", "kind"), [("09:00", "is done"), ("06:30", "has begun")])
 def test_an_order_that_grew_after_it_began_is_named(now, kind):
     write_plan()

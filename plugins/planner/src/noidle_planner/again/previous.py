@@ -1,6 +1,7 @@
 """The cells of a plan that noidle wrote, as a planner may have corrected them."""
 
 import datetime as dt
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -32,6 +33,7 @@ _UNITS = [Fraction(MILLISECONDS[name], 1000) for name in ("min", "h", "s", "d", 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):[0-5]\d(:[0-5]\d)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
 _VOTING_ROWS = 2000
 _MOST_YEARS = 1000
+_MINUTE = 60  # seconds
 _PLAINLY_NEAR = 3 * 3600  # seconds
 
 
@@ -221,9 +223,7 @@ class _Cells:
     def _date(self, place: str, cell: str, planned: Fraction | None) -> Fraction:
         """A bare time of day is the nearest such to the planned time."""
         if not is_a_time_of_day(cell):
-            seconds = self._dates[cell]
-            # Dates are written to the second.
-            return planned if planned is not None and abs(seconds - planned) <= 1 else seconds
+            return self._planned_if_alike(self._dates[cell], planned)
         if planned is None:
             raise InputError(f"{place}: {quote(cell)} needs its day, as the row has no other time")
         on_the_first_day = date_at(f"{self.start.date()} {cell}", None, place, None).at(
@@ -236,7 +236,15 @@ class _Cells:
                 f"{place}: {quote(cell)} is read as {self._spelled(seconds)}, the nearest to the "
                 "planned time; if not, add the day"
             )
-        return seconds
+        return self._planned_if_alike(seconds, planned)
+
+    def _planned_if_alike(self, seconds: Fraction, planned: Fraction | None) -> Fraction:
+        """Dates are written to the second, and people see them with the seconds cut off."""
+        if planned is None:
+            return seconds
+        is_a_whole_minute = (self.start.second + seconds) % _MINUTE == 0
+        is_cut_off = is_a_whole_minute and 0 <= planned - seconds < _MINUTE
+        return planned if is_cut_off or abs(seconds - planned) <= 1 else seconds
 
 
 def _origin_and_unit(
@@ -249,7 +257,11 @@ def _origin_and_unit(
         for number, date in ((row.start, row.start_at), (row.end, row.end_at))
         if number and date and date in dates
     )
-    votes = Counter((round(date - n * unit), unit) for n, date in pairs for unit in _UNITS)
+    origins = [(round(date - n * unit), unit) for n, date in pairs for unit in _UNITS]
+    if all(date % _MINUTE == 0 for _, date in pairs):
+        # Their seconds may be cut off, as when a spreadsheet saves what it shows.
+        origins = [(math.ceil(origin / _MINUTE) * _MINUTE, unit) for origin, unit in origins]
+    votes = Counter(origins)
     if not votes:
         return min(dates.values()), Fraction(60)
     origin, unit = votes.most_common(1)[0][0]

@@ -95,11 +95,16 @@ def _has_a_time(cell: str) -> bool:
 
 
 def _says(cell: str, time: int, floor: Floor) -> bool:
+    """A sheet for people may have the time without its seconds."""
     planned = floor.date(time)
-    if cell == str(planned):
+    to_the_minute = planned.replace(second=0)
+    if cell in (str(planned), str(to_the_minute)):
         return True
     try:
         date = parse_dates([cell], planned).get(cell)
     except CellError:
         return False
-    return date is not None and abs((date.at(ends_the_day=False) - planned).total_seconds()) <= 1
+    if date is None:
+        return False
+    said = date.at(ends_the_day=False)
+    return said == to_the_minute or abs((said - planned).total_seconds()) <= 1
