@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 
 import noidle
+import simulation
 import truth
 from noidle import Instance, Objective
 from noidle.solving.program import compile_model
@@ -75,6 +77,44 @@ def test_table_3_1_with_idling(method):
     assert [
         proved(truth.TABLE_3_1, method, objective, no_idle="none") for objective in Objective
     ] == [31, 71]
+
+
+def shops_with_a_kiln(seed, count, jobs):
+    """With the rules that ts2 takes."""
+    shops = simulation.random_works(seed, 100 * count, jobs, machines=(2, 3), campaigns=True)
+    taken = ("times", "no_idle", "due", "release", "setups", "waits", "relight")
+    return [
+        Instance(**{field: getattr(shop, field) for field in taken})
+        for shop in itertools.islice(filter(lambda shop: shop.relight, shops), count)
+    ]
+
+
+@pytest.mark.parametrize("objective", truth.GOALS)
+def test_ts2_relights_as_enumeration_does_and_never_in_vain(objective):
+    for shop in shops_with_a_kiln(len(objective), 4, jobs=(1, 3)):
+        result = noidle.solve(shop, method="ts2", objective=objective, solver="highs")
+        assert (result.status, result.value) == ("optimal", simulation.optimum(shop, objective)[1])
+        plan = result.schedule
+        for stop in plan.stops:
+            fewer = set(plan.stops) - {stop}
+            assert simulation.value(shop, objective, plan.order, stops=fewer)[1] > result.value
+
+
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_ts2_finds_the_one_stop_that_pays(objective):
+    # The kiln fires job 1 at once, and goes out. Lit once, it would hold that job until 20.
+    rules = {"no_idle": [False, True, False], "release": [0, 20], "relight": [None, 5, None]}
+    shop = Instance(times=[[1, 1, 15], [1, 1, 1]], **rules)
+    result = noidle.solve(shop, method="ts2", objective=objective)
+    assert result.value == {"makespan": 23, "total-completion": 17 + 23}[objective]
+    assert result.relights == ({"machine": "M2", "job": "2", "from": 2, "to": 21},)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_ts2_and_the_search_agree_on_relighting(objective):
+    for shop in shops_with_a_kiln(7, 5, jobs=(6, 7)):
+        assert proved(shop, "ts2", objective, solver="highs") == proved(shop, "exact", objective)
 
 
 def expected_size(method, n, m, no_idle, makespan):

@@ -16,7 +16,7 @@ import noidle
 from truth import ROOT
 
 pytestmark = pytest.mark.slow
-LAST_RELEASE = "de8fb53"
+LAST_RELEASE = "64e1dcd"
 ALL = {
     "wst",
     "wilson",

@@ -187,6 +187,11 @@ def test_a_machine_that_may_idle_loses_its_relighting():
     assert KILN.with_no_idle("all").relight == (None, 5)
 
 
+def test_a_copy_with_another_sequence_is_timed_by_that():
+    copy = Schedule(instance=KILN, order=(0, 1, 2)).model_copy(update={"order": (1, 2, 0)})
+    assert copy.ends[0].tolist() == [13, 10, 12]
+
+
 def answering(**fields):
     def run(shop, objective, options):
         return Answer([0, 1, 2], **fields)

@@ -17,7 +17,7 @@ _LEGEND = (
     "max-tardiness.\n"
     "Takes: the rules that a shop may have. They are mixed (some machines may idle), release "
     "(release dates), weights, first (--first), setups (set-ups), waits, hours, closed (closures), "
-    "past (--previous) and may_stand."
+    "past (--previous), may_stand, relight, overtime and may_pause (--no-pause)."
 )
 
 

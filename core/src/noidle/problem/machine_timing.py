@@ -51,6 +51,8 @@ class MachineTiming:
         self.past = past_of(instance, machine)
         self.relight = instance.relight[machine] if instance.relight else None
         self.is_running = instance.no_idle[machine] and self.past.running
+        # The set-up for its next job has begun, and so belongs to the past.
+        self._is_setting_up = None in self.past.ends
         self._is_no_idle = instance.no_idle[machine]
         self._setups = instance.setups[machine] if instance.setups else None
         self._may_pause = instance.may_pause[machine] if instance.may_pause else True
@@ -66,7 +68,7 @@ class MachineTiming:
         if self.relight is None:
             return range(0)
         has_worked = self.past.running or self.past.last_end is not None
-        if has_worked and not self.past.is_setting_up:
+        if has_worked and not self._is_setting_up:
             return range(count)
         return range(1, count)
 
@@ -138,7 +140,7 @@ class MachineTiming:
         # The table's last row has the set-ups before a machine's first job.
         kinds_before[:1] = setups.rows[past.begun[-1]] if past.begun else -1
         needed = setups.table[kinds_before, kinds]
-        if past.is_setting_up:
+        if self._is_setting_up:
             needed[:1] = 0
         return needed
 

@@ -38,15 +38,6 @@ class Past(Schema):
     def begun_ends(self) -> list[int]:
         return [end for end in self.ends if end is not None]
 
-    @property
-    def begun_starts(self) -> list[int]:
-        return [start for start in self.starts if start is not None]
-
-    @property
-    def is_setting_up(self) -> bool:
-        """Whether the set-up for its next job has begun, and so belongs to the past."""
-        return None in self.ends
-
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
         """A fingerprint spells the `repr`, and must stay as it is for a past without `last_end`."""
         return (entry for entry in super().__repr_args__() if entry != ("last_end", None))

@@ -1,8 +1,8 @@
 """A sequence of jobs with its times."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Self
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
@@ -49,6 +49,12 @@ class Schedule(Schema):
         object.__setattr__(self, "queues", queues)
         object.__setattr__(self, "stops", checked_stops(self.instance, self.order, self.stops))
         return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy that is given another `order` takes that for its queues too."""
+        if update and "order" in update:
+            update = {"queues": (tuple(update["order"]),) * self.instance.machines, **update}
+        return super().model_copy(update=update, deep=deep)
 
     @classmethod
     def from_sequence(cls, instance: Instance, sequence: Iterable[str | int]) -> Self:

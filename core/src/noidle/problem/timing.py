@@ -26,12 +26,12 @@ def earliest_times(
     standstill = 0
     ready = _releases(instance)
     for machine, (timing, waits) in enumerate(_line(instance)):
-        jobs = timing.jobs_to_come(queues[machine])
+        jobs, past = timing.jobs_to_come(queues[machine]), timing.past
         relit = [job for own, job in stops if own == machine]
         places = np.flatnonzero(np.isin(jobs, relit)).tolist()
         ends[machine] = _ends_by_job(timing, jobs, timing.ends(jobs, ready[jobs], places))
         starts[machine] = timing.starts(ends[machine], timing.times)
-        starts[machine, timing.past.begun] = timing.past.begun_starts
+        starts[machine, past.begun] = [start for start in past.starts if start is not None]
         standstill += int(timing.standstill(jobs, ends[machine, jobs]))
         ready = ends[machine] + waits
     return starts, ends, standstill

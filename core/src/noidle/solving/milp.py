@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from noidle.errors import InputError, note
@@ -16,7 +16,7 @@ from noidle.solving.interrupts import STUCK
 from noidle.solving.program import Program, Vector, compile_model
 from noidle.solving.solvers import load_solver
 from noidle.solving.solvers.base import TOLERANCE, Solution, Solver
-from noidle.solving.verdict import Verdict, judge
+from noidle.solving.verdict import Verdict, judge, without_needless_stops
 
 # With numbers this large, a solver's tolerance is half a tick. Near 1e9, SCIP may not even return.
 _TOO_LARGE = 0.5 / TOLERANCE
@@ -110,14 +110,14 @@ class MilpRun:
 
     def _answer(self, solution: Solution, doubt: float) -> Answer:
         """The solver's solution in the shop's own ticks."""
-        model, program, step, _ = self._built
+        _, program, step, _ = self._built
         bound = None
         if solution.bound is not None:
             bound = step * _round_up(solution.bound + program.constant - doubt)
         if solution.point is None:
             return Answer(None, bound, nodes=solution.nodes)
         program.assign(solution.point)
-        sequence = model.read_order()
+        answer = self._read()
         # Several tolerances can add up to a tick, and then the claim is no fault of the model.
         leeway = doubt + int(program.largest * TOLERANCE * self._terms)
         claimed = step * math.ceil(round(program.value_of(solution.point)) + leeway)
@@ -125,10 +125,21 @@ class MilpRun:
         # point's sequence takes, the sequence is kept, so that the check reports the fault.
         last = self._timed(solution.point)
         if last.value is not None and last.value <= claimed:
-            best = last.combined(self._best)
-            if best.schedule is not None:
-                sequence = best.schedule.order
-        return Answer(sequence, bound, claimed, solution.nodes)
+            best = last.combined(self._best).schedule
+            if best is not None:
+                # A solver breaks no ties, and so relights wherever that costs nothing.
+                best = without_needless_stops(best, self.objective)
+                answer = Answer(best.order, queues=best.queues, stops=best.stops)
+        return replace(answer, bound=bound, value=claimed, nodes=solution.nodes)
+
+    def _read(self) -> Answer:
+        """The plan that the model's variables hold."""
+        model = self._built.model
+        return Answer(
+            model.read_order(),
+            queues=model.read_queues() if model.read_queues else None,
+            stops=model.read_stops() if model.read_stops else (),
+        )
 
     def _timed(self, point: Vector) -> Verdict:
         """The checked schedule of a point, or an empty verdict if its sequence is faulty.
@@ -137,7 +148,7 @@ class MilpRun:
         """
         with contextlib.suppress(Exception, SystemExit):
             self._built.program.assign(point)
-            return judge(self.instance, self.objective, Answer(self._built.model.read_order()))
+            return judge(self.instance, self.objective, self._read())
         return Verdict()
 
     @functools.cached_property

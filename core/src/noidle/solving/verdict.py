@@ -11,7 +11,7 @@ from noidle.problem.objective import Goal
 from noidle.problem.posing import objective_ticks
 from noidle.problem.result import Result, Status, fields_of_plan
 from noidle.problem.schedule import Schedule
-from noidle.problem.timing import earliest_times
+from noidle.problem.timing import Stop, earliest_times
 from noidle.problem.violations import find_violations
 
 
@@ -79,6 +79,28 @@ def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
     standstill_bound = _whole("bound", answer.standstill_bound)
     _check_bound(instance, standstill, standstill_bound)
     return Verdict(schedule, value, bound, standstill, standstill_bound)
+
+
+def without_needless_stops(schedule: Schedule, objective: Goal) -> Schedule:
+    """Stops are dropped one by one, for as long as the plan gets no worse."""
+    shop, stops = schedule.instance, schedule.stops
+    if not stops:
+        return schedule
+
+    def rank(stops: tuple[Stop, ...]) -> tuple[int, int, int]:
+        _, ends, standstill = earliest_times(shop, schedule.queues, stops)
+        value = objective_ticks(shop, ends, objective)
+        return excess_standstill(shop, standstill), value, standstill
+
+    best = rank(stops)
+    has_dropped = True
+    while has_dropped:
+        has_dropped = False
+        for stop in stops:
+            fewer = tuple(other for other in stops if other != stop)
+            if (ranked := rank(fewer)) <= best:
+                stops, best, has_dropped = fewer, ranked, True
+    return schedule.model_copy(update={"stops": stops})
 
 
 def with_schedule_judged(result: Result, schedule: Schedule) -> Result:

@@ -10,12 +10,15 @@ Rows are machines and columns are positions. Where `[:-1]` stands for r or j, `[
 r+1 or j+1.
 """
 
+import dataclasses
+
 import numpy as np
 
 from noidle import Formulation, Instance, Model, Objective, Tardiness, lazy_builders
 from noidle.modelling import Assignment, equal_where, variable
 from noidle_wagner.goals import minimise
 from noidle_wagner.setups import setups_by_position
+from noidle_wagner.stops import Stops
 from noidle_wagner.waits import wait_matrix
 
 
@@ -49,7 +52,7 @@ FORMULATION = Formulation(
     builders=lazy_builders(__name__, [*Objective, *Tardiness]),  # from `build` below
     mixed_shops=True,
     release_dates=True,
-    supports=["waits", "setups"],
+    supports=["waits", "setups", "relight"],
     rank=35,
 )
 
@@ -61,7 +64,7 @@ def build(instance: Instance, objective: Objective | Tardiness) -> Model:
 
 
 def extended_model(instance: Instance, objective: Objective | Tardiness) -> Model:
-    """TS2 with the later rules: mixed shops, release dates, waits, set-ups and tardiness.
+    """TS2 with the later rules: mixed shops, release dates, waits, set-ups, stops and tardiness.
 
     With no no-idle machine it is section 4.1.3.
 
@@ -76,10 +79,16 @@ def extended_model(instance: Instance, objective: Objective | Tardiness) -> Mode
     GZ = wait_matrix(instance) @ jobs.Z
     E = variable("E", M, N)
     s, successor_constraints = setups_by_position(instance, jobs)
+    stops = Stops(instance, jobs)
+    is_lit_once = np.array(instance.no_idle)
+    is_lit_once[stops.machines] = False
+    ends_without_a_gap = E[:, :-1] + s[:, 1:] + TZ[:, 1:]
 
     constraints = [
-        # (3) a job follows the one before it and its set-up: at once on a no-idle machine
-        *equal_where(instance.no_idle, E[:, :-1] + s[:, 1:] + TZ[:, 1:], E[:, 1:]),
+        # (3) a job follows the one before it and its set-up: at once on a machine that is lit once
+        *equal_where(is_lit_once, ends_without_a_gap, E[:, 1:]),
+        # (O1), (O2) on a machine that can be relit, it does so at once or after a stop
+        *stops.constraints(E[:, 1:] - ends_without_a_gap),
         # (4) a job leaves a machine, and waits, before it starts on the next
         E[:-1] + GZ[:-1] + TZ[1:] <= E[1:],
     ]
@@ -96,4 +105,5 @@ def extended_model(instance: Instance, objective: Objective | Tardiness) -> Mode
         constraints.append(s[:, 0] + TZ[:, 0] <= E[:, 0])
         # (S1), (S2) tie the set-ups to the assignment
         constraints += successor_constraints
-    return minimise(objective, instance, jobs, E[-1] + GZ[-1], constraints)
+    model = minimise(objective, instance, jobs, E[-1] + GZ[-1], constraints)
+    return dataclasses.replace(model, read_stops=stops.read)
