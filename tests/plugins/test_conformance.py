@@ -119,3 +119,19 @@ def test_decimal_and_large_times_are_checked(bound_of, message):
         check_method(Algorithm(name="x", run=run, objectives=["makespan"]))
     exec(str(caught.value).splitlines()[-1], pasted := {})
     assert pasted["shop"] == caught.value.instance
+
+
+@pytest.mark.parametrize("rule", ["relight", "overtime", "may_pause"])
+def test_a_claim_to_the_rules_of_campaigns_is_checked(rule):
+    def blind(shop, objective, options):
+        seen = shop.model_copy(update={rule: ()})
+        plans = (noidle.Schedule(instance=seen, order=order) for order in truth.orders(seen))
+        best = min(plans, key=lambda plan: plan.ends[-1].sum())
+        return Answer(best.order, bound=best.ends[-1].sum())
+
+    supports = {"mixed", "hours", rule}
+    method = Algorithm(name="x", run=blind, objectives=["total-completion"], supports=supports)
+    with pytest.raises(ConformanceError, match=f"{rule}=") as caught:
+        check_method(method)
+    exec(str(caught.value).splitlines()[-1], pasted := {})
+    assert pasted["shop"] == caught.value.instance

@@ -89,6 +89,16 @@ def test_the_check_accepts_just_the_times_that_keep_the_rules():
             assert found == ([] if ends[0, 0] == first + 2 else ["paused operation"])
 
 
+def test_a_short_stop_is_named_with_its_dates():
+    shop = changed(KILN, **MONDAY)
+    ends = np.array([[1, 11, 13], [8, 13, 14]])
+    (violation,) = find_violations(shop, ends - shop.matrix, ends)
+    assert violation.message == (
+        "Kiln is idle from 8 (Mon 2027-03-08 14:00) to 12 (Mon 2027-03-08 18:00), between jobs A "
+        "and B; to be relit, it must stay out for 5"
+    )
+
+
 @pytest.mark.parametrize(
     ("stops", "ends", "out"),
     [

@@ -1,5 +1,6 @@
 """Checking a schedule against the rules. This shares no code with the timing, on purpose."""
 
+import contextlib
 import datetime as dt
 import itertools
 from collections.abc import Iterator, Sequence
@@ -8,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from noidle.problem.calendar import in_full, moment
 from noidle.problem.hours import WEEK, seconds_from, shifts, since_monday
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.past import Past
@@ -56,7 +58,7 @@ class _Check:
             yield Violation("negative start", self._starts_at(machine, job))
         for job, release in enumerate(self.shop.release):
             if 0 <= self.starts[0, job] < release and self.is_planned[0, job]:
-                cause = f"{self._starts_at(0, job)}, before its release at {self.text(release)}"
+                cause = f"{self._starts_at(0, job)}, before its release at {self._when(release)}"
                 yield Violation("early start", cause)
 
     def _wrong_durations(self) -> Iterator[Violation]:
@@ -84,27 +86,27 @@ class _Check:
                 yield Violation("paused operation", f"{self._starts_at(machine, job)}, {cause}")
 
     def _precedence(self) -> Iterator[Violation]:
-        shop, text = self.shop, self.text
+        shop, when = self.shop, self._when
         ready = self.ends + np.array(shop.waits).T if shop.waits else self.ends
         for machine, job in np.argwhere((self.starts[1:] < ready[:-1]) & self.is_planned[1:]):
             start = self._starts_at(machine + 1, job)
             name = shop.machine_names[machine]
             end = self.ends[machine, job]
             if self.starts[machine + 1, job] < end:
-                yield Violation("precedence", f"{start}, before it leaves {name} at {text(end)}")
+                yield Violation("precedence", f"{start}, before it leaves {name} at {when(end)}")
             else:
-                cause = f"{start}, but has to wait after {name} until {text(ready[machine, job])}"
+                cause = f"{start}, but has to wait after {name} until {when(ready[machine, job])}"
                 yield Violation("short wait", cause)
 
     def _changed_past(self, machine: int) -> Iterator[Violation]:
-        past, text = self.shop.past[machine], self.text
+        past, when = self.shop.past[machine], self._when
         for job, start, end in zip(past.begun, past.starts, past.ends, strict=False):
             if (start, end) != (self.starts[machine, job], self.ends[machine, job]):
-                cause = f"had begun, and runs from {text(start or 0)} to {text(end or 0)}"
+                cause = f"had begun, and runs from {when(start or 0)} to {when(end or 0)}"
                 yield Violation("changed past", f"{self._operation(machine, job)} {cause}")
         is_early = (self.starts[machine] < past.free) & self.is_planned[machine]
         for job in np.flatnonzero(is_early).tolist():
-            cause = f"but nothing new can before {text(past.free)}"
+            cause = f"but nothing new can before {when(past.free)}"
             yield Violation("changed past", f"{self._starts_at(machine, job)}, {cause}")
 
     def _gaps(self, machine: int) -> Iterator[Violation]:
@@ -136,7 +138,7 @@ class _Check:
         for at in np.flatnonzero(is_wrong):
             earlier = shop.job_names[queue[holder[at - 1]]]
             job = shop.job_names[queue[at]]
-            start, end = text(starts[at]), text(available[at])
+            start, end = self._when(starts[at]), self._when(available[at])
             if at > 0 and starts[at] < available[at]:
                 cause = f"{name} starts job {job} at {start}, before job {earlier} ends at {end}"
                 yield Violation("overlap", cause)
@@ -183,7 +185,15 @@ class _Check:
         return f"job {self.shop.job_names[job]} on {self.shop.machine_names[machine]}"
 
     def _starts_at(self, machine: int, job: int) -> str:
-        return f"{self._operation(machine, job)} starts at {self.text(self.starts[machine, job])}"
+        return f"{self._operation(machine, job)} starts at {self._when(self.starts[machine, job])}"
+
+    def _when(self, ticks: int) -> str:
+        """The number that a schedule file has, and also the date if the shop has a start."""
+        number = self.text(ticks)
+        if self.shop.start is not None:
+            with contextlib.suppress(OverflowError):  # A file may hold any number.
+                return f"{number} ({in_full(moment(self.shop, ticks))})"
+        return number
 
 
 def _needed_setups(shop: Instance, machine: int, past: Past, queue: Ticks) -> Ticks:

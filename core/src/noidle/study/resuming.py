@@ -19,7 +19,8 @@ from noidle.study.store import RUNS, instance_path, read_lines, read_manifest
 _ANOTHER_FOLDER = "use another --out, and give both folders to `noidle report`"
 # These rules mean the same whenever the shop starts. Any other, such as hours, needs the start.
 _REGARDLESS_OF_THE_START = frozenset(
-    {"mixed", "due", "release", "weights", "first", "setups", "waits", "previous", "may_stand"}
+    {"mixed", "due", "release", "weights", "first"}
+    | {"setups", "waits", "previous", "may_stand", "relight", "may_pause"}
 )
 
 

@@ -35,7 +35,8 @@ def with_schedule(result: Result, shop: Instance | None) -> Result:
         return result
     jobs = {name: job for job, name in enumerate(shop.job_names)}
     is_same = fingerprint_of(shop, result.objective) == result.fingerprint
-    if not is_same or sorted(result.sequence) != sorted(jobs):
+    knows_the_machines = all(machine in shop.machine_names for machine, _ in result.stops)
+    if not (is_same and knows_the_machines and sorted(result.sequence) == sorted(jobs)):
         return result
     sequence = [jobs[name] for name in result.sequence]
     relit = set(result.stops)
