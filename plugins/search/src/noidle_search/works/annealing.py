@@ -91,7 +91,7 @@ class WorksAnnealer(Annealer):
     def wander(self, quota: int, temperature: float) -> int:
         return _wander(self._scoring, self.walk, quota, temperature)
 
-    def build(self, placed: int) -> None:
+    def build(self, placed: int) -> Array:
         """NEH, after so many jobs. If the run ends first, the others follow as they stand."""
         record, sequence = self._standings, self.walk.sequence
         reach = max(2 * _BUILD_WORK // (len(sequence) * self._trial_work), 1)
@@ -100,15 +100,18 @@ class WorksAnnealer(Annealer):
                 break
             earliest = max(self._works.fixed, last + 1 - reach)
             record.spend(_insert(self._scoring, sequence, last, earliest))
-        self.offer(sequence)
+        return sequence
 
-    def offer(self, sequence: Array) -> None:
-        """Time a sequence, and enter it in the record. Any thread may call this."""
+    def offer(self, sequence: Array, stops: Array | None = None) -> None:
+        """Time a plan, and enter it in the record. Any thread may call this."""
         with self._offering:
             own = sequence.astype(JOB)
             last = len(own) - 1
-            self._standings.spend(_insert(self._scoring, own, last, last))
-            self._standings.enter(own, self._scoring.bench.figures)
+            bench = make_bench(self._works)
+            if stops is not None:
+                bench.stops[:] = stops
+            self._standings.spend(_insert(self._scoring._replace(bench=bench), own, last, last))
+            self._standings.enter(own, bench.stops, bench.figures)
 
     def settle(self, most: int) -> None:
         """Among the sequences of the best value, look for one that ranks higher."""
@@ -169,7 +172,7 @@ class WorksAnnealer(Annealer):
         return _wander(self._shaken_scoring, walk, quota, self.cooling.temperature(cycle.cooled))
 
     def _offer_the_best(self) -> None:
-        self._standings.enter(self.walk.best, self.walk.best_figures)
+        self._standings.enter(self.walk.best, self._scoring.bench.stops, self.walk.best_figures)
 
 
 def first_sequence(works: Works, first: tuple[int, ...]) -> tuple[Array, int]:

@@ -20,7 +20,8 @@ from noidle_search.works.standings import Standings
 
 # The rules that still hold for the shop in working time, which `_on_its_clock` builds.
 TAKEN_ON_ONE_CLOCK = frozenset(
-    {"mixed", "due", "release", "weights", "first", "hours", "closed", "previous", "may_stand"}
+    {"mixed", "due", "release", "weights", "first", "previous", "may_stand"}
+    | {"hours", "closed", "overtime"}
 )
 # The rules under which the shop that `line_up_to_last_no_idle` builds bounds the real one's delay.
 TAKEN_BY_HOLDING_BACK = frozenset(

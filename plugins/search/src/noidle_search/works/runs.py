@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from noidle import Answer, Instance, Objective, Options, Tardiness
+from noidle import Answer, Instance, Objective, Options, Schedule, Tardiness
 from noidle_search.common.goal import Goal
-from noidle_search.common.kernels.arrays import NEVER
+from noidle_search.common.kernels.arrays import NEVER, Array
 from noidle_search.common.kernels.watching import off_the_clock
 from noidle_search.common.record import Record
 from noidle_search.common.tuning import Tuning
@@ -14,9 +14,15 @@ from noidle_search.line.rules import is_a_line
 from noidle_search.works import lent, plain
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns
-from noidle_search.works.shop import least_standstill, make_works
+from noidle_search.works.shop import least_standstill, make_works, no_stops, relaxed
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
+
+# With any other rule, the tree only bounds the root of the relaxed works.
+_TAKEN_BY_THE_TREE = frozenset(
+    {"mixed", "due", "release", "weights", "first"}
+    | {"setups", "waits", "hours", "closed", "overtime", "past", "previous", "may_stand"}
+)
 
 
 @dataclass(frozen=True)
@@ -74,10 +80,12 @@ class _Search:
             record.judge(record.sequence)
             line_search = lent.search_as_a_line_first(shop, self._objective, record)
             lent.hold_back(shop, self._works, record)
-        tree = Tree(self._works, record, shop.horizon)
+        works = self._works if shop.rules <= _TAKEN_BY_THE_TREE else relaxed(self._works)
+        tree = Tree(works, record, shop.horizon)
         tree.bound_the_root()
         if line_search is None:
-            annealer.build(self._placed)
+            sequence = annealer.build(self._placed)
+            record.judge(sequence, self._stops_when_bare(sequence))
         if name == "neh":
             return
         has_ties = isinstance(self._objective, Tardiness) or bool(shop.previous or shop.may_stand)
@@ -94,6 +102,15 @@ class _Search:
         record.reserve = 0
         if has_ties:
             annealer.settle(record.tuning.work_on_ties)
+
+    def _stops_when_bare(self, sequence: Array) -> Array:
+        """Those that anyone gets who passes this sequence alone to noidle."""
+        shop, stops = self._shop, no_stops(self._works)
+        if shop.relight:
+            names = [shop.job_names[job] for job in sequence]
+            for machine, job in Schedule.from_sequence(shop, names).stops:
+                stops[machine, job] = True
+        return stops
 
     def _annealer(self, thread: int) -> WorksAnnealer:
         return WorksAnnealer(
@@ -115,7 +132,7 @@ class _Search:
         return [plain.PlainAnnealer(self._works, record, thread) for thread in threads]
 
     def _take_turns(self, name: str, lineup: Lineup, context: RunContext) -> None:
-        if name == "exact":
+        if name == "exact" and self._shop.rules <= _TAKEN_BY_THE_TREE:
             take_turns(context, in_equal_turns(lineup.provers(), self.record.tuning))
             patience = NEVER
         else:

@@ -15,6 +15,7 @@ from noidle_search.common.rules import require
 TAKEN = frozenset(
     {"mixed", "due", "release", "weights", "first"}
     | {"setups", "waits", "hours", "closed", "past", "previous", "may_stand"}
+    | {"relight", "overtime", "may_pause"}
 )
 
 # A machine's modes. A no-idle machine is HELD_BACK until it can work without a gap, unless it is
@@ -24,6 +25,8 @@ MAY_IDLE, HELD_BACK, RUNNING, BOXED = range(4)
 OPENS, CLOSES, BEFORE, AFTER = range(4)
 # The rows of `Works.delays`.
 LEAST, MOST = 0, 1
+# In `Works.relight`, for a machine that cannot be relit.
+LIT_ONCE = -1
 
 
 class Works(NamedTuple):
@@ -43,8 +46,11 @@ class Works(NamedTuple):
     first_rows: Array  # [machine]: the row for its first new job; 0 if it has no set-ups
     periods: Array  # of all machines, one after another
     first_periods: Array  # [machine]; 0 if it never closes
-    modes: Array  # [machine]
+    may_pause: Array  # [machine]: whether an operation may span a closing
+    modes: Array  # [machine]: up to its first stop; after a stop it is HELD_BACK
     free: Array  # [machine]: when it can begin anything new
+    relight: Array  # [machine]: the least length of a stop, by the clock, or LIT_ONCE
+    relit_from: Array  # [machine]: `free` after a stop before its first job to come, or NEVER
     delays: Array  # [LEAST or MOST, machine]: its open time that is neither a job nor a set-up
     fixed: int  # how many jobs the opening has
     worst: bool  # whether the largest cost counts, and not the sum
@@ -63,6 +69,8 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
     modes = [_mode(no_idle, past) for no_idle, past in zip(shop.no_idle, pasts, strict=True)]
     setups, rows, kinds, first_rows = _setups(shop, pasts)
     periods, first_periods = _periods(shop)
+    may_pause = np.array(shop.may_pause or [True] * shop.machines) | (first_periods == 0)
+    relight = shop.relight or [None] * shop.machines
     return Works(
         times=times,
         waits=np.array(shop.waits, np.int64).T.copy() if shop.waits else np.zeros_like(times),
@@ -77,13 +85,36 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
         first_rows=first_rows,
         periods=periods,
         first_periods=first_periods,
+        may_pause=may_pause,
         modes=np.array(modes, np.int64),
         free=np.array([past.free for past in pasts], np.int64),
+        relight=np.array([LIT_ONCE if time is None else time for time in relight], np.int64),
+        relit_from=np.array(list(map(_relit_from, relight, pasts)), np.int64),
         delays=np.array([[0] * shop.machines, [NEVER] * shop.machines], np.int64),
         fixed=len(shop.first),
         worst=objective in (Objective.MAKESPAN, Tardiness.MAX),
         may_stand=shop.may_stand,
     )
+
+
+def relaxed(works: Works) -> Works:
+    """Machines that can be relit may idle, and any operation may pause. No job then ends later."""
+    return works._replace(
+        may_pause=np.ones_like(works.may_pause),
+        modes=np.where(works.relight == LIT_ONCE, works.modes, MAY_IDLE),
+        relight=np.full_like(works.relight, LIT_ONCE),
+        relit_from=np.full_like(works.relit_from, NEVER),
+    )
+
+
+def no_stops(works: Works) -> Array:
+    """A plan's stops are held as `stops[machine, job]`: whether it is relit before that job."""
+    return np.zeros(works.times.shape, np.bool_)
+
+
+def as_pairs(stops: Array) -> tuple[tuple[int, int], ...]:
+    """The stops as an `Answer` has them."""
+    return tuple((machine, job) for machine, job in np.argwhere(stops).tolist())
 
 
 def least_standstill(least_excess: int, may_stand: int) -> int:
@@ -95,6 +126,14 @@ def _mode(no_idle: bool, past: Past) -> int:
     if not no_idle:
         return MAY_IDLE
     return RUNNING if past.running else HELD_BACK
+
+
+def _relit_from(relight: int | None, past: Past) -> int:
+    is_setting_up = None in past.ends
+    if relight is None or not past.running or is_setting_up:
+        return NEVER
+    last_end = past.free if past.last_end is None else past.last_end
+    return max(past.free, last_end + relight)
 
 
 def _setups(shop: Instance, pasts: list[Past]) -> tuple[Array, Array, Array, Array]:

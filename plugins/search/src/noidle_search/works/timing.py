@@ -5,26 +5,41 @@ at the machine's *load* so far, which is its jobs and set-ups, plus its *delay*,
 
     delay = the largest, over the jobs so far, of (the job's arrival - the load before it starts)
 
-A machine that is held back takes its whole delay before its first job, and so never idles.
+A machine that is held back takes its whole delay before its first job, and so never idles. Its
+*stops* cut its jobs into *campaigns*. Each is timed like a machine of its own, which is held back,
+and is free from the last end before it plus the time to relight.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.common.kernels.arrays import NEVER, Array, unsigned
+from noidle_search.common.kernels.arrays import NEVER, Array, as_variable, unsigned
 from noidle_search.common.kernels.compiling import step
-from noidle_search.works.shop import AFTER, BEFORE, CLOSES, HELD_BACK, LEAST, OPENS, RUNNING, Works
+from noidle_search.works.shop import (
+    AFTER,
+    BEFORE,
+    CLOSES,
+    HELD_BACK,
+    LEAST,
+    LIT_ONCE,
+    OPENS,
+    RUNNING,
+    Works,
+    no_stops,
+)
 
-# A sequence's figures. Sequences rank by the first figure in which they differ.
+# A plan is a sequence with its stops. These are its figures. Plans rank
+# by the first figure in which they differ.
 EXCESS = 0  # the part of the standstill that is over what the shop allows
 COST = 1  # the objective
 STANDSTILL = 2  # how long the no-idle machines that are running stand idle
-MOVED = 3  # how far the jobs are from their places in the previous sequence
-TOTAL = 4  # the sum of the jobs' costs
-MAKESPAN = 5
-FRONTS = 6  # the mean of the machines' last ends, each on its own clock
-FIGURES = 7
+STOPS = 3  # how many there are
+MOVED = 4  # how far the jobs are from their places in the previous sequence
+TOTAL = 5  # the sum of the jobs' costs
+MAKESPAN = 6
+FRONTS = 7  # the mean of the machines' last ends, each on its own clock
+FIGURES = 8
 
 
 class Bench(NamedTuple):
@@ -32,12 +47,28 @@ class Bench(NamedTuple):
 
     ready: Array  # [position]: when the job can start on the next machine
     ends: Array  # [position]: when it ends on this machine, on the machine's clock
+    stops: Array  # [machine, job]: those that `evaluate` times
     figures: Array
+
+
+class Campaign(NamedTuple):
+    """The positions `low:high` on one machine, with no stop between them."""
+
+    low: int
+    high: int
+    mode: int
+    free: int  # when its first set-up can begin
+    row: int  # of the set-ups before its first job
 
 
 def make_bench(works: Works) -> Bench:
     jobs = len(works.due)
-    return Bench(np.zeros(jobs, np.int64), np.zeros(jobs, np.int64), np.zeros(FIGURES, np.int64))
+    return Bench(
+        ready=np.zeros(jobs, np.int64),
+        ends=np.zeros(jobs, np.int64),
+        stops=no_stops(works),
+        figures=np.zeros(FIGURES, np.int64),
+    )
 
 
 @step
@@ -69,28 +100,57 @@ def time_at(periods: Array, at: int, reading: int) -> tuple[int, int]:
 
 
 @step
-def load_up(
-    works: Works, bench: Bench, machine: int, sequence: Array, length: int
-) -> tuple[int, int, int]:
-    """Fill `ends` from `ready`. On a machine that is held back, they still lack its delay.
+def unpaused(periods: Array, at: int, start: int, time: int) -> tuple[int, int]:
+    """The first start from this one on at which an operation lies within one period.
 
-    Returns the machine's load, its whole delay, and its row of set-ups for the next job.
+    Both starts are on the machine's clock. The period is passed and returned as above.
     """
-    periods, setups, fixed = works.periods, works.setups, works.fixed
+    while start < periods[unsigned(at), BEFORE]:
+        at -= 1
+    while start + time > periods[unsigned(at), AFTER]:
+        at += 1
+        start = max(start, periods[unsigned(at), BEFORE])
+    return start, at
+
+
+@step
+def first_campaign(works: Works, machine: int, high: int) -> Campaign:
+    mode, free, row = works.modes[machine], works.free[machine], works.first_rows[machine]
+    return Campaign(as_variable(0), high, mode, free, row)
+
+
+@step
+def has_begun(works: Works, machine: int, position: int, job: int) -> bool:
+    """If so, the operation's end is a fact."""
+    return bool(position < works.fixed and works.begun_ends[machine, job] != NEVER)
+
+
+@step
+def load_campaign(
+    works: Works, bench: Bench, machine: int, sequence: Array, campaign: Campaign
+) -> tuple[int, int, int]:
+    """Fill `ends` from `ready`. In a campaign that is held back, they still lack its delay.
+
+    Returns the campaign's load, its whole delay, and the row of set-ups for the next job.
+    """
+    periods, setups = works.periods, works.setups
     ready, ends = bench.ready, bench.ends
     times, kinds, rows = works.times[machine], works.kinds[machine], works.rows[machine]
-    is_held_back = works.modes[machine] == HELD_BACK
-    delay, period = reading_at(periods, works.first_periods[machine], works.free[machine])
+    is_held_back, may_pause = campaign.mode == HELD_BACK, works.may_pause[machine]
+    delay, period = reading_at(periods, works.first_periods[machine], campaign.free)
     delay = max(delay, works.delays[LEAST, machine])
-    row = works.first_rows[machine]
+    row = campaign.row
     load = 0
-    for position in range(length):
+    for position in range(unsigned(campaign.low), unsigned(campaign.high)):
         job = sequence[position]
-        if position < fixed and works.begun_ends[machine, job] != NEVER:
-            continue  # It has begun, and its end is a fact.
+        if has_begun(works, machine, position, job):
+            continue
         arrives, period = reading_at(periods, period, ready[position])
         load += setups[unsigned(row + kinds[job])]
         delay = max(delay, arrives - load)
+        if not may_pause:
+            start, period = unpaused(periods, period, load + delay, times[job])
+            delay = start - load
         load += times[job]
         ends[position] = load if is_held_back else load + delay
         row = rows[job]
@@ -98,18 +158,18 @@ def load_up(
 
 
 @step
-def pass_on(
-    works: Works, bench: Bench, machine: int, sequence: Array, length: int, delay: int
+def pass_campaign_on(
+    works: Works, bench: Bench, machine: int, sequence: Array, campaign: Campaign, delay: int
 ) -> int:
     """Fill `ready` for the next machine from `ends`, and return the time of the last end."""
-    periods, fixed, waits = works.periods, works.fixed, works.waits[machine]
+    periods, waits = works.periods, works.waits[machine]
     ready, ends = bench.ready, bench.ends
-    lacking_delay = delay if works.modes[machine] == HELD_BACK else 0
+    lacking_delay = delay if campaign.mode == HELD_BACK else 0
     period = works.first_periods[machine]
-    latest = works.free[machine]
-    for position in range(length):
+    latest = campaign.free
+    for position in range(unsigned(campaign.low), unsigned(campaign.high)):
         job = sequence[position]
-        if position < fixed and works.begun_ends[machine, job] != NEVER:
+        if has_begun(works, machine, position, job):
             ready[position] = works.begun_ends[machine, job] + waits[job]
             continue
         end, period = time_at(periods, period, ends[position] + lacking_delay)
@@ -117,6 +177,23 @@ def pass_on(
         latest = max(latest, end, ready[position])
         ready[position] = latest + waits[job]
     return int(latest)
+
+
+@step
+def load_up(
+    works: Works, bench: Bench, machine: int, sequence: Array, length: int
+) -> tuple[int, int, int]:
+    """`load_campaign` for the first `length` jobs, without a stop."""
+    return load_campaign(works, bench, machine, sequence, first_campaign(works, machine, length))
+
+
+@step
+def pass_on(
+    works: Works, bench: Bench, machine: int, sequence: Array, length: int, delay: int
+) -> int:
+    """`pass_campaign_on` for the first `length` jobs, without a stop."""
+    campaign = first_campaign(works, machine, length)
+    return pass_campaign_on(works, bench, machine, sequence, campaign, delay)
 
 
 @step
@@ -144,12 +221,12 @@ def evaluate(works: Works, bench: Bench, sequence: Array, length: int) -> int:
     machines = len(works.times)
     for position in range(length):
         bench.ready[position] = works.release[sequence[position]]
-    standstill = fronts = 0
+    standstill = stops = fronts = 0
     for machine in range(machines):
-        load, delay, _ = load_up(works, bench, machine, sequence, length)
-        pass_on(works, bench, machine, sequence, length, delay)
-        standstill += standstill_of(works, machine, delay)
-        fronts += (load + delay) // machines
+        own_standstill, own_stops, front = _time_a_machine(works, bench, machine, sequence, length)
+        standstill += own_standstill
+        stops += own_stops
+        fronts += front // machines
 
     total = worst = makespan = moved = 0
     rank = 0  # among the jobs that the previous sequence had too
@@ -167,8 +244,52 @@ def evaluate(works: Works, bench: Bench, sequence: Array, length: int) -> int:
     figures[EXCESS] = excess_of(works, standstill)
     figures[COST] = worst if works.worst else total
     figures[STANDSTILL] = standstill
+    figures[STOPS] = stops
     figures[MOVED] = moved
     figures[TOTAL] = total
     figures[MAKESPAN] = makespan
     figures[FRONTS] = fronts
     return (length + 4) * (machines + 1)
+
+
+@step
+def _time_a_machine(
+    works: Works, bench: Bench, machine: int, sequence: Array, length: int
+) -> tuple[int, int, int]:
+    """Time its campaigns. Returns its standstill, its stops, and its last end on its own clock."""
+    high = _next_stop(works, bench, machine, sequence, as_variable(0), length)
+    campaign = first_campaign(works, machine, high)
+    standstill = stops = 0
+    while True:
+        load, delay, row = load_campaign(works, bench, machine, sequence, campaign)
+        last_end = pass_campaign_on(works, bench, machine, sequence, campaign, delay)
+        if stops == 0:
+            standstill = standstill_of(works, machine, delay)
+        if campaign.high == length:
+            return standstill, stops, load + delay
+        free = last_end + works.relight[machine]
+        if stops == 0 and _have_all_begun(works, machine, sequence, campaign.high):
+            free = works.relit_from[machine]
+        high = _next_stop(works, bench, machine, sequence, campaign.high + 1, length)
+        campaign = Campaign(campaign.high, high, as_variable(HELD_BACK), free, row)
+        stops += 1
+
+
+@step
+def _next_stop(
+    works: Works, bench: Bench, machine: int, sequence: Array, low: int, length: int
+) -> int:
+    """The first position from `low` on that has a stop before it, or else `length`."""
+    if works.relight[machine] != LIT_ONCE:
+        for position in range(low, length):
+            if bench.stops[machine, sequence[position]]:
+                return position
+    return length
+
+
+@step
+def _have_all_begun(works: Works, machine: int, sequence: Array, length: int) -> bool:
+    position = 0
+    while position < length and has_begun(works, machine, position, sequence[position]):
+        position += 1
+    return position == length
