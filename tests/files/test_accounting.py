@@ -133,7 +133,7 @@ WORKS = {
     "Closed": [["From", "To"], ["2027-06-08", "2027-06-09"]],
     "Settings": [["Setting", "Value"], ["Start", "2027-06-07 06:00"]],
 }
-SHEETS = ["Overtime", "Setups", "Holidays", "Orders (2)", "Read me", "Schichten", "Setups Oil"]
+SHEETS = ["Extra hours", "Setups", "Holidays", "Orders (2)", "Read me", "Schichten", "Setups Oil"]
 HEADINGS = [*COLUMNS, "Priority", "Status", "Until", "Saw 2", "Max wait", "Total"]
 
 

@@ -1,6 +1,7 @@
 """Following a message's advice gives the right shop, and each advice has a case here."""
 
 import ast
+import datetime as dt
 import json
 import re
 from pathlib import Path
@@ -46,6 +47,9 @@ LONG = [
 ]
 COUNTING = ((1, 30, 8), (2, 14, 19), (3, 22, 27), (4, 9, 11))
 DUE = {"start": START, "due": True}
+WEEK = {"start": START, "no_idle": "Kiln"}
+SATURDAY = {"overtime": "2027-04-03 06:00..14:00"}
+WORKED = ((dt.datetime(2027, 4, 3, 6), dt.datetime(2027, 4, 3, 14)),)
 
 # The file, the options that it is read with first, those that the message advises, and what must
 # then be so. An advice in words is the file as the message wants it.
@@ -118,10 +122,13 @@ CASES = {
     "hours without a start": (dated(), {"hours": "Kiln=Mon 6-8"}, {"start": START}, {}),
     "hours for nobody": (dated(), {"hours": "Mon 6-8", "start": START}, {"no_idle": "Kiln"}, {}),
     "a unit for a wait alone": (table(), {"wait": "Glaze=1 h"}, {"unit": "min"}, {"waits": ((0, 0, 60),) * 4}),
+    "a Saturday in place of the week": (dated(), WEEK | {"hours": "Sat 6-8"}, SATURDAY, {"overtime": (WORKED, (), WORKED)}),
+    "a Saturday in place of the file's week": (json.dumps({"times": TIMES, "unit": "min", "hours": ["Mon-Fri 6-14", None, None]}), WEEK | {"no_idle": "2", "hours": "1=Sat 6-8"}, SATURDAY, {"overtime": (WORKED, (), ())}),
 }  # fmt: skip
 # These name a flag that was given, and advise none.
 NO_ADVICE = re.compile(
     r"--(hours|closed|wait|changeover)|--first|--start: |--machines names |.*but --rows |.*so --unit is ignored"
+    r"|.*is left out, as --"
 )
 
 

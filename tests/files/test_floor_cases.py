@@ -9,16 +9,13 @@ import pytest
 import truth
 
 FOLDER = truth.DATA / "inputs/floor"
-WAITING = {"overtime_sheet_a.xlsx": "overtime is not modelled"}
 
 
 def given_cases():
     path = FOLDER / "expected.tsv"
     lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
     for case in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
-        reason = WAITING.get(case["file"])
-        marks = [pytest.mark.xfail(reason=reason, strict=True)] if reason else []
-        yield pytest.param(case, id=case["file"], marks=marks)
+        yield pytest.param(case, id=case["file"])
 
 
 @truth.needs_data

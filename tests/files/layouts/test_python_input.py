@@ -59,7 +59,7 @@ def test_errors(times, message):
         ('{"times": [[1, 2]],}', r"row 1, column \d+: not valid JSON"),
         ('{"times": [[1]], "times": [[2]]}', "twice"),
         ('{"times": [[1]], "noidle": "none"}', "did you mean no_idle"),
-        ('{"times": [[1]], "format_version": 4}', "upgrade noidle"),
+        ('{"times": [[1]], "format_version": 99}', "upgrade noidle"),
         ('{"times": [[1]], "jobs": ["a", "b"]}', "2 jobs are named"),
         ('{"times": [[1]], "no_idle": ["Kiln"]}', "no machine 'Kiln'"),
         ('{"jobs": ["a"]}', '"times" is missing'),

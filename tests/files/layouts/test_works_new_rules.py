@@ -9,6 +9,7 @@ from noidle import InputError, Instance
 from noidle.plugins.hints import Hints
 from noidle.problem.rules import RULES, TIMED, Rule
 from noidle_files.cells.grid import Source
+from noidle_files.layouts.works.draft import Draft
 from noidle_files.layouts.works.flags import with_flags
 from noidle_files.layouts.works.keys import with_keys
 from noidle_files.layouts.works.ticks import with_rules
@@ -50,7 +51,7 @@ def test_every_rule_of_the_table_is_known(rule):
 
 @pytest.mark.parametrize("option", [{"wait": "M1=0.5"}, {"changeover": "M1=0.5"}])
 def test_a_new_time_is_scaled_when_another_makes_the_ticks_finer(new_rules, option):
-    shop = with_flags(Extended(times=TIMES, warm_up=[7, 0]), flags(**option))
+    shop = with_flags(Draft(Extended(times=TIMES, warm_up=[7, 0])), flags(**option))
     assert (shop.unit.decimals, shop.times[0], shop.warm_up) == (1, (10, 20), (70, 0))
 
 
@@ -67,7 +68,7 @@ def test_another_new_rule_cannot_be_given(new_rules):
 @pytest.mark.parametrize("option", [{"wait": "M1=0.5"}, {"changeover": "M1=0.5"}])
 def test_the_ticks_do_not_change_under_another_new_rule(new_rules, option):
     with pytest.raises(InputError, match="shop: this reader does not take 'feasts'"):
-        with_flags(Extended(times=TIMES, feasts=["Easter", None]), flags(**option))
+        with_flags(Draft(Extended(times=TIMES, feasts=["Easter", None])), flags(**option))
 
 
 def test_a_key_that_nothing_reads_is_refused():

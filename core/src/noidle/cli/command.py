@@ -60,6 +60,21 @@ _READING_FLAGS = {
     "wait": _flag(
         list[str], "--wait", metavar="MACHINE=TIME", help='After it: "Kiln=3 h", or a column.'
     ),
+    "relight": _flag(
+        list[str],
+        "--relight",
+        metavar="[MACHINE=]TIME",
+        help='It may go out, if it stays out so long: "Kiln=24 h".',
+    ),
+    "overtime": _flag(
+        list[str],
+        "--overtime",
+        metavar="[MACHINE=]FROM..TO",
+        help='Hours besides the weekly ones: "2027-03-27 06:00..14:00".',
+    ),
+    "no_pause": _flag(
+        list[str], "--no-pause", metavar="MACHINES", help="Each operation lies within one shift."
+    ),
     "no_setups": _flag(bool, "--no-setups", help="Leave the file's set-ups out."),
     "previous": _flag(str, "--previous", metavar="PLAN", help="Plan again from this schedule."),
     "now": _flag(str, "--now", metavar="DATE", help="What began before this stays as it is."),

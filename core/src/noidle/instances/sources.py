@@ -96,14 +96,20 @@ def with_options(
 ) -> Instance:
     """An `Instance` under the reading options, as a built-in one takes them."""
     parsed = hints_from({**hints, "no_idle": no_idle})
-    if changes_a_shop(parsed):
+    if _needs_reading(instance, parsed):
         return announced(lambda: [_with_hints_and_past(instance, parsed)], parsed.no_idle)[0]
     return instance if no_idle is None else instance.with_no_idle(parsed.no_idle)
 
 
+def _needs_reading(instance: Instance, hints: Hints) -> bool:
+    """Other no-idle machines need the reader only where they may clash with another rule."""
+    may_clash = hints.no_idle is not None and bool(instance.relight or instance.may_pause)
+    return may_clash or changes_a_shop(hints)
+
+
 def _with_hints_and_past(instance: Instance, hints: Hints) -> Instance:
     """A shop that did not come from a default plugin's reader, under all reading options."""
-    if not changes_a_shop(hints):
+    if not _needs_reading(instance, hints):
         return instance
     (shop,) = _with_past(lambda hints: [_with_hints(instance, hints)], hints)
     return shop

@@ -67,7 +67,11 @@ class Hints(Schema):
             return tuple(value)
         return str(value) if type(value) is int else value
 
-    @field_validator("no_idle", "hours", "closed", "setups", "waits", mode="before")
+    @field_validator(
+        *("no_idle", "hours", "closed", "setups", "waits"),
+        *("relight", "overtime", "no_pause", "may_pause"),
+        mode="before",
+    )
     @classmethod
     def _as_a_list(cls, value: Any) -> Any:
         if not _is_many(value) or isinstance(value, dict):

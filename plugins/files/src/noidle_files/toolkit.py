@@ -7,6 +7,7 @@ from noidle_files.cells.units import MILLISECONDS
 from noidle_files.cells.values import as_cell
 from noidle_files.cells.words import mentions, words
 from noidle_files.layouts.works.line import LINE
+from noidle_files.layouts.works.restarting import counted_from
 from noidle_files.layouts.works.rules import date_at
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
 from noidle_files.layouts.works.titles import HELP
@@ -22,6 +23,7 @@ __all__ = [
     "ScheduleFile",
     "Source",
     "as_cell",
+    "counted_from",
     "date_at",
     "exact_ticks",
     "is_date",

@@ -16,12 +16,13 @@ from noidle_files.layouts.foreign import (
     read_foreign,
 )
 from noidle_files.layouts.json_format import is_json, read_json
-from noidle_files.layouts.rows import read_rows, with_distinct_names
+from noidle_files.layouts.rows import read_rows
 from noidle_files.layouts.tagged import is_tagged, read_tagged
 from noidle_files.layouts.works.book import read_works
+from noidle_files.layouts.works.draft import Draft
 
 
-def parse(data: bytes, source: Source) -> list[Instance]:
+def parse(data: bytes, source: Source) -> list[Draft]:
     """Every instance in a file's content."""
     if data.startswith(WORKBOOK_MAGIC):
         return _read_workbook(data, source)
@@ -29,7 +30,11 @@ def parse(data: bytes, source: Source) -> list[Instance]:
     if not text or text.isspace():
         raise InputError(f"{source.label}: the file is empty")
     if is_json(text):
-        return with_distinct_names(read_json(text, source))
+        return read_json(text, source)
+    return list(map(Draft, _read_text(text, source)))
+
+
+def _read_text(text: str, source: Source) -> list[Instance]:
     if is_tagged(text):
         return [read_tagged(text, dataclasses.replace(source, separator=","))]
     if kind := foreign_kind(text):
@@ -39,12 +44,12 @@ def parse(data: bytes, source: Source) -> list[Instance]:
     return _read_delimited(text, source)
 
 
-def _read_workbook(data: bytes, source: Source) -> list[Instance]:
+def _read_workbook(data: bytes, source: Source) -> list[Draft]:
     book = open_book(data, source.label)
     if works := read_works(book, source):
         return [works]
     sheet, rows = workbook.read_sheet(book, source)
-    return read_rows(rows, sheet)
+    return list(map(Draft, read_rows(rows, sheet)))
 
 
 def _read_keys_and_values(text: str, source: Source) -> list[Instance]:

@@ -40,7 +40,9 @@ from noidle_files.layouts.other_json import (
 )
 from noidle_files.layouts.parallel.in_keys import check_keys
 from noidle_files.layouts.rereading import as_chosen, is_left_open, with_rules_of
-from noidle_files.layouts.works.keys import with_keys
+from noidle_files.layouts.rows import with_distinct_names
+from noidle_files.layouts.works.draft import Draft, reopened
+from noidle_files.layouts.works.keys import PENDING_KEYS, pending_in_keys, with_keys
 
 _KEYS_OF_DATES = ("release", "weights", "first", "start")
 _KEYS_OF_A_WORKS = ("setups", "waits", "hours", "closed")
@@ -69,26 +71,73 @@ def is_json(text: str) -> bool:
     return bool(_JSON_OPENING.match(text))
 
 
-def read_json(text: str, source: Source) -> list[Instance]:
+def read_json(text: str, source: Source) -> list[Draft]:
     """The file is one shop, a bare matrix, a list of records, or a list of shops."""
     data = parse_json(text, source.label)
     source = with_hints(source, decimal=None)
     if isinstance(data, dict):
-        return [_read_object(data, source)]
+        data = _with_implied_version(data)
+        return [_as_a_draft(_read_object(data, source), data, source)]
     if not is_records(data):
         if source.hints.rows is None:
             note(
                 f"{source.label}: assuming one job a row; if the rows are machines, use "
                 "--rows machines"
             )
-        return [from_matrix(data, source)]
+        return [Draft(from_matrix(data, source))]
     if not any(map(keys_for_times, data)):
-        return read_records(data, source)
+        return list(map(Draft, with_distinct_names(read_records(data, source))))
+    items = list(map(_with_implied_version, data))
     shops = []
-    for number, item in enumerate(data, 1):
+    for number, item in enumerate(items, 1):
         numbered = dataclasses.replace(source, name=f"{source.name}_{number}")
         shops.append(keeping_notes(_read_object, item, numbered))
-    return shops
+    named = with_distinct_names(shops)
+    return [_as_a_draft(shop, item, source) for shop, item in zip(named, items, strict=True)]
+
+
+def _with_implied_version(data: dict[str, Any]) -> dict[str, Any]:
+    """Keys of version 4 imply it, unless their shape shows that they are another tool's."""
+    if "format_version" in data or "times" not in data:
+        return data
+    overtime = data.get("overtime")
+    periods = overtime if isinstance(overtime, list) else [overtime]
+    has_periods = any(
+        isinstance(one, str) or (isinstance(one, dict) and "from" in one) for one in periods
+    )
+    has_machines = any(isinstance(data.get(key), list | dict) for key in ("relight", "may_pause"))
+    return {**data, "format_version": 4} if has_periods or has_machines else data
+
+
+def _as_a_draft(shop: Instance, data: dict[str, Any], source: Source) -> Draft:
+    """The shop that was read from this object, with the keys that wait for the flags."""
+    if "times" not in data:
+        return Draft(shop)
+    if _has_a_past(data):
+        return reopened(shop)
+    known = keys_of(version_of(data))
+    keys = {key: data[key] for key in PENDING_KEYS if key in known and data.get(key, []) != []}
+    if not keys:
+        return Draft(shop)
+    names = _whole_line(data, source.hints).machine_names
+    return Draft(shop, pending_in_keys(shop, keys, names, source))
+
+
+def _has_a_past(data: dict[str, Any]) -> bool:
+    return "past" in keys_of(version_of(data)) and any(data.get(key) for key in _KEYS_OF_A_PAST)
+
+
+def _size(times: list[Any], hints: Hints) -> tuple[int, int]:
+    """The numbers of jobs and of machines."""
+    if hints.rows == "machines":
+        return len(times[0]), len(times)
+    return len(times), len(times[0])
+
+
+def _whole_line(data: dict[str, Any], hints: Hints) -> Instance:
+    """All the file's machines, of which the shop may have just some, with one job of no work."""
+    _, machines = _size(data["times"], hints)
+    return Instance(times=[[0] * machines], machine_names=_names(data, "machines", machines))
 
 
 def _read_object(data: dict[str, Any], source: Source) -> Instance:
@@ -103,7 +152,7 @@ def _read_object(data: dict[str, Any], source: Source) -> Instance:
         # Another tool may mean something else by such a key. If this fails, the key is ignored.
         with contextlib.suppress(InputError), gathering_notes():
             return keeping_notes(_read_object, {**data, "format_version": 3}, source)
-    if "past" in known and any(data.get(key) for key in _KEYS_OF_A_PAST):
+    if _has_a_past(data):
         # Only noidle writes a past, so the core's strict reader serves.
         with errors_at(source.label):
             return as_chosen(from_document(data, source.name), source.hints)
@@ -125,10 +174,7 @@ def _read_own_format(data: dict[str, Any], known: list[str], source: Source) -> 
     of_times = within(source, "times")
     if not is_matrix(times):
         from_matrix(times, of_times)  # This raises the error that names the fault.
-    if source.hints.rows == "machines":
-        jobs, machines = len(times[0]), len(times)
-    else:
-        jobs, machines = len(times), len(times[0])
+    jobs, machines = _size(times, source.hints)
     check_keys({key: data[key] for key in data if key not in known}, jobs, machines, source)
     with errors_at(source.label):
         job_names = _names(data, "jobs", jobs)
@@ -141,7 +187,7 @@ def _read_own_format(data: dict[str, Any], known: list[str], source: Source) -> 
     others = other_keys(data, used, jobs, source)
     of_times = dataclasses.replace(of_times, hints=hints)
     shop = from_matrix(times, of_times, job_names, machine_names, others)
-    return _with_rules_of_machines(shop, data, known, machine_names, machines, source)
+    return _with_rules_of_machines(shop, data, known, source)
 
 
 def _names(data: dict[str, Any], key: str, count: int) -> list[str]:
@@ -174,32 +220,25 @@ def _note_keys_of_later_versions(data: dict[str, Any], known: list[str], source:
         note(f'{source.label}: {listing(keys)} would count with "format_version": 2')
     if "setups" not in known and (keys := sorted(data.keys() & _KEYS_OF_A_WORKS)):
         note(f'{source.label}: {listing(keys)} would count with "format_version": 3')
+    if "relight" not in known and (keys := sorted(data.keys() & PENDING_KEYS)):
+        note(f'{source.label}: {listing(keys)} would count with "format_version": 4')
 
 
 def _with_rules_of_machines(
-    shop: Instance,
-    data: dict[str, Any],
-    known: list[str],
-    names: list[str],
-    machines: int,
-    source: Source,
+    shop: Instance, data: dict[str, Any], known: list[str], source: Source
 ) -> Instance:
-    """Add the no-idle flags and the rules of a works.
-
-    The file states them for all its `machines`, of which the shop may have just some.
-    """
+    """Add the no-idle flags and the rules of a works."""
     no_idle = data.get("no_idle")
     with errors_at(source.label):
         if isinstance(no_idle, bool | dict | Decimal):
             raise InputError('no_idle must be "all", "none", a list of machines or one flag each')
-        # One job without any work is enough to stand for the file's whole line.
-        whole_line = Instance(times=[[0] * machines], machine_names=names)
+        whole_line = _whole_line(data, source.hints)
         if no_idle is not None:
             shop = with_rules_of(whole_line.with_no_idle(no_idle), shop)
     if source.hints.no_idle is not None:
         shop = shop.with_no_idle(source.hints.no_idle)
     # `with_keys` gets every rule that has not been read, and refuses one that it does not know.
-    read_elsewhere = {"no_idle", *_OPTION_OF_KEY, *_KEYS_OF_A_PAST}
+    read_elsewhere = {"no_idle", *_OPTION_OF_KEY, *_KEYS_OF_A_PAST, *PENDING_KEYS}
     keys = [rule.field for rule in RULES if rule.field not in read_elsewhere]
     rules = {key: data[key] for key in keys if key in known and data.get(key, []) != []}
     if source.hints.no_setups:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from noidle import InputError, Instance, Schedule
+from noidle import InputError, Instance
 from noidle.toolkit import (
     MAX_OBJECTIVE,
     Audit,
@@ -34,6 +34,7 @@ from noidle_files.cells.numbers import parse_amounts, whole
 from noidle_files.schedules import claims
 from noidle_files.schedules.operation_dates import without_dates
 from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile, read_schedule_file
+from noidle_files.schedules.sequences import stated_schedule
 
 
 def audit_file(
@@ -49,12 +50,14 @@ def audit_file(
             "--no-idle names others"
         )
         instance = theirs
+    untrue = list(claims.other_shop(instance, file.claims))
     if file.sequence is None:
         audit = _audit_operations(instance, file, source)
     else:
-        audit = audit_schedule(Schedule.from_sequence(instance, file.sequence))
+        # The stops of another shop may be impossible here, which would hide the true cause.
+        stated = replace(file, relights=None) if untrue else file
+        audit = audit_schedule(stated_schedule(instance, stated, source.label))
     objective = claims.objective_of(file.claims)
-    untrue = list(claims.other_shop(instance, file.claims))
     # Values mean nothing for another shop, or while a rule is broken.
     if not untrue and not audit.violations:
         has_gained_seconds = audit.timetable.instance.unit.clock != instance.unit.clock
@@ -95,9 +98,9 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
             cause = f"{op.place}: the duration is not the end less the start"
             violations.append(Violation("wrong duration", cause))
         if op.start_at:
-            shifts.append((f"{op.place}: the start", ticks[op.start_at] - start))
+            shifts.append((f"{op.place}: the start", _shift(instance, ticks[op.start_at], start)))
         if op.end_at:
-            shifts.append((f"{op.place}: the end", ticks[op.end_at] - end))
+            shifts.append((f"{op.place}: the end", _shift(instance, ticks[op.end_at], end)))
         starts[machine, job] = start
         ends[machine, job] = end
         counts[machine, job] += 1
@@ -129,6 +132,14 @@ def _after(instance: Instance, machine: int, start: int, work: int) -> int:
         return start + work
     clock = clock_of(instance, machine)
     return max(int(clock.tick_at(clock.open_time_by(np.array(start)) + work)), start)
+
+
+def _shift(instance: Instance, date: int, time: int) -> int:
+    """The date less the time. A spreadsheet may save a date without its seconds, which is none."""
+    seconds = (time - date) * (instance.unit.seconds or 0)
+    if 0 < seconds < 60 and moment(instance, date).second == 0:
+        return 0
+    return date - time
 
 
 def _differing_dates(instance: Instance, shifts: list[tuple[str, int]]) -> list[Violation]:

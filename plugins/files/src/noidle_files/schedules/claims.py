@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
-from noidle import Instance, Objective
+from noidle import InputError, Instance, Objective
 from noidle.toolkit import (
     GOALS,
     SCHEDULE_FORMAT,
@@ -35,7 +35,10 @@ def with_its_no_idle(instance: Instance, claims: Claims) -> Instance:
         return instance
     if not all(isinstance(flag, bool) for flag in flags):
         return instance
-    return instance.with_no_idle(flags)
+    try:
+        return instance.with_no_idle(flags)
+    except InputError:
+        return instance  # They clash with its rules, so the fingerprint will be another shop's.
 
 
 def other_shop(instance: Instance, claims: Claims) -> Iterator[Violation]:

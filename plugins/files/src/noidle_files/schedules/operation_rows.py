@@ -28,7 +28,7 @@ _OWN = ("position", "setup", "setup_start", "setup_start_at", "actual_start", "a
 _FOR_PEOPLE = ("due", "late")
 _HEADER_WITHIN = 30
 # Lists in the JSON of noidle's own results.
-_NO_OPERATIONS = ("orders", "stops", "changeovers")
+_NO_OPERATIONS = ("orders", "stops", "changeovers", "relights")
 _NEEDED = "job, machine and start, and optionally end or duration"
 
 
@@ -55,11 +55,12 @@ class OperationCells(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class ScheduleFile:
-    """A file's operations, or just its `sequence` if it has none."""
+    """A file's operations, or just its `sequence` and its `relights` if it has none."""
 
     operations: list[OperationCells]
     separator: str | None = None
     sequence: list[str] | None = None
+    relights: Any = None  # as they stand in the JSON
     claims: Claims = dataclasses.field(default_factory=dict)
     # The headings of the columns beside the operations that are filled and have no role.
     unread_columns: Sequence[str] = ()
@@ -187,7 +188,8 @@ def _from_json(data: Any, source: Source) -> ScheduleFile:
             used = {*_FOR_PEOPLE, *(keys[column] for column in _roles(keys).values())}
             return ScheduleFile(operations, unread_columns=[k for k in keys if k not in used])
     if isinstance(data, dict) and isinstance(data.get("sequence"), list):
-        return ScheduleFile([], sequence=[str(job) for job in data["sequence"]])
+        sequence = [str(job) for job in data["sequence"]]
+        return ScheduleFile([], sequence=sequence, relights=data.get("relights"))
     raise InputError(f"{source.label}: no sequence, and no list of operations with {_NEEDED}")
 
 

@@ -3,16 +3,23 @@
 from dataclasses import replace
 from typing import Any
 
-from noidle import InputError, Instance
+from noidle import InputError
 from noidle.toolkit import Hints, note, with_origin
 from noidle_files.cells.books.sheet import Book
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import plain
 from noidle_files.layouts.works import rules
-from noidle_files.layouts.works.closed import read_closures
-from noidle_files.layouts.works.flags import with_statements
-from noidle_files.layouts.works.line import LINE, refuse_parallel_machines, with_the_line
+from noidle_files.layouts.works.draft import Draft, Pending
+from noidle_files.layouts.works.flags import pending_in_statements, with_statements
+from noidle_files.layouts.works.line import (
+    LINE,
+    pending_in_line,
+    refuse_parallel_machines,
+    with_the_line,
+)
 from noidle_files.layouts.works.orders import Orders
+from noidle_files.layouts.works.period_sheets import read_periods
+from noidle_files.layouts.works.periods import CLOSED, OVERTIME
 from noidle_files.layouts.works.settings import SOLVING, STATEMENTS, read_settings
 from noidle_files.layouts.works.sheets import Table, table_under
 from noidle_files.layouts.works.statements import columns_named
@@ -20,7 +27,7 @@ from noidle_files.layouts.works.titles import Sheets
 from noidle_files.layouts.works.totals import without_totals
 
 
-def read_works(book: Book, source: Source) -> Instance | None:
+def read_works(book: Book, source: Source) -> Draft | None:
     """The shop that the workbook declares, or None if it is another kind of workbook."""
     sheets = Sheets(book, source)
     flags = source.hints
@@ -50,12 +57,18 @@ def read_works(book: Book, source: Source) -> Instance | None:
     ]
     shop = orders.shop(machines, columns_for_rules, source)
 
+    def row_of(option: str) -> str:
+        return f"{in_settings.label}, {option.replace('_', ' ').capitalize()}"
+
     shop = with_the_line(shop, line, orders, sheets)
-    shop = rules.with_calendar(shop, {}, read_closures(shop, sheets, machines), source.label)
-    shop = with_statements(shop, in_settings, lambda key: f"{in_settings.label}, {key.title()}")
+    shop = rules.with_calendar(shop, {}, read_periods(shop, CLOSED, sheets, machines), source.label)
+    shop = with_statements(shop, in_settings, row_of)
+    pending = pending_in_line(shop, line)
+    pending += Pending(overtime=read_periods(shop, OVERTIME, sheets, machines))
+    pending += pending_in_statements(shop, in_settings, row_of)
     sheets.note_unused()
     solving = tuple((key, value) for key, value in settings.items() if key in SOLVING)
-    return with_origin(shop, settings=solving)
+    return Draft(with_origin(shop, settings=solving), pending)
 
 
 def _declares_a_line(sheets: Sheets) -> bool:

@@ -1,4 +1,4 @@
-"""--hours, --closed, --changeover and --wait, and the same as keywords or as rows of Settings."""
+"""The flags that give the rules of a works, and the same as keywords or as rows of Settings."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from noidle import InputError, Instance
-from noidle.toolkit import changed, listing, note, quote, shifts
+from noidle.toolkit import DAY, changed, listing, note, quote, shifts
 from noidle_files.cells.grid import Source
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works import job_columns, rules
@@ -19,9 +19,15 @@ from noidle_files.layouts.works.changeover_times import (
     in_steps,
     with_changeovers_and_waits,
 )
-from noidle_files.layouts.works.closures import stated_closures
-from noidle_files.layouts.works.keys import with_keys
+from noidle_files.layouts.works.draft import Draft, Pending
+from noidle_files.layouts.works.keys import PENDING_KEYS, pending_in_keys, with_keys
+from noidle_files.layouts.works.overtime import with_overtime
+from noidle_files.layouts.works.pausing import stated_pausing, with_pausing
+from noidle_files.layouts.works.periods import CLOSED, OVERTIME, stated_periods
+from noidle_files.layouts.works.relighting import note_lost, stated_relighting, with_relighting
 from noidle_files.layouts.works.statements import changeover_parts, statements
+
+_FEW_DAYS = 2
 
 
 class _Trait(NamedTuple):
@@ -35,30 +41,70 @@ class _Trait(NamedTuple):
 _Kind = tuple[_Trait, ...]
 
 
-def with_flags(shop: Instance, source: Source) -> Instance:
-    """The shop under the flags. They win over what it has, but closures add to its own."""
+def with_flags(draft: Draft, source: Source) -> Instance:
+    """The shop under the flags. They win over the file, but closures and overtime add to its."""
     hints = source.hints
-    if hints.no_idle is not None:
-        shop = shop.with_no_idle(hints.no_idle)
+    shop = _with_no_idle(draft.shop, source)
     if shop.setups and (hints.no_setups or hints.setups is False):
         shop = changed(shop, setups=())
-    keys = {}
-    if not isinstance(hints.setups, bool):
-        keys["setups"] = hints.setups
-    if not isinstance(hints.waits, bool):
-        keys["waits"] = hints.waits
-    # A list of hours is one of statements, unless a None shows that it has one entry a machine.
-    if isinstance(hints.hours, list) and None in hints.hours:
-        keys["hours"] = hints.hours
-        source = replace(source, hints=hints.model_copy(update={"hours": None}))
-    shop = with_keys(shop, keys, shop.machine_names, source)
-    shop = with_statements(shop, source, lambda key: f"--{key}")
+    keys, source = _keys_apart(source)
+    settled = {key: keys[key] for key in keys if key not in PENDING_KEYS}
+    shop = with_keys(shop, settled, shop.machine_names, source)
+    shop = with_statements(shop, source, _flag)
+
+    flagged = pending_in_keys(shop, keys, shop.machine_names, source)
+    flagged += pending_in_statements(shop, source, _flag)
+    pending = draft.pending + flagged
+    shop = with_relighting(shop, draft.pending.relighting, flagged.relighting, source)
+    shop = with_overtime(shop, pending.overtime, draft.shop.hours, source)
+    shop = with_pausing(shop, pending.pausing)
     note_caveats(shop, source.label)
     return shop
 
 
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def _with_no_idle(shop: Instance, source: Source) -> Instance:
+    if source.hints.no_idle is None:
+        return shop
+    flagged = shop.with_no_idle(source.hints.no_idle)
+    for machine, time in enumerate(shop.relight):
+        if time is not None and not flagged.no_idle[machine]:
+            note_lost(shop, machine, source.label)
+    return flagged
+
+
+def _keys_apart(source: Source) -> tuple[dict[str, Any], Source]:
+    """The keywords that have the form of JSON's keys, and the source with just the others."""
+    hints = source.hints
+    keys = {"may_pause": hints.may_pause}
+    if not isinstance(hints.setups, bool):
+        keys["setups"] = hints.setups
+    if not isinstance(hints.waits, bool):
+        keys["waits"] = hints.waits
+    # A list is one of statements, unless what is no text shows that it has one entry a machine.
+    if isinstance(hints.hours, list) and None in hints.hours:
+        keys["hours"] = hints.hours
+    if isinstance(hints.relight, list) and not all(isinstance(one, str) for one in hints.relight):
+        keys["relight"] = hints.relight
+    return keys, replace(source, hints=hints.model_copy(update=dict.fromkeys(keys)))
+
+
+def pending_in_statements(shop: Instance, source: Source, place: Callable[[str], str]) -> Pending:
+    """What the source's options say that must wait. `place` is as for `with_statements`."""
+    hints = source.hints
+    names = shop.machine_names
+    return Pending(
+        stated_relighting(shop, hints.relight, place("relight")),
+        stated_periods(shop, hints.overtime, OVERTIME, place("overtime"), names, source),
+        stated_pausing(shop, hints.no_pause, place("no_pause")),
+    )
+
+
 def with_statements(shop: Instance, source: Source, place: Callable[[str], str]) -> Instance:
-    """The shop under the source's four options. `place` says where each of them was given."""
+    """The shop under hours, closures, changeovers and waits. `place` says where each was given."""
     names = shop.machine_names
     changeovers = _changeovers(shop, place("changeover"), source)
     waits = _waits(shop, place("wait"), source)
@@ -68,8 +114,8 @@ def with_statements(shop: Instance, source: Source, place: Callable[[str], str])
     _note_replaced(place("wait"), "waits", had_waits)
     shop = with_changeovers_and_waits(shop, changeovers, waits, source.label)
     hours = _hours(shop, source.hints.hours, place("hours"))
-    _note_replaced_hours(shop, hours, place("hours"))
-    closed = stated_closures(shop, source.hints.closed, place("closed"), names, source)
+    _note_doubtful_hours(shop, hours, place("hours"))
+    closed = stated_periods(shop, source.hints.closed, CLOSED, place("closed"), names, source)
     return rules.with_calendar(shop, hours, closed, source.label)
 
 
@@ -78,18 +124,34 @@ def _note_replaced(place: str, what: str, machines: list[str]) -> None:
         note(f"{place}: this replaces the {what} of {listing(machines)}, and does not add to them")
 
 
-def _note_replaced_hours(shop: Instance, hours: dict[int, str | None], place: str) -> None:
-    """Name the machines that lose some open time by their new hours."""
+def _note_doubtful_hours(shop: Instance, hours: dict[int, str | None], place: str) -> None:
+    """Hours may be meant as an addition if they take open time away, or have few days."""
     losing: dict[tuple[str, str], list[str]] = {}
+    seldom_open: dict[str, list[str]] = {}
     for machine, new in hours.items():
         old = shop.hours[machine] if shop.hours else None
         if old and new and shifts(f"{old}, {new}") != shifts(new):
             losing.setdefault((old, new), []).append(shop.machine_names[machine])
+        elif new and not old and _open_days(new) <= _FEW_DAYS:
+            seldom_open.setdefault(new, []).append(shop.machine_names[machine])
     for (old, new), names in losing.items():
         note(
             f"{place}: this replaces the hours of {listing(names)}; to add to them, give both, as "
-            f'in "{old}, {new}"'
+            f'in "{old}, {new}", or use --overtime for single dates'
         )
+    for new, names in seldom_open.items():
+        note(
+            f'{place}: "{new}" is the whole week of {listing(names)}; to add a shift, give the '
+            "usual week here, and the shift's date with --overtime"
+        )
+
+
+def _open_days(hours: str) -> int:
+    """On how many days of the week the machine is open at some time."""
+    days: set[int] = set()
+    for opens, closes in shifts(hours):
+        days.update(range(opens // DAY, (closes - 1) // DAY + 1))
+    return len(days)
 
 
 def _hours(shop: Instance, given: Any, flag: str) -> dict[int, str | None]:

@@ -1,17 +1,21 @@
 """The rules of a works as lists with one entry a machine: JSON's keys, and keywords like them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from noidle import InputError, Instance, Setups
-from noidle.toolkit import check_setups, counted, fields_of, leaves, mapped, unknown
+from noidle.toolkit import check_setups, counted, fields_of, leaves, mapped, names_like, unknown
 from noidle_files.cells.grid import Source
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works import rules
-from noidle_files.layouts.works.closures import stated_closures
+from noidle_files.layouts.works.draft import Pending
+from noidle_files.layouts.works.pausing import pausing_in
+from noidle_files.layouts.works.periods import CLOSED, OVERTIME, stated_periods
+from noidle_files.layouts.works.relighting import Relighting
 from noidle_files.layouts.works.ticks import exact_ticks
 
 _KEYS = ("setups", "waits", "hours", "closed")
+PENDING_KEYS = ("relight", "overtime", "may_pause")
 _KEYS_OF_SETUPS = ("kinds", "jobs", "times", "before")
 
 
@@ -26,8 +30,40 @@ def with_keys(
     waits = _waits(shop, data.get("waits"), names, source)
     shop = rules.with_times(shop, setups, waits, label)
     hours = _hours(shop, data.get("hours"), names, label)
-    closed = stated_closures(shop, data.get("closed"), f"{label}, closed", names, source)
+    closed = stated_periods(shop, data.get("closed"), CLOSED, f"{label}, closed", names, source)
     return rules.with_calendar(shop, hours, closed, label)
+
+
+def pending_in_keys(
+    shop: Instance, data: Mapping[str, Any], names: Sequence[str], source: Source
+) -> Pending:
+    """What the `PENDING_KEYS` say. `names` are as for `with_keys`."""
+    label = source.label
+
+    def cells(key: str) -> Iterator[tuple[int, str, str]]:
+        entries = _as_a_list(data.get(key), names, f"{label}, {key}")
+        for machine, entry in _by_machine(shop, key, entries, names, label).items():
+            yield machine, as_cell(entry), f"{label}, {key} of {shop.machine_names[machine]}"
+
+    place = f"{label}, overtime"
+    return Pending(
+        [Relighting(*cell, is_typed=False) for cell in cells("relight")],
+        stated_periods(shop, data.get("overtime"), OVERTIME, place, names, source),
+        [pausing_in(cell, machine, place) for machine, cell, place in cells("may_pause")],
+    )
+
+
+def _as_a_list(given: Any, names: Sequence[str], place: str) -> Any:
+    """An object by machine as a list with one entry a machine. All else stays as it is."""
+    if not isinstance(given, dict):
+        return given
+    entries = [None] * len(names)
+    for name, entry in given.items():
+        found = names_like(names, str(name))
+        if len(found) != 1:
+            raise InputError(f"{place}: {unknown('machine', str(name), names)}")
+        entries[found[0]] = entry
+    return entries
 
 
 def _setups(shop: Instance, given: Any, names: Sequence[str], source: Source) -> dict[int, Any]:

@@ -1,4 +1,4 @@
-"""The sheet Line: each machine's no-idle flag, hours, changeovers and wait."""
+"""The sheet Line: each machine's no-idle flag, hours, changeovers, wait, relighting and pausing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,13 +14,19 @@ from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.changeover_times import ChangeoverTimes, with_changeovers_and_waits
 from noidle_files.layouts.works.changeovers import read_changeovers
+from noidle_files.layouts.works.draft import Pending
 from noidle_files.layouts.works.job_columns import check_wait, note_upper_limit, times_by_job
 from noidle_files.layouts.works.orders import Orders
+from noidle_files.layouts.works.pausing import pausing_in
+from noidle_files.layouts.works.relighting import Relighting
 from noidle_files.layouts.works.sheets import Cell, SheetRows, Table
 from noidle_files.layouts.works.ticks import ticks_of
 from noidle_files.layouts.works.titles import Sheets, title_for_changeovers
 
-LINE = ("Machine", "No-idle", "Hours", "Changeover by", "Changeover", "Set up for", "Wait after")
+LINE = (
+    *("Machine", "No-idle", "Hours", "Changeover by", "Changeover", "Set up for", "Wait after"),
+    *("Relight", "May pause"),
+)
 
 
 def refuse_parallel_machines(line: Table) -> None:
@@ -65,6 +71,31 @@ def with_the_line(shop: Instance, line: Table, orders: Orders, sheets: Sheets) -
         shop = shop.with_no_idle([True] * shop.machines)
     shop = with_changeovers_and_waits(shop, changeovers, waits, source.label)
     return rules.with_calendar(shop, hours, [], source.label)
+
+
+def pending_in_line(shop: Instance, line: Table) -> Pending:
+    """The columns Relight and May pause."""
+    rows = _rows_by_machine(line)
+    column = line.column("Relight")
+    unit = unit_in(column.heading) if column else None
+    pending = Pending()
+    for machine, name in enumerate(shop.machine_names):
+        if name not in rows:
+            continue
+        time, place = rows[name]["Relight"]
+        if time:
+            pending.relighting.append(Relighting(machine, time, place, unit))
+        text, place = rows[name]["May pause"]
+        pending.pausing.append(pausing_in(text, machine, place))
+    _note_ticks_alone(line)
+    return pending
+
+
+def _note_ticks_alone(line: Table) -> None:
+    """Whoever ticks the machines that may pause means that the others may not."""
+    column = line.column("May pause")
+    if column and set(map(str.casefold, column.cells)) == {"x", ""}:
+        note(f"{column.head}: an empty cell means that work may pause too; if it may not, type no")
 
 
 def _rows_by_machine(line: Table) -> dict[str, dict[str, Cell]]:

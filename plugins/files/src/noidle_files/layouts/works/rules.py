@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from noidle import InputError, Instance
 from noidle.toolkit import (
@@ -21,15 +21,20 @@ from noidle_files.cells.numbers import CellError, plain
 from noidle_files.cells.shifts import read_hours
 from noidle_files.layouts.works.ticks import with_rules
 
-# Some machines, and a closure that they all have.
-MachinesClosed = tuple[list[int], Closure]
+
+class Period(NamedTuple):
+    """A closure or some overtime."""
+
+    span: Closure
+    machines: list[int] | None  # None if it names none
+    place: str
 
 
 def machines_named(shop: Instance, text: str, place: str) -> list[int]:
     """The machines in a list of names or numbers. An empty one means those that may idle."""
     names = split_list([text], shop.machine_names) if text else []
     if names:
-        return [_machine_called(shop, name, place) for name in names]
+        return [machine_called(shop, name, place) for name in names]
     may_idle = [machine for machine, is_no_idle in enumerate(shop.no_idle) if not is_no_idle]
     if not may_idle:
         raise InputError(
@@ -39,7 +44,7 @@ def machines_named(shop: Instance, text: str, place: str) -> list[int]:
     return may_idle
 
 
-def _machine_called(shop: Instance, name: str, place: str) -> int:
+def machine_called(shop: Instance, name: str, place: str) -> int:
     by_name = names_like(shop.machine_names, name)
     by_number = [machine for machine in range(shop.machines) if str(machine + 1) == name]
     found = by_name or by_number
@@ -71,19 +76,20 @@ def date_at(cell: str, near: dt.datetime | None, place: str, day_first: bool | N
 def needed_start(shop: Instance, place: str) -> dt.datetime:
     if shop.start is None:
         raise InputError(
-            f'{place}: hours and closures need a start, as in --start "2027-03-22 06:00"'
+            f'{place}: hours, closures and overtime need a start, as in --start "2027-03-22 06:00"'
         )
     return shop.start
 
 
 def with_calendar(
-    shop: Instance, hours: Mapping[int, str | None], closed: list[MachinesClosed], label: str
+    shop: Instance, hours: Mapping[int, str | None], closed: list[Period], label: str
 ) -> Instance:
     """The hours replace those machines' own, and the closures join theirs."""
     if not (hours or closed):
         return shop
     closures = [set(own) for own in shop.closed or [()] * shop.machines]
-    for machines, closure in closed:
+    for closure, named, place in closed:
+        machines = machines_named(shop, "", place) if named is None else named
         for machine in machines:
             closures[machine].add(closure)
             if len(closures[machine]) > MAX_CLOSURES:

@@ -30,7 +30,7 @@ SOLVING = (
     "warm_start",
 )
 # Each of these may stand in several rows, as its flag may be given several times.
-STATEMENTS = ("hours", "closed", "changeover", "wait")
+STATEMENTS = ("hours", "closed", "changeover", "wait", "relight", "overtime", "no_pause")
 _READING = (
     *("start", "unit", "first", "no_idle", "machines", "due", "release", "weight", "quantity"),
     *("day_first", "month_first", "decimal", "no_setups", *STATEMENTS),

@@ -13,6 +13,8 @@ from noidle_files.cells.numbers import NO_STORED_VALUE, plain
 
 # A header may stand under titles and remarks, but within so many rows.
 HEADER_WITHIN = 30
+# A heading with such a part is probably meant as that column.
+_BY_PART = {"relight": "Relight", "relit": "Relight", "paus": "May pause"}
 
 
 class Cell(NamedTuple):
@@ -102,8 +104,17 @@ class Table:
                 raise InputError(
                     f"{field.head}: unknown column {quote(field.heading)}; did you mean {near}?"
                 )
+            elif (meant := _meant(field.heading)) in missing:
+                note(
+                    f"{field.head}: {quote(field.heading)} is a column that plays no part; the one "
+                    f"that counts is called {meant}"
+                )
             else:
                 note(f"{field.head}: {quote(field.heading)} is a column that plays no part")
+
+
+def _meant(heading: str) -> str | None:
+    return next((name for part, name in _BY_PART.items() if part in _folded(heading)), None)
 
 
 def table_under(source: Source, rows: list[Row], name: str, quiet: bool = False) -> Table | None:

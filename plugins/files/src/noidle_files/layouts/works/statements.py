@@ -10,15 +10,16 @@ from noidle.toolkit import Hints
 _STATEMENT = re.compile(r"(.*)(?<!<)=(.*)", re.DOTALL)
 
 
-def statements(given: Any) -> Iterator[tuple[str, Any]]:
+def statements(given: Any, if_none: str = "always") -> Iterator[tuple[str, Any]]:
     """Pairs of a machine's name and what is said of it. The name is "" if none is given.
 
-    `given` is a text "MACHINE=TEXT", a list of such texts, or a dict by machine.
+    `given` is a text "MACHINE=TEXT", a list of such texts, or a dict by machine. In a dict, None
+    stands for `if_none`.
     """
     if isinstance(given, dict):
         for name, value in given.items():
             values = value if isinstance(value, list | tuple) else [value]
-            yield from ((str(name), "always" if one is None else one) for one in values)
+            yield from ((str(name), if_none if one is None else one) for one in values)
         return
     if given is None:
         return

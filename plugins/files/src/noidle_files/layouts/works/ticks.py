@@ -35,8 +35,8 @@ from noidle_files.cells.units import MILLISECONDS
 _MOST_DECIMALS = 9
 # The rules that are no times, named as in `Instance.rules`. Those of the calendar hold moments,
 # each of which must fall on a tick; see `_calendar_steps`.
-_OF_THE_CALENDAR = frozenset({"hours", "closed"})
-_REGARDLESS_OF_TICKS = frozenset({"mixed", "weights", "first", "previous"})
+_OF_THE_CALENDAR = frozenset({"hours", "closed", "overtime"})
+_REGARDLESS_OF_TICKS = frozenset({"mixed", "weights", "first", "previous", "may_pause"})
 
 
 def exact_ticks(
@@ -106,13 +106,13 @@ def _name(rule: Rule) -> str:
 
 
 def _calendar_steps(shop: Instance, rules: dict[str, Any]) -> set[Fraction]:
-    """The step in ticks on which all hours and closures fall, if the shop can have any."""
+    """The step in ticks on which all hours and dated periods fall, if the shop can have any."""
     tick = shop.unit.seconds
     if not (shop.start and tick):
         return set()
     hours = rules.get("hours", shop.hours)
-    closed = rules.get("closed", shop.closed)
-    return {calendar_step(shop.start, hours, closed) / tick}
+    dated = [*rules.get("closed", shop.closed), *rules.get("overtime", shop.overtime)]
+    return {calendar_step(shop.start, hours, dated) / tick}
 
 
 def fine_enough_for(

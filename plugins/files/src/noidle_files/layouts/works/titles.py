@@ -15,8 +15,11 @@ from noidle_files.layouts.works.sheets import HEADER_WITHIN, SheetRows, Table, n
 
 # The header by which the template's sheet of help is known.
 HELP = ("SheetRows or column", "What it holds")
-_SHEETS = ("Line", "Orders", "Products", "Closed", "Settings")
-_CLOSED = re.compile(r"closures?|(public |bank )?holidays?|downtimes?|shutdowns?", re.IGNORECASE)
+_SHEETS = ("Line", "Orders", "Products", "Closed", "Overtime", "Settings")
+_OTHER_TITLES = {
+    "Closed": r"closures?|(public |bank )?holidays?|downtimes?|shutdowns?",
+    "Overtime": r"overtime\b.*|(extra|additional|weekend|saturday) (hours|shifts?|work)",
+}
 _CHANGEOVERS = re.compile(r"change[- ]?overs?[-_: ]+(.+)", re.IGNORECASE)
 # Excel cuts a longer title short, and takes none of these signs in one.
 _LONGEST_TITLE = 31
@@ -134,7 +137,10 @@ class Sheets:
     def _how_to_use(self, title: str) -> str | None:
         """What would make a sheet count, if its title shows what it is meant for."""
         missing = [name for name in _SHEETS if not self.has(name)]
-        meant = "Closed" if _CLOSED.fullmatch(title.strip()) else nearest(title, missing)
+        meant = nearest(title, missing)
+        for name, pattern in _OTHER_TITLES.items():
+            if re.fullmatch(pattern, _folded(title)):
+                meant = name
         if meant in missing:
             return f"call it {meant}"
         if meant:

@@ -1,0 +1,132 @@
+"""Overtime, which goes into a shop once the machines' hours and closures are settled."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+
+from noidle import InputError, Instance
+from noidle.toolkit import (
+    MAX_CLOSURES,
+    Closure,
+    in_full,
+    listing,
+    note,
+    shifts,
+    since_monday,
+)
+from noidle_files.cells.grid import Source
+from noidle_files.layouts.works.restarting import counted_from
+from noidle_files.layouts.works.rules import Period
+from noidle_files.layouts.works.ticks import with_rules
+
+_WEEK = dt.timedelta(weeks=1)
+
+
+def with_overtime(
+    shop: Instance, periods: Sequence[Period], had_hours: Sequence[str | None], source: Source
+) -> Instance:
+    """`had_hours` are the machines' hours before the flags, which may have taken some away."""
+    if not periods:
+        return shop
+    if source.hints.previous is not None:
+        shop = _from_before(min(period.span[0] for period in periods), shop, source.label)
+    spans: list[set[Closure]] = [set() for _ in range(shop.machines)]
+    for period in periods:
+        _check_end(shop, period)
+        machines = _machines(shop, period, had_hours)
+        _note_no_effect(shop, period, machines)
+        for machine in machines:
+            spans[machine].add(period.span)
+            if len(spans[machine]) > MAX_CLOSURES:
+                raise InputError(
+                    f"{period.place}: {shop.machine_names[machine]} is over the limit of "
+                    f"{MAX_CLOSURES:,} periods of overtime"
+                )
+    return with_rules(shop, source.label, overtime=list(map(sorted, spans)))
+
+
+def _from_before(moment: dt.datetime, shop: Instance, label: str) -> Instance:
+    """The shop with a start that is not after this moment, and so can hold overtime from then.
+
+    The previous plan's start will replace it. Whole weeks need no finer ticks.
+    """
+    assert shop.start is not None
+    if shop.start <= moment:
+        return shop
+    return counted_from(shop, moment - (moment - shop.start) % _WEEK, label)
+
+
+def _check_end(shop: Instance, period: Period) -> None:
+    assert shop.start is not None
+    if period.span[1] <= shop.start:
+        raise InputError(
+            f"{period.place}: the overtime lies before the start, {in_full(shop.start)}; correct "
+            "its date, or delete it"
+        )
+
+
+def _machines(shop: Instance, period: Period, had_hours: Sequence[str | None]) -> list[int]:
+    """Those that get this overtime. Without a name, they are all that have hours."""
+    with_hours = [machine for machine, hours in enumerate(shop.hours) if hours]
+    if period.machines is None and with_hours:
+        return with_hours
+    if period.machines is None:
+        if not any(had_hours):
+            raise InputError(
+                f"{period.place}: overtime adds to weekly hours, but no machine has any; give "
+                "them hours, or leave the overtime out"
+            )
+        note(f"{period.place}: the overtime is left out, as --hours leaves no machine with hours")
+        return []
+    for machine in period.machines:
+        name = shop.machine_names[machine]
+        if machine in with_hours:
+            continue
+        if not (had_hours and had_hours[machine]):
+            raise InputError(
+                f"{period.place}: overtime adds to weekly hours, but {name} has none; give it "
+                "hours, or leave its overtime out"
+            )
+        note(f"{period.place}: the overtime is left out, as --hours keeps {name} always open")
+    return [machine for machine in period.machines if machine in with_hours]
+
+
+def _note_no_effect(shop: Instance, period: Period, machines: list[int]) -> None:
+    by_cause: dict[str, list[str]] = {}
+    for machine in machines:
+        if cause := _why_no_effect(shop, machine, period.span):
+            by_cause.setdefault(cause, []).append(shop.machine_names[machine])
+        elif period.machines is None:
+            return  # It is for whichever machines would otherwise be closed.
+    for cause, names in by_cause.items():
+        note(f"{period.place}: the overtime adds nothing for {listing(names)}, as {cause}")
+
+
+def _why_no_effect(shop: Instance, machine: int, span: Closure) -> str | None:
+    closures = shop.closed[machine] if shop.closed else ()
+    weekly = list(_shifts_around(span, shop.hours[machine]))
+    if _is_covered(span, closures):
+        return "it lies within a closure, and a closure wins"
+    if _is_covered(span, weekly):
+        return "it lies within the weekly hours"
+    if _is_covered(span, [*closures, *weekly]):
+        return "the weekly hours and a closure cover it, and a closure wins"
+    return None
+
+
+def _shifts_around(span: Closure, hours: str | None) -> Iterator[Closure]:
+    """The shifts in the weeks that the span touches."""
+    begins, ends = span
+    monday = begins - dt.timedelta(seconds=int(since_monday(begins)))
+    while monday < ends:
+        for opens, closes in shifts(hours):
+            yield monday + dt.timedelta(seconds=opens), monday + dt.timedelta(seconds=closes)
+        monday += _WEEK
+
+
+def _is_covered(span: Closure, others: Sequence[Closure]) -> bool:
+    reached, ends = span
+    for other_begins, other_ends in sorted(others):
+        if other_begins > reached:
+            break
+        reached = max(reached, other_ends)
+    return reached >= ends
