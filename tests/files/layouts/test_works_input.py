@@ -12,7 +12,9 @@ import noidle
 import truth
 from books import workbook
 from noidle import InputError
+from noidle.toolkit import changed
 from noidle_files.cells.shifts import read_hours
+from noidle_planner.template.workbook import write_template
 
 pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
 
@@ -268,13 +270,25 @@ def test_kinds_stay_kinds_and_too_many_are_refused(read):
         read(text, changeover="Press=5 by Order")
 
 
+def test_the_template_needs_its_relighting_and_its_overtime(read):
+    write_template(Path("template.xlsx"))
+    shop, notes = read(Path("template.xlsx").read_bytes())
+    assert (notes, shop.relight[3], shop.may_pause[0]) == ("", 24 * 60, False)
+
+    def tardiness(**without):
+        plan = noidle.Schedule.from_sequence(changed(shop, **without), [3, 2, 6, 5, 1, 4, 7, 8])
+        return plan.total_tardiness
+
+    assert tardiness() == 0 < min(tardiness(relight=()), tardiness(overtime=()))
+
+
 @pytest.mark.slow
 def test_the_template_solves_and_is_never_overwritten(cli):
     cli("template", "works.xlsx")
     content = Path("works.xlsx").read_bytes()
     assert "exists" in cli("template", "works.xlsx", code=2).stderr
     assert Path("works.xlsx").read_bytes() == content
-    assert openpyxl.load_workbook("works.xlsx")["Line"].data_validations.count == 2
+    assert openpyxl.load_workbook("works.xlsx")["Line"].data_validations.count == 3
     done = cli("solve", "works.xlsx", "--output", "plan.xlsx", "--gantt", "plan.html", "--price")
     assert "optimal" in done.stdout and "Changeovers" in done.stdout and "note" not in done.stderr
     assert "valid" in cli("check", "works.xlsx", "--schedule", "plan.xlsx").stdout

@@ -9,6 +9,8 @@ from noidle_files.toolkit import HELP, LINE
 
 _MACHINES = ("Press", "Dryer", "Glazing", "Kiln", "Packing")
 _MONDAY = dt.datetime(2027, 3, 8)
+_SATURDAY = dt.datetime(2027, 3, 13)
+_NEXT_MONDAY = dt.date(2027, 3, 15)
 _SHIFTS = "Mon-Fri 06:00-22:00"
 _WIDEST_COLUMN = 90
 _HELP = {
@@ -25,6 +27,10 @@ _HELP = {
     "Set up for": "What the machine starts with. If empty, its first order needs no changeover.",
     "Wait after": "How long an order cools, dries or travels after the machine: a time, or a "
     "column.",
+    "Relight": "A no-idle machine may go out between two orders if it then stays out for at least "
+    "this long. If empty, it is lit once for all orders.",
+    "May pause": "no for a machine that must end each order in the shift in which it begins it. "
+    "Empty means yes.",
     "Orders": "One order a row. A Due day without a time means the end of that day. Weight says "
     "how much its lateness counts, and Release when it can start. Other columns go on to the plan.",
     "Products": "The time of one piece on each machine. An order can have its own whole times "
@@ -33,35 +39,37 @@ _HELP = {
     "* stands for any other colour.",
     "Closed": "Holidays and repairs. Without a machine, it is for all that may stand. A day "
     "without a time is closed to its end.",
+    "Overtime": "Extra shifts on single dates. Without a machine, it is for all that have hours. "
+    "A closure wins over it.",
     "Settings": "When the line starts, and what to minimise. Options of the command win over "
     "these.",
 }
-# Product, colour, pieces, the days from Monday to its due date, and its weight.
+# Product, colour, pieces, the days from Monday to its due date, its weight, and its release.
 _ORDERS = (
-    ("Plate", "White", 900, 3, 1),
-    ("Mug", "Cobalt", 700, 2, 2),
-    ("Bowl", "Sand", 400, 1, 3),
-    ("Plate", "Cobalt", 800, 4, 1),
-    ("Bowl", "White", 500, 3, 1),
-    ("Mug", "White", 900, 3, 1),
-    ("Plate", "Sand", 600, 2, 2),
-    ("Bowl", "Cobalt", 700, 4, 1),
+    ("Plate", "White", 1600, 4, 1, None),
+    ("Mug", "Cobalt", 1200, 3, 2, None),
+    ("Bowl", "Sand", 600, 2, 3, None),
+    ("Plate", "Cobalt", 1500, 5, 1, None),
+    ("Bowl", "White", 1000, 4, 1, None),
+    ("Mug", "White", 1200, 3, 1, None),
+    ("Plate", "Sand", 600, 8, 2, _NEXT_MONDAY),
+    ("Bowl", "Cobalt", 700, 9, 1, _NEXT_MONDAY),
 )
 
 
 def _sheets() -> dict[str, list[Any]]:
     orders = []
-    for number, (product, colour, pieces, due_day, weight) in enumerate(_ORDERS, 101):
+    for number, (product, colour, pieces, due_day, weight, release) in enumerate(_ORDERS, 101):
         due = _MONDAY.date() + dt.timedelta(days=due_day)
-        orders.append((f"SO-{number}", product, colour, pieces, due, weight))
+        orders.append((f"SO-{number}", product, colour, pieces, due, weight, release))
     return {
         "Read me": [HELP, *_HELP.items()],
         "Line": [
             LINE,
-            ("Press", "no", _SHIFTS, "Product", "25 min", "Plate"),
+            ("Press", "no", _SHIFTS, "Product", "25 min", "Plate", None, None, "no"),
             ("Dryer", "no"),
             ("Glazing", "no", _SHIFTS, "Colour", None, "White"),
-            ("Kiln", "yes", None, None, None, None, "3 h"),
+            ("Kiln", "yes", None, None, None, None, "3 h", "24 h"),
             ("Packing", "no", "Mon-Fri 07:00-12:00, Mon-Fri 12:30-20:00"),
         ],
         "Orders": [
@@ -84,6 +92,10 @@ def _sheets() -> dict[str, list[Any]]:
             ("From", "To", "Machine"),
             (_MONDAY.replace(hour=12), _MONDAY.replace(hour=13), "Press"),
         ],
+        "Overtime": [
+            ("From", "To", "Machine"),
+            (_SATURDAY.replace(hour=7), _SATURDAY.replace(hour=13), "Packing"),
+        ],
         "Settings": [
             ("Setting", "Value"),
             ("Start", _MONDAY.replace(hour=6)),
@@ -102,9 +114,11 @@ def write_template(path: Path) -> None:
         _fill(book.create_sheet(title), rows)
     _offer(book["Line"], "B2:B100", '"yes,no"')
     _offer(book["Line"], "D2:D100", "Orders!$A$1:$Z$1")
+    _offer(book["Line"], "I2:I100", '"yes,no"')
     _offer(book["Orders"], "B2:B2000", "Products!$A$2:$A$500")
     _offer(book["Orders"], "C2:C2000", "'Changeovers Glazing'!$A$2:$A$100")
     _offer(book["Closed"], "C2:C500", "Line!$A$2:$A$100")
+    _offer(book["Overtime"], "C2:C500", "Line!$A$2:$A$100")
     _offer(book["Settings"], "B3", f'"{",".join(GOALS)}"')
     with replacing(path) as draft:
         book.save(draft)
