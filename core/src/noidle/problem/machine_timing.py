@@ -146,6 +146,8 @@ class MachineTiming:
 
     def starts(self, ends: Ticks, lengths: Ticks) -> Ticks:
         """When tasks of these lengths must start, to be done at these ends."""
+        if not self._has_calendar:
+            return ends - lengths
         clock = self.clock
         starts = clock.tick_at(clock.open_time_by(ends) - lengths, resumes=True)
         return np.where(lengths > 0, starts, ends)

@@ -28,7 +28,7 @@ def earliest_times(
     for machine, (timing, waits) in enumerate(_line(instance)):
         jobs, past = timing.jobs_to_come(queues[machine]), timing.past
         relit = [job for own, job in stops if own == machine]
-        places = np.flatnonzero(np.isin(jobs, relit)).tolist()
+        places = np.flatnonzero(np.isin(jobs, relit)).tolist() if relit else []
         ends[machine] = _ends_by_job(timing, jobs, timing.ends(jobs, ready[jobs], places))
         starts[machine] = timing.starts(ends[machine], timing.times)
         starts[machine, past.begun] = [start for start in past.starts if start is not None]
