@@ -61,7 +61,7 @@ def test_the_workbook(plan):
         ),
     ]
     kiln = list(book["Kiln"].values)
-    assert [row[0] for row in kiln] == ["position", "Mon 2027-03-22", 1, "Tue 2027-03-23", 2]
+    assert [row[0] for row in kiln[:5]] == ["position", "Mon 2027-03-22", 1, "Tue 2027-03-23", 2]
     assert kiln[4][2:] == (
         at(2027, 3, 23, 4),
         at(2027, 3, 23, 9, 30),
@@ -180,7 +180,7 @@ def works(read):
 def test_a_run_list_has_what_the_floor_needs(works):
     noidle.write(works, "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    header, _, _, second, day, _ = book["Press"].values
+    header, _, _, second, day, *_ = book["Press"].values
     assert (header[5:], day[0]) == (
         ("set up from", "changeover", "Product", "Pieces"),
         "Tue 2027-03-09",
@@ -240,7 +240,7 @@ PROBE = """<script>(async () => {
   chart.dispatchEvent(new PointerEvent("pointermove", at));
   seen.tip = tip.hidden ? null : tip.textContent;
   byId("zoom-in").click();
-  seen.zoomed = (to - from) / horizon;
+  seen.zoomed = (to - from) / plan.length;
   search.value = WANTED;
   search.dispatchEvent(new Event("input"));
   seen.found = rows.filter((row) => !row.hidden).map((row) => row.cells[1].textContent);

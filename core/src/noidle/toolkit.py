@@ -30,7 +30,8 @@ from noidle.plugins.formats import Format, Handout, Readable, ShopWriter
 from noidle.plugins.hints import ONCE_READ, Hints, Rows
 from noidle.plugins.summary import SummaryLine
 from noidle.problem.audit import Audit, audit_schedule
-from noidle.problem.calendar import clock_time, in_full, moment, ticks_at
+from noidle.problem.calendar import WallClock, clock_time, in_full, moment, ticks_at
+from noidle.problem.display import marked_if_weighted
 from noidle.problem.hours import (
     DAY,
     WEEK,
@@ -141,6 +142,7 @@ __all__ = [
     "Unit",
     "Value",
     "Violation",
+    "WallClock",
     "WorkingTime",
     "all_values",
     "audit_schedule",
@@ -177,6 +179,7 @@ __all__ = [
     "limit_for",
     "listing",
     "mapped",
+    "marked_if_weighted",
     "moment",
     "name_of",
     "names_like",

@@ -9,6 +9,7 @@ from noidle.output.machine_names import no_idle_in_words
 from noidle.output.terminal import print_summary
 from noidle.plugins.registry import default_hooks
 from noidle.plugins.summary import SummaryLine
+from noidle.problem.display import marked_if_weighted
 from noidle.problem.instance import Instance
 from noidle.problem.result import Result, Status, spelled
 from noidle.problem.timetable import Timetable
@@ -69,6 +70,7 @@ def result_lines(instance: Instance, result: Result) -> list[SummaryLine]:
     ]
     if result.value is not None:
         value = spelled_length(instance, result.unit.ticks(result.value), result.unit)
+        value = marked_if_weighted(value, instance, result.objective)
         lines.append(SummaryLine("Value", value, "bold"))
     if result.value is not None or result.bound is not None:
         lines.append(SummaryLine("Bound", spelled(result, result.bound) + _gap_remark(result.gap)))

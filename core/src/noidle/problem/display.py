@@ -1,15 +1,23 @@
-"""Small tables for notebooks."""
+"""Small tables for notebooks, and the wording that they share with other outputs."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from noidle.problem.calendar import in_full, moment
+from noidle.problem.calendar import WallClock
 from noidle.problem.instance import Instance, Ticks
+from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import job_ends, lateness
 
 # Of a long sequence, so many first and last jobs are shown.
 _FIRST = 15
 _LAST = 5
+
+
+def marked_if_weighted(value: str, instance: Instance, objective: Goal) -> str:
+    """A weighted tardiness looks like a delay, but no order need be late by so much."""
+    if isinstance(objective, Tardiness) and instance.weights:
+        return f"{value}, weighted"
+    return value
 
 
 def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
@@ -20,11 +28,12 @@ def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
 def orders_html(instance: Instance, sequence: Sequence[int], starts: Ticks, ends: Ticks) -> str:
     end_of = job_ends(instance, ends)
     late = lateness(instance, ends)
+    wall_clock = WallClock(instance)
 
     def when(ticks: int | None) -> str:
         if ticks is None:
             return ""
-        return in_full(moment(instance, ticks)) if instance.start else instance.unit.text(ticks)
+        return wall_clock.in_full(ticks) if instance.start else instance.unit.text(ticks)
 
     def row(position: int) -> list[str]:
         job = sequence[position]

@@ -3,6 +3,7 @@
 LATE = "#c1121f"
 SETUP = "#3d3d3d"
 CLOSED = "#e6e6e6"
+OUTLINE = "#333333"
 _FOR_JOBS = (
     *("#8ecae6", "#ffb703", "#95d5b2", "#f4978e", "#cdb4db", "#e9d8a6"),
     *("#76c7c0", "#fcbf9b", "#a5b4fc", "#c7e27a", "#f7b2d9", "#c9ada7"),

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle.toolkit import Ticks, Timetable, clock_of, job_ends
+from noidle.toolkit import Ticks, Timetable, clock_of
+from noidle_planner.plan.span import span_of
 
 # The columns of an array of spans.
 MACHINE, POSITION, START, END = range(4)
@@ -22,7 +23,7 @@ class Bars(NamedTuple):
 
 def bars_of(timetable: Timetable) -> Bars:
     instance = timetable.instance
-    plan_end = max(job_ends(instance, timetable.ends))
+    span = span_of(timetable)
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
     by_machine = []
     for machine in range(instance.machines):
@@ -32,20 +33,20 @@ def bars_of(timetable: Timetable) -> Bars:
         clock = clock_of(instance, machine)
         open_periods = instance.open_periods(machine)
         opens, closes = open_periods
-        closed_periods = np.array([np.append(0, closes[:-1]), opens]).clip(0, plan_end)
+        closed_periods = np.array([np.append(0, closes[:-1]), opens]).clip(0, span.end)
 
         # What has begun may have been worked in closed hours. It is then drawn in one piece.
-        is_overtime = clock.open_time_by(ends) - clock.open_time_by(starts) < durations
-        overtime = np.array([np.arange(instance.jobs), starts, ends]).T[is_overtime]
-        regular_ends = np.where(is_overtime, starts, ends)
+        is_out_of_hours = clock.open_time_by(ends) - clock.open_time_by(starts) < durations
+        out_of_hours = np.array([np.arange(instance.jobs), starts, ends]).T[is_out_of_hours]
+        regular_ends = np.where(is_out_of_hours, starts, ends)
         setup_ends = np.minimum(clock.tick_at(clock.open_time_by(setup_starts) + setups), starts)
         queue = np.argsort(starts, kind="stable")
         own = Bars(
-            work=np.vstack([_within(starts, regular_ends, open_periods), overtime]),
+            work=np.vstack([_within(starts, regular_ends, open_periods), out_of_hours]),
             pauses=_within(starts, regular_ends, closed_periods),
             setups=_within(setup_starts, setup_ends, open_periods),
             idle=_within(ends[queue[:-1]], setup_starts[queue[1:]], open_periods),
-            closed=_within(np.array([0]), np.array([plan_end]), closed_periods),
+            closed=_within(np.array([span.begin]), np.array([span.end]), closed_periods),
         )
         by_machine.append([np.insert(spans, MACHINE, machine, axis=1) for spans in own])
     return Bars(*map(np.vstack, zip(*by_machine, strict=True)))

@@ -3,21 +3,23 @@
 import math
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rich.cells import cell_len
 
 from noidle import Instance, Schedule
 from noidle.toolkit import Ticks, Timetable, figure_style, new_figure, save_figure, unit_name_of
-from noidle_planner.colours import CLOSED, LATE, SETUP, job_colour
+from noidle_planner.colours import CLOSED, LATE, OUTLINE, SETUP, job_colour
 from noidle_planner.handouts.bars import POSITION, Bars, bars_of
+from noidle_planner.handouts.legends import Entry, Legend, draw_legends, height_of
 from noidle_planner.handouts.looks import bar_labels, colour_groups
-from noidle_planner.handouts.time_axis import round_marks
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
-from noidle_planner.words.lengths import in_words
+from noidle_planner.plan.span import Span, span_of
+from noidle_planner.words.lengths import in_words, working_time
 from noidle_planner.words.orders import headline
+from noidle_planner.words.time_axis import round_marks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
 
 _HALF_BAR = 0.34  # of the distance between two machines
 _IDLE = "#8a8a8a"
-_OUTLINE = "#333333"
 _LETTER_WIDTH = 0.068  # inches, at size 8
 _UPRIGHT_LABEL_WIDTH = 0.075  # inches, at size 6
 _LONGEST_NAME = 30
@@ -37,12 +38,6 @@ _MOST_LABELLED_OPERATIONS = 3000
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False}
 
 
-class _LegendEntry(NamedTuple):
-    swatch: str | None
-    text: str
-    ink: str = "black"
-
-
 def write_gantt(schedule: Schedule, path: Path) -> None:
     save_figure(draw_gantt(schedule), path)
 
@@ -51,37 +46,43 @@ def draw_gantt(schedule: Schedule) -> "Figure":
     instance = schedule.instance
     timetable = Timetable.of(schedule)
     orders = orders_of(timetable)
+    span = span_of(timetable)
     bars = bars_of(timetable)
-    colours, legend = _colours_and_their_legend(instance, orders)
-    legend += _legend_of_orders(instance, orders, colours)
+    late_work = _late_work(bars, orders)
+    colours, colour_key = _colours_and_their_key(instance, orders)
+    legends = _legends(instance, orders, colours, colour_key + _key_to_spans(bars, late_work))
+    legends = [legend for legend in legends if legend.entries]
     width = min(9 + instance.jobs / 7, 22)
-    height = min(1.5 + 0.6 * instance.machines, 18) + 0.2 * math.ceil(len(legend) / 4)
-    end = max(1, *(order.end for order in orders))
+    height = min(1.5 + 0.6 * instance.machines, 18) + height_of(legends, width)
     with figure_style():
         figure = new_figure(width, height)
         axes = figure.add_subplot()
         _draw_work(axes, bars, colours)
-        legend += _draw_other_spans(axes, bars, orders)
+        _draw_other_spans(axes, bars, late_work)
         if instance.past:
-            _draw_now(axes, instance.past[0].now)
+            _draw_now(axes, instance.past[0].now, span)
         _draw_machine_axis(axes, timetable)
-        _draw_time_axis(axes, instance, end, int(width))
-        _draw_title(axes, instance, orders, int(width))
+        _draw_time_axis(axes, instance, span, int(width))
+        _draw_title(axes, instance, orders, span, int(width))
         if instance.jobs * instance.machines <= _MOST_LABELLED_OPERATIONS:
-            _label_bars(axes, instance, bar_labels(orders), bars, (width - 1.5) / end)
-        if legend:
-            _draw_legend(figure, legend)
+            _label_bars(axes, instance, bar_labels(orders), bars, (width - 1.5) / span.length)
+        draw_legends(figure, legends)
     return figure
 
 
-def _colours_and_their_legend(
+def _late_work(bars: Bars, orders: list[Order]) -> Ticks:
+    is_late = np.array([order.late > 0 for order in orders])
+    return np.asarray(bars.work[is_late[bars.work[:, POSITION]]])
+
+
+def _colours_and_their_key(
     instance: Instance, orders: list[Order]
-) -> tuple[list[str], list[_LegendEntry]]:
+) -> tuple[list[str], list[Entry]]:
     """The colours are by position."""
     groups, group_names = colour_groups(instance)
     if group_names:
         return [job_colour(groups[order.job]) for order in orders], [
-            _LegendEntry(job_colour(group), _short(name, _LONGEST_NAME))
+            Entry(job_colour(group), _short(name, _LONGEST_NAME))
             for group, name in enumerate(group_names)
         ]
     if instance.jobs <= _MOST_JOBS_IN_OWN_COLOURS:
@@ -89,29 +90,48 @@ def _colours_and_their_legend(
     # With hundreds of jobs single bars blur, so runs of jobs share a colour.
     run = 10 ** int(math.log10(instance.jobs / 12))
     colours = [job_colour(position // run) for position in range(instance.jobs)]
-    return colours, [_LegendEntry(job_colour(0), f"the colour changes every {run} jobs")]
+    return colours, [Entry(job_colour(0), f"the colour changes every {run} jobs")]
 
 
-def _legend_of_orders(
-    instance: Instance, orders: list[Order], colours: list[str]
-) -> list[_LegendEntry]:
-    """Where colours stand for groups, only the late orders and those labelled by position."""
-    if instance.jobs > _MOST_JOBS_IN_LEGEND:
-        return []
+def _key_to_spans(bars: Bars, late_work: Ticks) -> list[Entry]:
+    kinds = (
+        (bars.closed, Entry(CLOSED, "closed")),
+        (bars.setups, Entry(SETUP, "changeover")),
+        (bars.idle, Entry(_IDLE, "idle")),
+        (late_work, Entry(LATE, "late")),
+    )
+    return [entry for spans, entry in kinds if len(spans)]
+
+
+def _legends(
+    instance: Instance, orders: list[Order], colours: list[str], key: list[Entry]
+) -> list[Legend]:
+    """Orders join the key if the colours are their own. Otherwise they stand apart from it."""
     _, group_names = colour_groups(instance)
-    entries = []
-    for order, label, colour in zip(orders, bar_labels(orders), colours, strict=True):
-        label_is_position = label == str(order.position) and label != order.name
-        if group_names and not label_is_position and not order.late:
-            continue
-        text = _short(order.name, _LONGEST_NAME)
-        if label_is_position:
-            text = f"{label}  {text}"
-        if order.late:
-            text += f" ({in_words(instance, order.late)} late)"
-        swatch = None if group_names else colour
-        entries.append(_LegendEntry(swatch, text, LATE if order.late else "black"))
-    return entries
+    labels = bar_labels(orders)
+    if instance.jobs > _MOST_JOBS_IN_LEGEND:
+        return [Legend("", key)]
+    entries = [_entry_of(instance, *named) for named in zip(orders, labels, strict=True)]
+    if not group_names:
+        coloured = zip(entries, colours, strict=True)
+        return [Legend("", [entry._replace(swatch=colour) for entry, colour in coloured] + key)]
+    if any(map(_is_a_position, labels, orders)):
+        return [Legend("", key), Legend("Orders", entries)]
+    late = [entry for entry, order in zip(entries, orders, strict=True) if order.late]
+    return [Legend("", key), Legend("Late orders", late)]
+
+
+def _entry_of(instance: Instance, order: Order, label: str) -> Entry:
+    text = _short(order.name, _LONGEST_NAME)
+    if _is_a_position(label, order):
+        text = f"{label}  {text}"
+    if order.late:
+        return Entry(None, f"{text} ({in_words(instance, order.late)} late)", LATE)
+    return Entry(None, text)
+
+
+def _is_a_position(label: str, order: Order) -> bool:
+    return label == str(order.position) and label != order.name
 
 
 def _draw_spans(
@@ -132,7 +152,7 @@ def _draw_spans(
 def _draw_work(axes: "Axes", bars: Bars, colours: list[str]) -> None:
     outline: dict[str, Any]
     if len(colours) <= 60:
-        outline = {"edgecolors": _OUTLINE, "linewidths": 0.5}
+        outline = {"edgecolors": OUTLINE, "linewidths": 0.5}
     elif len(colours) <= 1000:
         outline = {"edgecolors": "white", "linewidths": 0.15}
     else:
@@ -143,26 +163,16 @@ def _draw_work(axes: "Axes", bars: Bars, colours: list[str]) -> None:
     _draw_spans(axes, bars.pauses, 0.05, of_pauses, **outline)
 
 
-def _draw_other_spans(axes: "Axes", bars: Bars, orders: list[Order]) -> list[_LegendEntry]:
-    """Returns the legend's entries for what it has drawn."""
-    is_late = np.array([order.late > 0 for order in orders])
-    late_work = bars.work[is_late[bars.work[:, POSITION]]]
+def _draw_other_spans(axes: "Axes", bars: Bars, late_work: Ticks) -> None:
     _draw_spans(axes, bars.closed, 0.5, CLOSED, zorder=0.4)
     _draw_spans(axes, bars.setups, _HALF_BAR, SETUP)
     _draw_spans(axes, bars.idle, 0.04, _IDLE)
     # A stripe under each bar, which shows in grey too.
     _draw_spans(axes, late_work, 0.05, LATE, shift=_HALF_BAR + 0.06)
-    drawn = (
-        (bars.closed, _LegendEntry(CLOSED, "closed")),
-        (bars.setups, _LegendEntry(SETUP, "changeover")),
-        (bars.idle, _LegendEntry(_IDLE, "idle")),
-        (late_work, _LegendEntry(LATE, "late")),
-    )
-    return [entry for spans, entry in drawn if len(spans)]
 
 
-def _draw_now(axes: "Axes", now: int) -> None:
-    axes.axvspan(0, now, color="white", alpha=0.55, linewidth=0, zorder=4)
+def _draw_now(axes: "Axes", now: int, span: Span) -> None:
+    axes.axvspan(span.begin, now, color="white", alpha=0.55, linewidth=0, zorder=4)
     axes.axvline(now, color="black", linewidth=1.2, zorder=5)
     axes.annotate("now", (now, -0.6), (3, -1), textcoords="offset points", va="top", size=7)
 
@@ -174,7 +184,7 @@ def _draw_machine_axis(axes: "Axes", timetable: Timetable) -> None:
     for totals, is_no_idle in zip(machine_totals(timetable), instance.no_idle, strict=True):
         label = _short(totals.name, 24)
         if instance.mixed:
-            remark = "no-idle" if is_no_idle else f"idle {in_words(instance, totals.idle)}"
+            remark = "no-idle" if is_no_idle else f"idle {working_time(instance, totals.idle)}"
             label += f"{separator}({remark})"
         labels.append(label)
     shown = range(0, instance.machines, math.ceil(instance.machines / _MOST_MACHINE_LABELS))
@@ -185,9 +195,9 @@ def _draw_machine_axis(axes: "Axes", timetable: Timetable) -> None:
     axes.set_ylim(instance.machines - 0.5, -0.6)
 
 
-def _draw_time_axis(axes: "Axes", instance: Instance, end: int, inches: int) -> None:
-    axes.set_xlim(0, end * 1.005)
-    marks = round_marks(instance, end, most=inches)
+def _draw_time_axis(axes: "Axes", instance: Instance, span: Span, inches: int) -> None:
+    axes.set_xlim(span.begin, span.begin + span.length * 1.005)
+    marks = round_marks(instance, span, most=inches)
     axes.set_xticks([float(ticks) for ticks in marks], list(marks.values()))
     if instance.start is None:
         unit = instance.unit.clock or unit_name_of(instance)
@@ -195,8 +205,10 @@ def _draw_time_axis(axes: "Axes", instance: Instance, end: int, inches: int) -> 
     axes.grid(axis="x", color="#d4d4d4")
 
 
-def _draw_title(axes: "Axes", instance: Instance, orders: list[Order], inches: int) -> None:
-    title = f"{_short(instance.name, 40)}: {headline(instance, orders)}"
+def _draw_title(
+    axes: "Axes", instance: Instance, orders: list[Order], span: Span, inches: int
+) -> None:
+    title = f"{_short(instance.name, 40)}: {headline(instance, orders, span)}"
     if not instance.mixed:
         title += "; all machines no-idle"
     axes.set_title(textwrap.fill(title, 11 * inches - 10), loc="left")
@@ -245,25 +257,6 @@ def _longest_pieces(bars: Bars) -> dict[tuple[int, int], tuple[int, int]]:
         if end - start >= other_end - other_start:
             longest[machine, position] = start, end
     return longest
-
-
-def _draw_legend(figure: "Figure", entries: list[_LegendEntry]) -> None:
-    from matplotlib.patches import Patch
-
-    longest = max(len(entry.text) for entry in entries)
-    columns = min(len(entries), int(figure.get_figwidth() / (0.6 + 0.066 * longest)))
-    # matplotlib fills a legend by columns, and the sequence should read by rows.
-    entries = [entry for column in range(columns) for entry in entries[column::columns]]
-    handles = [
-        Patch(facecolor=swatch or "none", edgecolor=_OUTLINE, linewidth=0.5 if swatch else 0)
-        for swatch, _, _ in entries
-    ]
-    legend = figure.legend(
-        handles, ["job"] * len(handles), loc="outside lower center", ncols=columns, frameon=False
-    )
-    # Set afterwards, as matplotlib hides labels that start with an underscore.
-    for text, entry in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=entry.text, color=entry.ink)
 
 
 def _short(name: str, most: int) -> str:

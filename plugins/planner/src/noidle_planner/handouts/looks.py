@@ -1,11 +1,12 @@
 """How handouts label and colour the orders, and which of the book's columns they show."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from noidle import Instance
 from noidle.toolkit import origin_of
-from noidle_files.toolkit import mentions, plain, words
+from noidle_files.toolkit import mentions, plain, tidy, words
 from noidle_planner.plan.changes import changes
 from noidle_planner.plan.orders import Order
 
@@ -17,6 +18,12 @@ _PRODUCT_WORDS = {
 _KIND_WORDS = {
     *("colour", "color", "kind", "family", "type"),
     *("category", "farbe", "glaze", "material"),
+}
+_COMMENT_WORDS = {
+    *("comment", "comments", "remark", "remarks", "note", "notes", "memo"),
+    *("instruction", "instructions", "comentario", "comentarios", "nota", "notas"),
+    *("observaciones", "bemerkung", "bemerkungen", "kommentar", "hinweis", "notiz"),
+    *("commentaire", "commentaires", "remarque", "remarques"),
 }
 # What the readers call the kind of jobs that have none.
 _UNNAMED_KIND = re.compile(r"any( \(\d+\))?")
@@ -62,24 +69,39 @@ def colour_groups(instance: Instance) -> tuple[list[int], list[str]]:
 
     Both are empty if no column of the book, and no changeover, sorts the jobs into a few.
     """
-    columns = origin_of(instance).columns
+    columns = [column for column in origin_of(instance).columns if not _names_a_comment(column[0])]
     products = [cells for heading, cells in columns if _names_a_product(heading)]
     changeover_kinds = [setups.jobs for setups in instance.setups if setups]
     other_kinds = [cells for heading, cells in columns if _names_a_kind(heading)]
     for cells in (*products, *changeover_kinds, *other_kinds):
-        names = sorted({plain(cell) for cell in cells})
+        groups, names = _grouped(cells)
         if 1 < len(names) <= min(_MOST_COLOUR_GROUPS, instance.jobs - 1):
-            return [names.index(plain(cell)) for cell in cells], [name or "none" for name in names]
+            return groups, names
     return [], []
 
 
+def _grouped(cells: Sequence[str]) -> tuple[list[int], list[str]]:
+    """Letter case and spaces make no difference. A group is named as it is most often spelled."""
+    spellings = [tidy(plain(cell)) for cell in cells]
+    names: dict[str, str] = {}
+    for spelling, _ in Counter(spellings).most_common():
+        names.setdefault(spelling.casefold(), spelling or "none")
+    numbers = {key: number for number, key in enumerate(sorted(names))}
+    return [numbers[spelling.casefold()] for spelling in spellings], [names[key] for key in numbers]
+
+
 def columns_for_the_floor(instance: Instance) -> list[tuple[str, Sequence[str]]]:
-    """The book's columns that a run list shows. Weights are for the planner alone."""
-    columns = list(origin_of(instance).columns)
+    """The book's columns that a run list shows: a few, and then all comments.
+
+    Weights are for the planner alone.
+    """
+    carried = origin_of(instance).columns
+    comments = [(heading, cells) for heading, cells in carried if _names_a_comment(heading)]
+    columns = [(heading, cells) for heading, cells in carried if not _names_a_comment(heading)]
     if instance.weights:
         columns = [(heading, cells) for heading, cells in columns if words(heading) != ("weight",)]
     columns.sort(key=lambda column: _rank_on_the_floor(column[0]))
-    return columns[:_MOST_FLOOR_COLUMNS]
+    return columns[:_MOST_FLOOR_COLUMNS] + comments
 
 
 def _rank_on_the_floor(heading: str) -> int:
@@ -98,6 +120,10 @@ def _names_a_product(heading: str) -> bool:
 
 def _names_a_kind(heading: str) -> bool:
     return not _KIND_WORDS.isdisjoint(words(heading))
+
+
+def _names_a_comment(heading: str) -> bool:
+    return not _COMMENT_WORDS.isdisjoint(words(heading))
 
 
 def changeover_names(instance: Instance, machine: int, jobs: Sequence[int]) -> list[str]:

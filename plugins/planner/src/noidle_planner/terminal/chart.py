@@ -6,9 +6,12 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from noidle import Instance
 from noidle.toolkit import Ticks, Timetable, clock_of, out, shown_names
 from noidle_planner.colours import job_colour
+from noidle_planner.plan.span import Span
 from noidle_planner.words.dates import BriefTimes
+from noidle_planner.words.time_axis import midnights
 
 _LONGEST_NAME = 16
 _NARROWEST_CHART = 10
@@ -19,14 +22,13 @@ _SETUP = -3
 _CLOSED = -4
 
 
-def print_chart(timetable: Timetable) -> None:
+def print_chart(timetable: Timetable, span: Span) -> None:
     instance = timetable.instance
     marks_no_idle = instance.mixed and any(instance.no_idle)
     labels = _labels(timetable, marks_no_idle)
     label_width = cell_len(labels[0])
     width = max(out.width - label_width - 1, _NARROWEST_CHART)
-    end = int(timetable.ends.max())
-    instants = ((np.arange(width) + 0.5) * end / width).astype(np.int64)
+    instants = span.begin + ((np.arange(width) + 0.5) * span.length / width).astype(np.int64)
     setup_starts, _ = timetable.setups()
 
     seen: set[int] = set()
@@ -35,10 +37,8 @@ def print_chart(timetable: Timetable) -> None:
         seen.update(states)
         out.print(Text(label) + _bars(timetable, states), no_wrap=True, crop=False)
 
-    brief = BriefTimes(instance, end)
-    origin = brief.time(0) if instance.start else "0"
-    axis = origin + brief.time(end).rjust(width - len(origin))
-    out.print(" " * label_width + axis, style="dim", soft_wrap=True)
+    for line in _time_axis(instance, span, width):
+        out.print(" " * label_width + line, style="dim", soft_wrap=True)
 
     legend = []
     if marks_no_idle:
@@ -51,6 +51,25 @@ def print_chart(timetable: Timetable) -> None:
         legend.append(f"{_sign(_CLOSED)} closed")
     if legend:
         out.print("   ".join(legend), style="dim")
+
+
+def _time_axis(instance: Instance, span: Span, width: int) -> list[str]:
+    """A ruler of the days if there are several, and a line with the first and the last time."""
+    brief = BriefTimes(instance, span)
+    begin = brief.time(span.begin) if instance.start else "0"
+    ends = begin + brief.time(span.end).rjust(width - len(begin))
+    if instance.start is None:
+        return [ends]
+    mark_width = len(f"|{brief.day(instance.start)} ")
+    days = midnights(instance, span, most=max(width // mark_width, 1))
+    if len(days) < 2:
+        return [ends]
+    ruler = ""
+    for ticks, day in days.items():
+        column = int((ticks - span.begin) * width / span.length)
+        if column + mark_width <= width + 1:
+            ruler = f"{ruler:{column}}|{brief.day(day)}"
+    return [ruler, ends]
 
 
 def _labels(timetable: Timetable, marks_no_idle: bool) -> list[str]:

@@ -8,6 +8,7 @@ from rich.text import Text
 from noidle import Instance
 from noidle.toolkit import out
 from noidle_planner.plan.orders import Order
+from noidle_planner.plan.span import Span
 from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.lengths import in_words
 
@@ -21,8 +22,8 @@ _NAME_COLUMN = 1
 _NARROWEST_NAME = 8
 
 
-def print_orders(instance: Instance, orders: Sequence[Order]) -> None:
-    brief = BriefTimes(instance, max(order.end for order in orders))
+def print_orders(instance: Instance, orders: Sequence[Order], span: Span) -> None:
+    brief = BriefTimes(instance, span)
     shown = _chosen(orders)
     header = ["#", "Job", "Start", "End"]
     if instance.due:

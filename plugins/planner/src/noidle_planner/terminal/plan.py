@@ -2,27 +2,32 @@
 
 from collections.abc import Sequence
 
-from noidle import Instance, Result
+from noidle import Instance, Result, Tardiness
 from noidle.toolkit import (
     Cell,
     SummaryLine,
     Table,
     Timetable,
-    in_full,
-    moment,
     out,
     print_summary,
     print_table,
 )
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
+from noidle_planner.plan.span import Span, span_of
 from noidle_planner.terminal.chart import print_chart
 from noidle_planner.terminal.orders import print_orders
 from noidle_planner.words.dates import BriefTimes
-from noidle_planner.words.lengths import in_words
+from noidle_planner.words.lengths import working_time
 from noidle_planner.words.machines import hours_in_words
 from noidle_planner.words.news import news
-from noidle_planner.words.orders import lateness_in_words, overdue_in_words, verdict_in_words
+from noidle_planner.words.orders import (
+    lateness_in_words,
+    origin_in_words,
+    overdue_in_words,
+    span_in_words,
+    verdict_in_words,
+)
 
 
 def print_plan(
@@ -32,23 +37,26 @@ def print_plan(
     closing_lines: Sequence[SummaryLine],
 ) -> None:
     orders = orders_of(timetable)
-    dates = _date_lines(timetable.instance, orders, result)
+    span = span_of(timetable)
+    dates = _date_lines(timetable.instance, orders, span, result)
     print_summary([*news(timetable, result), *lines, *dates, *closing_lines])
     out.print()
-    print_orders(timetable.instance, orders)
+    print_orders(timetable.instance, orders, span)
     out.print()
-    print_table(out, _machine_table(timetable))
+    print_table(out, _machine_table(timetable, span))
     out.print()
-    print_chart(timetable)
+    print_chart(timetable, span)
 
 
 def _date_lines(
-    instance: Instance, orders: Sequence[Order], result: Result | None
+    instance: Instance, orders: Sequence[Order], span: Span, result: Result | None
 ) -> list[SummaryLine]:
     lines = []
     if instance.start is not None:
-        end = moment(instance, max(order.end for order in orders))
-        lines.append(SummaryLine("Runs", f"{in_full(instance.start)} to {in_full(end)}"))
+        lines.append(SummaryLine("Runs", span_in_words(instance, span)))
+        shows_only_tardiness = result is not None and isinstance(result.objective, Tardiness)
+        if not shows_only_tardiness and (origin := origin_in_words(instance, span)):
+            lines.append(SummaryLine("", origin))
         lines.append(SummaryLine("Hours", hours_in_words(instance)))
     if instance.due:
         style = "red" if any(order.late for order in orders) else ""
@@ -60,10 +68,10 @@ def _date_lines(
     return lines
 
 
-def _machine_table(timetable: Timetable) -> Table:
+def _machine_table(timetable: Timetable, span: Span) -> Table:
     """With changeovers, there is no room for the column No-idle, which the lines have too."""
     instance = timetable.instance
-    brief = BriefTimes(instance, int(timetable.ends.max()))
+    brief = BriefTimes(instance, span)
     rows = []
     for totals, is_no_idle in zip(machine_totals(timetable), instance.no_idle, strict=True):
         row = [Cell(totals.name)]
@@ -72,17 +80,17 @@ def _machine_table(timetable: Timetable) -> Table:
         row += [
             _figure(brief.time(totals.start)),
             _figure(brief.time(totals.end)),
-            _figure(in_words(instance, totals.work)),
-            _figure(in_words(instance, totals.idle)),
+            _figure(working_time(instance, totals.work)),
+            _figure(working_time(instance, totals.idle)),
         ]
         if instance.setups:
-            changeovers = f"{totals.changeovers}: {in_words(instance, totals.setup)}"
+            changeovers = f"{totals.changeovers}: {working_time(instance, totals.setup)}"
             row.append(_figure(changeovers if totals.changeovers else ""))
         rows.append(row)
     if instance.setups:
-        headers = ["Machine", "Starts", "Stops", "Works", "Idle", "Changeovers"]
+        headers = ["Machine", "Starts", "Ends", "Works", "Idle", "Changeovers"]
     else:
-        headers = ["Machine", "No-idle", "Starts", "Stops", "Works", "Idle"]
+        headers = ["Machine", "No-idle", "Starts", "Ends", "Works", "Idle"]
     return Table("machines", "", headers, rows)
 
 

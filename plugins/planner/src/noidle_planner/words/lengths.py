@@ -7,7 +7,9 @@ from itertools import pairwise
 from noidle import Instance
 from noidle.toolkit import DAY, Unit, unit_name_of
 
-_SECONDS_IN = {"d": DAY, "h": 3600, "min": 60, "s": 1}
+# The seconds in each unit.
+_UP_TO_HOURS = {"h": 3600, "min": 60, "s": 1}
+_UP_TO_DAYS = {"d": DAY, **_UP_TO_HOURS}
 
 
 def in_words(
@@ -23,9 +25,20 @@ def in_words(
         return unit.text(ticks)
     if seconds < 1:
         return f"{unit.text(ticks)} {unit_name_of(instance)}"
-    step = _second_largest_unit(seconds)
-    steps = math.floor(seconds / step) if at_least else round(seconds / step)
-    return _in_units(steps * step)
+    return _in_two_units(seconds, _UP_TO_DAYS, at_least)
+
+
+def working_time(instance: Instance, ticks: int, at_least: bool = False) -> str:
+    """As `in_words`, but "70 h" for "2 d 22 h", which would be taken for three working days."""
+    if instance.unit.clock:
+        return instance.unit.text(ticks)
+    if ticks == 0:
+        return "0"
+    seconds = _seconds(instance, ticks, instance.unit)
+    works_whole_days = unit_name_of(instance) == "d" and not instance.hours
+    if seconds < 1 or works_whole_days:
+        return in_words(instance, ticks, at_least=at_least)
+    return _in_two_units(seconds, _UP_TO_HOURS, at_least)
 
 
 def as_typed_and_in_words(instance: Instance, ticks: int, unit: Unit) -> str:
@@ -39,7 +52,7 @@ def as_typed_and_in_words(instance: Instance, ticks: int, unit: Unit) -> str:
 def in_all_its_units(instance: Instance, ticks: int) -> str:
     """Such as "2 d 20 h 8 min", up to the next second, for typing it in again."""
     seconds = _seconds(instance, ticks, instance.unit)
-    return _in_units(math.ceil(seconds)) if seconds else instance.unit.text(ticks)
+    return _in_units(math.ceil(seconds), _UP_TO_DAYS) if seconds else instance.unit.text(ticks)
 
 
 def _seconds(instance: Instance, ticks: int, unit: Unit) -> Fraction:
@@ -48,16 +61,22 @@ def _seconds(instance: Instance, ticks: int, unit: Unit) -> Fraction:
     return Fraction() if seconds_a_tick is None else ticks * seconds_a_tick
 
 
-def _second_largest_unit(seconds: Fraction) -> int:
-    for larger, smaller in pairwise(_SECONDS_IN.values()):
+def _in_two_units(seconds: Fraction, units: dict[str, int], at_least: bool) -> str:
+    step = _second_largest_unit(seconds, units)
+    steps = math.floor(seconds / step) if at_least else round(seconds / step)
+    return _in_units(steps * step, units)
+
+
+def _second_largest_unit(seconds: Fraction, units: dict[str, int]) -> int:
+    for larger, smaller in pairwise(units.values()):
         if seconds >= larger:
             return smaller
     return 1
 
 
-def _in_units(seconds: int) -> str:
+def _in_units(seconds: int, units: dict[str, int]) -> str:
     parts = []
-    for name, size in _SECONDS_IN.items():
+    for name, size in units.items():
         count, seconds = divmod(seconds, size)
         if count:
             parts.append(f"{count} {name}")

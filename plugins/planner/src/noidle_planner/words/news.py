@@ -1,7 +1,7 @@
 """What is new in a plan that was made again. Every output puts it before all else."""
 
 from noidle import Result
-from noidle.toolkit import SummaryLine, Timetable, in_full, listing, moment
+from noidle.toolkit import SummaryLine, Timetable, WallClock, listing
 from noidle_planner.plan.changes import changes
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import orders_of
@@ -17,7 +17,7 @@ def news(timetable: Timetable, result: Result | None) -> list[SummaryLine]:
     lines = []
     if standstill := standstill_in_words(instance, machine_totals(timetable), result):
         lines.append(SummaryLine(STANDSTILL, standstill, "bold red"))
-    lines.append(SummaryLine("Now", in_full(moment(instance, instance.past[0].now))))
+    lines.append(SummaryLine("Now", WallClock(instance).in_full(instance.past[0].now)))
     lines.append(SummaryLine("Changes", _changes_in_words(timetable)))
     return lines
 

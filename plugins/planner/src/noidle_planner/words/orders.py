@@ -3,21 +3,40 @@
 from collections.abc import Sequence
 
 from noidle import Instance, Result, Tardiness
-from noidle.toolkit import counted, in_full, listing, moment, overdue_jobs
+from noidle.toolkit import WallClock, counted, listing, overdue_jobs
 from noidle_planner.plan.orders import Order
+from noidle_planner.plan.span import Span
 from noidle_planner.words.lengths import in_words
 
 
-def headline(instance: Instance, orders: Sequence[Order]) -> str:
-    ends = [order.end for order in orders]
-    parts = [f"makespan {in_words(instance, max(ends))}"]
-    if instance.start is not None:
-        parts.append(f"ends {in_full(moment(instance, max(ends)))}")
+def headline(instance: Instance, orders: Sequence[Order], span: Span) -> str:
+    """It leaves out a makespan that counts from before the `span`."""
+    makespan = f"makespan {in_words(instance, span.end)}"
+    if instance.start is None:
+        parts = [makespan]
+    elif span.begin > 0:
+        parts = [span_in_words(instance, span)]
+    else:
+        parts = [makespan, f"ends {WallClock(instance).in_full(span.end)}"]
     if instance.due:
         parts.append(lateness_in_words(instance, orders))
     if instance.start is None and not instance.due:
-        parts.append(f"total completion {in_words(instance, sum(ends))}")
+        total = sum(order.end for order in orders)
+        parts.append(f"total completion {in_words(instance, total)}")
     return ", ".join(parts)
+
+
+def span_in_words(instance: Instance, span: Span) -> str:
+    wall_clock = WallClock(instance)
+    return f"{wall_clock.in_full(span.begin)} to {wall_clock.in_full(span.end)}"
+
+
+def origin_in_words(instance: Instance, span: Span) -> str:
+    """Empty unless the plan's figures count from before it begins."""
+    if instance.start is None or span.begin == 0:
+        return ""
+    origin = WallClock(instance).in_full(0)
+    return f"Makespan and total completion count from the first plan's start, {origin}."
 
 
 def lateness_in_words(instance: Instance, orders: Sequence[Order]) -> str:

@@ -14,12 +14,14 @@ from noidle_planner.colours import CLOSED, LATE, SETUP, job_colour
 from noidle_planner.handouts.looks import colour_groups, remarks_of
 from noidle_planner.handouts.page.data import chart_data
 from noidle_planner.plan.orders import Order, orders_of
-from noidle_planner.words.dates import BriefTimes
+from noidle_planner.plan.span import Span, span_of
+from noidle_planner.words.dates import BriefTimes, date_of_issue
 from noidle_planner.words.lengths import in_words
 from noidle_planner.words.machines import changeovers_in_words, hours_in_words
 from noidle_planner.words.news import news
 from noidle_planner.words.orders import headline, overdue_in_words, verdict_in_words
 
+_LONGEST_WHOLE_WORD = 20  # in the table. A longer one, such as a link, may break anywhere.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CONTROLS = """<div class="controls">
 <input id="search" type="search" placeholder="Find an order" aria-label="Find an order">
@@ -43,11 +45,12 @@ def write_page(schedule: Schedule, path: Path, result: Result | None) -> None:
 def _page(timetable: Timetable, result: Result | None) -> str:
     instance = timetable.instance
     orders = orders_of(timetable)
+    span = span_of(timetable)
     style = _text_of("page.css")
     script = "\n".join(map(_text_of, ("times.js", "chart.js", "controls.js")))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"{_POLICY}; script-src 'sha256-{digest}'"
-    data = json.dumps(chart_data(timetable, orders), separators=(",", ":"))
+    data = json.dumps(chart_data(timetable, orders, span), separators=(",", ":"))
     data = data.replace("<", "\\u003c")  # so that no name can close the element
     return f"""<!doctype html>
 <html lang="en">
@@ -61,7 +64,7 @@ def _page(timetable: Timetable, result: Result | None) -> str:
 </head>
 <body>
 <h1>{escape(instance.name)}</h1>
-{_news(timetable, result)}<p>{escape(_summary(instance, orders, result))}</p>
+{_news(timetable, result)}<p>{escape(_summary(instance, orders, span, result))}</p>
 {_notes(timetable)}{_CONTROLS}
 {_legend(instance, orders)}
 <div class="scrolls">{_table(instance, orders)}</div>
@@ -83,9 +86,9 @@ def _news(timetable: Timetable, result: Result | None) -> str:
     )
 
 
-def _summary(instance: Instance, orders: list[Order], result: Result | None) -> str:
+def _summary(instance: Instance, orders: list[Order], span: Span, result: Result | None) -> str:
     size = f"{counted(instance.jobs, 'job')}, {counted(instance.machines, 'machine')}"
-    outcome = headline(instance, orders)
+    outcome = headline(instance, orders, span)
     sentences = [
         f"{size}; no-idle: {no_idle_in_words(instance)}.",
         f"{outcome[0].upper()}{outcome[1:]}.",
@@ -99,6 +102,7 @@ def _summary(instance: Instance, orders: list[Order], result: Result | None) -> 
 
 def _notes(timetable: Timetable) -> str:
     notes = [
+        ("Issued", date_of_issue()),
         ("Hours", hours_in_words(timetable.instance)),
         ("Changeovers", "; ".join(changeovers_in_words(timetable))),
         *(("Note", text) for text in origin_of(timetable.instance).notes),
@@ -122,7 +126,7 @@ def _legend(instance: Instance, orders: list[Order]) -> str:
 def _table(instance: Instance, orders: list[Order]) -> str:
     carried_columns = origin_of(instance).columns
     remarks = remarks_of(instance, orders)
-    whole_dates = BriefTimes(instance, end=None)
+    whole_dates = BriefTimes(instance, span=None)
 
     times = ["Start", "End"]
     if instance.due:
@@ -154,6 +158,8 @@ def _cells(tag: str, position: str, name: str, times: list[str], texts: list[str
         return f'<{tag} class="number">{escape(cell)}</{tag}>'
 
     def text(cell: str) -> str:
+        if any(len(word) > _LONGEST_WHOLE_WORD for word in cell.split()):
+            return f'<{tag} class="breaks">{escape(cell)}</{tag}>'
         return f"<{tag}>{escape(cell)}</{tag}>"
 
     return "".join([number(position), text(name), *map(number, times), *map(text, texts)])

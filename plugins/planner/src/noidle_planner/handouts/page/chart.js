@@ -12,7 +12,7 @@ const THINNEST_MARKED_BAR = 3;
 
 // What the user has chosen to see.
 let shownMachines = everyMachine;
-let from = 0;
+let from = plan.begin;
 let to = horizon;
 let markedJobs = null; // If it is a set, all other jobs are faint.
 let isPrinting = false;
@@ -77,7 +77,7 @@ class Boxes {
   }
 
   elements() {
-    const visibleJobs = ((to - from) / horizon) * plan.names.length;
+    const visibleJobs = ((to - from) / plan.length) * plan.names.length;
     const areCrowded = visibleJobs > width / 7;
     return [...this.paths.values()].map(({ fill, faint, outlines }) => {
       const isWork = !Object.values(plan.inks).includes(fill);
@@ -206,8 +206,8 @@ function draw() {
 
 // Show so many ticks from this start, or the nearest span that lies within the plan.
 function show(start, length) {
-  length = Math.min(Math.max(length, 10), horizon);
-  from = Math.min(Math.max(start, 0), horizon - length);
+  length = Math.min(Math.max(length, 10), plan.length);
+  from = Math.min(Math.max(start, plan.begin), horizon - length);
   to = from + length;
   cancelAnimationFrame(pendingFrame);
   pendingFrame = requestAnimationFrame(draw);

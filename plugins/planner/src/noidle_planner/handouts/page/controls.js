@@ -26,9 +26,9 @@ let draggedTicks = null;
 
 // The start and the end of the chosen day, or of the whole plan.
 function chosenPeriod() {
-  if (dayChoice.value === "") return [0, horizon];
+  if (dayChoice.value === "") return [plan.begin, horizon];
   const midnight = Number(dayChoice.value);
-  return [Math.max(midnight, 0), Math.min(midnight + DAY / plan.seconds, horizon)];
+  return [Math.max(midnight, plan.begin), Math.min(midnight + DAY / plan.seconds, horizon)];
 }
 
 // Let these jobs stand out, and show them. With null, none is faint.
@@ -68,7 +68,7 @@ function operationAt({ x, y }) {
 }
 
 function describe({ machine, job }) {
-  let work = `${plan.machines[machine]}: ${inWords(plan.times[machine][job])}`;
+  let work = `${plan.machines[machine]}: ${workingTime(plan.times[machine][job])}`;
   if (plan.changes[machine][job]) work += `, after a changeover of ${plan.changes[machine][job]}`;
   const lines = [
     `${job + 1}  ${plan.names[job]}`,
@@ -120,13 +120,22 @@ function refreshRow(job, machine, wanted) {
   const row = rows[job];
   const start = plan.starts[machine ?? 0][job];
   const end = machine === null ? plan.done[job] : plan.ends[machine][job];
-  row.hidden = !searchedTexts[job].includes(wanted) || !isOnTheChosenDay(start, end);
+  const passesBy = machine !== null && start === end && !plan.changes[machine][job];
+  row.hidden = passesBy || !searchedTexts[job].includes(wanted) || !isOnTheChosenDay(start, end);
   row.classList.toggle("past", plan.now !== null && end <= plan.now);
   const dates = machine === null ? datesOfWholeJobs[job] : [when(start), when(end)];
   dates.forEach((text, number) => writeDate(row.cells[START_COLUMN + number], text));
   if (hasChangeovers) {
     row.lastChild.textContent = plan.changes[machine]?.[job] ?? "";
     row.lastChild.hidden = machine === null;
+  }
+}
+
+// Take as few of the style sheet's steps as let the table fit the window.
+function fitTable() {
+  table.className = "";
+  for (const step of ["tight", "tighter", "tightest"]) {
+    if (table.offsetWidth > table.parentElement.clientWidth) table.classList.add(step);
   }
 }
 
@@ -137,6 +146,7 @@ function refresh() {
   shownMachines = machine === null ? everyMachine : [machine];
   if (hasChangeovers) table.tHead.rows[0].lastChild.hidden = machine === null;
   for (const job of rows.keys()) refreshRow(job, machine, wanted);
+  fitTable();
 
   const choices = [machineChoice, dayChoice].filter((choice) => choice.value !== "");
   byId("view").textContent = choices.map((choice) => choice.selectedOptions[0].text).join(", ");
@@ -148,11 +158,10 @@ function refresh() {
 }
 
 function offerDays() {
-  const seconds = horizon * plan.seconds;
-  dayChoice.hidden = plan.start === null || seconds > 1000 * DAY;
+  dayChoice.hidden = plan.start === null || plan.length * plan.seconds > 1000 * DAY;
   if (dayChoice.hidden) return;
-  const firstMidnight = Math.floor(plan.start / DAY) * DAY;
-  for (let midnight = firstMidnight; midnight < plan.start + seconds; midnight += DAY) {
+  const [first, last] = [plan.begin, horizon].map((ticks) => plan.start + ticks * plan.seconds);
+  for (let midnight = Math.floor(first / DAY) * DAY; midnight < last; midnight += DAY) {
     const ticks = (midnight - plan.start) / plan.seconds;
     dayChoice.add(new Option(moment(ticks).day, ticks));
   }
@@ -195,6 +204,7 @@ byId("whole").addEventListener("click", () => {
   refresh();
 });
 addEventListener("resize", draw);
+addEventListener("resize", fitTable);
 // Paper has its own width, whatever the window's.
 for (const kind of ["beforeprint", "afterprint"]) {
   addEventListener(kind, () => {

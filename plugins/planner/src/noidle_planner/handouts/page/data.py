@@ -5,16 +5,17 @@ import datetime as dt
 import numpy as np
 
 from noidle import Instance
-from noidle.toolkit import Ticks, Timetable, shown_names, unit_name_of
+from noidle.toolkit import Ticks, Timetable, WallClock, shown_names, unit_name_of
 from noidle_planner.colours import CLOSED, LATE, SETUP, job_colour
 from noidle_planner.handouts.bars import MACHINE, POSITION, bars_of
 from noidle_planner.handouts.looks import bar_labels, changeover_names, colour_groups
-from noidle_planner.handouts.time_axis import CLOCK_STEPS
 from noidle_planner.plan.orders import Order
-from noidle_planner.words.lengths import in_words
+from noidle_planner.plan.span import Span
+from noidle_planner.words.lengths import working_time
+from noidle_planner.words.time_axis import CLOCK_STEPS
 
 
-def chart_data(timetable: Timetable, orders: list[Order]) -> dict[str, object]:
+def chart_data(timetable: Timetable, orders: list[Order], span: Span) -> dict[str, object]:
     instance = timetable.instance
     jobs = list(timetable.sequence)
     bars = bars_of(timetable)
@@ -38,10 +39,13 @@ def chart_data(timetable: Timetable, orders: list[Order]) -> dict[str, object]:
             _changeover_texts(instance, machine, jobs, setups[machine, jobs].tolist())
             for machine in range(instance.machines)
         ],
+        "begin": span.begin,
+        "length": span.length,
         "now": instance.past[0].now if instance.past else None,
         "decimals": instance.unit.decimals,
         "clock": instance.unit.clock,
         "seconds": None if seconds_a_tick is None else float(seconds_a_tick),
+        "showsSeconds": WallClock(instance).shows_seconds,
         "start": instance.start.replace(tzinfo=dt.UTC).timestamp() if instance.start else None,
         "colours": _colours(instance, jobs),
         "inks": {"late": LATE, "setup": SETUP, "closed": CLOSED},
@@ -63,7 +67,7 @@ def _changeover_texts(
     names = changeover_names(instance, machine, jobs)
     for position, (setup, name) in enumerate(zip(setups, names, strict=True)):
         if setup:
-            length = in_words(instance, setup)
+            length = working_time(instance, setup)
             texts[position] = f"{length}, {name}" if name else length
     return texts
 

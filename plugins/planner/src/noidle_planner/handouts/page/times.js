@@ -4,12 +4,13 @@
 
 const byId = (id) => document.getElementById(id);
 const plan = JSON.parse(byId("plan").textContent);
-const horizon = plan.done.reduce((latest, end) => Math.max(latest, end), 1);
+const horizon = plan.begin + plan.length;
 
 const DAY = 86400;
 const FIRST_MONDAY = 4 * DAY; // after the epoch
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
-const UNITS = [["d", DAY], ["h", 3600], ["min", 60], ["s", 1]];
+const UP_TO_HOURS = [["h", 3600], ["min", 60], ["s", 1]];
+const UP_TO_DAYS = [["d", DAY], ...UP_TO_HOURS];
 
 const twoDigits = (number) => String(number).padStart(2, "0");
 
@@ -23,21 +24,24 @@ function duration(ticks) {
 }
 
 // A length of time in its two largest units, where the unit is known.
-function inWords(ticks) {
+function inWords(ticks, units = UP_TO_DAYS) {
   if (plan.seconds === null) return duration(ticks);
   const seconds = ticks * plan.seconds;
   if (seconds < 1 || (plan.clock && seconds < DAY)) return duration(ticks);
-  const largest = UNITS.findIndex(([, size]) => seconds >= size);
-  const [, step] = UNITS[Math.min(largest + 1, UNITS.length - 1)];
+  const largest = units.findIndex(([, size]) => seconds >= size);
+  const [, step] = units[Math.min(largest + 1, units.length - 1)];
   let rest = Math.round(seconds / step) * step;
   const parts = [];
-  for (const [name, size] of UNITS) {
+  for (const [name, size] of units) {
     const count = Math.floor(rest / size);
     if (count) parts.push(`${count} ${name}`);
     rest %= size;
   }
   return parts.join(" ");
 }
+
+// Such as "70 h": "2 d 22 h" would be taken for three working days.
+const workingTime = (ticks) => (plan.clock ? duration(ticks) : inWords(ticks, UP_TO_HOURS));
 
 // Such as "Mon 2027-03-08" and "06:00". UTC stands for the clock face.
 function moment(ticks) {
@@ -52,7 +56,7 @@ function moment(ticks) {
 function when(ticks) {
   if (plan.start === null) return duration(ticks);
   const { day, time } = moment(ticks);
-  return `${day} ${time}`;
+  return `${day} ${plan.showsSeconds ? time : time.slice(0, 5)}`;
 }
 
 // The first of 1, 2, 5, 10, 20 and so on that is at least so large.

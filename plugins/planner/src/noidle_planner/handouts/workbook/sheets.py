@@ -5,12 +5,14 @@ from functools import partial
 from noidle import Instance, Result
 from noidle.toolkit import (
     ACTUAL_COLUMNS,
+    Goal,
     SheetContent,
     Timetable,
     Unit,
     Value,
+    WallClock,
     all_values,
-    moment,
+    marked_if_weighted,
     no_idle_in_words,
     operation_rows,
     origin_of,
@@ -27,10 +29,17 @@ from noidle_planner.handouts.workbook.values import (
     time_value,
 )
 from noidle_planner.plan.orders import Order
+from noidle_planner.plan.span import span_of
+from noidle_planner.words.dates import date_of_issue
 from noidle_planner.words.lengths import in_words
 from noidle_planner.words.machines import changeovers_in_words, hours_in_words
 from noidle_planner.words.news import STANDSTILL, news
-from noidle_planner.words.orders import lateness_in_words, overdue_in_words, verdict_in_words
+from noidle_planner.words.orders import (
+    lateness_in_words,
+    origin_in_words,
+    overdue_in_words,
+    verdict_in_words,
+)
 
 
 def operation_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
@@ -54,21 +63,26 @@ def operation_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
 
 def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | None) -> SheetContent:
     instance = timetable.instance
+    span = span_of(timetable)
     latest = news(timetable, result)
     rows: list[list[Value]] = [["instance", instance.name]]
     rows += ([line.name.lower(), line.text] for line in latest)
     rows.append(["no-idle", no_idle_in_words(instance)])
     for goal, (unit, ticks) in all_values(instance, timetable.ends).items():
-        rows.append(_figure_row(instance, goal.replace("-", " "), unit, ticks))
+        rows.append(_figure_row(instance, goal.replace("-", " "), goal, unit, ticks))
     if result is not None:
         rows.append(["objective", result.objective.value])
         rows.append(["method", result.method])
         rows.append(["status", result.status.value])
     if result is not None and result.bound is not None:
-        rows.append(_figure_row(instance, "bound", result.unit, result.unit.ticks(result.bound)))
+        bound = result.unit.ticks(result.bound)
+        rows.append(_figure_row(instance, "bound", result.objective, result.unit, bound))
+    if origin := origin_in_words(instance, span):
+        rows.append(["figures", origin])
     if instance.start is not None:
-        rows.append(["starts", instance.start])
-        rows.append(["ends", moment(instance, max(order.end for order in orders))])
+        wall_clock = WallClock(instance)
+        rows.append(["starts", wall_clock.moment(span.begin)])
+        rows.append(["ends", wall_clock.moment(span.end)])
         rows.append(["hours", hours_in_words(instance)])
     if instance.due:
         rows.append(["late", lateness_in_words(instance, orders)])
@@ -78,13 +92,14 @@ def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | No
         rows.append(["overdue", overdue])
     rows += (["changeovers", text] for text in changeovers_in_words(timetable))
     rows += (["note", printable(text)] for text in origin_of(instance).notes)
+    rows.append(["issued", date_of_issue()])
     marked = [row for row, line in enumerate(latest) if line.name == STANDSTILL]
     return SheetContent(rows, marked=marked)
 
 
-def _figure_row(instance: Instance, name: str, unit: Unit, ticks: int) -> list[Value]:
+def _figure_row(instance: Instance, name: str, goal: Goal, unit: Unit, ticks: int) -> list[Value]:
     row = [name, sheet_value(unit, ticks)]
-    words = in_words(instance, ticks, unit)
+    words = marked_if_weighted(in_words(instance, ticks, unit), instance, goal)
     if words != unit.text(ticks):
         row.append(words)
     return row
@@ -93,6 +108,7 @@ def _figure_row(instance: Instance, name: str, unit: Unit, ticks: int) -> list[V
 def order_sheet(instance: Instance, orders: list[Order]) -> SheetContent:
     carried_columns = origin_of(instance).columns
     remarks = remarks_of(instance, orders)
+    wall_clock = WallClock(instance)
     header: list[Value] = list(names.FIRST_COLUMNS)
     if instance.due:
         header += names.DUE_COLUMNS
@@ -102,10 +118,10 @@ def order_sheet(instance: Instance, orders: list[Order]) -> SheetContent:
     rows = [header]
     for order in orders:
         row: list[Value] = [order.position, order.name]
-        row += [time_value(instance, order.start), time_value(instance, order.end)]
+        row += (time_value(instance, wall_clock, ticks) for ticks in (order.start, order.end))
         if instance.due:
-            row.append(due_value(instance, order.due))
-            row.append(length_value(instance, order.late) if order.late else None)
+            row.append(due_value(instance, wall_clock, order.due))
+            row.append(length_value(instance, order.late, in_words) if order.late else None)
         if instance.past:
             row.append(remarks.get(order.name))
         row += (carried_value(cells[order.job]) for _, cells in carried_columns)

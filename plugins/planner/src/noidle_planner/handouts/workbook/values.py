@@ -2,24 +2,24 @@
 
 import datetime as dt
 import re
+from collections.abc import Callable
 
 from noidle import Instance
-from noidle.toolkit import UNPRINTABLE, Value, moment, sheet_value, unit_name_of
+from noidle.toolkit import UNPRINTABLE, Value, WallClock, sheet_value, unit_name_of
 from noidle_files.toolkit import plain
-from noidle_planner.words.lengths import in_words
 
 
-def time_value(instance: Instance, ticks: int) -> Value:
+def time_value(instance: Instance, wall_clock: WallClock, ticks: int) -> Value:
     """A date and time if the shop has a start."""
     if instance.start is None:
         return sheet_value(instance.unit, ticks)
-    return moment(instance, ticks)
+    return wall_clock.moment(ticks)
 
 
-def due_value(instance: Instance, ticks: int | None) -> Value:
+def due_value(instance: Instance, wall_clock: WallClock, ticks: int | None) -> Value:
     if ticks is None or instance.start is None:
         return sheet_value(instance.unit, ticks)
-    return as_a_due_date(moment(instance, ticks))
+    return as_a_due_date(wall_clock.moment(ticks))
 
 
 def as_a_due_date(when: dt.datetime) -> dt.date:
@@ -29,11 +29,11 @@ def as_a_due_date(when: dt.datetime) -> dt.date:
     return when
 
 
-def length_value(instance: Instance, ticks: int) -> Value:
+def length_value(instance: Instance, ticks: int, spell: Callable[[Instance, int], str]) -> Value:
     """In words where the unit is known. A duration stays one, which a sheet can add up."""
     if instance.unit.clock or not unit_name_of(instance):
         return sheet_value(instance.unit, ticks)
-    return in_words(instance, ticks)
+    return spell(instance, ticks)
 
 
 def printable(text: str) -> str:

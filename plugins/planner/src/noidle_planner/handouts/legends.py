@@ -1,0 +1,88 @@
+"""The legends under a chart. Each is a block of its own, so that no list runs on into another."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from rich.cells import cell_len
+
+from noidle_planner.colours import OUTLINE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# In inches.
+_ROW_HEIGHT = 0.195
+_GAP = 0.08
+_MARGIN = 0.3
+_LETTER_WIDTH = 0.072
+_SWATCH_AND_SPACE = 0.62
+
+
+class Entry(NamedTuple):
+    swatch: str | None
+    text: str
+    ink: str = "black"
+
+
+class Legend(NamedTuple):
+    title: str  # may be empty
+    entries: list[Entry]
+
+
+def height_of(legends: list[Legend], width: float) -> float:
+    """The inches that they take under a chart that is so many wide."""
+    return sum(_height(legend, width) for legend in legends)
+
+
+def draw_legends(figure: "Figure", legends: list[Legend]) -> None:
+    """One under another, at the foot of a figure that has the room for them."""
+    width, height = figure.get_size_inches()
+    top = height_of(legends, width)
+    # matplotlib's layout would put them all in one place.
+    figure.set_layout_engine("constrained", rect=(0, top / height, 1, 1 - top / height))
+    for legend in legends:
+        _draw(figure, legend, corner=(_MARGIN / width, top / height))
+        top -= _height(legend, width)
+
+
+def _columns(legend: Legend, width: float) -> int:
+    longest = max(cell_len(entry.text) for entry in legend.entries)
+    fitting = int((width - _MARGIN) / (_SWATCH_AND_SPACE + _LETTER_WIDTH * longest))
+    return min(len(legend.entries), max(fitting, 1))
+
+
+def _height(legend: Legend, width: float) -> float:
+    rows = math.ceil(len(legend.entries) / _columns(legend, width))
+    if legend.title:
+        rows += 1
+    return rows * _ROW_HEIGHT + _GAP
+
+
+def _draw(figure: "Figure", legend: Legend, corner: tuple[float, float]) -> None:
+    from matplotlib.patches import Patch
+
+    columns = _columns(legend, figure.get_figwidth())
+    # matplotlib fills a legend by columns, and the sequence should read by rows.
+    entries = [entry for column in range(columns) for entry in legend.entries[column::columns]]
+    handles = [
+        Patch(facecolor=swatch or "none", edgecolor=OUTLINE, linewidth=0.5 if swatch else 0)
+        for swatch, _, _ in entries
+    ]
+    has_swatches = any(entry.swatch for entry in entries)
+    drawn = figure.legend(
+        handles,
+        ["job"] * len(handles),
+        loc="upper left",
+        bbox_to_anchor=corner,
+        borderaxespad=0,
+        ncols=columns,
+        frameon=False,
+        title=legend.title or None,
+        title_fontproperties={"weight": "bold"},
+        alignment="left",
+        handlelength=2 if has_swatches else 0,
+        handletextpad=0.8 if has_swatches else 0,
+    )
+    # Set afterwards, as matplotlib hides labels that start with an underscore.
+    for text, entry in zip(drawn.get_texts(), entries, strict=True):
+        text.set(text=entry.text, color=entry.ink)

@@ -1,0 +1,218 @@
+"""What a planner reads in the terminal, the workbook, the chart and the page."""
+
+import datetime as dt
+import html
+import json
+import re
+
+import openpyxl
+import pytest
+
+import browser
+import noidle
+from noidle import Schedule
+from noidle.cli.summary import print_plan, result_lines
+from noidle.problem.timetable import Timetable
+from noidle_planner.handouts.looks import colour_groups
+from noidle_planner.words.lengths import working_time
+
+# The press ends A at 06:30:45, and B at 07:30:45. B passes the glazing by, but in another colour.
+BOOK = """Order,Product,Colour,Customer,Town,Rep,Van,Comment,Due,Weight,Press (min),Glazing (min)
+A,Shower tray,White,Inn,Ely,Al,Red van,Pack by hand,2027-03-08 07:00,3,30.75,60
+B,shower tray,Sand,Inn,Ely,Al,Red van,,2027-03-08 07:00,1,60,0
+C,Basin,Sand,Inn,Ely,Al,Red van,,,1,4200,20
+D,Shower tray,Sand,Inn,Ely,Al,Red van,,,1,10,0
+"""
+RULES = {"start": "2027-03-08 06:00", "no_idle": "none", "changeover": "Glazing=15 by Colour"}
+WITH_SECONDS = r"\d\d:\d\d:\d\d"
+
+
+@pytest.fixture
+def plan(read):
+    shop, _ = read(BOOK, "book.csv", weight="Weight", **RULES)
+    return Schedule(instance=shop, order=range(4))
+
+
+@pytest.fixture
+def terminal(capsys):
+    def printed(schedule, result=None):
+        lines = result_lines(schedule.instance, result) if result else []
+        print_plan(Timetable.of(schedule), result, lines)
+        text = capsys.readouterr().out
+        assert max(map(len, text.splitlines())) <= 80
+        return text
+
+    return printed
+
+
+def workbook_of(schedule):
+    noidle.write(schedule, "plan.xlsx")
+    return openpyxl.load_workbook("plan.xlsx")
+
+
+def page_of(schedule, folder):
+    noidle.plot(schedule, folder / "plan.html")
+    return (folder / "plan.html").read_text(encoding="utf-8")
+
+
+def test_people_see_no_seconds(plan, terminal, tmp_path):
+    for text in (terminal(plan), page_of(plan, tmp_path), plan._repr_html_()):
+        assert "06:30" in text and not re.search(WITH_SECONDS, text)
+    book = workbook_of(plan)
+    assert book["Press"]["D3"].value == dt.datetime(2027, 3, 8, 6, 30)
+    cells = [cell for sheet in book.worksheets[1:] for row in sheet for cell in row]
+    assert not any(cell.number_format.endswith("ss") for cell in cells)
+
+
+def test_files_that_are_read_back_keep_the_seconds(plan, tmp_path):
+    assert workbook_of(plan)["Schedule"]["H2"].value == dt.datetime(2027, 3, 8, 6, 30, 45)
+    for name in ("plan.csv", "plan.json"):
+        noidle.write(plan, name)
+        assert "Mon 2027-03-08 06:30:45" in (tmp_path / name).read_text(encoding="utf-8")
+
+
+def test_quick_work_keeps_its_seconds(terminal):
+    shop = noidle.from_times([[20, 45], [30, 10]], unit="s", start="2027-03-08 06:00")
+    assert "Mon 06:01:05" in terminal(Schedule(instance=shop, order=[0, 1]))
+
+
+def test_planning_again_takes_no_shown_time_for_a_correction(plan, read):
+    def notes():
+        again = {"previous": "plan.xlsx", "now": "2027-03-08 09:00"}
+        return read(BOOK, "book.csv", **RULES, **again)[1]
+
+    book = workbook_of(plan)
+    assert "plan.xlsx" not in notes()
+    book["Press"]["D3"] = dt.datetime(2027, 3, 8, 6, 30, 45)  # as earlier releases wrote it
+    book.save("plan.xlsx")
+    assert "plan.xlsx" not in notes()
+    book["Press"]["D3"] = dt.datetime(2027, 3, 8, 6, 31)
+    book.save("plan.xlsx")
+    assert "sheet Press, row 3: times on this sheet are not read" in notes()
+
+
+@pytest.mark.parametrize(
+    ("ticks", "unit", "words"),
+    [
+        (4200, {"name": "min"}, "70 h"),
+        (42124, {"name": "min", "decimals": 1}, "70 h 12 min"),
+        (0, {"name": "min", "decimals": 2}, "0"),
+        (4200, {"clock": "h:mm"}, "70:00"),
+        (3, {"name": "d"}, "3 d"),
+        (4200, {}, "4200"),
+    ],
+)
+def test_working_time_is_said_in_hours(ticks, unit, words):
+    assert working_time(noidle.Instance(times=[[1]], unit=unit), ticks) == words
+
+
+def test_the_machines_and_the_run_lists_count_hours(plan, terminal):
+    assert re.search(r"Press .* 71 h 41 min", terminal(plan))
+    assert "70 h" in [row[4] for row in workbook_of(plan)["Press"].values]
+
+
+def test_a_weighted_tardiness_says_so(plan, terminal):
+    as_typed = noidle.Algorithm(
+        name="as-typed",
+        run=lambda *_: noidle.Answer(range(4)),
+        objectives=["total-tardiness", "makespan"],
+        supports=["setups", "weights"],
+        heuristic=True,
+    )
+    result = noidle.solve(plan.instance, method=as_typed, objective="total-tardiness")
+    # A is 30.75 minutes late and counts thrice. B is 45.75 minutes late.
+    assert "138.00 (2 h 18 min), weighted" in terminal(plan, result)
+    summary = {row[0]: row[1:] for row in workbook_of(plan)["Summary"].values}
+    assert summary["total tardiness"] == (138, "2 h 18 min, weighted")
+    assert "weighted" not in str(summary["makespan"])
+
+
+def test_a_run_list_keeps_the_changeover_of_an_order_that_passes_by(plan):
+    _, _, first, changeover, _, third, *foot = workbook_of(plan)["Glazing"].values
+    assert (first[1], third[1], len(foot)) == ("A", "C", 2)
+    filled = [value for value in changeover if value is not None]
+    assert filled == [dt.datetime(2027, 3, 8, 7, 30), "15 min, White to Sand"]
+
+
+def test_a_run_list_has_comments_a_key_and_a_date(plan):
+    days = {dt.date.today()}
+    header, _, first, *_, foot = workbook_of(plan)["Press"].values
+    days.add(dt.date.today())
+    assert (header[-1], first[-1]) == ("Comment", "Pack by hand")
+    issued = re.fullmatch(r"Issued \w+ (\S+) \d\d:\d\d. Red: the order will be late.", foot[0])
+    assert dt.date.fromisoformat(issued[1]) in days
+
+
+def test_a_product_has_one_colour_however_it_is_typed():
+    kinds = ["Shower tray", "shower tray", " Shower  tray ", "basin"]
+    times = [[int(old != new) for new in kinds] for old in kinds]
+    setups = noidle.Setups(kinds=kinds, jobs=kinds, times=times)
+    shop = noidle.Instance(times=[[1]] * 4, setups=[setups])
+    assert colour_groups(shop) == ([1, 1, 1, 0], ["basin", "Shower tray"])
+
+
+def test_late_orders_stand_apart_from_the_products(plan):
+    figure = noidle.plot(plan)
+    key, late = figure.legends
+    assert [text.get_text() for text in key.texts][:3] == ["Basin", "Shower tray", "changeover"]
+    assert late.get_title().get_text() == "Late orders"
+    assert [text.get_text()[:3] for text in late.texts] == ["A (", "B ("]
+    figure.draw_without_rendering()
+    assert late.get_window_extent().y0 >= 0
+    assert late.get_window_extent().y1 <= key.get_window_extent().y0 + 1
+    assert key.get_window_extent().y1 <= figure.axes[0].get_tightbbox().y0 + 1
+
+
+@pytest.fixture
+def weeks_later(plan, read):
+    """All four orders are done and deleted, and the book has two new ones."""
+    noidle.write(plan, "first.csv")
+    book = "Order,Press (min),Glazing (min)\nE,60,60\nF,60,3000\n"
+    again = {"previous": "first.csv", "now": "2027-03-29 06:00"}
+    shop, _ = read(book, "book.csv", start=RULES["start"], no_idle="none", **again)
+    return Schedule(instance=shop, order=range(2))
+
+
+def test_weeks_later_the_terminal_begins_now(weeks_later, terminal):
+    text = terminal(weeks_later)
+    assert re.search(r"Runs +Mon 2027-03-29 06:00 to Wed 2027-03-31 10:00", text)
+    assert "count from the first plan's start" in " ".join(text.split())
+    *_, press, _, ruler, ends, _ = text.splitlines()
+    assert re.match(r"Press {3}\S", press)
+    assert (ruler.split(), ends.split()) == (["|Tue", "|Wed"], ["Mon", "06:00", "Wed", "10:00"])
+
+
+def test_weeks_later_the_handouts_begin_now(weeks_later, tmp_path):
+    three_weeks = 21 * 24 * 60
+    (axes,) = noidle.plot(weeks_later).axes
+    assert axes.get_xlim()[0] == three_weeks
+    assert "makespan" not in axes.get_title(loc="left")
+    assert f'"begin":{three_weeks},' in page_of(weeks_later, tmp_path)
+    summary = {row[0]: row[1] for row in workbook_of(weeks_later)["Summary"].values}
+    assert summary["starts"] == dt.datetime(2027, 3, 29, 6)
+
+
+def seen_on_the_page(schedule, folder, expression):
+    probe = f"<script>document.title = JSON.stringify({expression})</script>"
+    page = folder / "plan.html"
+    page.write_text(re.sub("<meta http-equiv.*", "", page_of(schedule, folder)) + probe, "utf-8")
+    title = re.search("<title>(.*?)</title>", browser.dom_of(page, "--window-size=1280,800"))
+    return json.loads(html.unescape(title[1]))
+
+
+@pytest.mark.slow
+@browser.needed
+def test_the_pages_table_fits_a_laptop(read, tmp_path):
+    headings = ",".join(f"Customer{letter}" for letter in "abcdefghijkl")
+    cells = ",".join(["Riverside Pottery"] * 11 + ["https://example.org/" + "x" * 200])
+    rows = [f"Order,Due,Press (min),{headings}", f"A,2027-03-01,60,{cells}", f"B,,60,{cells}"]
+    shop, _ = read("\n".join(rows), "book.csv", start=RULES["start"])
+    fits = "[rows[0].cells.length, table.getBoundingClientRect().right <= innerWidth]"
+    assert seen_on_the_page(Schedule(instance=shop, order=[0, 1]), tmp_path, fits) == [18, True]
+
+
+@pytest.mark.slow
+@browser.needed
+def test_weeks_later_the_page_offers_only_its_own_days(weeks_later, tmp_path):
+    seen = seen_on_the_page(weeks_later, tmp_path, "[when(from), ...textsOf(dayChoice.options)]")
+    assert seen[:3] == ["Mon 2027-03-29 06:00", "All days", "Mon 2027-03-29"]
