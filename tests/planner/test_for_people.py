@@ -2,7 +2,9 @@
 
 import datetime as dt
 import html
+import itertools
 import json
+import random
 import re
 
 import openpyxl
@@ -10,10 +12,15 @@ import pytest
 
 import browser
 import noidle
+import simulation
 from noidle import Schedule
 from noidle.cli.summary import print_plan, result_lines
 from noidle.problem.timetable import Timetable
+from noidle_planner.handouts.bars import bars_of
 from noidle_planner.handouts.looks import colour_groups
+from noidle_planner.json_keys import plan_keys
+from noidle_planner.plan.campaigns import campaigns_of
+from noidle_planner.plan.machines import machine_totals
 from noidle_planner.words.lengths import working_time
 
 # The press ends A at 06:30:45, and B at 07:30:45. B passes the glazing by, but in another colour.
@@ -24,6 +31,7 @@ C,Basin,Sand,Inn,Ely,Al,Red van,,,1,4200,20
 D,Shower tray,Sand,Inn,Ely,Al,Red van,,,1,10,0
 """
 RULES = {"start": "2027-03-08 06:00", "no_idle": "none", "changeover": "Glazing=15 by Colour"}
+FRIDAY = dt.datetime(2027, 3, 12, 6)
 WITH_SECONDS = r"\d\d:\d\d:\d\d"
 
 
@@ -60,7 +68,7 @@ def test_people_see_no_seconds(plan, terminal, tmp_path):
         assert "06:30" in text and not re.search(WITH_SECONDS, text)
     book = workbook_of(plan)
     assert book["Press"]["D3"].value == dt.datetime(2027, 3, 8, 6, 30)
-    cells = [cell for sheet in book.worksheets[1:] for row in sheet for cell in row]
+    cells = [cell for sheet in book for row in sheet for cell in row]
     assert not any(cell.number_format.endswith("ss") for cell in cells)
 
 
@@ -96,6 +104,7 @@ def test_planning_again_takes_no_shown_time_for_a_correction(plan, read):
     [
         (4200, {"name": "min"}, "70 h"),
         (42124, {"name": "min", "decimals": 1}, "70 h 12 min"),
+        (14958, {"name": "min"}, "249 h"),
         (0, {"name": "min", "decimals": 2}, "0"),
         (4200, {"clock": "h:mm"}, "70:00"),
         (3, {"name": "d"}, "3 d"),
@@ -116,14 +125,15 @@ def test_a_weighted_tardiness_says_so(plan, terminal):
         name="as-typed",
         run=lambda *_: noidle.Answer(range(4)),
         objectives=["total-tardiness", "makespan"],
-        supports=["setups", "weights"],
+        supports=["mixed", "setups", "weights"],
         heuristic=True,
     )
     result = noidle.solve(plan.instance, method=as_typed, objective="total-tardiness")
     # A is 30.75 minutes late and counts thrice. B is 45.75 minutes late.
-    assert "138.00 (2 h 18 min), weighted" in terminal(plan, result)
+    assert "138.00 (2 h 18 min) weighted" in terminal(plan, result)
+    assert all("138.00 weighted" in shown._repr_html_() for shown in (result, plan))
     summary = {row[0]: row[1:] for row in workbook_of(plan)["Summary"].values}
-    assert summary["total tardiness"] == (138, "2 h 18 min, weighted")
+    assert summary["total tardiness"] == (138, "2 h 18 min weighted")
     assert "weighted" not in str(summary["makespan"])
 
 
@@ -136,11 +146,13 @@ def test_a_run_list_keeps_the_changeover_of_an_order_that_passes_by(plan):
 
 def test_a_run_list_has_comments_a_key_and_a_date(plan):
     days = {dt.date.today()}
-    header, _, first, *_, foot = workbook_of(plan)["Press"].values
+    sheet = workbook_of(plan)["Press"]
+    header, _, first, *_, foot = sheet.values
     days.add(dt.date.today())
     assert (header[-1], first[-1]) == ("Comment", "Pack by hand")
     issued = re.fullmatch(r"Issued \w+ (\S+) \d\d:\d\d. Red: the order will be late.", foot[0])
     assert dt.date.fromisoformat(issued[1]) in days
+    assert sheet.oddHeader.right.text == foot[0]
 
 
 def test_a_product_has_one_colour_however_it_is_typed():
@@ -151,6 +163,7 @@ def test_a_product_has_one_colour_however_it_is_typed():
     assert colour_groups(shop) == ([1, 1, 1, 0], ["basin", "Shower tray"])
 
 
+@pytest.mark.slow
 def test_late_orders_stand_apart_from_the_products(plan):
     figure = noidle.plot(plan)
     key, late = figure.legends
@@ -192,6 +205,123 @@ def test_weeks_later_the_handouts_begin_now(weeks_later, tmp_path):
     assert summary["starts"] == dt.datetime(2027, 3, 29, 6)
 
 
+@pytest.fixture
+def two_campaigns():
+    """The press ends C only on Monday, so the kiln is out from Friday 16:00 to Monday 07:00."""
+    shop = noidle.Instance(
+        times=[[2, 4], [2, 4], [5, 3]],
+        job_names=["A", "B", "C"],
+        machine_names=["Press", "Kiln"],
+        no_idle=[False, True],
+        unit={"name": "h"},
+        start=FRIDAY,
+        hours=["Mon-Fri 06:00-12:00", None],
+        overtime=[[(dt.datetime(2027, 3, 13, 8), dt.datetime(2027, 3, 13, 10))], []],
+        relight=[None, 24],
+    )
+    return Schedule(instance=shop, order=range(3), stops=[(1, 2)])
+
+
+def test_the_terminal_shows_campaigns_and_overtime(two_campaigns, terminal):
+    text = terminal(two_campaigns)
+    assert "Kiln: light Fri 08:00, let it go out Fri 16:00" in text
+    assert "Kiln: light Mon 07:00, let it go out Mon 10:00" in text
+    assert "overtime for Press: Sat 2027-03-13 08:00 to 10:00" in " ".join(text.split())
+    assert re.search(r"Kiln +yes +Fri 08:00 +Mon 10:00 +11 h +0\n", text)
+    assert re.search(r"Kiln \* .*~{40}", text) and "~ out" in text
+
+
+def test_the_workbook_shows_campaigns(two_campaigns):
+    book = workbook_of(two_campaigns)
+    assert [row[1] or row[0] for row in book["Kiln"].values][1:-2] == [
+        "Fri 2027-03-12",
+        "Light Kiln: Fri 2027-03-12 08:00",
+        "A",
+        "B",
+        "Let Kiln go out: Fri 2027-03-12 16:00",
+        "Mon 2027-03-15",
+        "Light Kiln: Mon 2027-03-15 07:00",
+        "C",
+        "Let Kiln go out: Mon 2027-03-15 10:00",
+    ]
+    assert [row[1] for row in book["Summary"].values if row[0] == "campaign"] == [
+        "Kiln: light Fri 2027-03-12 08:00, let it go out Fri 2027-03-12 16:00",
+        "Kiln: light Mon 2027-03-15 07:00, let it go out Mon 2027-03-15 10:00",
+    ]
+
+
+def test_a_chart_shows_a_stop_as_out_and_overtime_as_open(two_campaigns, tmp_path):
+    bars = bars_of(Timetable.of(two_campaigns))
+    assert (bars.stops.tolist(), bars.idle.tolist()) == ([[1, 2, 10, 73]], [])
+    assert bars.closed[:, 2:].tolist() == [[6, 26], [28, 72]]
+    key, campaigns = noidle.plot(two_campaigns).legends
+    assert key.texts[-1].get_text() == "out"
+    assert campaigns.texts[1].get_text() == "Kiln: light Mon 07:00, let it go out Mon 10:00"
+    assert "<li>Kiln: light Mon 2027-03-15 07:00" in page_of(two_campaigns, tmp_path)
+    assert "<td>Kiln</td><td>Fri 2027-03-12 16:00</td>" in two_campaigns._repr_html_()
+
+
+def test_a_machine_that_is_lit_once_has_one_campaign_and_no_relights(two_campaigns):
+    (stop,) = plan_keys(Timetable.of(two_campaigns))["relights"]
+    assert (stop["machine"], stop["job"], stop["from"], stop["to"]) == ("Kiln", "C", 10, 73)
+    lit_once = Timetable.of(Schedule(instance=two_campaigns.instance, order=range(3)))
+    assert plan_keys(lit_once)["relights"] == []
+    assert campaigns_of(lit_once) == [(1, 65, 76)]
+
+
+def test_many_campaigns_do_not_flood_the_terminal(terminal):
+    shop = noidle.Instance(times=[[9, 1]] * 30, no_idle=[False, True], relight=[None, 2])
+    text = terminal(Schedule.from_sequence(shop, range(1, 31)))
+    assert text.count("let it go out") == 8 and "and 22 more" in text
+
+
+@pytest.mark.parametrize(
+    ("stops", "campaigns", "standstills"),
+    [
+        ([(1, 1)], [(1, None, 13), (1, 32, 36)], [2]),
+        ([(1, 0)], [(1, None, 9), (1, 31, 36)], []),
+    ],
+)
+def test_a_stop_of_a_running_machine_is_no_standstill(stops, campaigns, standstills):
+    """The orders reach the kiln at 12 and 32. Its last one, which is deleted, ended at 9."""
+    shop = noidle.Instance(
+        times=[[2, 1], [20, 4]],
+        no_idle=[False, True],
+        unit={"name": "h"},
+        start=FRIDAY,
+        relight=[None, 12],
+        past=[{"now": 10, "free": 10}, {"now": 10, "free": 10, "running": True, "last_end": 9}],
+    )
+    timetable = Timetable.of(Schedule(instance=shop, order=[0, 1], stops=stops))
+    assert campaigns_of(timetable) == campaigns
+    assert [gap["length"] for gap in plan_keys(timetable)["stops"]] == standstills
+
+
+@pytest.mark.slow
+def test_campaigns_are_the_simulations_unbroken_work():
+    rng = random.Random(5)
+    split = 0
+    for shop in simulation.random_works(5, 60, campaigns=True):
+        sequence, _ = next(simulation.plans(shop))
+        stops = [stop for stop in simulation.possible_stops(shop, sequence) if rng.random() < 0.4]
+        operations, _, _ = simulation.simulate(shop, sequence, stops=stops)
+        timetable = Timetable.of(Schedule(instance=shop, order=sequence, stops=stops))
+        campaigns = campaigns_of(timetable)
+        for machine, relight in enumerate(shop.relight):
+            if relight is None:
+                continue
+            is_open = simulation.calendar_of(shop, machine)
+            own = [campaign for campaign in campaigns if campaign.machine == machine]
+            burns = sum(is_open(tick) for _, lit, out in own for tick in range(lit, out))
+            pairs = itertools.pairwise([None, *sequence])
+            setups = sum(simulation.setup(shop, machine, *pair) for pair in pairs)
+            assert burns == setups + sum(times[machine] for times in shop.times)
+            assert {out for _, _, out in own} <= {end for _, end in operations[machine].values()}
+            assert machine_totals(timetable)[machine].idle == 0
+            split += len(own) > 1
+    assert split >= 5
+
+
 def seen_on_the_page(schedule, folder, expression):
     probe = f"<script>document.title = JSON.stringify({expression})</script>"
     page = folder / "plan.html"
@@ -216,3 +346,10 @@ def test_the_pages_table_fits_a_laptop(read, tmp_path):
 def test_weeks_later_the_page_offers_only_its_own_days(weeks_later, tmp_path):
     seen = seen_on_the_page(weeks_later, tmp_path, "[when(from), ...textsOf(dayChoice.options)]")
     assert seen[:3] == ["Mon 2027-03-29 06:00", "All days", "Mon 2027-03-29"]
+
+
+@pytest.mark.slow
+@browser.needed
+def test_the_page_draws_a_stop_and_marks_the_campaigns(two_campaigns, tmp_path):
+    counts = "['rect', '.campaign'].map((shape) => chart.querySelectorAll(shape).length)"
+    assert seen_on_the_page(two_campaigns, tmp_path, counts) == [1, 4]

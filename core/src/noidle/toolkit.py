@@ -89,7 +89,7 @@ from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
 from noidle.problem.time_limit import limit_for
-from noidle.problem.timetable import Timetable
+from noidle.problem.timetable import Timetable, relight_records
 from noidle.problem.timing import earliest_times
 from noidle.problem.unit import ClockFormat, Unit
 from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
@@ -199,6 +199,7 @@ __all__ = [
     "quote",
     "read_bytes",
     "refined",
+    "relight_records",
     "replacing",
     "rescaled",
     "save_figure",

@@ -118,6 +118,7 @@ def _print_tables(audit: "Audit", opinion: dict[str, Any]) -> None:
     from noidle.errors import counted
     from noidle.output.terminal import out, print_summary
     from noidle.plugins.summary import SummaryLine
+    from noidle.problem.display import marked_if_weighted
 
     instance = audit.timetable.instance
     if audit.violations:
@@ -130,7 +131,8 @@ def _print_tables(audit: "Audit", opinion: dict[str, Any]) -> None:
     lines = [SummaryLine("Schedule", "valid")]
     for goal, (unit, ticks) in audit.values.items():
         name = goal.replace("-", " ").capitalize()
-        lines.append(SummaryLine(name, spelled_length(instance, ticks, unit)))
+        value = marked_if_weighted(spelled_length(instance, ticks, unit), instance, goal)
+        lines.append(SummaryLine(name, value))
     if opinion:
         lines.append(SummaryLine("Second opinion", opinion["opinion"]))
     print_plan(audit.timetable, None, lines)

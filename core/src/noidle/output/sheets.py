@@ -29,6 +29,7 @@ _Alignment = Literal["general", "right", "indented", "wrapped"]
 _LARGEST_EXACT = 10**15
 _LONGEST_TITLE = 31
 _WIDEST_COLUMN = 60  # characters
+_WIDEST_COMMENT = 44
 _WIDEST_UPRIGHT_PAGE = 135  # characters
 _ROWS_A_PAGE = 75
 _POINTS_A_LINE = 15
@@ -46,10 +47,13 @@ class SheetContent:
 
     rows: Rows
     marked: Container[int] = ()
-    is_long_list: bool = False  # Its header has filters and repeats in print; no text wraps.
+    is_long_list: bool = False  # Its header has filters and repeats in print.
     headings: Collection[int] = ()  # rows of one cell, such as a day
     brief_dates: bool = False  # with the weekday and the time alone
+    hides_seconds: bool = False  # Its dates keep them all the same.
     faint: Container[int] = ()
+    comments: Collection[int] = ()  # columns whose text wraps, as no other does in a long list
+    page_header: str = ""  # printed on each page, beside the sheet's title
     dates_to_fill: Collection[int] = ()  # columns left empty, where a date and time are typed
 
 
@@ -131,11 +135,10 @@ def _rows_xml(sheet: Any, rows: list[Sequence[Value]], content: SheetContent) ->
 
     @functools.cache
     def places(emphasis: _Emphasis, indents: bool) -> list[_Place]:
-        # An indent keeps a text away from a number before it.
         return [
             _Place(
                 emphasis,
-                "indented" if indents and column else "general",
+                _text_alignment(content, column, indents),
                 _DATE_AND_TIME if column in content.dates_to_fill else _GENERAL,
             )
             for column in columns
@@ -150,7 +153,7 @@ def _rows_xml(sheet: Any, rows: list[Sequence[Value]], content: SheetContent) ->
         if isinstance(value, str):
             alignment = "wrapped" if _wraps(value, content) else place.text_alignment
         elif isinstance(value, dt.date | dt.timedelta):
-            number_format = _format_of(value, content.brief_dates)
+            number_format = _format_of(value, content)
         return xlsx.cell_xml(value, style(place.emphasis, alignment, number_format))
 
     for number, row in enumerate(rows):
@@ -159,6 +162,13 @@ def _rows_xml(sheet: Any, rows: list[Sequence[Value]], content: SheetContent) ->
         else:
             own = places(_emphasis(content, number - 1), number < _MOST_INDENTED_ROWS)
         yield xlsx.row_xml(number + 1, letters, map(cell, row, own), _height(row, content))
+
+
+def _text_alignment(content: SheetContent, column: int, indents: bool) -> _Alignment:
+    if column in content.comments:
+        return "wrapped"
+    # An indent keeps a text away from a number before it.
+    return "indented" if indents and column else "general"
 
 
 def _header_places(rows: list[Sequence[Value]], content: SheetContent) -> list[_Place]:
@@ -190,10 +200,14 @@ def _wraps(text: str, content: SheetContent) -> bool:
 def _height(row: Sequence[Value], content: SheetContent) -> int | None:
     """Not every spreadsheet fits a row's height to wrapped text by itself."""
     if content.is_long_list:
-        return None
-    texts = [value for value in row if isinstance(value, str) and _wraps(value, content)]
-    lines = max((len(textwrap.wrap(text, _WIDEST_COLUMN - 4)) for text in texts), default=0)
-    return _POINTS_A_LINE * lines if lines else None
+        values = [row[column] for column in content.comments if column < len(row)]
+        texts = [value for value in values if isinstance(value, str)]
+        width = _WIDEST_COMMENT
+    else:
+        texts = [value for value in row if isinstance(value, str) and _wraps(value, content)]
+        width = _WIDEST_COLUMN
+    lines = max((len(textwrap.wrap(text, width - 4)) for text in texts), default=0)
+    return _POINTS_A_LINE * lines if lines > 1 else None
 
 
 def _style(sheet: Any, emphasis: _Emphasis, alignment: _Alignment, number_format: str) -> int:
@@ -234,6 +248,8 @@ def _lay_out(sheet: Any, rows: list[Sequence[Value]], content: SheetContent) -> 
         sheet.auto_filter.ref = None if content.headings else whole
         sheet.print_title_rows = "1:1"
     _set_up_pages(sheet, sum(widths), len(rows))
+    if content.page_header:
+        sheet.oddHeader.right.text = content.page_header.replace("&", "&&")
 
 
 def _column_widths(rows: list[Sequence[Value]], content: SheetContent) -> list[int]:
@@ -241,10 +257,11 @@ def _column_widths(rows: list[Sequence[Value]], content: SheetContent) -> list[i
     sample = [row for at, row in enumerate(rows[:_SAMPLED_ROWS], -1) if at not in content.headings]
     widths = []
     for column in range(max(map(len, sample))):
-        widest = max(
-            _width(row[column], content.brief_dates) for row in sample if len(row) > column
-        )
+        widest = max(_width(row[column], content) for row in sample if len(row) > column)
         widths.append(min(widest + 4, _WIDEST_COLUMN))
+    for column in content.comments:
+        widest = max(_width(row[column], content) for row in rows if len(row) > column)
+        widths[column] = min(widest + 4, _WIDEST_COMMENT)
     for column in content.dates_to_fill:
         widths[column] = len(_DATE_AND_TIME) + 4
     return widths
@@ -267,20 +284,20 @@ def _set_up_pages(sheet: Any, width: int, rows: int) -> None:
     sheet.print_options.gridLines = True
 
 
-def _format_of(value: dt.date | dt.timedelta, brief: bool) -> str:
+def _format_of(value: dt.date | dt.timedelta, content: SheetContent) -> str:
     if isinstance(value, dt.timedelta):
         if value.microseconds:
             return "[h]:mm:ss.00"
         return "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
     if not isinstance(value, dt.datetime):
         return "ddd yyyy-mm-dd"
-    minutes = "ddd hh:mm" if brief else _DATE_AND_TIME
-    return f"{minutes}:ss" if value.second else minutes
+    minutes = "ddd hh:mm" if content.brief_dates else _DATE_AND_TIME
+    return f"{minutes}:ss" if value.second and not content.hides_seconds else minutes
 
 
-def _width(value: Value, brief: bool) -> int:
+def _width(value: Value, content: SheetContent) -> int:
     if isinstance(value, dt.date | dt.timedelta):
-        return len(_format_of(value, brief))
+        return len(_format_of(value, content))
     return 0 if value is None else cell_len(str(value))
 
 

@@ -7,6 +7,7 @@ from noidle.problem.calendar import WallClock
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import job_ends, lateness
+from noidle.problem.stops import relights_of
 
 # Of a long sequence, so many first and last jobs are shown.
 _FIRST = 15
@@ -16,7 +17,7 @@ _LAST = 5
 def marked_if_weighted(value: str, instance: Instance, objective: Goal) -> str:
     """A weighted tardiness looks like a delay, but no order need be late by so much."""
     if isinstance(objective, Tardiness) and instance.weights:
-        return f"{value}, weighted"
+        return f"{value} weighted"
     return value
 
 
@@ -26,6 +27,7 @@ def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
 
 
 def orders_html(instance: Instance, sequence: Sequence[int], starts: Ticks, ends: Ticks) -> str:
+    """The table of jobs, and that of the stops if there are any."""
     end_of = job_ends(instance, ends)
     late = lateness(instance, ends)
     wall_clock = WallClock(instance)
@@ -52,6 +54,20 @@ def orders_html(instance: Instance, sequence: Sequence[int], starts: Ticks, ends
         rows = [*map(row, positions[:_FIRST]), gap, *map(row, positions[-_LAST:])]
     else:
         rows = list(map(row, positions))
+    html = _table_with_header(header, rows)
+
+    stops = [
+        [instance.machine_names[stop.machine], when(stop.since), when(stop.until)]
+        for stop in relights_of(instance, sequence, ends, stops=())
+    ]
+    if len(stops) > _FIRST:
+        stops[_FIRST:] = [["…", f"{len(stops) - _FIRST:,} more"]]
+    if stops:
+        html += _table_with_header(["Machine", "Let it go out", "Light it again"], stops)
+    return html
+
+
+def _table_with_header(header: list[str], rows: list[list[str]]) -> str:
     lines = [_cells("th", header), *(_cells("td", cells) for cells in rows)]
     return _table(f"<tr>{line}</tr>" for line in lines)
 

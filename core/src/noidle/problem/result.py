@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field
 
 from noidle.errors import listing
-from noidle.problem.display import facts_html, orders_html
+from noidle.problem.display import facts_html, marked_if_weighted, orders_html
 from noidle.problem.instance import Instance, origin_of
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import fingerprint_of, unit_of
@@ -135,12 +135,15 @@ class Result(Schema):
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
+        value = None if self.value is None else spelled(self, self.value)
+        if value is not None and self.schedule is not None:
+            value = marked_if_weighted(value, self.schedule.instance, self.objective)
         facts = {
             "Instance": self.instance,
             "Objective": self.objective,
             "Method": f"{self.method}, {self.seconds:.2f} s",
             "Status": self.status,
-            "Value": None if self.value is None else spelled(self, self.value),
+            "Value": value,
             "Bound": None if self.bound is None else spelled(self, self.bound),
             "Message": self.message,
         }

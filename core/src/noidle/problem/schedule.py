@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from noidle.errors import InputError, listing, quote
-from noidle.problem.display import facts_html, orders_html
+from noidle.problem.display import facts_html, marked_if_weighted, orders_html
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.posing import all_values, objective_ticks, value_unit
@@ -106,8 +106,10 @@ class Schedule(Schema):
 
     def _texts(self) -> dict[str, str]:
         """The name and the value of each objective that the shop has the data for."""
-        values = all_values(self.instance, self.ends).items()
-        return {goal.replace("-", " "): unit.text(ticks) for goal, (unit, ticks) in values}
+        return {
+            goal.replace("-", " "): marked_if_weighted(unit.text(ticks), self.instance, goal)
+            for goal, (unit, ticks) in all_values(self.instance, self.ends).items()
+        }
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {text}" for name, text in self._texts().items())

@@ -3,6 +3,7 @@
 LATE = "#c1121f"
 SETUP = "#3d3d3d"
 CLOSED = "#e6e6e6"
+OUT = "#3f6fa3"  # the hatching of a stop, and the marks of a campaign
 OUTLINE = "#333333"
 _FOR_JOBS = (
     *("#8ecae6", "#ffb703", "#95d5b2", "#f4978e", "#cdb4db", "#e9d8a6"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from noidle import Instance
-from noidle.toolkit import Timetable, in_full, moment, overdue_jobs
+from noidle.toolkit import Timetable, in_full, moment, overdue_jobs, relight_records
 from noidle_planner.plan.changes import changes
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
@@ -16,6 +16,8 @@ def plan_keys(timetable: Timetable) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     if instance.setups:
         keys["changeovers"] = _changeovers(timetable)
+    if instance.relight:
+        keys["relights"] = relight_records(timetable)
     if instance.past:
         keys["stops"] = _standstills(timetable)
         keys["now"] = _date(instance, instance.past[0].now)

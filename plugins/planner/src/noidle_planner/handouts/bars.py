@@ -19,12 +19,15 @@ class Bars(NamedTuple):
     setups: Ticks
     idle: Ticks
     closed: Ticks
+    stops: Ticks  # each under the position of the job for which the machine is relit
 
 
 def bars_of(timetable: Timetable) -> Bars:
     instance = timetable.instance
     span = span_of(timetable)
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
+    positions = np.argsort(timetable.sequence)  # by job
+    relights = timetable.relights()
     by_machine = []
     for machine in range(instance.machines):
         starts, ends, durations, setup_starts, setups = (
@@ -41,12 +44,20 @@ def bars_of(timetable: Timetable) -> Bars:
         regular_ends = np.where(is_out_of_hours, starts, ends)
         setup_ends = np.minimum(clock.tick_at(clock.open_time_by(setup_starts) + setups), starts)
         queue = np.argsort(starts, kind="stable")
+        stops = [
+            (positions[stop.job], max(stop.since, span.begin), stop.until)
+            for stop in relights
+            if stop.machine == machine
+        ]
+        is_a_stop = np.isin(queue[1:], [position for position, _, _ in stops])
+        gap_starts, gap_ends = ends[queue[:-1]], setup_starts[queue[1:]]
         own = Bars(
             work=np.vstack([_within(starts, regular_ends, open_periods), out_of_hours]),
             pauses=_within(starts, regular_ends, closed_periods),
             setups=_within(setup_starts, setup_ends, open_periods),
-            idle=_within(ends[queue[:-1]], setup_starts[queue[1:]], open_periods),
+            idle=_within(gap_starts[~is_a_stop], gap_ends[~is_a_stop], open_periods),
             closed=_within(np.array([span.begin]), np.array([span.end]), closed_periods),
+            stops=np.array(stops, np.int64).reshape(-1, 3),
         )
         by_machine.append([np.insert(spans, MACHINE, machine, axis=1) for spans in own])
     return Bars(*map(np.vstack, zip(*by_machine, strict=True)))

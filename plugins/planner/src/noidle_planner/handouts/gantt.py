@@ -10,13 +10,16 @@ from rich.cells import cell_len
 
 from noidle import Instance, Schedule
 from noidle.toolkit import Ticks, Timetable, figure_style, new_figure, save_figure, unit_name_of
-from noidle_planner.colours import CLOSED, LATE, OUTLINE, SETUP, job_colour
+from noidle_planner.colours import CLOSED, LATE, OUT, OUTLINE, SETUP, job_colour
 from noidle_planner.handouts.bars import POSITION, Bars, bars_of
 from noidle_planner.handouts.legends import Entry, Legend, draw_legends, height_of
 from noidle_planner.handouts.looks import bar_labels, colour_groups
+from noidle_planner.plan.campaigns import Campaign, campaigns_of
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
+from noidle_planner.words.campaigns import campaigns_in_words
+from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.lengths import in_words, working_time
 from noidle_planner.words.orders import headline
 from noidle_planner.words.time_axis import round_marks
@@ -27,10 +30,12 @@ if TYPE_CHECKING:
 
 _HALF_BAR = 0.34  # of the distance between two machines
 _IDLE = "#8a8a8a"
+_HATCH = "////"
 _LETTER_WIDTH = 0.068  # inches, at size 8
 _UPRIGHT_LABEL_WIDTH = 0.075  # inches, at size 6
 _LONGEST_NAME = 30
 _MOST_JOBS_IN_LEGEND = 60
+_MOST_CAMPAIGNS_IN_LEGEND = 24
 _MOST_JOBS_IN_OWN_COLOURS = 120
 _MOST_ROOMY_MACHINES = 25  # With more, a machine's row is too low for two lines.
 _MOST_MACHINE_LABELS = 80
@@ -48,9 +53,11 @@ def draw_gantt(schedule: Schedule) -> "Figure":
     orders = orders_of(timetable)
     span = span_of(timetable)
     bars = bars_of(timetable)
+    campaigns = campaigns_of(timetable)
     late_work = _late_work(bars, orders)
     colours, colour_key = _colours_and_their_key(instance, orders)
     legends = _legends(instance, orders, colours, colour_key + _key_to_spans(bars, late_work))
+    legends.insert(1, _legend_of_campaigns(instance, campaigns, span))
     legends = [legend for legend in legends if legend.entries]
     width = min(9 + instance.jobs / 7, 22)
     height = min(1.5 + 0.6 * instance.machines, 18) + height_of(legends, width)
@@ -59,6 +66,7 @@ def draw_gantt(schedule: Schedule) -> "Figure":
         axes = figure.add_subplot()
         _draw_work(axes, bars, colours)
         _draw_other_spans(axes, bars, late_work)
+        _mark_campaigns(axes, campaigns, span)
         if instance.past:
             _draw_now(axes, instance.past[0].now, span)
         _draw_machine_axis(axes, timetable)
@@ -98,6 +106,7 @@ def _key_to_spans(bars: Bars, late_work: Ticks) -> list[Entry]:
         (bars.closed, Entry(CLOSED, "closed")),
         (bars.setups, Entry(SETUP, "changeover")),
         (bars.idle, Entry(_IDLE, "idle")),
+        (bars.stops, Entry(OUT, "out", hatch=_HATCH)),
         (late_work, Entry(LATE, "late")),
     )
     return [entry for spans, entry in kinds if len(spans)]
@@ -119,6 +128,12 @@ def _legends(
         return [Legend("", key), Legend("Orders", entries)]
     late = [entry for entry, order in zip(entries, orders, strict=True) if order.late]
     return [Legend("", key), Legend("Late orders", late)]
+
+
+def _legend_of_campaigns(instance: Instance, campaigns: list[Campaign], span: Span) -> Legend:
+    brief = BriefTimes(instance, span)
+    texts = campaigns_in_words(instance, campaigns, brief, _MOST_CAMPAIGNS_IN_LEGEND)
+    return Legend("Campaigns (▲ light, ▼ let it go out)", [Entry(None, text) for text in texts])
 
 
 def _entry_of(instance: Instance, order: Order, label: str) -> Entry:
@@ -167,8 +182,20 @@ def _draw_other_spans(axes: "Axes", bars: Bars, late_work: Ticks) -> None:
     _draw_spans(axes, bars.closed, 0.5, CLOSED, zorder=0.4)
     _draw_spans(axes, bars.setups, _HALF_BAR, SETUP)
     _draw_spans(axes, bars.idle, 0.04, _IDLE)
+    _draw_spans(axes, bars.stops, 0.16, "white", edgecolors=OUT, hatch=_HATCH, linewidths=0.5)
     # A stripe under each bar, which shows in grey too.
     _draw_spans(axes, late_work, 0.05, LATE, shift=_HALF_BAR + 0.06)
+
+
+def _mark_campaigns(axes: "Axes", campaigns: list[Campaign], span: Span) -> None:
+    """Over the bars, where each begins and ends."""
+    lit = [(one.lit, one.machine) for one in campaigns if one.lit is not None]
+    out = [(one.out, one.machine) for one in campaigns if one.out >= span.begin]
+    for points, marker in ((lit, "^"), (out, "v")):
+        if points:
+            times, machines = np.array(points).T
+            heights = machines - _HALF_BAR - 0.08
+            axes.scatter(times, heights, s=36, color=OUT, marker=marker, zorder=3, clip_on=False)
 
 
 def _draw_now(axes: "Axes", now: int, span: Span) -> None:

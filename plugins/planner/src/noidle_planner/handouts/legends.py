@@ -9,6 +9,7 @@ from noidle_planner.colours import OUTLINE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
 
 # In inches.
 _ROW_HEIGHT = 0.195
@@ -22,6 +23,7 @@ class Entry(NamedTuple):
     swatch: str | None
     text: str
     ink: str = "black"
+    hatch: str | None = None  # in the swatch's colour, in place of a fill
 
 
 class Legend(NamedTuple):
@@ -59,15 +61,10 @@ def _height(legend: Legend, width: float) -> float:
 
 
 def _draw(figure: "Figure", legend: Legend, corner: tuple[float, float]) -> None:
-    from matplotlib.patches import Patch
-
     columns = _columns(legend, figure.get_figwidth())
     # matplotlib fills a legend by columns, and the sequence should read by rows.
     entries = [entry for column in range(columns) for entry in legend.entries[column::columns]]
-    handles = [
-        Patch(facecolor=swatch or "none", edgecolor=OUTLINE, linewidth=0.5 if swatch else 0)
-        for swatch, _, _ in entries
-    ]
+    handles = list(map(_handle, entries))
     has_swatches = any(entry.swatch for entry in entries)
     drawn = figure.legend(
         handles,
@@ -86,3 +83,13 @@ def _draw(figure: "Figure", legend: Legend, corner: tuple[float, float]) -> None
     # Set afterwards, as matplotlib hides labels that start with an underscore.
     for text, entry in zip(drawn.get_texts(), entries, strict=True):
         text.set(text=entry.text, color=entry.ink)
+
+
+def _handle(entry: Entry) -> "Patch":
+    from matplotlib.patches import Patch
+
+    if entry.swatch is None:
+        return Patch(facecolor="none", linewidth=0)
+    if entry.hatch:
+        return Patch(facecolor="white", edgecolor=entry.swatch, hatch=entry.hatch, linewidth=0.5)
+    return Patch(facecolor=entry.swatch, edgecolor=OUTLINE, linewidth=0.5)

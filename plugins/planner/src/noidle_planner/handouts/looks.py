@@ -69,7 +69,7 @@ def colour_groups(instance: Instance) -> tuple[list[int], list[str]]:
 
     Both are empty if no column of the book, and no changeover, sorts the jobs into a few.
     """
-    columns = [column for column in origin_of(instance).columns if not _names_a_comment(column[0])]
+    columns = [column for column in origin_of(instance).columns if not names_a_comment(column[0])]
     products = [cells for heading, cells in columns if _names_a_product(heading)]
     changeover_kinds = [setups.jobs for setups in instance.setups if setups]
     other_kinds = [cells for heading, cells in columns if _names_a_kind(heading)]
@@ -96,8 +96,8 @@ def columns_for_the_floor(instance: Instance) -> list[tuple[str, Sequence[str]]]
     Weights are for the planner alone.
     """
     carried = origin_of(instance).columns
-    comments = [(heading, cells) for heading, cells in carried if _names_a_comment(heading)]
-    columns = [(heading, cells) for heading, cells in carried if not _names_a_comment(heading)]
+    comments = [(heading, cells) for heading, cells in carried if names_a_comment(heading)]
+    columns = [(heading, cells) for heading, cells in carried if not names_a_comment(heading)]
     if instance.weights:
         columns = [(heading, cells) for heading, cells in columns if words(heading) != ("weight",)]
     columns.sort(key=lambda column: _rank_on_the_floor(column[0]))
@@ -122,7 +122,7 @@ def _names_a_kind(heading: str) -> bool:
     return not _KIND_WORDS.isdisjoint(words(heading))
 
 
-def _names_a_comment(heading: str) -> bool:
+def names_a_comment(heading: str) -> bool:
     return not _COMMENT_WORDS.isdisjoint(words(heading))
 
 

@@ -1,10 +1,11 @@
 """A plan machine by machine."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from noidle.toolkit import Ticks, Timetable, clock_of, shown_names
+from noidle.toolkit import Ticks, Timetable, WorkingTime, clock_of, shown_names
 
 
 class Standstill(NamedTuple):
@@ -21,7 +22,7 @@ class Totals(NamedTuple):
     work: int
     changeovers: int  # how many
     setup: int  # how long they take in all
-    idle: int
+    idle: int  # without the time that it is out
     standstills: list[Standstill]
 
 
@@ -29,12 +30,16 @@ def machine_totals(timetable: Timetable) -> list[Totals]:
     instance = timetable.instance
     setup_starts, setups = timetable.setups()
     loads = instance.matrix.sum(axis=1)
+    stops = timetable.relights()
     totals = []
     for machine, name in enumerate(shown_names(instance)):
         start = int(setup_starts[machine].min())
         end = int(timetable.ends[machine].max())
-        by_start, by_end = clock_of(instance, machine).open_time_by(np.array([start, end]))
-        open_time = int(by_end - by_start)
+        clock = clock_of(instance, machine)
+        own_stops = [stop for stop in stops if stop.machine == machine]
+        open_time = _open_time(clock, start, end)
+        out = sum(_open_time(clock, max(stop.since, start), stop.until) for stop in own_stops)
+        relit_for = {stop.job for stop in own_stops}
         work = int(loads[machine])
         setup = int(setups[machine].sum())
         totals.append(
@@ -45,15 +50,22 @@ def machine_totals(timetable: Timetable) -> list[Totals]:
                 work=work,
                 changeovers=int(np.count_nonzero(setups[machine])),
                 setup=setup,
-                idle=max(open_time - work - setup, 0),
-                standstills=_standstills(timetable, machine, setups[machine]),
+                idle=max(open_time - out - work - setup, 0),
+                standstills=_standstills(timetable, machine, setups[machine], relit_for),
             )
         )
     return totals
 
 
-def _standstills(timetable: Timetable, machine: int, setups: Ticks) -> list[Standstill]:
-    """From now on. `setups` are the machine's, by job."""
+def _open_time(clock: WorkingTime, since: int, until: int) -> int:
+    by_since, by_until = clock.open_time_by(np.array([since, until]))
+    return int(by_until - by_since)
+
+
+def _standstills(
+    timetable: Timetable, machine: int, setups: Ticks, relit_for: Collection[int]
+) -> list[Standstill]:
+    """From now on. `setups` are the machine's, by job. A stop is no standstill."""
     instance = timetable.instance
     if not (instance.past and instance.past[machine].running and instance.no_idle[machine]):
         return []
@@ -68,6 +80,6 @@ def _standstills(timetable: Timetable, machine: int, setups: Ticks) -> list[Stan
     gap_starts = clock.tick_at(ends_before, resumes=True)
     return [
         Standstill(int(since), int(gap))
-        for since, gap in zip(gap_starts, gaps, strict=True)
-        if gap > 0
+        for job, since, gap in zip(jobs, gap_starts, gaps, strict=True)
+        if gap > 0 and job not in relit_for
     ]

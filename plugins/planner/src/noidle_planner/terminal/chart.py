@@ -20,6 +20,7 @@ _OFF = -1  # before its first job, or after its last
 _IDLE = -2
 _SETUP = -3
 _CLOSED = -4
+_OUT = -5  # between two campaigns
 
 
 def print_chart(timetable: Timetable, span: Span) -> None:
@@ -30,10 +31,12 @@ def print_chart(timetable: Timetable, span: Span) -> None:
     width = max(out.width - label_width - 1, _NARROWEST_CHART)
     instants = span.begin + ((np.arange(width) + 0.5) * span.length / width).astype(np.int64)
     setup_starts, _ = timetable.setups()
+    stops = timetable.relights()
 
     seen: set[int] = set()
     for machine, label in enumerate(labels):
-        states = _states(timetable, machine, setup_starts[machine], instants)
+        own_stops = [(stop.since, stop.until) for stop in stops if stop.machine == machine]
+        states = _states(timetable, machine, setup_starts[machine], own_stops, instants)
         seen.update(states)
         out.print(Text(label) + _bars(timetable, states), no_wrap=True, crop=False)
 
@@ -49,6 +52,8 @@ def print_chart(timetable: Timetable, span: Span) -> None:
         legend.append(f"{_sign(_SETUP)} changeover")
     if _CLOSED in seen:
         legend.append(f"{_sign(_CLOSED)} closed")
+    if _OUT in seen:
+        legend.append(f"{_sign(_OUT)} out")
     if legend:
         out.print("   ".join(legend), style="dim")
 
@@ -85,8 +90,14 @@ def _labels(timetable: Timetable, marks_no_idle: bool) -> list[str]:
     return labels
 
 
-def _states(timetable: Timetable, machine: int, setup_starts: Ticks, instants: Ticks) -> list[int]:
-    """The machine's state at each instant. `setup_starts` are its own, by job."""
+def _states(
+    timetable: Timetable,
+    machine: int,
+    setup_starts: Ticks,
+    stops: list[tuple[int, int]],
+    instants: Ticks,
+) -> list[int]:
+    """The machine's state at each instant. `setup_starts`, by job, and `stops` are its own."""
     sequence = np.array(timetable.sequence)
     # In a plan's past, a machine may have taken the jobs in another sequence.
     positions = np.argsort(timetable.starts[machine, sequence], kind="stable")
@@ -101,6 +112,8 @@ def _states(timetable: Timetable, machine: int, setup_starts: Ticks, instants: T
     states[instants < starts[latest]] = _SETUP
     states[clock.open_time_by(instants + 1) == clock.open_time_by(instants)] = _CLOSED
     states[(latest < 0) | (instants >= ends[-1])] = _OFF
+    for since, until in stops:
+        states[(since <= instants) & (instants < until)] = _OUT
     return [int(state) for state in states]
 
 
@@ -121,7 +134,7 @@ def _bars(timetable: Timetable, states: list[int]) -> Text:
 
 def _sign(state: int) -> str:
     idle = "." if out.options.ascii_only else "·"
-    return {_OFF: " ", _IDLE: idle, _SETUP: "/", _CLOSED: "_"}[state]
+    return {_OFF: " ", _IDLE: idle, _SETUP: "/", _CLOSED: "_", _OUT: "~"}[state]
 
 
 def _bar(name: str, position: int, length: int, fill: str) -> Text:

@@ -12,11 +12,13 @@ from noidle.toolkit import (
     print_summary,
     print_table,
 )
+from noidle_planner.plan.campaigns import campaigns_of
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
 from noidle_planner.terminal.chart import print_chart
 from noidle_planner.terminal.orders import print_orders
+from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.lengths import working_time
 from noidle_planner.words.machines import hours_in_words
@@ -29,6 +31,8 @@ from noidle_planner.words.orders import (
     verdict_in_words,
 )
 
+_MOST_CAMPAIGNS = 8
+
 
 def print_plan(
     timetable: Timetable,
@@ -39,7 +43,8 @@ def print_plan(
     orders = orders_of(timetable)
     span = span_of(timetable)
     dates = _date_lines(timetable.instance, orders, span, result)
-    print_summary([*news(timetable, result), *lines, *dates, *closing_lines])
+    campaigns = _campaign_lines(timetable, span)
+    print_summary([*news(timetable, result), *lines, *dates, *campaigns, *closing_lines])
     out.print()
     print_orders(timetable.instance, orders, span)
     out.print()
@@ -66,6 +71,13 @@ def _date_lines(
     if overdue := overdue_in_words(instance, orders, result):
         lines.append(SummaryLine("", overdue))
     return lines
+
+
+def _campaign_lines(timetable: Timetable, span: Span) -> list[SummaryLine]:
+    instance = timetable.instance
+    brief = BriefTimes(instance, span)
+    texts = campaigns_in_words(instance, campaigns_of(timetable), brief, _MOST_CAMPAIGNS)
+    return [SummaryLine("Campaigns", "\n".join(texts))] if texts else []
 
 
 def _machine_table(timetable: Timetable, span: Span) -> Table:

@@ -7,8 +7,10 @@ from itertools import pairwise
 from noidle import Instance
 from noidle.toolkit import DAY, Unit, unit_name_of
 
+_HOUR = 3600
+_MANY_HOURS = 100 * _HOUR  # Beside so many, minutes are of no interest.
 # The seconds in each unit.
-_UP_TO_HOURS = {"h": 3600, "min": 60, "s": 1}
+_UP_TO_HOURS = {"h": _HOUR, "min": 60, "s": 1}
 _UP_TO_DAYS = {"d": DAY, **_UP_TO_HOURS}
 
 
@@ -25,10 +27,12 @@ def in_words(
         return unit.text(ticks)
     if seconds < 1:
         return f"{unit.text(ticks)} {unit_name_of(instance)}"
-    return _in_two_units(seconds, _UP_TO_DAYS, at_least)
+    step = _second_largest_unit(seconds, _UP_TO_DAYS)
+    steps = math.floor(seconds / step) if at_least else round(seconds / step)
+    return _in_units(steps * step, _UP_TO_DAYS)
 
 
-def working_time(instance: Instance, ticks: int, at_least: bool = False) -> str:
+def working_time(instance: Instance, ticks: int) -> str:
     """As `in_words`, but "70 h" for "2 d 22 h", which would be taken for three working days."""
     if instance.unit.clock:
         return instance.unit.text(ticks)
@@ -37,8 +41,9 @@ def working_time(instance: Instance, ticks: int, at_least: bool = False) -> str:
     seconds = _seconds(instance, ticks, instance.unit)
     works_whole_days = unit_name_of(instance) == "d" and not instance.hours
     if seconds < 1 or works_whole_days:
-        return in_words(instance, ticks, at_least=at_least)
-    return _in_two_units(seconds, _UP_TO_HOURS, at_least)
+        return in_words(instance, ticks)
+    step = _HOUR if seconds >= _MANY_HOURS else _second_largest_unit(seconds, _UP_TO_HOURS)
+    return _in_units(round(seconds / step) * step, _UP_TO_HOURS)
 
 
 def as_typed_and_in_words(instance: Instance, ticks: int, unit: Unit) -> str:
@@ -59,12 +64,6 @@ def _seconds(instance: Instance, ticks: int, unit: Unit) -> Fraction:
     """0 if the unit is not known."""
     seconds_a_tick = unit.model_copy(update={"name": unit_name_of(instance)}).seconds
     return Fraction() if seconds_a_tick is None else ticks * seconds_a_tick
-
-
-def _in_two_units(seconds: Fraction, units: dict[str, int], at_least: bool) -> str:
-    step = _second_largest_unit(seconds, units)
-    steps = math.floor(seconds / step) if at_least else round(seconds / step)
-    return _in_units(steps * step, units)
 
 
 def _second_largest_unit(seconds: Fraction, units: dict[str, int]) -> int:

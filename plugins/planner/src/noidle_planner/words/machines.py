@@ -3,11 +3,22 @@
 from collections.abc import Sequence
 
 from noidle import Instance, Result
-from noidle.toolkit import Timetable, WallClock, counted, listing, shown_names
+from noidle.toolkit import (
+    Closure,
+    Timetable,
+    WallClock,
+    clock_time,
+    counted,
+    in_full,
+    listing,
+    moment,
+    shown_names,
+)
 from noidle_planner.plan.machines import Totals, machine_totals
-from noidle_planner.words.lengths import working_time
+from noidle_planner.words.lengths import in_words, working_time
 
 _LISTED_STANDSTILLS = 4
+_LISTED_OVERTIME = 4
 
 
 def hours_in_words(instance: Instance) -> str:
@@ -21,7 +32,25 @@ def hours_in_words(instance: Instance) -> str:
     by_hours: dict[str, list[str]] = {}
     for name, hours in zip(shown_names(instance), instance.hours, strict=True):
         by_hours.setdefault(hours or "round the clock", []).append(name)
-    return "; ".join(f"{listing(names, 8)}: {hours}" for hours, names in by_hours.items())
+    weekly = [f"{listing(names, 8)}: {hours}" for hours, names in by_hours.items()]
+    return "; ".join(weekly + _overtime_in_words(instance))
+
+
+def _overtime_in_words(instance: Instance) -> list[str]:
+    """One text for each of the first periods that are not over."""
+    now = moment(instance, instance.past[0].now if instance.past else 0)
+    by_period: dict[Closure, list[str]] = {}
+    for name, periods in zip(shown_names(instance), instance.overtime, strict=False):
+        for begin, end in periods:
+            if end > now:
+                by_period.setdefault((begin, end), []).append(name)
+    texts = []
+    for (begin, end), names in sorted(by_period.items())[:_LISTED_OVERTIME]:
+        until = clock_time(end) if end.date() == begin.date() else in_full(end)
+        texts.append(f"overtime for {listing(names, 8)}: {in_full(begin)} to {until}")
+    if unlisted := len(by_period) - len(texts):
+        texts.append(f"and {unlisted:,} more")
+    return texts
 
 
 def changeovers_in_words(timetable: Timetable) -> list[str]:
@@ -46,17 +75,17 @@ def standstill_in_words(instance: Instance, totals: Sequence[Totals], result: Re
     parts = []
     for name, gap in gaps[:_LISTED_STANDSTILLS]:
         since = WallClock(instance).in_full(gap.since)
-        parts.append(f"{name} stands from {since} for {working_time(instance, gap.length)}")
+        parts.append(f"{name} stands from {since} for {in_words(instance, gap.length)}")
     if unlisted := [gap.length for _, gap in gaps[_LISTED_STANDSTILLS:]]:
-        parts.append(f"and {len(unlisted)} more of up to {working_time(instance, max(unlisted))}")
+        parts.append(f"and {len(unlisted)} more of up to {in_words(instance, max(unlisted))}")
     sentence = ", ".join(parts) + "."
 
     total = sum(gap.length for _, gap in gaps)
     verdicts = []
     if len(gaps) > 1:
-        verdicts.append(f"{working_time(instance, total)} in all")
+        verdicts.append(f"{in_words(instance, total)} in all")
     if total <= instance.may_stand:
-        verdicts.append(f"within the {working_time(instance, instance.may_stand)} that is free")
+        verdicts.append(f"within the {in_words(instance, instance.may_stand)} that is free")
     elif result is not None and result.standstill_bound is not None:
         verdicts.append(_whether_it_is_least(instance, result.standstill_bound, result.standstill))
     if verdicts:
@@ -69,5 +98,5 @@ def _whether_it_is_least(instance: Instance, bound: float, standstill: float | N
         return "proved to be the least"
     if not bound:
         return "not proved to be the least"
-    least = working_time(instance, instance.unit.ticks(bound), at_least=True)
+    least = in_words(instance, instance.unit.ticks(bound), at_least=True)
     return f"not proved to be the least, which is {least} or more"

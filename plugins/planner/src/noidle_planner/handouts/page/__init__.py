@@ -10,11 +10,13 @@ from pathlib import Path
 from noidle import Instance, Result, Schedule
 from noidle.toolkit import Timetable, counted, no_idle_in_words, origin_of, write_text
 from noidle_files.toolkit import plain
-from noidle_planner.colours import CLOSED, LATE, SETUP, job_colour
+from noidle_planner.colours import CLOSED, LATE, OUT, SETUP, job_colour
 from noidle_planner.handouts.looks import colour_groups, remarks_of
 from noidle_planner.handouts.page.data import chart_data
+from noidle_planner.plan.campaigns import campaigns_of
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
+from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes, date_of_issue
 from noidle_planner.words.lengths import in_words
 from noidle_planner.words.machines import changeovers_in_words, hours_in_words
@@ -67,7 +69,7 @@ def _page(timetable: Timetable, result: Result | None) -> str:
 {_news(timetable, result)}<p>{escape(_summary(instance, orders, span, result))}</p>
 {_notes(timetable)}{_CONTROLS}
 {_legend(instance, orders)}
-<div class="scrolls">{_table(instance, orders)}</div>
+{_campaigns(timetable)}<div class="scrolls">{_table(instance, orders)}</div>
 <script id="plan" type="application/json">{data}</script>
 <script>{script}</script>
 </body>
@@ -117,10 +119,22 @@ def _legend(instance: Instance, orders: list[Order]) -> str:
         entries.append((SETUP, "changeover"))
     if instance.hours or instance.closed:
         entries.append((CLOSED, "closed"))
+    if instance.relight:
+        entries.append((f"repeating-linear-gradient(135deg,{OUT} 0 1px,#fff 1px 4px)", "out"))
     if any(order.late for order in orders):
         entries.append((LATE, "late"))
     keys = (f'<span><i style="background:{ink}"></i>{escape(name)}</span>' for ink, name in entries)
     return f'<p class="legend">{" ".join(keys)}</p>'
+
+
+def _campaigns(timetable: Timetable) -> str:
+    instance = timetable.instance
+    texts = campaigns_in_words(instance, campaigns_of(timetable), BriefTimes(instance, span=None))
+    if not texts:
+        return ""
+    items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+    title = "<b>Campaigns</b> (&#9650; light, &#9660; let it go out)"
+    return f'<p>{title}</p>\n<ul id="campaigns">{items}</ul>\n'
 
 
 def _table(instance: Instance, orders: list[Order]) -> str:

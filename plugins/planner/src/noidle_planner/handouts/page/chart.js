@@ -37,7 +37,10 @@ function element(name, attributes, text = "") {
 const centred = (x, y, text) => element("text", { x, y, "text-anchor": "middle" }, text);
 
 function timeAxis(bottom) {
-  const pixelsApart = width < PHONE_WIDTH ? 60 : 105;
+  // Over more than two weeks, a weekday stands in place of 00:00, and the marks can be closer.
+  const countsDays = plan.start !== null && (to - from) * plan.seconds > 14 * DAY;
+  let pixelsApart = countsDays ? 72 : 105;
+  if (width < PHONE_WIDTH) pixelsApart = 60;
   const marks = roundMarks(from, to, Math.max(((to - from) * pixelsApart) / (width - left), 1));
   const elements = [];
   let takenUntil = -Infinity; // by the latest day that is written
@@ -45,9 +48,11 @@ function timeAxis(bottom) {
     const x = xOf(ticks);
     let { day, time } = plan.start === null ? { day: "", time: duration(ticks) } : moment(ticks);
     if (width < PHONE_WIDTH) day = day.replace(/\d{4}-/, "");
+    const beginsADay = time === "00:00";
+    if (countsDays && beginsADay) [time, day] = day.split(" ");
     const halfDay = (LETTER_WIDTH * day.length) / 2;
     const middle = Math.min(x, width - halfDay);
-    const showsDay = (ticks === marks[0] || time === "00:00") && middle - halfDay >= takenUntil;
+    const showsDay = (ticks === marks[0] || beginsADay) && middle - halfDay >= takenUntil;
     if (showsDay) takenUntil = middle + halfDay + 3;
     elements.push(
       element("path", { d: `M${x} 0V${bottom}`, stroke: "#d4d4d4" }),
@@ -160,6 +165,33 @@ function bars() {
   return [...boxes.elements(), ...labels];
 }
 
+// The pattern of a stop.
+function hatching() {
+  const tile = { width: 4, height: 4, patternUnits: "userSpaceOnUse" };
+  const pattern = element("pattern", { id: "hatching", ...tile, patternTransform: "rotate(45)" });
+  pattern.append(element("path", { d: "M2 0V4", stroke: plan.inks.out }));
+  return pattern;
+}
+
+// A hatched band for each stop, and a triangle where a campaign begins or ends.
+function campaignsOn(machine, row) {
+  const elements = [];
+  for (const [, start, end] of plan.stops[machine]) {
+    const { x, length } = visible(start, end);
+    if (length <= 0) continue;
+    const band = { x, width: length, y: (row + 0.3) * rowHeight, height: 0.32 * rowHeight };
+    elements.push(element("rect", { ...band, fill: "url(#hatching)", stroke: plan.inks.out }));
+  }
+  for (const [, lit, out] of plan.campaigns.filter(([own]) => own === machine)) {
+    for (const [ticks, outline] of [[lit, "m0 -3l5 9h-10z"], [out, "m0 6l5 -9h-10z"]]) {
+      if (ticks === null || ticks < from || ticks > to) continue;
+      const d = `M${xOf(ticks)} ${row * rowHeight}${outline}`;
+      elements.push(element("path", { class: "campaign", d, fill: plan.inks.out }));
+    }
+  }
+  return elements;
+}
+
 function veilOverThePast(bottom) {
   if (plan.now === null || plan.now < from) return [];
   const x = xOf(plan.now);
@@ -193,12 +225,14 @@ function draw() {
   width = isPrinting ? PAPER_WIDTH : Math.max(chart.clientWidth, 300);
   rowHeight = Math.max(14, Math.min(50, 560 / shownMachines.length));
   left = 10 + 7 * Math.max(...shownMachines.flatMap(nameLines).map((line) => line.length));
-  const top = plan.now === null ? 0 : 14; // room for the word "now"
+  const top = plan.now === null ? 4 : 14; // room for a triangle, or for the word "now"
   const bottom = rowHeight * shownMachines.length;
   chart.setAttribute("viewBox", `0 ${-top} ${width} ${top + bottom + AXIS_HEIGHT}`);
   chart.replaceChildren(
     ...timeAxis(bottom),
     ...bars(),
+    hatching(),
+    ...shownMachines.flatMap(campaignsOn),
     ...veilOverThePast(bottom),
     ...shownMachines.flatMap(machineName),
   );

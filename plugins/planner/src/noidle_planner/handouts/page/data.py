@@ -6,9 +6,10 @@ import numpy as np
 
 from noidle import Instance
 from noidle.toolkit import Ticks, Timetable, WallClock, shown_names, unit_name_of
-from noidle_planner.colours import CLOSED, LATE, SETUP, job_colour
+from noidle_planner.colours import CLOSED, LATE, OUT, SETUP, job_colour
 from noidle_planner.handouts.bars import MACHINE, POSITION, bars_of
 from noidle_planner.handouts.looks import bar_labels, changeover_names, colour_groups
+from noidle_planner.plan.campaigns import campaigns_of
 from noidle_planner.plan.orders import Order
 from noidle_planner.plan.span import Span
 from noidle_planner.words.lengths import working_time
@@ -35,6 +36,8 @@ def chart_data(timetable: Timetable, orders: list[Order], span: Span) -> dict[st
         "pauses": _by_machine(instance, bars.pauses),
         "closed": _by_machine(instance, bars.closed),
         "setups": _by_machine(instance, bars.setups),
+        "stops": _by_machine(instance, bars.stops),
+        "campaigns": campaigns_of(timetable),
         "changes": [
             _changeover_texts(instance, machine, jobs, setups[machine, jobs].tolist())
             for machine in range(instance.machines)
@@ -48,7 +51,7 @@ def chart_data(timetable: Timetable, orders: list[Order], span: Span) -> dict[st
         "showsSeconds": WallClock(instance).shows_seconds,
         "start": instance.start.replace(tzinfo=dt.UTC).timestamp() if instance.start else None,
         "colours": _colours(instance, jobs),
-        "inks": {"late": LATE, "setup": SETUP, "closed": CLOSED},
+        "inks": {"late": LATE, "setup": SETUP, "closed": CLOSED, "out": OUT},
         "clockSteps": CLOCK_STEPS,
     }
 

@@ -28,9 +28,11 @@ from noidle_planner.handouts.workbook.values import (
     printable,
     time_value,
 )
+from noidle_planner.plan.campaigns import campaigns_of
 from noidle_planner.plan.orders import Order
 from noidle_planner.plan.span import span_of
-from noidle_planner.words.dates import date_of_issue
+from noidle_planner.words.campaigns import campaigns_in_words
+from noidle_planner.words.dates import BriefTimes, date_of_issue
 from noidle_planner.words.lengths import in_words
 from noidle_planner.words.machines import changeovers_in_words, hours_in_words
 from noidle_planner.words.news import STANDSTILL, news
@@ -58,7 +60,13 @@ def operation_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
         for machine in range(instance.machines)
     }
     to_fill = [column for column, name in enumerate(header) if name in ACTUAL_COLUMNS]
-    return SheetContent([header, *rows], marked=late_rows, is_long_list=True, dates_to_fill=to_fill)
+    return SheetContent(
+        [header, *rows],
+        marked=late_rows,
+        is_long_list=True,
+        dates_to_fill=to_fill,
+        hides_seconds=not WallClock(instance).shows_seconds,
+    )
 
 
 def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | None) -> SheetContent:
@@ -90,6 +98,8 @@ def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | No
         rows.append(["on time", verdict])
     if overdue := overdue_in_words(instance, orders, result):
         rows.append(["overdue", overdue])
+    campaigns = campaigns_in_words(instance, campaigns_of(timetable), BriefTimes(instance, None))
+    rows += (["campaign", text] for text in campaigns)
     rows += (["changeovers", text] for text in changeovers_in_words(timetable))
     rows += (["note", printable(text)] for text in origin_of(instance).notes)
     rows.append(["issued", date_of_issue()])

@@ -1,0 +1,27 @@
+"""Campaigns as instructions."""
+
+from collections.abc import Sequence
+
+from noidle import Instance
+from noidle.toolkit import shown_names
+from noidle_planner.plan.campaigns import Campaign
+from noidle_planner.words.dates import BriefTimes
+
+
+def campaigns_in_words(
+    instance: Instance, campaigns: Sequence[Campaign], times: BriefTimes, most: int | None = None
+) -> list[str]:
+    """One text each. Of more than `most`, those that come first, and a count of the rest."""
+    shown = set(sorted(campaigns, key=lambda campaign: campaign.lit or 0)[:most])
+    names = shown_names(instance)
+    texts = [
+        f"{names[one.machine]}: {_instruction(one, times)}" for one in campaigns if one in shown
+    ]
+    if unlisted := len(campaigns) - len(texts):
+        texts.append(f"and {unlisted:,} more, which the plan's workbook and page list")
+    return texts
+
+
+def _instruction(campaign: Campaign, times: BriefTimes) -> str:
+    light = "already lit" if campaign.lit is None else f"light {times.time(campaign.lit)}"
+    return f"{light}, let it go out {times.end(campaign.out)}"
