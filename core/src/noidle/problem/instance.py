@@ -55,6 +55,10 @@ class Origin:
     settings: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
     # By job: its end in the previous plan, if that had it.
     previous_ends: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
+    # The previous plan's stops that are still to come, each a machine and a job.
+    previous_stops: tuple[tuple[int, int], ...] = field(default=(), compare=False)
+    # By machine: the end of the last operation that it had begun, even of a deleted job.
+    last_ends: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
     # By the names of job and machine: the start and the end that a planner typed, or None.
     actual_times: Mapping[tuple[str, str], Sequence[dt.datetime | None]] = field(
         default_factory=dict, compare=False

@@ -105,18 +105,21 @@ def without_needless_stops(schedule: Schedule, objective: Goal) -> Schedule:
 
 def with_schedule_judged(result: Result, schedule: Schedule) -> Result:
     """The result with this schedule, or an error if the schedule beats the result's bound."""
-    value = result.unit.number(objective_ticks(schedule.instance, schedule.ends, result.objective))
+    shop = schedule.instance
+    _, ends, standstill = earliest_times(shop, schedule.queues, schedule.stops)
+    value = result.unit.number(objective_ticks(shop, ends, result.objective))
     if result.bound is not None and value < result.bound:
         message = f"it claims the bound {result.bound}, but a sequence gives {value}"
         nothing = dict.fromkeys(("value", "bound", "sequence", "schedule")) | {"relights": ()}
         return result.model_copy(update={**nothing, "status": Status.ERROR, "message": message})
-    return result.model_copy(
-        update={
-            "value": value,
-            "status": Status.OPTIMAL if value == result.bound else Status.FEASIBLE,
-            **fields_of_plan(schedule),
-        }
-    )
+    fields = {"value": value, **fields_of_plan(schedule)}
+    is_proved = value == result.bound
+    if shop.past:
+        fields["standstill"] = shop.unit.number(standstill)
+        least = shop.unit.ticks(result.standstill_bound or 0)
+        is_proved = is_proved and standstill <= max(least, shop.may_stand)
+    fields["status"] = Status.OPTIMAL if is_proved else Status.FEASIBLE
+    return result.model_copy(update=fields)
 
 
 def _check_bound(instance: Instance, value: int, bound: int | None) -> None:
