@@ -88,16 +88,17 @@ from noidle.problem.posing import (
 from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
+from noidle.problem.stops import possible_stops
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable, relight_records
-from noidle.problem.timing import earliest_times
+from noidle.problem.timing import earliest_times, machine_timings, stops_in_long_gaps
 from noidle.problem.unit import ClockFormat, Unit
 from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
 from noidle.problem.violations import Violation, common_sequence, find_violations
 from noidle.problem.works import fields_of
 from noidle.reporting.document import Cell, Table
 from noidle.reporting.terminal import print_table
-from noidle.solving.verdict import with_schedule_judged
+from noidle.solving.verdict import with_schedule_judged, without_needless_stops
 
 __all__ = [
     "ACTUAL_COLUMNS",
@@ -178,6 +179,7 @@ __all__ = [
     "leaves",
     "limit_for",
     "listing",
+    "machine_timings",
     "mapped",
     "marked_if_weighted",
     "moment",
@@ -194,6 +196,7 @@ __all__ = [
     "overdue_jobs",
     "parse_json",
     "parse_objective",
+    "possible_stops",
     "print_summary",
     "print_table",
     "quote",
@@ -213,6 +216,7 @@ __all__ = [
     "since_monday",
     "speaks_of_flags",
     "split_list",
+    "stops_in_long_gaps",
     "ticks_at",
     "tracked",
     "unit_name_of",
@@ -226,6 +230,7 @@ __all__ = [
     "with_schedule_judged",
     "with_the_time_of",
     "with_their_notes",
+    "without_needless_stops",
     "write_csv",
     "write_text",
     "write_workbook",

@@ -14,7 +14,7 @@ from noidle.problem.instance import Instance, origin_of, with_origin
 from noidle.problem.objective import Goal, Tardiness, parse_objective
 from noidle.problem.result import Result, Settings
 from noidle.problem.time_limit import limit_for
-from noidle.solving.choice import Lineup, choose
+from noidle.solving.choice import Lineup, choose, is_capable
 from noidle.solving.run import run
 from noidle.solving.solvers import options_for, solver_name
 from noidle.solving.tracing import OnProgress
@@ -87,11 +87,17 @@ class Request:
         return final.model_copy(update={"trace": (*result.trace[:-1], last)})
 
     def _ask(self, objective: Goal, shop: Instance) -> Result:
-        """A short run of the same method on a side question. Its notes are dropped."""
+        """A short run on a side question, whose notes are dropped.
+
+        It is by the same method, unless `auto` chose one that cannot take the question.
+        """
+        lineup = self.lineup
+        if lineup.unusable is not None and not is_capable(lineup.method, shop, objective):
+            lineup = choose("auto", shop, objective, warm_start=False, unusable=lineup.unusable)
         seconds = min(_QUESTION_SHARE * self.settings.time_limit, _QUESTION_SECONDS)
         settings = self.settings.model_copy(update={"time_limit": seconds})
         with gathering_notes():
-            return run(self.lineup, shop, objective, settings)
+            return run(lineup, shop, objective, settings)
 
 
 def _settings(chosen: dict[str, Any], solver_options: Any, instance: Instance) -> Settings:

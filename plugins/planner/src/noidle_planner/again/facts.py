@@ -43,6 +43,10 @@ class Operation:
     # Whether today's calendar leaves room for it, and for its set-up, at the planned times.
     fits: bool = True
     setup_fits: bool = True
+    # How much of the room between its planned times is overtime that the plan did not know.
+    new_overtime: int = 0
+    # How often the plan lets its machine go out before it.
+    campaign: int = 0
 
     def known_by(self, now: int) -> int | None:
         """The earliest typed time that shows it to have begun."""
@@ -72,6 +76,7 @@ def operations_of(plan: Plan, floor: Floor) -> list[list[Operation]]:
             queue.append(_operation(row, planned, jobs[row.job], machine, floor))
         if queue:
             _compare_with_the_calendar(queue, floor, machine)
+            _find_new_overtime(queue, floor, machine)
         found.append(queue)
     _find_corrections_of_both_columns(found, floor.now)
     return found
@@ -238,7 +243,7 @@ def _mark_what_is_still_to_come(operation: Operation, row: PlanRow, floor: Floor
 
 
 def _compare_with_the_calendar(queue: list[Operation], floor: Floor, machine: int) -> None:
-    """Only closures change what is over. Today's hours may not be those that held then."""
+    """Only closures change what is over. Today's hours and overtime may not have held then."""
     setup_starts = [one.setup_start for one in queue]
     starts = [one.start for one in queue]
     ends = [one.end for one in queue]
@@ -256,6 +261,15 @@ def _compare_with_the_calendar(queue: list[Operation], floor: Floor, machine: in
             one.fits = room >= min(one.time_in_the_plan, in_hours)
         else:
             one.fits = one.time_in_the_book == one.time_in_the_plan and room >= one.time_in_the_plan
+
+
+def _find_new_overtime(queue: list[Operation], floor: Floor, machine: int) -> None:
+    """Otherwise, an operation that was to pause over the weekend would block Saturday's shift."""
+    for one in queue:
+        if one.start < floor.now < one.end:
+            room = floor.calendars[machine].open_time(one.start, one.end)
+            usual_room = floor.without_overtime[machine].open_time(one.start, one.end)
+            one.new_overtime = max(int(room - max(usual_room, one.time_in_the_plan)), 0)
 
 
 def _find_corrections_of_both_columns(queues: list[list[Operation]], now: int) -> None:

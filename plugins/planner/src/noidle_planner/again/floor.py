@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from noidle import Instance
-from noidle.toolkit import Ticks, WorkingTime, in_full, open_periods, seconds_from
+from noidle.toolkit import Closure, Ticks, WorkingTime, in_full, open_periods, seconds_from
 from noidle_planner.again.previous import Plan
+
+_Dated = tuple[tuple[Closure, ...], ...]  # each machine's closures, or its overtime
 
 
 class Calendar:
@@ -38,6 +40,13 @@ class Calendar:
             int(self._clock.tick_at(self._clock.open_time_by(np.array(time)), resumes=True)), time
         )
 
+    def next_without_a_pause(self, time: int, work: int) -> int:
+        """The first start from which one period holds so much work."""
+        start = self.next_open(time)
+        while self.after(start, work) > start + work:
+            start = int(self._clock.next_opening(np.array(start)))
+        return start
+
 
 class Floor:
     """Times are whole *steps* from the plan's start. A job is None if the book has it no more."""
@@ -58,16 +67,24 @@ class Floor:
         self._steps_a_tick = self._steps[shop.unit.seconds]
         self.now = self._steps[now]
 
-        until = max(self._steps.values()) + shop.horizon * self._steps_a_tick + 1
-        hours = shop.hours or [None] * shop.machines
-        closed = shop.closed or [()] * shop.machines
-        self.calendars = [
-            Calendar(open_periods(own, closures, plan.start, self._step, until))
-            for own, closures in zip(hours, closed, strict=True)
-        ]
-        self.without_closures = [
-            Calendar(open_periods(own, (), plan.start, self._step, until)) for own in hours
-        ]
+        self._until = max(self._steps.values()) + shop.horizon * self._steps_a_tick + 1
+        self.calendars = self._calendars(shop.closed, shop.overtime)
+        self.without_closures = self._calendars((), shop.overtime)
+        self.without_overtime = self._calendars(shop.closed, ())
+
+    def _calendars(self, closed: _Dated, overtime: _Dated) -> list[Calendar]:
+        calendars = []
+        for machine in range(self.shop.machines):
+            periods = open_periods(
+                self.shop.hours[machine] if self.shop.hours else None,
+                closed[machine] if closed else (),
+                self._start,
+                self._step,
+                self._until,
+                overtime[machine] if overtime else (),
+            )
+            calendars.append(Calendar(periods))
+        return calendars
 
     def steps(self, seconds: Fraction | None) -> int | None:
         return None if seconds is None else self._steps[seconds]
@@ -83,6 +100,19 @@ class Floor:
 
     def time(self, job: int, machine: int) -> int:
         return self.shop.times[job][machine] * self._steps_a_tick
+
+    def release(self, job: int | None) -> int:
+        if job is None or not self.shop.release:
+            return 0
+        return self.shop.release[job] * self._steps_a_tick
+
+    def relight(self, machine: int) -> int | None:
+        ticks = self.shop.relight[machine] if self.shop.relight else None
+        return None if ticks is None else ticks * self._steps_a_tick
+
+    def may_pause(self, job: int | None, machine: int) -> bool:
+        """Of a job that has left the book, it is not known that any period holds it."""
+        return job is None or not self.shop.may_pause or self.shop.may_pause[machine]
 
     def wait(self, job: int | None, machine: int) -> int:
         if job is None or not self.shop.waits:

@@ -4,8 +4,10 @@ import datetime as dt
 from typing import Any
 
 from noidle import Instance
-from noidle.toolkit import changed, in_full, listing, mapped, note, ticks_at, with_origin
-from noidle_files.toolkit import with_rules
+from noidle.toolkit import changed, in_full, mapped, note, with_origin
+from noidle_files.toolkit import counted_from, with_rules
+from noidle_planner.again.campaigns import is_running, number_campaigns, stops_to_come
+from noidle_planner.again.deleted import note_deleted_orders, note_unknown_setups
 from noidle_planner.again.facts import operations_of
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import Plan
@@ -17,24 +19,22 @@ from noidle_planner.again.unread import note_unread_times
 def continued(shop: Instance, plan: Plan) -> Instance:
     floor = Floor(_from_the_start_of(plan, shop), plan)
     queues = operations_of(plan, floor)
-    jobs = {one.name: one.job for queue in queues for one in queue}
-    if gone := [name for name, job in jobs.items() if job is None]:
-        note(
-            f"{plan.label}: these orders are no longer in the book, and are left out: "
-            f"{listing(gone)}"
-        )
+    number_campaigns(queues, floor)
     note_unread_times(plan, floor, queues)
     histories = replay(queues, floor)
+    note_deleted_orders(histories, floor, plan.label)
     remark_on(histories, floor, plan.label)
 
     opening, setups = _opening(histories, floor.now)
+    note_unknown_setups(histories, setups, floor, plan.label)
+    pasts = [
+        _past(history, setups[machine], machine, floor) for machine, history in enumerate(histories)
+    ]
     previous = dict.fromkeys(one.job for history in histories for one in history.operations)
     shop = with_rules(
         floor.shop,
         plan.label,
-        past=[
-            _past(history, setup, floor) for history, setup in zip(histories, setups, strict=True)
-        ],
+        past=pasts,
         first=list(dict.fromkeys([*opening, *floor.shop.first])),
         previous=[job for job in previous if job is not None],
     )
@@ -42,6 +42,15 @@ def continued(shop: Instance, plan: Plan) -> Instance:
     return with_origin(
         shop,
         previous_ends=tuple(map(ends.get, range(shop.jobs))),
+        previous_stops=tuple(
+            (machine, job)
+            for machine, history in enumerate(histories)
+            for job in stops_to_come(history, shop.past[machine].running)
+        ),
+        last_ends=tuple(
+            None if history.last_end is None else floor.date(history.last_end)
+            for history in histories
+        ),
         actual_times=_actual_times(histories, floor),
     )
 
@@ -50,14 +59,7 @@ def _from_the_start_of(plan: Plan, shop: Instance) -> Instance:
     if shop.start == plan.start:
         return changed(shop, past=()) if shop.past else shop
     note(f"{plan.label}: time counts from this plan's start, {in_full(plan.start)}")
-    shift = -ticks_at(shop, plan.start)
-    due = mapped(shop.due, lambda ticks: ticks + shift)
-    release = mapped(shop.release, lambda ticks: max(ticks + shift, 0) if ticks else 0)
-    # The calendar's step depends on the start, so it comes back afterwards.
-    moved = changed(shop, start=plan.start, hours=(), closed=(), past=())
-    return with_rules(
-        moved, plan.label, due=due, release=release, hours=shop.hours, closed=shop.closed
-    )
+    return counted_from(shop, plan.start, plan.label)
 
 
 def _opening(histories: list[History], now: int) -> tuple[list[int], list[Setup | None]]:
@@ -88,22 +90,25 @@ def _opening(histories: list[History], now: int) -> tuple[list[int], list[Setup 
     return [one.job for one in opening if one.job is not None], setups
 
 
-def _past(history: History, setup: Setup | None, floor: Floor) -> dict[str, Any]:
+def _past(history: History, setup: Setup | None, machine: int, floor: Floor) -> dict[str, Any]:
     """The fields of a `Past`. Its times may be fractions of ticks."""
-    everything = list(history.begun.values())
-    has_work_left = len(everything) < len(history.operations)
-    has_work_left = has_work_left or any(one.end > floor.now for one in everything)
-    begun = [one for one in everything if one.operation.job is not None]
+    begun = [one for one in history.begun.values() if one.operation.job is not None]
     past: dict[str, Any] = {
         "now": floor.now,
         "free": max([floor.now, *(one.end for one in begun)]),
-        "running": bool(everything or setup) and has_work_left,
+        "running": setup is not None or is_running(history, machine, floor),
         "jobs": [one.operation.job for one in begun],
         "starts": [one.start for one in begun],
         "ends": [one.end for one in begun],
         "setup_starts": [one.setup_start for one in begun],
         "setups": [one.setup for one in begun],
     }
+    relight = floor.relight(machine)
+    if relight is not None and history.last_end is not None:
+        # An order that is cancelled while it is under way ends now.
+        past["last_end"] = min(history.last_end, past["free"])
+        if not past["running"]:
+            past["free"] = max(floor.now, history.last_end + relight)
     if setup is not None:
         past["free"] = max(past["free"], setup.end)
         past["jobs"].append(setup.operation.job)

@@ -96,6 +96,21 @@ def _on_one_row(operation: Operation, begun: Begun | None, floor: Floor) -> None
             f"{place}: it is under way, and keeps the plan's end, {floor.spelled(begun.end)}, "
             "though it needs less time in today's hours; if it ends sooner, type its actual_end"
         )
+    elif _has_lost_hours(begun, floor):
+        note(
+            f"{place}: it is under way, and ends at {floor.spelled(begun.end)}, as today's hours "
+            "leave it less time than the plan's did; if it had overtime, give that again, or type "
+            "its actual_end"
+        )
+
+
+def _has_lost_hours(begun: Begun, floor: Floor) -> bool:
+    """Whether it began as planned, and ends later only because of the hours or the overtime."""
+    operation = begun.operation
+    if begun.start != operation.start or not floor.now < operation.end < begun.end:
+        return False
+    room = floor.without_closures[operation.machine].open_time(operation.start, operation.end)
+    return bool(room < operation.time_in_the_plan)
 
 
 def _meets_a_closure(begun: Begun, until: int, floor: Floor) -> bool:

@@ -40,6 +40,24 @@ class History:
     begun: dict[str, Begun]  # by the job's name, in the sequence in which they began
     setup: Setup | None
 
+    @property
+    def to_come(self) -> list[Operation]:
+        return [one for one in self.operations if one.name not in self.begun]
+
+    @property
+    def last(self) -> Operation | None:
+        """The last one to have begun."""
+        return next((one.operation for one in reversed(self.begun.values())), None)
+
+    @property
+    def last_end(self) -> int | None:
+        return max((one.end for one in self.begun.values()), default=None)
+
+    @property
+    def campaign(self) -> int:
+        """The one of the previous plan that the machine has reached."""
+        return 0 if self.last is None else self.last.campaign
+
 
 def replay(queues: list[list[Operation]], floor: Floor) -> list[History]:
     histories: list[History] = []
@@ -175,9 +193,19 @@ class _Machine:
             start != operation.start or self._starts_in_a_closure(operation)
         ):
             start = self._calendar.next_open(start)
+        if start != operation.start or not operation.fits:
+            start = self._without_a_pause(operation, start)
         if operation in self._known:
             return min(start, self._known[operation])
         return start
+
+    def _without_a_pause(self, operation: Operation, start: int) -> int:
+        """Its start if it may not pause, unless a fact shows that it did not wait for that."""
+        time = operation.time_in_the_book
+        if not time or self._floor.may_pause(operation.job, self._machine):
+            return start
+        later = self._calendar.next_without_a_pause(start, time)
+        return later if later + time <= self._latest_end(operation) else start
 
     def _starts_in_a_closure(self, operation: Operation) -> bool:
         in_hours = self._floor.without_closures[self._machine]
@@ -187,10 +215,13 @@ class _Machine:
     def _end_of(self, operation: Operation, start: int) -> int:
         if operation.typed_end is not None:
             return max(operation.typed_end, start)
-        if start == operation.start and operation.fits:
-            end = operation.end
-        else:
+        if start != operation.start or not operation.fits:
             end = self._calendar.after(start, operation.time_in_the_book)
+        elif operation.new_overtime:
+            room = self._calendar.open_time(start, operation.end)
+            end = self._calendar.after(start, room - operation.new_overtime)
+        else:
+            end = operation.end
         return max(end, self._now) if operation.is_not_finished else end
 
     def _ready(self, operation: Operation) -> int:
@@ -215,14 +246,37 @@ class _Machine:
         return self._floor.setup(self._machine, last.job if last else None, operation.job)
 
     def _keeps_its_setup(self, operation: Operation) -> bool:
-        is_in_time = self._last is None or self._busy_until <= operation.setup_start
+        is_in_time = self._last is None or self._free_for(operation) <= operation.setup_start
         return is_in_time and operation.setup_fits and self._setup_of(operation) == operation.setup
 
     def _setup_start(self, operation: Operation) -> int:
         """The earliest. The planned set-up starts no earlier than planned."""
         if self._setup_of(operation) == operation.setup:
-            return max(self._busy_until, operation.setup_start)
-        return self._busy_until
+            return max(self._free_for(operation), operation.setup_start)
+        return self._free_for(operation)
+
+    def _free_for(self, operation: Operation) -> int:
+        """From when the machine can set up for it. A planned stop that begins late ends late."""
+        relight = self._floor.relight(self._machine)
+        if relight is None or not self._follows_a_late_stop(operation):
+            return self._busy_until
+        # A fact may show that the machine was back sooner.
+        facts = (self._known[fact] for fact in self._facts_to_come)
+        latest_end = min(self._latest_end(operation), next(facts, math.inf))
+        relit = self._busy_until + relight
+        if latest_end < math.inf:
+            work = self._setup_of(operation) + operation.time_in_the_book
+            relit = min(relit, self._calendar.before(int(latest_end), work))
+        return max(relit, self._busy_until)
+
+    def _follows_a_late_stop(self, operation: Operation) -> bool:
+        """A machine that is still at work when it was to be relit goes on, if the job is there."""
+        last = self._last
+        if last is None or operation.campaign <= last.campaign or self._busy_until <= last.end:
+            return False
+        is_still_at_work = self._busy_until >= operation.setup_start
+        set_up_by = self._calendar.after(self._busy_until, self._setup_of(operation))
+        return not (is_still_at_work and self._ready(operation) <= set_up_by)
 
     def _begin(self, operation: Operation) -> None:
         if operation in self._known:

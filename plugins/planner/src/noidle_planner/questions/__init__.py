@@ -6,15 +6,21 @@ from functools import partial
 from noidle import Instance, Result, Tardiness
 from noidle.toolkit import Goal, note
 from noidle_planner.questions.clock_changes import clock_change_note
+from noidle_planner.questions.lit_once import long_standstill_note
 from noidle_planner.questions.overdue import with_the_others
+from noidle_planner.questions.previous_plan import no_worse_than_before
+from noidle_planner.questions.relighting import ask_about_relighting
 from noidle_planner.questions.standstill import ask_for_more_standstill
 
 
 def follow_up(result: Result, ask: Callable[[Goal, Instance], Result]) -> Result:
+    result = no_worse_than_before(result)
     result = with_the_others(result, partial(ask, Tardiness.MAX))
-    result, advice = ask_for_more_standstill(result, partial(ask, result.objective))
-    if advice:
-        note(advice)
-    if result.schedule is not None and (warning := clock_change_note(result.schedule)):
-        note(warning)
+    result, on_standstill = ask_for_more_standstill(result, partial(ask, result.objective))
+    result, on_relighting = ask_about_relighting(result, ask)
+    messages = [on_standstill, on_relighting]
+    if result.schedule is not None:
+        messages += [long_standstill_note(result.schedule), clock_change_note(result.schedule)]
+    for message in filter(None, messages):
+        note(message)
     return result

@@ -4,6 +4,7 @@ import calendar
 import datetime as dt
 
 from noidle import Schedule
+from noidle.toolkit import moment
 
 # Where, the month, which of its Sundays (from 0, or -1 for the last), and which way the clocks go.
 _CHANGES = (
@@ -17,11 +18,12 @@ _EARLIEST, _LATEST = dt.time(1), dt.time(4)
 
 
 def clock_change_note(schedule: Schedule) -> str | None:
-    """A note on the first change in each region that the plan crosses, or None."""
-    start, tick = schedule.instance.start, schedule.instance.unit.seconds
-    if start is None or tick is None:
+    """A note on the first change in each region that the plan has still to cross, or None."""
+    shop = schedule.instance
+    if shop.start is None:
         return None
-    end = start + dt.timedelta(seconds=float(int(schedule.ends.max()) * tick))
+    start = moment(shop, shop.past[0].now if shop.past else 0)
+    end = moment(shop, int(schedule.ends.max()))
     crossed: dict[str, str] = {}
     for year in range(start.year, end.year + 1):
         for region, month, which, way in _CHANGES:

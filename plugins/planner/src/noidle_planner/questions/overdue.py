@@ -45,7 +45,7 @@ def with_the_others(result: Result, least_worst: Callable[[Instance], Result]) -
         side_run = least_worst(changed(shop, due=due, weights=()))
         result = with_the_time_of(result, side_run)
         if side_run.value == 0 and side_run.schedule is not None:
-            found = Schedule(instance=shop, order=side_run.schedule.order)
+            found = side_run.schedule.model_copy(update={"instance": shop})
             better = min(schedule, found, key=lambda one: _rank(one, result.objective))
             return with_schedule_judged(result, better).model_copy(update={"others_on_time": True})
         if side_run.interrupted:

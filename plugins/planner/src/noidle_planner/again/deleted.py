@@ -1,0 +1,53 @@
+"""Notes on the orders of the previous plan that the book no longer has."""
+
+from noidle.toolkit import listing, note
+from noidle_planner.again.floor import Floor
+from noidle_planner.again.replay import History, Setup
+
+
+def note_deleted_orders(histories: list[History], floor: Floor, label: str) -> None:
+    """Finished orders leave the book as a matter of course, and are not named."""
+    finished = {name for name, one in histories[-1].begun.items() if one.end <= floor.now}
+    operations = (one for history in histories for one in history.operations)
+    deleted = dict.fromkeys(one.name for one in operations if one.job is None)
+    if unfinished := [name for name in deleted if name not in finished]:
+        note(
+            f"{label}: these orders are no longer in the book, and are left out: "
+            f"{listing(unfinished)}"
+        )
+
+
+def note_unknown_setups(
+    histories: list[History], begun_setups: list[Setup | None], floor: Floor, label: str
+) -> None:
+    """Only the book says of what kind an order is, and so what it left a machine set up for."""
+    shop = floor.shop
+    assumptions = []
+    orders = []
+    for machine, history in enumerate(histories):
+        last = history.last
+        if last is None or last.job is not None or begun_setups[machine] is not None:
+            continue
+        if assumed := _assumed_setup(history, machine, floor):
+            assumptions.append(f"{shop.machine_names[machine]} {assumed}")
+            orders.append(last.name)
+    if assumptions:
+        note(
+            f"{label}: {listing(assumptions)}, as the book no longer has the last order there; to "
+            f"change over from that order, keep it in the book: {listing(dict.fromkeys(orders))}"
+        )
+
+
+def _assumed_setup(history: History, machine: int, floor: Floor) -> str | None:
+    """None if the machine has no changeover to come."""
+    shop = floor.shop
+    setups = shop.setups[machine] if shop.setups else None
+    jobs = [one.operation.job for one in history.begun.values() if one.operation.job is not None]
+    if setups is None or len(jobs) == shop.jobs:
+        return None
+    if jobs:
+        kinds = setups.jobs or shop.job_names
+        return f"counts as set up for {kinds[jobs[-1]]}"
+    if setups.before is not None:
+        return f"counts as set up for {setups.before}"
+    return "begins without a changeover"

@@ -1,0 +1,72 @@
+"""What the side questions compare plans by, and how they advise."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from noidle import Instance, Schedule, Tardiness
+from noidle.toolkit import (
+    Goal,
+    earliest_times,
+    excess_standstill,
+    objective_ticks,
+    speaks_of_flags,
+    value_unit,
+)
+from noidle_planner.words.lengths import in_words
+
+HOUR = 3600  # seconds
+
+
+class Figures(NamedTuple):
+    """In ticks, and in the sequence in which they rank plans."""
+
+    excess: int  # the standstill beyond what is free
+    value: int
+    standstill: int
+    stops: int
+
+
+def figures_of(schedule: Schedule, goal: Goal) -> Figures:
+    shop = schedule.instance
+    _, ends, standstill = earliest_times(shop, schedule.queues, schedule.stops)
+    return Figures(
+        excess=excess_standstill(shop, standstill),
+        value=objective_ticks(shop, ends, goal),
+        standstill=standstill,
+        stops=len(schedule.stops),
+    )
+
+
+def as_time(shop: Instance, goal: Goal, value: int) -> Fraction:
+    """A value in the ticks of times. They differ from its own if weights have decimals."""
+    return Fraction(value, 10 ** (value_unit(shop, goal).decimals - shop.unit.decimals))
+
+
+def an_hour(shop: Instance) -> int:
+    """In ticks. If the unit is not known, one tick counts as an hour."""
+    return math.ceil(HOUR / (shop.unit.seconds or HOUR))
+
+
+def change_in_words(shop: Instance, goal: Goal, old: int, new: int) -> str:
+    """Such as "the makespan from 3 d to 2 d 4 h"."""
+    name = goal.replace("-", " ")
+    if shop.weights and isinstance(goal, Tardiness):
+        name = f"weighted {name}"
+    unit = value_unit(shop, goal)
+    return f"the {name} from {in_words(shop, old, unit)} to {in_words(shop, new, unit)}"
+
+
+def as_typed(**options: list[str]) -> str:
+    """The options, each with its values, as flags or else as Python's keywords."""
+    parts = []
+    if speaks_of_flags.get():
+        for name, values in options.items():
+            flag = name.replace("_", "-")
+            for value in values:
+                parts.append(f'--{flag} "{value}"' if " " in value else f"--{flag} {value}")
+        return " ".join(parts)
+    for name, values in options.items():
+        quoted = ", ".join(f'"{value}"' for value in values)
+        parts.append(f"{name}={quoted}" if len(values) == 1 else f"{name}=[{quoted}]")
+    return ", ".join(parts)

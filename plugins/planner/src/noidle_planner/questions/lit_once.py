@@ -1,0 +1,110 @@
+"""The no-idle machines that cannot be relit: a plan holds them back, or they stand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from noidle import Instance, Schedule
+from noidle.toolkit import (
+    changed,
+    clock_of,
+    in_full,
+    machine_timings,
+    moment,
+    origin_of,
+    ticks_at,
+)
+from noidle_planner.questions.figures import an_hour, as_typed
+
+_HOURS_A_DAY = 24
+
+
+class Gap(NamedTuple):
+    since: int
+    until: int
+
+
+class Hold(NamedTuple):
+    """How a machine is held back."""
+
+    machine: int
+    lit: int
+    could_begin: int
+    gap: Gap  # the longest that it would have then
+
+
+def lit_once(shop: Instance, running: bool) -> list[int]:
+    """The no-idle machines without a time to relight that are running, or those that are not."""
+    machines = []
+    for machine, no_idle in enumerate(shop.no_idle):
+        can_be_relit = bool(shop.relight) and shop.relight[machine] is not None
+        is_running = bool(shop.past) and shop.past[machine].running
+        if no_idle and not can_be_relit and is_running == running:
+            machines.append(machine)
+    return machines
+
+
+def held_back(schedule: Schedule, machines: list[int]) -> Hold | None:
+    """The first of these machines that the plan lights later than it could begin."""
+    shop = schedule.instance
+    for machine in machines:
+        no_idle = [flag and own != machine for own, flag in enumerate(shop.no_idle)]
+        idling = schedule.model_copy(update={"instance": changed(shop, no_idle=no_idle)})
+        gaps = _gaps(idling, machine)
+        if len(gaps) < 2:
+            continue
+        lit, could_begin = _gaps(schedule, machine)[0].until, gaps[0].until
+        if could_begin < lit:
+            gap, _ = _longest(shop, machine, gaps[1:])
+            return Hold(machine, lit, could_begin, gap)
+    return None
+
+
+def why_it_is_lit_late(shop: Instance, hold: Hold) -> str:
+    lit, could_begin, since, until = (
+        in_full(moment(shop, ticks)) for ticks in (hold.lit, hold.could_begin, *hold.gap)
+    )
+    return (
+        f"{shop.machine_names[hold.machine]} is not lit until {lit}, although it could begin on "
+        f"{could_begin}. It is held back so as never to stand, as it would from {since} to {until}"
+    )
+
+
+def long_standstill_note(schedule: Schedule) -> str | None:
+    """On the first running machine that has no work for a day or more, if there is one."""
+    shop = schedule.instance
+    if shop.start is None:
+        return None
+    last_ends = origin_of(shop).last_ends
+    for machine in lit_once(shop, running=True):
+        gaps = _gaps(schedule, machine)
+        if not gaps:
+            continue
+        is_setting_up = None in shop.past[machine].ends
+        if last_ends and (last_end := last_ends[machine]) and not is_setting_up:
+            gaps[0] = Gap(min(int(ticks_at(shop, last_end)), gaps[0].since), gaps[0].until)
+        gap, length = _longest(shop, machine, gaps)
+        if length >= _HOURS_A_DAY * an_hour(shop):
+            name = shop.machine_names[machine]
+            option = as_typed(relight=[f"{name}={_HOURS_A_DAY} h"])
+            return (
+                f"{name} counts as running while it has no work from "
+                f"{in_full(moment(shop, gap.since))} to {in_full(moment(shop, gap.until))}. If it "
+                f"can go out, give {option}, with the time that relighting really takes"
+            )
+    return None
+
+
+def _gaps(schedule: Schedule, machine: int) -> list[Gap]:
+    """Before each job that the machine has still to begin, up to that job's set-up."""
+    timing = machine_timings(schedule.instance)[machine]
+    jobs = timing.jobs_to_come(schedule.queues[machine])
+    gaps = timing.gaps(jobs, schedule.ends[machine, jobs])
+    return list(map(Gap, gaps.since.tolist(), gaps.until.tolist()))
+
+
+def _longest(shop: Instance, machine: int, gaps: list[Gap]) -> tuple[Gap, int]:
+    """The gap in which the machine is open for longest, and for how long."""
+    by_the_starts, by_the_ends = clock_of(shop, machine).open_time_by(np.array(gaps).T)
+    lengths = by_the_ends - by_the_starts
+    return gaps[int(lengths.argmax())], int(lengths.max())

@@ -1,0 +1,188 @@
+"""Are orders late because a no-idle machine is lit only once? Then what would relighting gain?"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+from noidle import Instance, Result, Schedule, Status, Tardiness
+from noidle.toolkit import (
+    Goal,
+    changed,
+    lateness,
+    listing,
+    origin_of,
+    stops_in_long_gaps,
+    ticks_at,
+    with_the_time_of,
+)
+from noidle_planner.questions.figures import (
+    HOUR,
+    an_hour,
+    as_time,
+    as_typed,
+    change_in_words,
+    figures_of,
+)
+from noidle_planner.questions.lit_once import held_back, lit_once, why_it_is_lit_late
+
+# The times to relight that are tried, in hours. The first that gains much is advised.
+_HOURS = (24, 12, 8, 4, 2, 1)
+_MOST_SIDE_RUNS = 2
+# A gain is at least an hour. From these shares of the tardiness on, it is worth a side run, and
+# worth a note.
+_PROMISING = Fraction(1, 20)
+_MUCH = Fraction(1, 5)
+# A machine is named only if its stops bring more than this share of the gain.
+_NEGLIGIBLE = Fraction(1, 10)
+
+Ask = Callable[[Goal, Instance], Result]
+
+
+def ask_about_relighting(result: Result, ask: Ask) -> tuple[Result, str | None]:
+    """The result with the time of the side runs added, and advice if there is any."""
+    ours = result.schedule
+    if ours is None or ours.instance.start is None or not ours.instance.due:
+        return result, None
+    if not lit_once(ours.instance, running=False) or not _late_orders(ours):
+        return result, None
+    inquiry = _Inquiry(result, ours, ask)
+    advice = inquiry.advice()
+    return inquiry.result, advice
+
+
+class _Inquiry:
+    def __init__(self, result: Result, ours: Schedule, ask: Ask) -> None:
+        self.result = result
+        self._ours = ours
+        self._shop = ours.instance
+        self._ask = ask
+        self._machines = lit_once(self._shop, running=False)
+        # Another objective may see no gain in a stop, and then takes none.
+        is_tardiness = isinstance(result.objective, Tardiness)
+        self._goal = result.objective if is_tardiness else Tardiness.TOTAL
+        self._method_refuses = False
+
+    def advice(self) -> str | None:
+        tried = [hours for hours in _HOURS if self._in_ticks(hours).denominator == 1]
+        if not tried or not self._gains(self._ours, self._retimed(tried[-1]), _PROMISING):
+            return None
+        rival = self._ours
+        if self._goal != self.result.objective:
+            # What the other objective gains by itself is not the merit of relighting.
+            rival = self._improved(self._ours)
+        for hours, theirs in self._plans(tried):
+            if not self._gains(rival, theirs, _MUCH):
+                continue
+            theirs = self._with_fewer_relit(theirs)
+            if self._gains(rival, theirs, _MUCH) and (advice := self._in_words(theirs, hours)):
+                return advice
+        return None
+
+    def _plans(self, tried: list[int]) -> Iterator[tuple[int, Schedule]]:
+        """The best that is found for each time. A new sequence may suit the first one better."""
+        side_runs = 0
+        for hours in tried:
+            plan = self._retimed(hours)
+            is_worth_a_run = hours == tried[0] or self._gains(self._ours, plan, _PROMISING)
+            if is_worth_a_run and side_runs < _MOST_SIDE_RUNS:
+                plan = self._improved(plan)
+                side_runs += 1
+            yield hours, plan
+
+    def _in_ticks(self, hours: int) -> Fraction:
+        assert self._shop.unit.seconds is not None
+        return hours * HOUR / self._shop.unit.seconds
+
+    def _retimed(self, hours: int) -> Schedule:
+        """Our sequence, with a stop in each gap of so many hours."""
+        shop = _with_relighting(self._shop, self._machines, int(self._in_ticks(hours)))
+        in_gaps = stops_in_long_gaps(shop, self._ours.order)
+        stops = [(machine, job) for machine, job in in_gaps if machine in self._machines]
+        return Schedule(instance=shop, order=self._ours.order, stops=(*self._ours.stops, *stops))
+
+    def _improved(self, plan: Schedule) -> Schedule:
+        """The plan, or a better one that a side run finds for its shop."""
+        if self.result.interrupted or self._method_refuses:
+            return plan
+        side_run = self._ask(self._goal, plan.instance)
+        self.result = with_the_time_of(self.result, side_run)
+        self._method_refuses = side_run.status == Status.UNSUPPORTED
+        if side_run.schedule is None:
+            return plan
+        return min(plan, side_run.schedule, key=lambda one: figures_of(one, self._goal))
+
+    def _gains(self, old: Schedule, new: Schedule, share: Fraction) -> bool:
+        """One overdue order can fix the longest delay, so the total tardiness counts too."""
+        before, after = figures_of(old, self._goal), figures_of(new, self._goal)
+        if after.excess > before.excess or after.value > before.value:
+            return False
+        for goal in {self._goal, Tardiness.TOTAL}:
+            value = figures_of(old, goal).value
+            gain = value - figures_of(new, goal).value
+            if gain >= share * value and as_time(self._shop, goal, gain) >= an_hour(self._shop):
+                return True
+        return False
+
+    def _with_fewer_relit(self, plan: Schedule) -> Schedule:
+        """With each machine lit once that gains next to nothing by its stops."""
+        best = figures_of(plan, Tardiness.TOTAL)
+        gain = abs(figures_of(self._ours, Tardiness.TOTAL).value - best.value)
+        for machine in self._relit_in(plan):
+            stops = tuple((own, job) for own, job in plan.stops if own != machine)
+            simpler = Schedule(instance=plan.instance, order=plan.order, stops=stops)
+            figures = figures_of(simpler, Tardiness.TOTAL)
+            if figures.excess <= best.excess and figures.value <= best.value + _NEGLIGIBLE * gain:
+                plan = simpler
+        return plan
+
+    def _relit_in(self, plan: Schedule) -> list[int]:
+        relit = {machine for machine, _ in plan.stops}
+        return [machine for machine in self._machines if machine in relit]
+
+    def _in_words(self, theirs: Schedule, hours: int) -> str | None:
+        """None if our plan holds back none of the machines that theirs relights."""
+        machines = self._relit_in(theirs)
+        hold = held_back(self._ours, machines)
+        if hold is None:
+            return None
+        names = [self._shop.machine_names[machine] for machine in machines]
+        options = {"relight": [f"{name}={hours} h" for name in names]}
+        if self._goal != self.result.objective:
+            options["objective"] = [self._goal]
+        if self._method_refuses:
+            options["method"] = ["auto"]
+        gains = self._gains_in_words(theirs)
+        return (
+            f"{why_it_is_lit_late(self._shop, hold)}, and that makes orders late. Letting "
+            f"{listing(names)} go out for {hours} h or more would take {gains}. For such a plan, "
+            f"give {as_typed(**options)}; {hours} h is only an example, so put in the time that "
+            "relighting really takes"
+        )
+
+    def _gains_in_words(self, theirs: Schedule) -> str:
+        changes = []
+        old_count, new_count = _late_orders(self._ours), _late_orders(theirs)
+        if old_count != new_count:
+            changes.append(f"the late orders from {old_count} to {new_count}")
+        for goal in dict.fromkeys([self._goal, Tardiness.TOTAL, self.result.objective]):
+            old, new = figures_of(self._ours, goal).value, figures_of(theirs, goal).value
+            if old != new:
+                changes.append(change_in_words(self._shop, goal, old, new))
+        return ", and ".join(changes)
+
+
+def _late_orders(schedule: Schedule) -> int:
+    return sum(late > 0 for late in lateness(schedule.instance, schedule.ends))
+
+
+def _with_relighting(shop: Instance, machines: list[int], ticks: int) -> Instance:
+    """As the shop would be read with that option. None of the machines is running."""
+    relight = list(shop.relight or [None] * shop.machines)
+    pasts = list(shop.past)
+    last_ends = origin_of(shop).last_ends
+    for machine in machines:
+        relight[machine] = ticks
+        if last_ends and (went_out := last_ends[machine]):
+            free = max(pasts[machine].free, math.ceil(ticks_at(shop, went_out)) + ticks)
+            pasts[machine] = pasts[machine].model_copy(update={"free": free})
+    return changed(shop, relight=relight, past=pasts)
