@@ -199,6 +199,8 @@ def _wraps(text: str, content: SheetContent) -> bool:
 
 def _height(row: Sequence[Value], content: SheetContent) -> int | None:
     """Not every spreadsheet fits a row's height to wrapped text by itself."""
+    if content.is_long_list and not content.comments:
+        return None
     if content.is_long_list:
         values = [row[column] for column in content.comments if column < len(row)]
         texts = [value for value in values if isinstance(value, str)]

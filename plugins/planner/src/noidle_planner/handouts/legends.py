@@ -48,9 +48,12 @@ def draw_legends(figure: "Figure", legends: list[Legend]) -> None:
 
 
 def _columns(legend: Legend, width: float) -> int:
-    longest = max(cell_len(entry.text) for entry in legend.entries)
-    fitting = int((width - _MARGIN) / (_SWATCH_AND_SPACE + _LETTER_WIDTH * longest))
-    return min(len(legend.entries), max(fitting, 1))
+    """The most that fit. Each is as wide as its longest entry."""
+    widths = [_SWATCH_AND_SPACE + _LETTER_WIDTH * cell_len(entry.text) for entry in legend.entries]
+    for columns in range(len(widths), 1, -1):
+        if sum(max(widths[column::columns]) for column in range(columns)) <= width - _MARGIN:
+            return columns
+    return 1
 
 
 def _height(legend: Legend, width: float) -> float:

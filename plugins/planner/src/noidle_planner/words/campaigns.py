@@ -15,13 +15,16 @@ def campaigns_in_words(
     shown = set(sorted(campaigns, key=lambda campaign: campaign.lit or 0)[:most])
     names = shown_names(instance)
     texts = [
-        f"{names[one.machine]}: {_instruction(one, times)}" for one in campaigns if one in shown
+        f"{names[one.machine]}: {_instruction(instance, one, times)}"
+        for one in campaigns
+        if one in shown
     ]
     if unlisted := len(campaigns) - len(texts):
         texts.append(f"and {unlisted:,} more, which the plan's workbook and page list")
     return texts
 
 
-def _instruction(campaign: Campaign, times: BriefTimes) -> str:
-    light = "already lit" if campaign.lit is None else f"light {times.time(campaign.lit)}"
-    return f"{light}, let it go out {times.end(campaign.out)}"
+def _instruction(instance: Instance, campaign: Campaign, times: BriefTimes) -> str:
+    at = "" if instance.start else "at "  # before a bare number
+    light = "already lit" if campaign.lit is None else f"light {at}{times.time(campaign.lit)}"
+    return f"{light}, let it go out {at}{times.end(campaign.out)}"
