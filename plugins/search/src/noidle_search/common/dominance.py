@@ -40,7 +40,7 @@ def clear(table: Table) -> None:
 
 
 def dominance_test(
-    compare: Callable[[_C, Array, Array], tuple[int, int]],
+    compare: Callable[[_C, Array, Array], tuple[int, int]], enters: bool = True
 ) -> Callable[[Table, Array, int, Array, _C], bool]:
     """Make the step `is_dominated(table, key, cost, state, context)` for one kind of node.
 
@@ -49,6 +49,8 @@ def dominance_test(
     state than after the second. Then A dominates B if
 
         cost(A) - cost(B) + handicap(A, B) <= 0
+
+    Unless it `enters` nodes, the step only reads the table.
     """
 
     @step
@@ -67,11 +69,12 @@ def dominance_test(
                 if entry_is_dearer_by + entry_handicap <= 0:
                     _exchange(table.tags, lock, 0)
                     return True
-                if node_handicap - entry_is_dearer_by <= 0:
+                if enters and node_handicap - entry_is_dearer_by <= 0:
                     table.tags[bucket, way] = 0
             if table.tags[bucket, way] == 0:
                 empty_way = way
-        _enter(table, bucket, empty_way, tag, key, cost, state)
+        if enters:
+            _enter(table, bucket, empty_way, tag, key, cost, state)
         _exchange(table.tags, lock, 0)
         return False
 

@@ -21,14 +21,22 @@ from noidle_search.common.tree.stack import (
     is_exhausted,
     make_stack,
 )
-from noidle_search.works.dive import MOST_JOBS_FOR_DOMINANCE, Aim, dive, make_keys, table_for
+from noidle_search.works.dive import (
+    MOST_JOBS_FOR_DOMINANCE,
+    NO_LIMIT,
+    dive,
+    make_aim,
+    make_keys,
+    make_path,
+    table_for,
+)
+from noidle_search.works.gaps import stops_of
 from noidle_search.works.limits import make_deadlines
 from noidle_search.works.node import make_node, make_tables
-from noidle_search.works.shop import BOXED, HELD_BACK, LEAST, MOST, Clock, Works
+from noidle_search.works.shop import BOXED, HELD_BACK, LEAST, LIT_ONCE, MOST, Clock, Works
 from noidle_search.works.standings import Standings
-from noidle_search.works.timing import COST, EXCESS
+from noidle_search.works.timing import COST, EXCESS, STOPS
 
-_NO_LIMIT = NEVER - 1
 # With more machines that are held back, there would be too many boxes.
 _MOST_BOXED = 2
 _CALL_WORK = 3000
@@ -44,7 +52,7 @@ class _Box:
 class BoxDiver:
     """A pass searches each box whose bound is under the cutoff, the lowest first.
 
-    It proves the excess of standstill at first, and the cost after `turn_to_the_cost`.
+    It proves the excess of standstill at first, and any later figure after `turn_to`.
     """
 
     nodes_an_entry = 4
@@ -52,12 +60,16 @@ class BoxDiver:
     def __init__(self, works: Works, record: Standings, clocks: list[Clock], horizon: int) -> None:
         self._works, self._record = works, record
         self._clocks, self._horizon = clocks, horizon
-        self.tables = make_tables(works, clocks, record.sequence[works.fixed :], _NO_LIMIT, horizon)
-        self._deadlines_target = _NO_LIMIT
-        self.stack = make_stack(len(works.due))
+        self.tables = make_tables(works, clocks, record.sequence[works.fixed :], NO_LIMIT, horizon)
+        self._deadlines_target = NO_LIMIT
+        jobs, kilns = len(works.due), int((works.relight != LIT_ONCE).sum())
+        self.stack = make_stack(jobs, depth=jobs + kilns * jobs)
+        self.stack.sequence[:] = record.sequence
         self.node = make_node(works, self.stack.sequence)
+        self._undecided = self.node.gaps.decisions.copy()
+        self._path = make_path(works, self.node, self.stack)
         self._keys = make_keys(works, record.sequence, applies=_can_be_boxed(works))
-        self._aim = Aim(np.zeros(2, np.int64), EXCESS, np.zeros(2, np.int64))
+        self._aim = make_aim()
         self._boxes: list[_Box] = []
         self._box: _Box | None = None  # the one that is being searched
 
@@ -65,7 +77,7 @@ class BoxDiver:
         """Raise the record's bounds to the root's, and leave the root in `node`."""
         record = self._record
         # With no room for any excess, the search ends at its first node.
-        self._begin([-1, _NO_LIMIT])
+        self._begin([-1, NO_LIMIT, NO_LIMIT, NO_LIMIT])
         work, _ = self._call_the_kernel(self.new_table(0, 0), 1)
         record.spend(work, int(self.stack.counters[NODES]))
         self.stack.counters[NODES] = 0
@@ -77,14 +89,14 @@ class BoxDiver:
         works = self._works
         delays = works.delays.copy()
         if self._keys.applies:
-            is_held = works.modes == HELD_BACK
+            is_held = _is_held_throughout(works)
             delays[LEAST, is_held] = self.node.delays[is_held]
             works = works._replace(modes=np.where(is_held, BOXED, works.modes))
         self._works = works._replace(delays=delays)
         self._boxes = [_Box(delays)]
 
-    def turn_to_the_cost(self) -> None:
-        self._aim = self._aim._replace(figure=COST)
+    def turn_to(self, figure: int) -> None:
+        self._aim = self._aim._replace(figure=figure)
         self._boxes = [_Box(box.delays) for box in self._boxes]
         self._box = None
 
@@ -103,7 +115,8 @@ class BoxDiver:
             return 0
         work, has_a_sequence = self._call_the_kernel(table, quota)
         if has_a_sequence:
-            self._record.judge(self.node.sequence)
+            sequence = self.node.sequence
+            self._record.judge(sequence, stops_of(self._works, self.node.gaps, sequence))
             figure = self._aim.figure
             if self._record.figures[figure] > self._aim.limits[figure]:
                 self._split(box)
@@ -114,11 +127,15 @@ class BoxDiver:
         return work
 
     def _limits(self) -> list[int]:
-        """The most excess and the most cost of a sequence that the pass looks for."""
-        record = self._record
-        if self._aim.figure == EXCESS:
-            return [record.excess - 1, _NO_LIMIT]
-        return [record.excess, min(int(self.stack.counters[CUTOFF]), record.value) - 1]
+        """By figure: the most of a plan that the pass looks for.
+
+        It must be under the best plan in the figure that is being proved, and no worse before that.
+        """
+        figures, figure = self._record.figures, self._aim.figure
+        cutoff = figures[figure]
+        if figure == COST:
+            cutoff = min(cutoff, int(self.stack.counters[CUTOFF]))
+        return [*figures[:figure], cutoff - 1, *[NO_LIMIT] * (STOPS - figure)]
 
     def _take_a_box(self, table: Table) -> None:
         """Begin on the box with the least bound. If even that is over the limit, the pass ends."""
@@ -127,7 +144,7 @@ class BoxDiver:
         proved = min(box.bound, record.figures[figure])
         if figure == EXCESS:
             record.excess_bound = max(record.excess_bound, proved)
-        else:
+        elif figure == COST:
             record.raise_bound(proved)
         if box.bound > limits[figure]:
             self._box = None
@@ -143,6 +160,7 @@ class BoxDiver:
         """Go to the root, to search within these limits."""
         self._aim.limits[:] = limits
         self.node.sequence[:] = self._record.sequence
+        self.node.gaps.decisions[:] = self._undecided
         go_to_the_root(self.stack)
         self.stack.counters[LEAST_CUT] = NEVER
         if self._works.worst and limits[COST] != self._deadlines_target:
@@ -165,13 +183,25 @@ class BoxDiver:
 
     def _call_the_kernel(self, table: Table, quota: int) -> tuple[int, bool]:
         work, has_a_sequence = dive(
-            self._works, self.tables, self.node, self.stack, self._keys, table, self._aim, quota
+            self._works,
+            self.tables,
+            self.node,
+            self.stack,
+            self._path,
+            self._keys,
+            table,
+            self._aim,
+            quota,
         )
         return work + _CALL_WORK, has_a_sequence
 
 
+def _is_held_throughout(works: Works) -> Array:
+    return np.asarray((works.modes == HELD_BACK) & (works.relight == LIT_ONCE))
+
+
 def _can_be_boxed(works: Works) -> bool:
-    is_held = works.modes == HELD_BACK
+    is_held = _is_held_throughout(works)
     if not works.release.any():
         is_held[0] = False  # Nothing can delay the first machine.
     jobs_to_place = len(works.due) - works.fixed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.common.kernels.arrays import JOB, NEVER, Array, johnson_sequence
-from noidle_search.works.shop import CLOSES, MAY_IDLE, Clock, Works
+from noidle_search.works.shop import AFTER, CLOSES, MAY_IDLE, Clock, Works
 
 # So many machines before each count as its feeders, in shops of up to so many operations.
 _FEEDERS, _MOST_OPERATIONS = 7, 20_000
@@ -155,10 +155,24 @@ def make_deadlines(works: Works, clocks: list[Clock], target: int, horizon: int)
     return Deadlines(latest, np.argsort(latest).astype(JOB))
 
 
+def unpaused_starts(clock: Clock, starts: Array, times: Array) -> Array:
+    """The first starts from these on, in work, at which the operations lie within one period."""
+    after = clock.periods[AFTER]
+    while True:
+        closing = after[np.searchsorted(after, starts, "right")]
+        would_pause = starts + times > closing
+        if not would_pause.any():
+            return starts
+        starts = np.where(would_pause, closing, starts)
+
+
 def ends_after(works: Works, clocks: list[Clock], machine: int, in_work: Array) -> Array:
     """[point, job]: its earliest end, if it leaves this machine at that time in work."""
     ready = clocks[machine].earliest_time(in_work) + works.waits[machine]
     for later in range(machine + 1, len(clocks)):
-        ends = clocks[later].earliest_time(clocks[later].in_work(ready) + works.times[later])
+        starts = clocks[later].in_work(ready)
+        if not works.may_pause[later]:
+            starts = unpaused_starts(clocks[later], starts, works.times[later])
+        ends = clocks[later].earliest_time(starts + works.times[later])
         ready = np.maximum(ends, ready) + works.waits[later]
     return np.asarray(ready)

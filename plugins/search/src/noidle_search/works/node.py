@@ -12,6 +12,13 @@ import numpy as np
 from noidle_search.common.kernels.arrays import NEVER, Array
 from noidle_search.common.kernels.compiling import step
 from noidle_search.works.backlog import Backlog, backlog_cost, make_backlog
+from noidle_search.works.gaps import (
+    Gaps,
+    has_gone_out,
+    make_gaps,
+    measure_the_gap,
+    time_all_but_the_last_campaign,
+)
 from noidle_search.works.limits import (
     Changes,
     Deadlines,
@@ -22,18 +29,22 @@ from noidle_search.works.limits import (
     make_twins,
 )
 from noidle_search.works.pricing import Prices, no_prices
-from noidle_search.works.shop import HELD_BACK, MAY_IDLE, MOST, Clock, Works
+from noidle_search.works.shop import HELD_BACK, LIT_ONCE, MAY_IDLE, MOST, RUNNING, Clock, Works
 from noidle_search.works.timing import (
     Bench,
     cost_of,
-    excess_of,
-    load_up,
+    first_campaign,
+    load_campaign,
     make_bench,
-    pass_on,
+    pass_campaign_on,
     reading_at,
     standstill_of,
     time_at,
+    unpaused,
 )
+
+# The last parts of a label. Only a works that can have stops has a part for them.
+STOPS_PART, _COST_PART = -2, -1
 
 
 class Node(NamedTuple):
@@ -41,6 +52,7 @@ class Node(NamedTuple):
 
     bench: Bench
     sequence: Array
+    gaps: Gaps
     is_left: Array  # [job]
     ready_if_last: Array  # [position]: as `bench.ready`, if that job came last
     arrivals: Array  # [position]: `bench.ready` in work, on the machine in hand
@@ -63,12 +75,18 @@ class Tables(NamedTuple):
 
 
 def make_node(works: Works, sequence: Array) -> Node:
-    """The node works in this very array."""
+    """The node works in this very array, which must begin with the opening."""
     machines, jobs = works.times.shape
-    no_idle_with_setups = int(((works.modes != MAY_IDLE) & (works.first_rows > 0)).sum())
+    is_lit_once = (works.modes != MAY_IDLE) & (works.relight == LIT_ONCE)
+    with_setups = int((is_lit_once & (works.first_rows > 0)).sum())
+    may_stand_or_stop = int(((works.modes == RUNNING) & ~is_lit_once).sum())
+    parts = machines + with_setups + 2 * may_stand_or_stop + 1
+    if (works.relight != LIT_ONCE).any():
+        parts += 1
     return Node(
         bench=make_bench(works),
         sequence=sequence,
+        gaps=make_gaps(works, sequence),
         is_left=np.zeros(jobs, np.int64),
         ready_if_last=np.zeros(jobs, np.int64),
         arrivals=np.zeros(jobs, np.int64),
@@ -76,7 +94,7 @@ def make_node(works: Works, sequence: Array) -> Node:
         finishes=np.zeros(machines, np.int64),
         delays=np.zeros(machines, np.int64),
         is_counted=np.zeros(int(works.kinds.max()) + 1, np.int64),
-        label=np.zeros(machines + no_idle_with_setups + 1, np.int64),
+        label=np.zeros(parts, np.int64),
     )
 
 
@@ -97,7 +115,7 @@ def make_tables(
 
 @step
 def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> tuple[int, int]:
-    """The least excess of standstill, and the least cost. `target` is that of the deadlines."""
+    """The least standstill, and the least cost. `target` is that of the deadlines."""
     bench, sequence = node.bench, node.sequence
     for position in range(len(sequence)):
         job = sequence[position]
@@ -107,28 +125,46 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         return NEVER, NEVER
     standstill = part = 0
     for machine in range(len(works.times)):
-        load, delay, row = load_up(works, bench, machine, sequence, depth)
+        can_be_relit = works.relight[machine] != LIT_ONCE
+        campaign, stood = first_campaign(works, machine, depth), 0
+        if can_be_relit:
+            campaign, stood = time_all_but_the_last_campaign(
+                works, bench, node.gaps, machine, sequence, depth
+            )
+        load, delay, row = load_campaign(works, bench, machine, sequence, campaign)
         front = load + delay
         if depth < len(sequence):
-            front, delay = _span_the_rest(works, tables, node, machine, depth, load, delay, row)
+            mode = MAY_IDLE if can_be_relit else works.modes[machine]
+            front, delay = _span_the_rest(
+                works, tables, node, machine, mode, depth, load, delay, row
+            )
             if works.worst and _misses_a_deadline(works, tables.deadlines, node, machine):
-                return excess_of(works, standstill), target + 1
+                return standstill, target + 1
             _pass_the_rest_on(works, node, machine, depth)
         if delay > works.delays[MOST, machine]:
             return NEVER, NEVER
-        last_end = pass_on(works, bench, machine, sequence, depth, delay)
+        last_end = pass_campaign_on(works, bench, machine, sequence, campaign, delay)
         node.delays[machine] = delay
-        standstill += standstill_of(works, machine, delay)
+        if campaign.mode == RUNNING:
+            stood = standstill_of(works, machine, delay)
+        standstill += stood
         next_setup, _ = time_at(works.periods, works.first_periods[machine], front)
         node.label[part] = max(last_end, next_setup)
         part += 1
-        # Set-ups fill time that would count as delay, so on such a machine more load is better.
-        if works.modes[machine] != MAY_IDLE and works.first_rows[machine]:
+        if can_be_relit:
+            measure_the_gap(works, bench, node.gaps, machine, sequence, campaign, delay)
+            if works.modes[machine] == RUNNING:
+                node.label[part] = stood
+                # Once it has gone out, it can no longer choose to stand.
+                node.label[part + 1] = has_gone_out(node.gaps, machine, depth)
+                part += 2
+        elif works.modes[machine] != MAY_IDLE and works.first_rows[machine]:
+            # Set-ups fill time that would count as delay, so here more load is better.
             node.label[part] = -load
             part += 1
     if works.worst:
-        return excess_of(works, standstill), _largest_cost(works, node, depth)
-    return excess_of(works, standstill), _sum_of_costs(works, tables, node, depth)
+        return standstill, _largest_cost(works, node, depth)
+    return standstill, _sum_of_costs(works, tables, node, depth)
 
 
 @step
@@ -137,6 +173,7 @@ def _span_the_rest(
     tables: Tables,
     node: Node,
     machine: int,
+    mode: int,
     depth: int,
     load: int,
     delay: int,
@@ -150,6 +187,7 @@ def _span_the_rest(
     """
     periods, sequence, kinds = works.periods, node.sequence, works.kinds[machine]
     least_changes, most_changes = tables.changes.least[machine], tables.changes.most[machine]
+    may_pause = works.may_pause[machine]
     # These are the least over the jobs left.
     begin = begin_less_change = last_end = next_delay = next_setup = next_setup_less_change = NEVER
     # These are sums over the jobs left.
@@ -165,6 +203,8 @@ def _span_the_rest(
         if_last, period_if_last = reading_at(periods, period_if_last, node.ready_if_last[position])
         node.arrivals[position] = arrives
         start = max(load + delay + setup, arrives)
+        if not may_pause:
+            start, period = unpaused(periods, period, start, time)
         begin = min(begin, start)
         begin_less_change = min(begin_less_change, start - change)
         last_end = min(last_end, if_last + time)
@@ -178,9 +218,9 @@ def _span_the_rest(
         node.is_counted[kind] = True
     fed_until = _fed_until(works, tables.nights, node, machine, load_left)
     finish = max(begin_less_change + changes + load_left, last_end, fed_until)
-    if works.modes[machine] != MAY_IDLE:
+    if mode != MAY_IDLE:
         delay = max(next_delay, finish - load - load_left - most_setups)
-    if works.modes[machine] == HELD_BACK:
+    if mode == HELD_BACK:
         begin = max(begin, load + delay + next_setup)
         finish = max(finish, load + delay + next_setup_less_change + changes + load_left)
     node.begins[machine] = begin
@@ -260,15 +300,19 @@ def _pass_the_rest_on(works: Works, node: Node, machine: int, depth: int) -> Non
     """Find when each job left is ready for the next machine, if it comes next and if last."""
     periods, ready, ready_if_last = works.periods, node.bench.ready, node.ready_if_last
     period = period_if_last = works.first_periods[machine]
+    may_pause = works.may_pause[machine]
     for position in range(depth, len(node.sequence)):
         job = node.sequence[position]
         time, wait = works.times[machine, job], works.waits[machine, job]
-        end_in_work = max(node.begins[machine], node.arrivals[position]) + time
-        end, period = time_at(periods, period, end_in_work)
-        ready[position] = max(end, ready[position]) + wait
+        start = max(node.begins[machine], node.arrivals[position])
         arrives, period_if_last = reading_at(periods, period_if_last, ready_if_last[position])
-        end_in_work = max(node.finishes[machine], arrives + time)
-        end, period_if_last = time_at(periods, period_if_last, end_in_work)
+        start_if_last = max(node.finishes[machine] - time, arrives)
+        if not may_pause:
+            start, period = unpaused(periods, period, start, time)
+            start_if_last, period_if_last = unpaused(periods, period_if_last, start_if_last, time)
+        end, period = time_at(periods, period, start + time)
+        ready[position] = max(end, ready[position]) + wait
+        end, period_if_last = time_at(periods, period_if_last, start_if_last + time)
         ready_if_last[position] = max(max(end, ready_if_last[position]) + wait, ready[position])
 
 
@@ -297,7 +341,7 @@ def _sum_of_costs(works: Works, tables: Tables, node: Node, depth: int) -> int:
     for position in range(depth):
         of_the_prefix += cost_of(works, sequence[position], node.bench.ready[position])
         steps_done += prices.sizes[sequence[position]]
-    node.label[-1] = of_the_prefix
+    node.label[_COST_PART] = of_the_prefix
     if depth == len(sequence):
         return of_the_prefix
     of_the_rest, extra_if_last = 0, NEVER

@@ -14,15 +14,9 @@ from noidle_search.line.rules import is_a_line
 from noidle_search.works import lent, plain
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns
-from noidle_search.works.shop import least_standstill, make_works, no_stops, relaxed
+from noidle_search.works.shop import least_standstill, make_works, no_stops
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
-
-# With any other rule, the tree only bounds the root of the relaxed works.
-_TAKEN_BY_THE_TREE = frozenset(
-    {"mixed", "due", "release", "weights", "first"}
-    | {"setups", "waits", "hours", "closed", "overtime", "past", "previous", "may_stand"}
-)
 
 
 @dataclass(frozen=True)
@@ -80,8 +74,7 @@ class _Search:
             record.judge(record.sequence)
             line_search = lent.search_as_a_line_first(shop, self._objective, record)
             lent.hold_back(shop, self._works, record)
-        works = self._works if shop.rules <= _TAKEN_BY_THE_TREE else relaxed(self._works)
-        tree = Tree(works, record, shop.horizon)
+        tree = Tree(self._works, record, shop.horizon)
         tree.bound_the_root()
         if line_search is None:
             sequence = annealer.build(self._placed)
@@ -100,6 +93,8 @@ class _Search:
                 RunContext(record, self._improvers(lineup, annealer, line_search), tree),
             )
         record.reserve = 0
+        if name == "exact":
+            tree.settle(record.tuning.work_on_ties)
         if has_ties:
             annealer.settle(record.tuning.work_on_ties)
 
@@ -132,7 +127,7 @@ class _Search:
         return [plain.PlainAnnealer(self._works, record, thread) for thread in threads]
 
     def _take_turns(self, name: str, lineup: Lineup, context: RunContext) -> None:
-        if name == "exact" and self._shop.rules <= _TAKEN_BY_THE_TREE:
+        if name == "exact":
             take_turns(context, in_equal_turns(lineup.provers(), self.record.tuning))
             patience = NEVER
         else:

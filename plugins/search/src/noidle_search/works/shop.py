@@ -97,16 +97,6 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
     )
 
 
-def relaxed(works: Works) -> Works:
-    """Machines that can be relit may idle, and any operation may pause. No job then ends later."""
-    return works._replace(
-        may_pause=np.ones_like(works.may_pause),
-        modes=np.where(works.relight == LIT_ONCE, works.modes, MAY_IDLE),
-        relight=np.full_like(works.relight, LIT_ONCE),
-        relit_from=np.full_like(works.relit_from, NEVER),
-    )
-
-
 def no_stops(works: Works) -> Array:
     """A plan's stops are held as `stops[machine, job]`: whether it is relit before that job."""
     return np.zeros(works.times.shape, np.bool_)

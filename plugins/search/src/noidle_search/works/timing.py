@@ -180,23 +180,6 @@ def pass_campaign_on(
 
 
 @step
-def load_up(
-    works: Works, bench: Bench, machine: int, sequence: Array, length: int
-) -> tuple[int, int, int]:
-    """`load_campaign` for the first `length` jobs, without a stop."""
-    return load_campaign(works, bench, machine, sequence, first_campaign(works, machine, length))
-
-
-@step
-def pass_on(
-    works: Works, bench: Bench, machine: int, sequence: Array, length: int, delay: int
-) -> int:
-    """`pass_campaign_on` for the first `length` jobs, without a stop."""
-    campaign = first_campaign(works, machine, length)
-    return pass_campaign_on(works, bench, machine, sequence, campaign, delay)
-
-
-@step
 def standstill_of(works: Works, machine: int, delay: int) -> int:
     """A running machine stands for all its delay from the time when it can begin anything new."""
     if works.modes[machine] != RUNNING:

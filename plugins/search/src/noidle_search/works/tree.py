@@ -7,16 +7,19 @@ import numpy as np
 from noidle_search.common.kernels.arrays import NEVER
 from noidle_search.common.record import CHUNK
 from noidle_search.common.tree.prover import Prover
+from noidle_search.common.tree.stack import is_exhausted
 from noidle_search.common.tree.targets import Targets
 from noidle_search.works.backlog import make_backlog
 from noidle_search.works.boxes import BoxDiver
 from noidle_search.works.pricing import Pricer, can_be_priced
-from noidle_search.works.shop import Clock, Works
+from noidle_search.works.shop import LIT_ONCE, Clock, Works
 from noidle_search.works.standings import Standings
+from noidle_search.works.timing import COST, STANDSTILL, STOPS
 
 # With up to so many jobs after the opening, a whole search is short, and one pass is the fastest.
 _ONE_PASS_JOBS = 13
 _TABLE_BYTES = 128 * 2**20
+_ENTRIES_ON_TIES = 100_000
 
 
 class Tree(Prover):
@@ -35,11 +38,30 @@ class Tree(Prover):
         self._diver.bound_the_root()
         self._diver.make_the_first_box()
 
+    def settle(self, work: int) -> None:
+        """After the proof of a small works with relighting: the least standstill and stops.
+
+        It gives up after so much work.
+        """
+        works, record, diver = self._works, self._record, self._diver
+        is_proved = record.bound >= record.value and record.excess_bound >= record.excess
+        is_small = len(works.due) - works.fixed <= _ONE_PASS_JOBS
+        if not (is_proved and is_small) or (works.relight == LIT_ONCE).all():
+            return
+        until = record.work + work
+        table = diver.new_table(_ENTRIES_ON_TIES, _TABLE_BYTES)
+        for figure in (STANDSTILL, STOPS):
+            diver.turn_to(figure)
+            while record.figures[figure] and (quota := record.chunk_beyond_the_proof(until)):
+                record.spend(diver.dive(table, quota))
+                if is_exhausted(diver.stack):
+                    break
+
     def _before_the_cost(self) -> Iterator[int]:
         if can_be_priced(self._works):
             yield from self._price()
         yield from self._prove_the_standstill()
-        self._diver.turn_to_the_cost()
+        self._diver.turn_to(COST)
         jobs_to_place = len(self._works.due) - self._works.fixed
         if jobs_to_place <= _ONE_PASS_JOBS:
             self._targets = Targets(in_one_pass=True)

@@ -1,0 +1,134 @@
+"""Proofs over sequences and stops, against the simulation and against trying every plan."""
+
+import random
+
+import pytest
+
+import noidle
+import simulation
+import truth
+from noidle import Instance, Options, Past
+from noidle.problem.instance import changed
+from noidle.problem.objective import parse_objective
+from noidle.problem.posing import posed
+from noidle_search.works import small
+from noidle_search.works.annealing import WorksAnnealer, first_sequence
+from noidle_search.works.shop import make_works
+from noidle_search.works.standings import Standings
+from noidle_search.works.tree import Tree
+
+pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
+
+
+def with_more_kilns(rng, shop):
+    no_idle = [rng.random() < 0.6 for _ in range(shop.machines)]
+    relight = [rng.choice([None, 0, 1, 2, 3, 5, 8, 24]) if flag else None for flag in no_idle]
+    may_pause = shop.may_pause or [True] * shop.machines
+    may_pause = [flag or pauses for flag, pauses in zip(no_idle, may_pause, strict=True)]
+    return changed(shop, no_idle=no_idle, relight=relight, may_pause=may_pause)
+
+
+def with_a_past(rng, shop):
+    """The shop at some time of a random plan, and the simulation's state for that."""
+    others = [job for job in range(shop.jobs) if job not in shop.first]
+    sequence = (*shop.first, *rng.sample(others, len(others)))
+    rows, ends, _ = simulation.simulate(shop, sequence)
+    now = rng.randrange(max(ends) // 3 + 1)
+    pasts, state = [], []
+    for row in rows:
+        begun = {job: row[job] for job in sequence if row[job][0] < now}
+        last = next(reversed(begun), None)
+        # A machine may also be running on an order that has since been deleted.
+        last_end = begun[last][1] if begun else now - rng.randrange(3)
+        free, running = max(now, last_end), rng.random() < 0.7
+        past = Past(
+            now=now,
+            free=free,
+            running=running,
+            last_end=last_end,
+            jobs=list(begun),
+            starts=[start for start, _ in begun.values()],
+            ends=[end for _, end in begun.values()],
+            setup_starts=[0] * len(begun),
+            setups=[0] * len(begun),
+        )
+        pasts.append(past)
+        state.append((begun, free, last, running, last_end))
+    first = dict.fromkeys([*pasts[0].jobs, *shop.first])
+    return changed(shop, past=pasts, first=list(first), may_stand=rng.choice([0, 2, 9])), state
+
+
+def cases(seed, count, jobs, machines):
+    """Shops with few enough plans to try them all, each with its state and an objective."""
+    rng = random.Random(seed)
+    for shop in simulation.random_works(seed, count, jobs, machines, campaigns=True):
+        varied, state = rng.choice([shop, with_more_kilns(rng, shop)]), None
+        if rng.random() < 0.5:
+            varied, state = with_a_past(rng, varied)
+        if small.is_small(varied):
+            yield varied, state, rng.choice(truth.GOALS)
+
+
+def rank(shop, state, objective, sequence, stops):
+    standstill, value = simulation.value(shop, objective, sequence, state, stops)
+    return max(standstill - shop.may_stand, 0), value, standstill, len(stops)
+
+
+def least_rank(shop, state, objective):
+    goal = parse_objective(objective)
+    answer = small.try_every_sequence(posed(shop, goal), goal)
+    found = rank(shop, state, objective, answer.order, answer.stops)
+    assert answer.bound == answer.value == found[1]
+    return found
+
+
+@pytest.mark.parametrize("count", [25, pytest.param(300, marks=pytest.mark.slow)])
+def test_trying_every_plan_equals_the_simulation(count):
+    for shop, state, objective in cases(count, count, jobs=(1, 3), machines=(1, 3)):
+        ranks = [rank(shop, state, objective, *plan) for plan in simulation.plans(shop, state)]
+        assert least_rank(shop, state, objective) == min(ranks), shop.model_dump()
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("count", [50, pytest.param(800, marks=pytest.mark.slow)])
+def test_the_tree_alone_equals_trying_every_plan(count):
+    """From a poor plan, with no heuristic to hide a wrong cut."""
+    for shop, state, objective in cases(count, count, jobs=(2, 6), machines=(2, 5)):
+        least = least_rank(shop, state, objective)
+        goal = parse_objective(objective)
+        works = make_works(posed(shop, goal), goal)
+        record = Standings(Options(), first_sequence(works, shop.first)[0])
+        record.judge = WorksAnnealer(works, record, False, 0).offer
+        tree = Tree(works, record, shop.horizon)
+        tree.bound_the_root()
+        assert record.excess_bound <= least[0] and record.bound <= least[1], shop.model_dump()
+        record.judge(record.sequence)
+        tree.prove(10**12)
+        assert (record.excess_bound, record.bound) == least[:2], shop.model_dump()
+        if shop.relight:
+            tree.settle(10**12)
+            answer = record.answer()
+            assert rank(shop, state, objective, answer.order, answer.stops) == least
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("method", ["neh", "greedy", "exact"])
+def test_each_algorithm_keeps_its_bound_under_the_optimum(method, by_the_kernels):
+    shops = simulation.random_works(3, 4, jobs=(4, 4), machines=(2, 3), campaigns=True)
+    for shop, objective in zip(shops, truth.GOALS, strict=True):
+        _, optimum, *_ = least_rank(shop, None, objective)
+        result = noidle.solve(shop, objective=objective, method=method, work_limit=10**7)
+        assert result.bound <= optimum <= result.value
+        assert method != "exact" or result.status == "optimal"
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("relight", [0, 10, 40, 300])
+def test_eight_jobs_on_six_kilns_are_proved(relight):
+    times = noidle.generate(8, 6, seed=relight + 1).times
+    shop = Instance(times=times, relight=[relight] * 6)
+    result = noidle.solve(shop, objective="total-completion", work_limit=10**9)
+    if_idling = noidle.solve(shop.with_no_idle("none"), objective="total-completion").value
+    lit_once = noidle.solve(Instance(times=times), objective="total-completion").value
+    assert result.status == "optimal" and if_idling <= result.value <= lit_once
+    assert relight > 0 or result.value == if_idling
