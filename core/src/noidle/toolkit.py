@@ -74,7 +74,7 @@ from noidle.problem.limits import (
     check_size,
 )
 from noidle.problem.machine_timing import clock_of
-from noidle.problem.naming import names_like, split_list
+from noidle.problem.naming import choose_machines, names_like, split_list
 from noidle.problem.objective import GOALS, Goal, parse_objective
 from noidle.problem.posing import (
     all_values,
@@ -153,6 +153,7 @@ __all__ = [
     "check_setups",
     "check_size",
     "check_target",
+    "choose_machines",
     "clock_of",
     "clock_time",
     "common_sequence",

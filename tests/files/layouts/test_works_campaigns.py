@@ -93,6 +93,7 @@ WAYS = {
     "a name wins": (TABLE, LINE | FLAGS | {"relight": ["kiln=24:00", "3 h"]}),
     "hours with a dash": (TABLE, LINE | FLAGS | {"overtime": "2027-03-13 06:00-14:00"}),
     "hours in short": (TABLE, LINE | FLAGS | {"overtime": "Sat 13.3.2027 6-14"}),
+    "one flag a machine": (TABLE, LINE | FLAGS | {"no_pause": [True, False, False]}),
     "keywords as keys": (TABLE, LINE | KEYS),
     "an array": (TABLE, LINE | KEYS | {"may_pause": np.array([False, True, True])}),
     "a dict": (TABLE, LINE | FLAGS | {"relight": {"Kiln": dt.timedelta(days=1), "Press": None}}),
@@ -152,11 +153,14 @@ def test_machines_take_their_rules_with_them(reread):
     shop, _ = reread(machines="Kiln,Press")
     assert rules(shop) == ((1440, None), ((), (SATURDAY,)), (True, False))
     assert rules(reread(machines="Packing")[0]) == ((), ((SATURDAY,),), ())
+    assert rules(reread(machines="Kiln")[0]) == ((1440,), (), ())
 
 
 def test_flags_take_rules_away(reread):
     shop, notes = reread(relight="Kiln=never", no_pause="none")
     assert (rules(shop), notes) == (((), SHOP.overtime, ()), "")
+    assert reread(no_pause="Packing")[0].may_pause == (False, True, False)
+    assert reread(no_pause="none,Packing")[0].may_pause == (True, True, False)
     shop, notes = reread(no_idle="none")
     assert shop.relight == () and "the relighting is left out" in notes and "Kiln" in notes
     shop, notes = reread(hours="always")
@@ -214,8 +218,8 @@ SUNDAY_BEFORE = dt.datetime(2027, 3, 7, 6), dt.datetime(2027, 3, 7, 9)
         (TABLE, LINE | FLAGS | {"hours": None}, "--overtime .* no machine has any"),
         (TABLE, LINE | {"overtime": "Sat 6-14"}, "overtime needs a date"),
         (TABLE, LINE | {"overtime": "2027-03-13 22:00-06:00"}, "give the end its own day"),
-        (TABLE, LINE | {"no_pause": "Oven"}, "--no-pause: unknown machine 'Oven'"),
-        (TABLE, LINE | {"no_pause": ""}, "--no-pause: name the machines"),
+        (TABLE, LINE | {"no_pause": "Oven"}, "--no-pause: there is no machine 'Oven'"),
+        (TABLE, LINE | {"no_pause": ""}, "--no-pause: there is no machine ''"),
         (TABLE, LINE | {"no_pause": "all", "closed": "Kiln=2027-03-20"}, "--no-pause: Kiln is no-"),
     ],
     ids=lambda value: value if isinstance(value, str) and value[0] not in "{O" else "",
@@ -285,3 +289,12 @@ def test_another_start_moves_no_date():
     moved = counted_from(shop, FRIDAY - dt.timedelta(seconds=30), "plan")
     assert (moved.due, moved.release, moved.relight[1]) == ((14405, None), (0, 905), 14400)
     assert moved.overtime == SHOP.overtime
+
+
+def test_last_weeks_overtime_counts_from_the_previous_plans_start(read):
+    noidle.write(noidle.Schedule(instance=SHOP, order=[0, 1]), "plan.csv")
+    monday = "2027-03-15 06:00"
+    overtime = [SUNDAY_BEFORE, SATURDAY]
+    shop, notes = read(book(overtime=overtime), start=monday, previous="plan.csv", now=monday)
+    assert (shop.start, shop.overtime) == (FRIDAY, SHOP.overtime)
+    assert shop.past[0].starts == (0, 1440) and "before the plan's start" in notes

@@ -116,7 +116,7 @@ def _as_a_draft(shop: Instance, data: dict[str, Any], source: Source) -> Draft:
     if _has_a_past(data):
         return reopened(shop)
     known = keys_of(version_of(data))
-    keys = {key: data[key] for key in PENDING_KEYS if key in known and data.get(key, []) != []}
+    keys = {key: data[key] for key in PENDING_KEYS if key in known and key in data}
     if not keys:
         return Draft(shop)
     names = _whole_line(data, source.hints).machine_names

@@ -54,7 +54,9 @@ def pending_in_keys(
 
 
 def _as_a_list(given: Any, names: Sequence[str], place: str) -> Any:
-    """An object by machine as a list with one entry a machine. All else stays as it is."""
+    """An object by machine as a list with one entry a machine. An empty list says nothing."""
+    if given == []:
+        return None
     if not isinstance(given, dict):
         return given
     entries = [None] * len(names)

@@ -32,7 +32,7 @@ def with_overtime(
     spans: list[set[Closure]] = [set() for _ in range(shop.machines)]
     for period in periods:
         _check_end(shop, period)
-        machines = _machines(shop, period, had_hours)
+        machines = _machines(shop, period, had_hours, bool(source.hints.machines))
         _note_no_effect(shop, period, machines)
         for machine in machines:
             spans[machine].add(period.span)
@@ -64,18 +64,23 @@ def _check_end(shop: Instance, period: Period) -> None:
         )
 
 
-def _machines(shop: Instance, period: Period, had_hours: Sequence[str | None]) -> list[int]:
-    """Those that get this overtime. Without a name, they are all that have hours."""
+def _machines(
+    shop: Instance, period: Period, had_hours: Sequence[str | None], is_a_part: bool
+) -> list[int]:
+    """Those that get this overtime. Without a name, they are all that have hours.
+
+    `is_a_part` says that the shop may have just some of the file's machines.
+    """
     with_hours = [machine for machine, hours in enumerate(shop.hours) if hours]
     if period.machines is None and with_hours:
         return with_hours
     if period.machines is None:
-        if not any(had_hours):
+        if not (any(had_hours) or is_a_part):
             raise InputError(
                 f"{period.place}: overtime adds to weekly hours, but no machine has any; give "
                 "them hours, or leave the overtime out"
             )
-        note(f"{period.place}: the overtime is left out, as --hours leaves no machine with hours")
+        note(f"{period.place}: the overtime is left out, as the flags leave no machine with hours")
         return []
     for machine in period.machines:
         name = shop.machine_names[machine]

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from noidle import InputError, Instance
-from noidle.toolkit import changed, listing, note, quote
+from noidle.toolkit import changed, choose_machines, listing, note, quote, split_list
 from noidle_files.cells.grid import errors_at
 from noidle_files.cells.numbers import plain
 from noidle_files.layouts.no_idle import YES_OR_NO
-from noidle_files.layouts.works import rules
 
 # Work may pause unless somebody says that it may not.
 _MAY_PAUSE = YES_OR_NO | {"": True, "-": True}
@@ -28,21 +27,24 @@ def pausing_in(cell: str, machine: int, place: str) -> Pausing:
 
 
 def stated_pausing(shop: Instance, given: Any, flag: str) -> list[Pausing]:
-    """From the machines that may not pause: lists of names or numbers, "all" or "none"."""
+    """From the machines that may not pause, chosen as for --no-idle.
+
+    They add to those of the file, unless the word "none" is among them.
+    """
     if given is None:
         return []
-    stated = []
-    for entry in given if isinstance(given, list) else [given]:
-        text = str(entry).strip()
-        word = text.casefold()
-        if word in ("all", "none") and text not in shop.machine_names:
-            stated += [Pausing(machine, word == "none", flag) for machine in range(shop.machines)]
-        elif text:
-            machines = rules.machines_named(shop, text, flag)
-            stated += [Pausing(machine, False, flag) for machine in machines]
-        else:
-            raise InputError(f"{flag}: name the machines that may not pause, or say all or none")
-    return stated
+    names = shop.machine_names
+    try:
+        chosen = choose_machines(names, given)
+    except InputError as error:
+        raise InputError(f"{flag}: {str(error).removeprefix('no-idle: ')}") from None
+    words = split_list(given if isinstance(given, list) else [given], names)
+    replaces = any(word.casefold() == "none" and word not in names for word in words)
+    return [
+        Pausing(machine, not is_chosen, flag)
+        for machine, is_chosen in enumerate(chosen)
+        if is_chosen or replaces
+    ]
 
 
 def with_pausing(shop: Instance, stated: Sequence[Pausing]) -> Instance:
