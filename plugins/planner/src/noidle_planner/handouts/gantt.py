@@ -1,7 +1,6 @@
 """The Gantt chart as a picture."""
 
 import math
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -238,7 +237,20 @@ def _draw_title(
     title = f"{_short(instance.name, 40)}: {headline(instance, orders, span)}"
     if not instance.mixed:
         title += "; all machines no-idle"
-    axes.set_title(textwrap.fill(title, 11 * inches - 10), loc="left")
+    axes.set_title(_broken_at_commas(title, 11 * inches - 10), loc="left")
+
+
+def _broken_at_commas(text: str, letters_a_line: int) -> str:
+    """So that no date or length is torn apart."""
+    first, *clauses = text.split(", ")
+    lines = [first]
+    for clause in clauses:
+        if len(lines[-1]) + len(clause) < letters_a_line:
+            lines[-1] += f", {clause}"
+        else:
+            lines[-1] += ","
+            lines.append(clause)
+    return "\n".join(lines)
 
 
 def _label_bars(
