@@ -88,6 +88,8 @@ def _gap_remark(gap: float | None) -> str:
 def price_lines(result: Result, idling: Result) -> list[SummaryLine]:
     """What the no-idle rule costs: exactly if both optima are proved, else as a range."""
     value = spelled(idling, idling.value)
+    if idling.schedule is not None:
+        value = marked_if_weighted(value, idling.schedule.instance, idling.objective)
     with_idling = SummaryLine("With idling", f"{value} ({idling.status}, by {idling.method})")
     if result.value is None or idling.value is None:
         return [with_idling]
