@@ -46,10 +46,10 @@ def test_it_says_when_and_why_and_what_to_type():
     assert note == (
         "Kiln is not lit until Thu 2027-03-11 01:00, although it could begin on Mon 2027-03-08 "
         "07:00. It is held back so as never to stand, as it would from Mon 2027-03-08 13:00 to "
-        "Thu 2027-03-11 07:00, and that makes orders late. Letting Kiln go out for 24 h or more "
-        "would take the late orders from 3 to 0, and the total tardiness from 7 d 9 h to 0. For "
-        'such a plan, give relight="Kiln=24 h"; 24 h is only an example, so put in the time that '
-        "relighting really takes"
+        "Thu 2027-03-11 07:00, and that makes orders late. Letting Kiln go out, with 24 h to "
+        "relight, would take the late orders from 3 to 0, and the total tardiness from 7 d 9 h to "
+        '0. For such a plan, give relight="Kiln=24 h"; 24 h is only an example, so put in the '
+        "time that relighting really takes"
     )
     relit = solve(**options_in(note))
     assert relit.value == 0 and not advice(relit)

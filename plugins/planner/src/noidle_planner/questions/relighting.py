@@ -154,9 +154,9 @@ class _Inquiry:
         gains = self._gains_in_words(theirs)
         return (
             f"{why_it_is_lit_late(self._shop, hold)}, and that makes orders late. Letting "
-            f"{listing(names)} go out for {hours} h or more would take {gains}. For such a plan, "
-            f"give {as_typed(**options)}; {hours} h is only an example, so put in the time that "
-            "relighting really takes"
+            f"{listing(names)} go out, with {hours} h to relight, would take {gains}. For such a "
+            f"plan, give {as_typed(**options)}; {hours} h is only an example, so put in the time "
+            "that relighting really takes"
         )
 
     def _gains_in_words(self, theirs: Schedule) -> str:
