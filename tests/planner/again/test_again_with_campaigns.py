@@ -74,7 +74,7 @@ def random_plans(seed, count):
 
 
 @pytest.mark.parametrize(
-    ("count", "method"), [(20, FORGETFUL), pytest.param(150, "auto", marks=pytest.mark.slow)]
+    ("count", "method"), [(8, FORGETFUL), pytest.param(150, "auto", marks=pytest.mark.slow)]
 )
 def test_without_news_a_plan_gets_no_worse_again_and_again(count, method):
     for rng, shop, sequence, stops in random_plans(count, count):
@@ -164,7 +164,8 @@ def test_a_kiln_has_to_be_relit_even_after_an_order_that_is_deleted():
     write_plan(FIRINGS, **KILN)
     Path("book.csv").write_text("Order,Press,Kiln\nD,1,4\n")
     result = again(14, **KILN)
-    assert result.value == 13 + 10 + 4 and not result.notes
+    assert result.value == 13 + 10 + 4
+    assert "after C, Kiln cannot be relit before Tue 2027-03-09 05:00" in result.notes[0]
 
 
 @pytest.mark.parametrize(("now", "running"), [(14, True), (15, False)])

@@ -5,7 +5,15 @@ from noidle_planner.again.floor import Floor
 from noidle_planner.again.replay import History, Setup
 
 
-def note_deleted_orders(histories: list[History], floor: Floor, label: str) -> None:
+def note_deleted_orders(
+    histories: list[History], begun_setups: list[Setup | None], floor: Floor, label: str
+) -> None:
+    _unfinished_orders(histories, floor, label)
+    _stops_after_them(histories, floor, label)
+    _unknown_setups(histories, begun_setups, floor, label)
+
+
+def _unfinished_orders(histories: list[History], floor: Floor, label: str) -> None:
     """Finished orders leave the book as a matter of course, and are not named."""
     finished = {name for name, one in histories[-1].begun.items() if one.end <= floor.now}
     operations = (one for history in histories for one in history.operations)
@@ -17,7 +25,21 @@ def note_deleted_orders(histories: list[History], floor: Floor, label: str) -> N
         )
 
 
-def note_unknown_setups(
+def _stops_after_them(histories: list[History], floor: Floor, label: str) -> None:
+    """The new plan has no row for a deleted order, and so forgets when its machine went out."""
+    for machine, history in enumerate(histories):
+        relight, last, last_end = floor.relight(machine), history.last, history.last_end
+        if relight is None or last is None or last_end is None or last.job is not None:
+            continue
+        if last_end <= floor.now < last_end + relight:
+            note(
+                f"{label}: after {last.name}, {floor.shop.machine_names[machine]} cannot be relit "
+                f"before {floor.spelled(last_end + relight)}; if you may plan once more before "
+                "then, keep that order in the book"
+            )
+
+
+def _unknown_setups(
     histories: list[History], begun_setups: list[Setup | None], floor: Floor, label: str
 ) -> None:
     """Only the book says of what kind an order is, and so what it left a machine set up for."""

@@ -7,7 +7,7 @@ from noidle import Instance
 from noidle.toolkit import changed, in_full, mapped, note, with_origin
 from noidle_files.toolkit import counted_from, with_rules
 from noidle_planner.again.campaigns import is_running, number_campaigns, stops_to_come
-from noidle_planner.again.deleted import note_deleted_orders, note_unknown_setups
+from noidle_planner.again.deleted import note_deleted_orders
 from noidle_planner.again.facts import operations_of
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import Plan
@@ -22,11 +22,10 @@ def continued(shop: Instance, plan: Plan) -> Instance:
     number_campaigns(queues, floor)
     note_unread_times(plan, floor, queues)
     histories = replay(queues, floor)
-    note_deleted_orders(histories, floor, plan.label)
     remark_on(histories, floor, plan.label)
 
     opening, setups = _opening(histories, floor.now)
-    note_unknown_setups(histories, setups, floor, plan.label)
+    note_deleted_orders(histories, setups, floor, plan.label)
     pasts = [
         _past(history, setups[machine], machine, floor) for machine, history in enumerate(histories)
     ]
