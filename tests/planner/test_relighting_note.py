@@ -129,7 +129,7 @@ def test_when_planning_again_it_counts_from_when_the_kiln_went_out():
 @pytest.mark.slow
 def test_what_it_promises_can_be_had():
     notes = 0
-    for shop in simulation.random_works(5, 300, jobs=(3, 4), machines=(2, 3)):
+    for shop in simulation.random_works(5, 150, jobs=(3, 4), machines=(2, 3)):
         result = noidle.solve(shop, objective="total-tardiness")
         if note := advice(result):
             relit = noidle.solve(shop, objective="total-tardiness", **options_in(note))

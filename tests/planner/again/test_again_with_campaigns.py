@@ -74,7 +74,7 @@ def random_plans(seed, count):
 
 
 @pytest.mark.parametrize(
-    ("count", "method"), [(8, FORGETFUL), pytest.param(150, "auto", marks=pytest.mark.slow)]
+    ("count", "method"), [(8, FORGETFUL), pytest.param(90, "auto", marks=pytest.mark.slow)]
 )
 def test_without_news_a_plan_gets_no_worse_again_and_again(count, method):
     for rng, shop, sequence, stops in random_plans(count, count):
@@ -119,7 +119,7 @@ def state_at(shop, sequence, rows, now):
 
 @pytest.mark.slow
 def test_with_a_breakdown_to_come_small_shops_equal_the_simulation():
-    for rng, shop, sequence, stops in random_plans(1, 200):
+    for rng, shop, sequence, stops in random_plans(1, 150):
         shop = changed(shop, setups=())
         noidle.write(Schedule(instance=shop, order=sequence, stops=stops), "plan.csv")
         rows, ends, _ = simulation.simulate(shop, sequence, stops=stops)

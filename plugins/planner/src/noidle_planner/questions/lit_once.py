@@ -5,15 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle import Instance, Schedule
-from noidle.toolkit import (
-    changed,
-    clock_of,
-    in_full,
-    machine_timings,
-    moment,
-    origin_of,
-    ticks_at,
-)
+from noidle.toolkit import WallClock, changed, clock_of, machine_timings, origin_of, ticks_at
 from noidle_planner.questions.figures import an_hour, as_typed
 
 _HOURS_A_DAY = 24
@@ -61,9 +53,8 @@ def held_back(schedule: Schedule, machines: list[int]) -> Hold | None:
 
 
 def why_it_is_lit_late(shop: Instance, hold: Hold) -> str:
-    lit, could_begin, since, until = (
-        in_full(moment(shop, ticks)) for ticks in (hold.lit, hold.could_begin, *hold.gap)
-    )
+    times = hold.lit, hold.could_begin, *hold.gap
+    lit, could_begin, since, until = map(WallClock(shop).in_full, times)
     return (
         f"{shop.machine_names[hold.machine]} is not lit until {lit}, although it could begin on "
         f"{could_begin}. It is held back so as never to stand, as it would from {since} to {until}"
@@ -87,9 +78,9 @@ def long_standstill_note(schedule: Schedule) -> str | None:
         if length >= _HOURS_A_DAY * an_hour(shop):
             name = shop.machine_names[machine]
             option = as_typed(relight=[f"{name}={_HOURS_A_DAY} h"])
+            since, until = map(WallClock(shop).in_full, gap)
             return (
-                f"{name} counts as running while it has no work from "
-                f"{in_full(moment(shop, gap.since))} to {in_full(moment(shop, gap.until))}. If it "
+                f"{name} counts as running while it has no work from {since} to {until}. If it "
                 f"can go out, give {option}, with the time that relighting really takes"
             )
     return None
