@@ -84,6 +84,10 @@ WAYS = {
     "settings": (book([None] * 3, [None] * 3, (), IN_SETTINGS), {}),
     "JSON": (document(), {}),
     "JSON without a version": (document(format_version=None), {}),
+    "just overtime without a version": (
+        document(format_version=None, relight=None, may_pause=None),
+        {"relight": "24 h", "no_pause": "Press"},
+    ),
     "JSON in words": (document(relight=["", "1 d", None], may_pause=["no", None, 1]), {}),
     "JSON by name": (document(relight={"kiln": "24 h"}, may_pause={"Press": False}), {}),
     "JSON like flags": (document(overtime=[f"Press,Packing={TYPED_SATURDAY}"]), {}),
@@ -263,7 +267,7 @@ def test_overtime_that_some_machine_needs_or_that_has_begun_gets_no_note(read):
         (book(may_pause=("x", None, None)), "an empty cell means that work may pause"),
         (book(headings=("Relight", "No pause")), "the one that counts is called May pause"),
         (document(format_version=3), 'overtime, relight would count with "format_version": 4'),
-        ('{"times": [[1, 2]], "overtime": 120}', "these keys are ignored: overtime"),
+        ('{"times": [[1, 2]], "overtime": "1.5x"}', "these keys are ignored: overtime"),
     ],
     ids=range(4),
 )

@@ -53,6 +53,7 @@ _OPTION_OF_KEY = {
     "start": "start",
     "unit": "unit",
 }
+_DAY = re.compile(r"\d\d?[-./]\d\d?[-./]\d\d")
 _JSON_OPENING = re.compile(
     r"""
     \s*
@@ -100,11 +101,7 @@ def _with_implied_version(data: dict[str, Any]) -> dict[str, Any]:
     """Keys of version 4 imply it, unless their shape shows that they are another tool's."""
     if "format_version" in data or "times" not in data:
         return data
-    overtime = data.get("overtime")
-    periods = overtime if isinstance(overtime, list) else [overtime]
-    has_periods = any(
-        isinstance(one, str) or (isinstance(one, dict) and "from" in one) for one in periods
-    )
+    has_periods = bool(_DAY.search(str(data.get("overtime"))))
     has_machines = any(isinstance(data.get(key), list | dict) for key in ("relight", "may_pause"))
     return {**data, "format_version": 4} if has_periods or has_machines else data
 
