@@ -21,6 +21,7 @@ from noidle_planner.handouts.looks import colour_groups
 from noidle_planner.json_keys import plan_keys
 from noidle_planner.plan.campaigns import campaigns_of
 from noidle_planner.plan.machines import machine_totals
+from noidle_planner.plan.span import span_of
 from noidle_planner.words.lengths import working_time
 
 # The press ends A at 06:30:45, and B at 07:30:45. B passes the glazing by, but in another colour.
@@ -203,6 +204,29 @@ def test_weeks_later_the_handouts_begin_now(weeks_later, tmp_path):
     assert f'"begin":{three_weeks},' in page_of(weeks_later, tmp_path)
     summary = {row[0]: row[1] for row in workbook_of(weeks_later)["Summary"].values}
     assert summary["starts"] == dt.datetime(2027, 3, 29, 6)
+
+
+@pytest.mark.parametrize(("now", "begin"), [(20, 0), (500, 500)])
+def test_a_kiln_is_lit_anew_after_a_finished_order_that_is_kept(now, begin, terminal):
+    def past(start):
+        done = {"starts": [start], "ends": [start + 2], "setup_starts": [start], "setups": [0]}
+        return {"now": now, "free": now, "jobs": [0], **done}
+
+    shop = noidle.Instance(
+        times=[[2, 2], [3, 5]],
+        no_idle=[False, True],
+        unit={"name": "h"},
+        start=FRIDAY,
+        first=[0],
+        past=[past(0), past(2)],
+    )
+    schedule = Schedule(instance=shop, order=[0, 1])
+    timetable = Timetable.of(schedule)
+    assert span_of(timetable) == (begin, now + 8)
+    assert campaigns_of(timetable) == [(1, now + 3, now + 8)]
+    assert bars_of(timetable).work[:, 2].min() == begin
+    works = "5 h" if begin else "7 h"
+    assert re.search(f"M2 +yes .* {works} +0\n", terminal(schedule))
 
 
 @pytest.fixture

@@ -88,7 +88,7 @@ from noidle.problem.posing import (
 from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
-from noidle.problem.stops import possible_stops
+from noidle.problem.stops import Relight, possible_stops
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable, relight_records
 from noidle.problem.timing import earliest_times, machine_timings, stops_in_long_gaps
@@ -131,6 +131,7 @@ __all__ = [
     "Handout",
     "Hints",
     "Readable",
+    "Relight",
     "Rows",
     "Rule",
     "Settings",

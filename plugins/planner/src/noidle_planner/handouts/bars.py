@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle.toolkit import Ticks, Timetable, clock_of
+from noidle_planner.plan.campaigns import stops_of
 from noidle_planner.plan.span import span_of
 
 # The columns of an array of spans.
@@ -27,7 +28,7 @@ def bars_of(timetable: Timetable) -> Bars:
     span = span_of(timetable)
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
     positions = np.argsort(timetable.sequence)  # by job
-    relights = timetable.relights()
+    relights = stops_of(timetable)
     by_machine = []
     for machine in range(instance.machines):
         starts, ends, durations, setup_starts, setups = (
@@ -45,7 +46,7 @@ def bars_of(timetable: Timetable) -> Bars:
         setup_ends = np.minimum(clock.tick_at(clock.open_time_by(setup_starts) + setups), starts)
         queue = np.argsort(starts, kind="stable")
         stops = [
-            (positions[stop.job], max(stop.since, span.begin), stop.until)
+            (positions[stop.job], stop.since, stop.until)
             for stop in relights
             if stop.machine == machine
         ]
@@ -60,7 +61,13 @@ def bars_of(timetable: Timetable) -> Bars:
             stops=np.array(stops, np.int64).reshape(-1, 3),
         )
         by_machine.append([np.insert(spans, MACHINE, machine, axis=1) for spans in own])
-    return Bars(*map(np.vstack, zip(*by_machine, strict=True)))
+    return Bars(*(_from(span.begin, np.vstack(kind)) for kind in zip(*by_machine, strict=True)))
+
+
+def _from(begin: int, spans: Ticks) -> Ticks:
+    """Without all that lies before the chart's `begin`."""
+    spans[:, START] = np.maximum(spans[:, START], begin)
+    return np.asarray(spans[spans[:, END] > begin])
 
 
 def _within(starts: Ticks, ends: Ticks, periods: Ticks) -> Ticks:

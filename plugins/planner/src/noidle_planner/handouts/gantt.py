@@ -68,7 +68,7 @@ def draw_gantt(schedule: Schedule) -> "Figure":
         _mark_campaigns(axes, campaigns, span)
         if instance.past:
             _draw_now(axes, instance.past[0].now, span)
-        _draw_machine_axis(axes, timetable)
+        _draw_machine_axis(axes, timetable, span)
         _draw_time_axis(axes, instance, span, int(width))
         _draw_title(axes, instance, orders, span, int(width))
         if instance.jobs * instance.machines <= _MOST_LABELLED_OPERATIONS:
@@ -203,11 +203,11 @@ def _draw_now(axes: "Axes", now: int, span: Span) -> None:
     axes.annotate("now", (now, -0.6), (3, -1), textcoords="offset points", va="top", size=7)
 
 
-def _draw_machine_axis(axes: "Axes", timetable: Timetable) -> None:
+def _draw_machine_axis(axes: "Axes", timetable: Timetable, span: Span) -> None:
     instance = timetable.instance
     separator = "\n" if instance.machines <= _MOST_ROOMY_MACHINES else " "
     labels = []
-    for totals, is_no_idle in zip(machine_totals(timetable), instance.no_idle, strict=True):
+    for totals, is_no_idle in zip(machine_totals(timetable, span), instance.no_idle, strict=True):
         label = _short(totals.name, 24)
         if instance.mixed:
             remark = "no-idle" if is_no_idle else f"idle {working_time(instance, totals.idle)}"

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from noidle.toolkit import Ticks, Timetable
+from noidle.toolkit import Relight, Ticks, Timetable
 
 
 class Campaign(NamedTuple):
@@ -12,18 +12,45 @@ class Campaign(NamedTuple):
     out: int
 
 
+def stops_of(timetable: Timetable) -> list[Relight]:
+    """All times for which a machine is out.
+
+    Even one that cannot be relit is lit anew if it had done all the work of the previous plan.
+    """
+    instance = timetable.instance
+    stops = timetable.relights()
+    finished = [
+        machine
+        for machine, past in enumerate(instance.past)
+        if instance.no_idle[machine] and past.begun and not past.running
+    ]
+    if not finished:
+        return stops
+    setup_starts, _ = timetable.setups()
+    known = {(stop.machine, stop.job) for stop in stops}
+    for machine in finished:
+        past = instance.past[machine]
+        begun = set(past.begun)
+        job = next((job for job in timetable.sequence if job not in begun), None)
+        if job is not None and (machine, job) not in known:
+            since, until = max(past.begun_ends), int(setup_starts[machine, job])
+            stops.append(Relight(machine, job, since, until))
+    return stops
+
+
 def campaigns_of(timetable: Timetable) -> list[Campaign]:
     """Those that are not over, by machine and then in time."""
-    instance = timetable.instance
-    if not instance.relight:
+    stops = stops_of(timetable)
+    relight = timetable.instance.relight
+    machines = {machine for machine, time in enumerate(relight) if time is not None}
+    machines.update(stop.machine for stop in stops)
+    if not machines:
         return []
     setup_starts, _ = timetable.setups()
-    stops = timetable.relights()
     campaigns: list[Campaign] = []
-    for machine, relight in enumerate(instance.relight):
-        if relight is not None:
-            relit_for = {stop.job for stop in stops if stop.machine == machine}
-            campaigns += _campaigns_on(timetable, machine, relit_for, setup_starts[machine])
+    for machine in sorted(machines):
+        relit_for = {stop.job for stop in stops if stop.machine == machine}
+        campaigns += _campaigns_on(timetable, machine, relit_for, setup_starts[machine])
     return campaigns
 
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle.toolkit import Ticks, Timetable, WorkingTime, clock_of, shown_names
+from noidle.toolkit import Ticks, Timetable, WorkingTime, clock_of, job_ends, shown_names
+from noidle_planner.plan.campaigns import stops_of
+from noidle_planner.plan.span import Span
 
 
 class Standstill(NamedTuple):
@@ -26,29 +28,33 @@ class Totals(NamedTuple):
     standstills: list[Standstill]
 
 
-def machine_totals(timetable: Timetable) -> list[Totals]:
+def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Totals]:
+    """With a `span`, they leave out the orders that were done before it."""
     instance = timetable.instance
     setup_starts, setups = timetable.setups()
-    loads = instance.matrix.sum(axis=1)
-    stops = timetable.relights()
+    is_counted = np.ones(instance.jobs, bool)
+    if span is not None:
+        is_counted = np.array(job_ends(instance, timetable.ends)) >= min(span)
+    loads = instance.matrix[:, is_counted].sum(axis=1)
+    stops = stops_of(timetable)
     totals = []
     for machine, name in enumerate(shown_names(instance)):
-        start = int(setup_starts[machine].min())
+        start = int(setup_starts[machine, is_counted].min())
         end = int(timetable.ends[machine].max())
         clock = clock_of(instance, machine)
-        own_stops = [stop for stop in stops if stop.machine == machine]
+        own_stops = [stop for stop in stops if stop.machine == machine and stop.until >= start]
         open_time = _open_time(clock, start, end)
         out = sum(_open_time(clock, max(stop.since, start), stop.until) for stop in own_stops)
         relit_for = {stop.job for stop in own_stops}
         work = int(loads[machine])
-        setup = int(setups[machine].sum())
+        setup = int(setups[machine, is_counted].sum())
         totals.append(
             Totals(
                 name=name,
                 start=start,
                 end=end,
                 work=work,
-                changeovers=int(np.count_nonzero(setups[machine])),
+                changeovers=int(np.count_nonzero(setups[machine, is_counted])),
                 setup=setup,
                 idle=max(open_time - out - work - setup, 0),
                 standstills=_standstills(timetable, machine, setups[machine], relit_for),

@@ -1,8 +1,9 @@
 """The stretch of time that a plan's outputs show."""
 
+import math
 from typing import NamedTuple
 
-from noidle.toolkit import Timetable, job_ends
+from noidle.toolkit import DAY, Timetable, job_ends
 
 
 class Span(NamedTuple):
@@ -16,14 +17,20 @@ class Span(NamedTuple):
 
 
 def span_of(timetable: Timetable) -> Span:
-    """A plan that was made again begins now, or with the first work that is still in its book.
+    """A plan that was made again begins now, or with the recent work that is still in its book.
 
-    Its ticks go on counting from the first plan's start, which may be weeks ago.
+    Work is recent unless a whole day without any order on the line has followed it. The ticks go on
+    counting from the first plan's start, which may be weeks ago.
     """
     instance = timetable.instance
-    end = max(job_ends(instance, timetable.ends))
+    ends = job_ends(instance, timetable.ends)
     if not instance.past:
-        return Span(0, end)
+        return Span(0, max(ends))
+    day = DAY / instance.unit.seconds if instance.unit.seconds else math.inf
     setup_starts, _ = timetable.setups()
-    first_work = max(int(setup_starts.min()), 0)
-    return Span(min(first_work, instance.past[0].now), end)
+    starts = setup_starts.min(axis=0).tolist()
+    begin = min(instance.past[0].now, max(ends))
+    for end, start in sorted(zip(ends, starts, strict=True), reverse=True):
+        if begin - end < day:
+            begin = min(begin, start)
+    return Span(max(begin, 0), max(ends))

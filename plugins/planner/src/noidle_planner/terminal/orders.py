@@ -23,7 +23,9 @@ _NARROWEST_NAME = 8
 
 
 def print_orders(instance: Instance, orders: Sequence[Order], span: Span) -> None:
-    brief = BriefTimes(instance, span)
+    # Unlike the chart, the list has the orders that were done long ago.
+    begin = min(span.begin, *(order.start for order in orders))
+    brief = BriefTimes(instance, Span(begin, span.end))
     shown = _chosen(orders)
     header = ["#", "Job", "Start", "End"]
     if instance.due:

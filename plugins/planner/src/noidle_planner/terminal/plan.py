@@ -85,7 +85,7 @@ def _machine_table(timetable: Timetable, span: Span) -> Table:
     instance = timetable.instance
     brief = BriefTimes(instance, span)
     rows = []
-    for totals, is_no_idle in zip(machine_totals(timetable), instance.no_idle, strict=True):
+    for totals, is_no_idle in zip(machine_totals(timetable, span), instance.no_idle, strict=True):
         row = [Cell(totals.name)]
         if not instance.setups:
             row.append(Cell("yes" if is_no_idle else "no"))

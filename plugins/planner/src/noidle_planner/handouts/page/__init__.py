@@ -13,7 +13,7 @@ from noidle_files.toolkit import plain
 from noidle_planner.colours import CLOSED, LATE, OUT, SETUP, job_colour
 from noidle_planner.handouts.looks import colour_groups, remarks_of
 from noidle_planner.handouts.page.data import chart_data
-from noidle_planner.plan.campaigns import campaigns_of
+from noidle_planner.plan.campaigns import campaigns_of, stops_of
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
 from noidle_planner.words.campaigns import campaigns_in_words
@@ -68,7 +68,7 @@ def _page(timetable: Timetable, result: Result | None) -> str:
 <h1>{escape(instance.name)}</h1>
 {_news(timetable, result)}<p>{escape(_summary(instance, orders, span, result))}</p>
 {_notes(timetable)}{_CONTROLS}
-{_legend(instance, orders)}
+{_legend(timetable, orders)}
 {_campaigns(timetable)}<div class="scrolls">{_table(instance, orders)}</div>
 <script id="plan" type="application/json">{data}</script>
 <script>{script}</script>
@@ -112,14 +112,15 @@ def _notes(timetable: Timetable) -> str:
     return "".join(f'<p class="note">{name}: {escape(text)}</p>\n' for name, text in notes if text)
 
 
-def _legend(instance: Instance, orders: list[Order]) -> str:
+def _legend(timetable: Timetable, orders: list[Order]) -> str:
+    instance = timetable.instance
     _, group_names = colour_groups(instance)
     entries = [(job_colour(group), name) for group, name in enumerate(group_names)]
     if instance.setups:
         entries.append((SETUP, "changeover"))
     if instance.hours or instance.closed:
         entries.append((CLOSED, "closed"))
-    if instance.relight:
+    if stops_of(timetable):
         entries.append((f"repeating-linear-gradient(135deg,{OUT} 0 1px,#fff 1px 4px)", "out"))
     if any(order.late for order in orders):
         entries.append((LATE, "late"))
