@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import noidle
+import simulation
 import truth
 from noidle import second_opinion
+from noidle.cli.opinion import better_schedule
 from noidle.cli.opinion import second_opinion as ask
 from noidle.problem.audit import audit_schedule
 from noidle.second_opinion import better_sequence
@@ -46,6 +48,38 @@ def test_it_agrees_with_exact_beyond_enumeration(pattern, family):
         result = noidle.solve(shop, method="exact")
         assert result.status == "optimal"
         confirms_and_refutes_a_near_miss(shop, result.value)
+
+
+@pytest.mark.filterwarnings("ignore::noidle.Note")
+@pytest.mark.parametrize("count", [12, pytest.param(120, marks=pytest.mark.slow)])
+def test_on_a_works_it_equals_the_simulation(count):
+    for shop in simulation.random_works(count, count, (2, 4), (2, 3), campaigns=True):
+        if len(simulation.possible_stops(shop, range(shop.jobs))) > 4:
+            continue
+        _, optimum = simulation.optimum(shop, "makespan")
+        assert better_schedule(shop, optimum, 1e9) is None, shop.model_dump()
+        found = better_schedule(shop, optimum + 1, 1e9)
+        assert simulation.value(shop, "makespan", found.order, stops=found.stops) == (0, optimum)
+
+
+def test_it_gives_the_stops_of_a_better_plan():
+    # Lit once, the kiln holds A back until 9, and A then has 20 to go. A stop lets it leave at 2.
+    shop = noidle.Instance(
+        times=[[1, 1, 20], [8, 1, 1]],
+        job_names=["A", "B"],
+        machine_names=["Press", "Kiln", "Packing"],
+        no_idle=[False, True, False],
+        relight=[None, 9, None],
+    )
+    lit_once = noidle.Schedule(instance=shop, order=[0, 1])
+    assert ask(audit_schedule(lit_once), "10") == {
+        "optimal": False,
+        "opinion": "not optimal: 23 is the makespan of A, B, relighting Kiln before B",
+        "better_sequence": ("A", "B"),
+        "better_stops": [("Kiln", "B")],
+    }
+    relit = noidle.Schedule(instance=shop, order=[0, 1], stops=[(1, 1)])
+    assert ask(audit_schedule(relit), "10")["optimal"] is True
 
 
 def test_it_runs_on_its_own():
@@ -87,7 +121,7 @@ def test_the_command(cli):
     noidle.write(noidle.solve(shop, objective="total-completion"), "other.json")
     assert opinion("shop.json", "--schedule", "best.json")["optimal"] is True
     assert opinion("shop.json", "--schedule", "other.json")["optimal"] is None
-    assert opinion("shop.json", "--sequence", "1,2,3,4,5,6", "--wait", "M1=1")["optimal"] is None
+    assert opinion("shop.json", "--sequence", ",".join(best.sequence), "--wait", "M1=1")["optimal"]
     refuted = opinion("shop.json", "--sequence", ",".join(best.sequence[::-1]), code=1)
     better = noidle.Schedule.from_sequence(shop, refuted["better_sequence"])
     assert refuted["optimal"] is False and better.makespan < refuted["makespan"]
