@@ -95,3 +95,14 @@ def test_a_kiln_that_stands_for_a_breakdown_is_still_running_the_next_time(now, 
     noidle.write(noidle.solve("book.csv", **line, now="2027-03-08 08:00"), "plan.csv")
     result = noidle.solve("book.csv", **line, now=f"2027-03-08 {now}")
     assert result.standstill == standstill
+
+
+def test_a_kiln_that_waits_for_an_order_of_this_week_has_not_run_since_the_last():
+    line = {"start": FIRST_MONDAY, "unit": "h", "no_idle": "Kiln"}
+    Path("book.csv").write_text("Order,Press,Kiln\nA,1,3\n")
+    noidle.write(noidle.solve("book.csv", **line), "plan.csv")
+    Path("book.csv").write_text(f"Order,Press,Kiln,Release\nA,1,3,0\nB,2,3,{WEEK}\n")
+    line |= {"previous": "plan.csv", "release": "Release"}
+    noidle.write(noidle.solve("book.csv", **line, now=monday(1)), "plan.csv")
+    result = noidle.solve("book.csv", **line, now=monday(1) + dt.timedelta(hours=1))
+    assert (result.standstill, result.value) == (0, WEEK + 5)

@@ -3,9 +3,13 @@
 A plan holds only times, so its campaigns are read from its gaps.
 """
 
+import datetime as dt
+
 from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.replay import History
+
+_A_DAY = dt.timedelta(days=1)
 
 
 def number_campaigns(queues: list[list[Operation]], floor: Floor) -> None:
@@ -88,12 +92,16 @@ class _PlannedLine:
         """Whether the machine had done all its work, and a later plan gave it more.
 
         Then the next job entered the line after that. A plan also hurries each job to a machine
-        that stands for it, so one that was in no hurry shows that the machine was out.
+        that stands for it, so one that was in no hurry shows that the machine was out. Otherwise
+        the times fit both, and a machine counts as out once it has had no work for a day.
         """
         entry = self._operation(0, later.name)
         if entry is None or entry.start < earlier.end:
             return False
-        return self._could_start_sooner(entry) or self._could_start_sooner(later)
+        if self._could_start_sooner(entry) or self._could_start_sooner(later):
+            return True
+        date = self._floor.date
+        return date(min(later.setup_start, self._floor.now)) - date(earlier.end) >= _A_DAY
 
     def _could_start_sooner(self, operation: Operation) -> bool:
         machine = operation.machine
