@@ -22,7 +22,7 @@ from noidle.study.spec import Spec
 from noidle_planner.template.command import app as template
 from truth import ROOT
 
-V1, V2, V3 = (ROOT / f"tests/formats/v{version}" for version in (1, 2, 3))
+V1, V2, V3, V4 = (ROOT / f"tests/formats/v{version}" for version in (1, 2, 3, 4))
 
 
 def parameters(name, function):
@@ -240,3 +240,27 @@ def test_a_version_3_study_loads_and_resumes():
     )
     assert runs == noidle.load(V3 / "study") and runs[0].schedule.makespan == 1590
     assert Path("out/runs.jsonl").read_bytes() == (V3 / "study/runs.jsonl").read_bytes()
+
+
+def test_a_version_4_instance_and_its_schedules_open(cli):
+    # The press has a from 06:00 to 07:00. b fits no rest of that shift, and so takes Monday's
+    # overtime from 14:00 to 15:30, or 570. The kiln goes out in between, and ends them at 120 and
+    # 630.
+    for name in ("result.json", "schedule.json", "schedule.csv", "schedule.xlsx"):
+        done = cli("check", V4 / "instance.json", "--schedule", V4 / name, "--json")
+        plan = json.loads(done.stdout)
+        assert plan["total_completion"] == 120 + 630
+        assert [(stop["from"], stop["to"]) for stop in plan["relights"]] == [(120, 570)]
+    again = noidle.read(V4 / "instance.json", previous=V4 / "schedule.xlsx", now="2027-03-08 07:30")
+    assert again.past[1].last_end == 120
+    assert again.fingerprint == noidle.read(V4 / "again.json").fingerprint
+
+
+def test_a_version_4_study_loads_with_its_stops_and_resumes():
+    shutil.copytree(V4 / "study", "out")
+    runs = noidle.bench(
+        V4 / "instance.json", method="exact", objective="total-completion", out="out"
+    )
+    assert runs == noidle.load(V4 / "study")
+    assert (runs[0].schedule.stops, runs[0].schedule.total_completion) == (((1, 1),), 750)
+    assert Path("out/runs.jsonl").read_bytes() == (V4 / "study/runs.jsonl").read_bytes()

@@ -89,13 +89,13 @@ def test_the_check_accepts_just_the_times_that_keep_the_rules():
             assert found == ([] if ends[0, 0] == first + 2 else ["paused operation"])
 
 
-def test_a_short_stop_is_named_with_its_dates():
+def test_a_short_stop_is_named_with_its_date():
     shop = changed(KILN, **MONDAY)
     ends = np.array([[1, 11, 13], [8, 13, 14]])
     (violation,) = find_violations(shop, ends - shop.matrix, ends)
     assert violation.message == (
-        "Kiln is idle from 8 (Mon 2027-03-08 14:00) to 12 (Mon 2027-03-08 18:00), between jobs A "
-        "and B; to be relit, it must stay out for 5"
+        "Kiln is idle from 8 to 12, between jobs A and B; to be relit, it must stay out for 5 "
+        "(8 is Mon 2027-03-08 14:00)"
     )
 
 
@@ -181,7 +181,10 @@ MORNINGS = {"hours": ["Mon-Fri 06:00-10:00"]}
     [
         ({"relight": [3]}, "M1 has a time to relight, but may idle"),
         ({"may_pause": [False], "no_idle": [True], **MORNINGS}, "M1 is no-idle and closes"),
-        ({"may_pause": [False], "overtime": SATURDAY, **MORNINGS}, "job 2 takes 5 on M1.* has 4;"),
+        (
+            {"may_pause": [False], "overtime": SATURDAY, **MORNINGS},
+            "job 2 takes 5 h on M1.* has 4 h;",
+        ),
         ({"overtime": SATURDAY}, "M1 has overtime, but no hours"),
         ({"overtime": [[("2027-03-06", "2027-03-07")]], **MORNINGS}, "03-06 00:00 lies before the"),
         ({"overtime": [[("2027-03-14", "2027-03-13")]], **MORNINGS}, "must end after it begins"),

@@ -84,9 +84,14 @@ def _check_fit(shop: "Instance", machine: int, hours: str) -> None:
     longest = max(periods) // shop.unit.seconds
     for name, times in zip(shop.job_names, shop.times, strict=True):
         if times[machine] > longest:
-            text = shop.unit.text
             raise InputError(
-                f"job {name} takes {text(times[machine])} on {shop.machine_names[machine]}, "
-                f"where it may not pause, but the longest weekly shift there has {text(longest)}; "
-                "split the job, lengthen a shift, or let it pause"
+                f"job {name} takes {_length(shop, times[machine])} on "
+                f"{shop.machine_names[machine]}, where it may not pause, but the longest weekly "
+                f"shift there has {_length(shop, longest)}; split the job, lengthen a shift, or "
+                "let it pause"
             )
+
+
+def _length(shop: "Instance", ticks: int) -> str:
+    text = shop.unit.text(ticks)
+    return f"{text} {shop.unit.name}" if shop.unit.name else text

@@ -58,8 +58,8 @@ class _Check:
             yield Violation("negative start", self._starts_at(machine, job))
         for job, release in enumerate(self.shop.release):
             if 0 <= self.starts[0, job] < release and self.is_planned[0, job]:
-                cause = f"{self._starts_at(0, job)}, before its release at {self._when(release)}"
-                yield Violation("early start", cause)
+                cause = f"{self._starts_at(0, job)}, before its release at {self.text(release)}"
+                yield self._dated("early start", cause, release)
 
     def _wrong_durations(self) -> Iterator[Violation]:
         needed = self.shop.matrix
@@ -82,32 +82,34 @@ class _Check:
         for machine, job in np.argwhere(has_paused):
             if self.shop.may_pause and not self.shop.may_pause[machine]:
                 at = machine, job
-                cause = f"and pauses for {self.text(taken[at] - in_hours[at])}, which it may not"
-                yield Violation("paused operation", f"{self._starts_at(machine, job)}, {cause}")
+                pause = self.text(taken[at] - in_hours[at])
+                cause = f"{self._starts_at(machine, job)}, and pauses for {pause}, which it may not"
+                yield self._dated("paused operation", cause, self.starts[at])
 
     def _precedence(self) -> Iterator[Violation]:
-        shop, when = self.shop, self._when
+        shop, text = self.shop, self.text
         ready = self.ends + np.array(shop.waits).T if shop.waits else self.ends
         for machine, job in np.argwhere((self.starts[1:] < ready[:-1]) & self.is_planned[1:]):
             start = self._starts_at(machine + 1, job)
             name = shop.machine_names[machine]
             end = self.ends[machine, job]
             if self.starts[machine + 1, job] < end:
-                yield Violation("precedence", f"{start}, before it leaves {name} at {when(end)}")
+                cause = f"{start}, before it leaves {name} at {text(end)}"
+                yield self._dated("precedence", cause, end)
             else:
-                cause = f"{start}, but has to wait after {name} until {when(ready[machine, job])}"
-                yield Violation("short wait", cause)
+                cause = f"{start}, but has to wait after {name} until {text(ready[machine, job])}"
+                yield self._dated("short wait", cause, ready[machine, job])
 
     def _changed_past(self, machine: int) -> Iterator[Violation]:
-        past, when = self.shop.past[machine], self._when
+        past, text = self.shop.past[machine], self.text
         for job, start, end in zip(past.begun, past.starts, past.ends, strict=False):
             if (start, end) != (self.starts[machine, job], self.ends[machine, job]):
-                cause = f"had begun, and runs from {when(start or 0)} to {when(end or 0)}"
+                cause = f"had begun, and runs from {text(start or 0)} to {text(end or 0)}"
                 yield Violation("changed past", f"{self._operation(machine, job)} {cause}")
         is_early = (self.starts[machine] < past.free) & self.is_planned[machine]
         for job in np.flatnonzero(is_early).tolist():
-            cause = f"but nothing new can before {when(past.free)}"
-            yield Violation("changed past", f"{self._starts_at(machine, job)}, {cause}")
+            cause = f"{self._starts_at(machine, job)}, but nothing new can before {text(past.free)}"
+            yield self._dated("changed past", cause, past.free)
 
     def _gaps(self, machine: int) -> Iterator[Violation]:
         """Before each job, a machine needs time for its set-up.
@@ -138,22 +140,23 @@ class _Check:
         for at in np.flatnonzero(is_wrong):
             earlier = shop.job_names[queue[holder[at - 1]]]
             job = shop.job_names[queue[at]]
-            start, end = self._when(starts[at]), self._when(available[at])
+            start, end = text(starts[at]), text(available[at])
             if at > 0 and starts[at] < available[at]:
                 cause = f"{name} starts job {job} at {start}, before job {earlier} ends at {end}"
-                yield Violation("overlap", cause)
+                yield self._dated("overlap", cause, starts[at])
             elif 0 <= gaps[at] < needed[at]:
                 cause = f"{name} has {text(gaps[at])} to set up for job {job} at {start}"
-                yield Violation("missing set-up", f"{cause}, but needs {text(needed[at])}")
+                cause += f", but needs {text(needed[at])}"
+                yield self._dated("missing set-up", cause, starts[at])
             elif at > 0:
                 cause = f"{name} is idle from {end} to {start}, between jobs {earlier} and {job}"
                 if needed[at] > 0:
                     cause += f", beyond its set-up of {text(needed[at])}"
                 if relight is None:
-                    yield Violation("idle gap", cause)
+                    yield self._dated("idle gap", cause, available[at])
                 else:
                     cause += f"; to be relit, it must stay out for {text(relight)}"
-                    yield Violation("short stop", cause)
+                    yield self._dated("short stop", cause, available[at])
 
     def _differing_sequences(self) -> Iterator[Violation]:
         for machine, name in enumerate(self.shop.machine_names):
@@ -185,15 +188,14 @@ class _Check:
         return f"job {self.shop.job_names[job]} on {self.shop.machine_names[machine]}"
 
     def _starts_at(self, machine: int, job: int) -> str:
-        return f"{self._operation(machine, job)} starts at {self._when(self.starts[machine, job])}"
+        return f"{self._operation(machine, job)} starts at {self.text(self.starts[machine, job])}"
 
-    def _when(self, ticks: int) -> str:
-        """The number that a schedule file has, and also the date if the shop has a start."""
-        number = self.text(ticks)
+    def _dated(self, kind: str, cause: str, ticks: int) -> Violation:
+        """A cause names times as a schedule file counts them. This adds the date of one."""
         if self.shop.start is not None:
             with contextlib.suppress(OverflowError):  # A file may hold any number.
-                return f"{number} ({in_full(moment(self.shop, ticks))})"
-        return number
+                cause += f" ({self.text(ticks)} is {in_full(moment(self.shop, ticks))})"
+        return Violation(kind, cause)
 
 
 def _needed_setups(shop: Instance, machine: int, past: Past, queue: Ticks) -> Ticks:
