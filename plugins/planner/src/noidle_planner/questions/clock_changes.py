@@ -3,8 +3,11 @@
 import calendar
 import datetime as dt
 
+import numpy as np
+
 from noidle import Schedule
-from noidle.toolkit import moment
+from noidle.toolkit import Timetable, moment, ticks_at
+from noidle_planner.questions.figures import an_hour
 
 # Where, the month, which of its Sundays (from 0, or -1 for the last), and which way the clocks go.
 _CHANGES = (
@@ -18,7 +21,7 @@ _EARLIEST, _LATEST = dt.time(1), dt.time(4)
 
 
 def clock_change_note(schedule: Schedule) -> str | None:
-    """A note on the first change in each region that the plan has still to cross, or None."""
+    """A note on the first change in each region that is still to come and matters, or None."""
     shop = schedule.instance
     if shop.start is None:
         return None
@@ -30,7 +33,7 @@ def clock_change_note(schedule: Schedule) -> str | None:
             day = _sundays(year, month)[which]
             earliest = dt.datetime.combine(day, _EARLIEST)
             latest = dt.datetime.combine(day, _LATEST)
-            if start < latest and end > earliest:
+            if start < latest and end > earliest and _is_busy(schedule, earliest, latest):
                 crossed.setdefault(region, f"{way} in {region} on Sun {day}")
     if not crossed:
         return None
@@ -39,6 +42,21 @@ def clock_change_note(schedule: Schedule) -> str | None:
         f"the plan crosses a likely clock change: clocks go {changes}. "
         "Every day counts 24 hours here, so work or a wait through such a night is an hour off"
     )
+
+
+def _is_busy(schedule: Schedule, since: dt.datetime, until: dt.datetime) -> bool:
+    """Whether that time meets an operation, a wait, or a stop with under an hour to spare."""
+    shop, timetable = schedule.instance, Timetable.of(schedule)
+    first, last = float(ticks_at(shop, since)), float(ticks_at(shop, until))
+    setup_starts, _ = timetable.setups()
+    ends = timetable.ends + np.array(shop.waits).T if shop.waits else timetable.ends
+    if np.any((setup_starts < last) & (ends > first)):
+        return True
+    for stop in timetable.relights():
+        spare = stop.until - stop.since - (shop.relight[stop.machine] or 0)
+        if stop.since < last and stop.until > first and spare < an_hour(shop):
+            return True
+    return False
 
 
 def _sundays(year: int, month: int) -> list[dt.date]:
