@@ -106,9 +106,10 @@ def test_after_ctrl_c_it_needs_no_side_run():
         (BOOK.replace("2027-03-08 18:00", "2027-03-08 07:00").replace("03-11", "03-08"), {}),
         (BOOK.replace("A,1,2,2027-03-08", "A,1,2,2026-03-08"), {"objective": "makespan"}),
         (BOOK, {"no_idle": "none"}),
-        ("Order,Press,Kiln,Due\nA,1,2,3\nB,80,2,83\n", {"start": None, "no_idle": "all"}),
+        ("Order,Press,Kiln,Due\nA,1,2,3\nB,80,2,83\n", {"start": None}),
+        ("Order,Press,Kiln,Due\nA,1,2,3\nB,80,2,83\n", {"no_idle": "all"}),
     ],
-    ids=["none late", "not the kiln", "little gain", "may idle", "no calendar"],
+    ids=["none late", "not the kiln", "little gain", "may idle", "no start", "a plain line"],
 )
 def test_otherwise_there_is_no_note(book, more):
     assert not advice(solve(book, **more))

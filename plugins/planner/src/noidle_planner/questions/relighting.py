@@ -41,7 +41,7 @@ Ask = Callable[[Goal, Instance], Result]
 def ask_about_relighting(result: Result, ask: Ask) -> tuple[Result, str | None]:
     """The result with the time of the side runs added, and advice if there is any."""
     ours = result.schedule
-    if ours is None or ours.instance.start is None or not ours.instance.due:
+    if ours is None or not _is_a_planners_shop(ours.instance):
         return result, None
     if not lit_once(ours.instance, running=False) or not _late_orders(ours):
         return result, None
@@ -50,7 +50,15 @@ def ask_about_relighting(result: Result, ask: Ask) -> tuple[Result, str | None]:
     return inquiry.result, advice
 
 
+def _is_a_planners_shop(shop: Instance) -> bool:
+    """On a plain line of no-idle machines, holding them back is the very problem that is posed."""
+    is_plain = not (shop.mixed or shop.hours or shop.closed or shop.release)
+    return shop.start is not None and bool(shop.due) and not is_plain
+
+
 class _Inquiry:
+    """Its `result` gathers the time of the side runs."""
+
     def __init__(self, result: Result, ours: Schedule, ask: Ask) -> None:
         self.result = result
         self._ours = ours
