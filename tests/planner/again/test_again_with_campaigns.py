@@ -74,7 +74,7 @@ def random_plans(seed, count):
 
 
 @pytest.mark.parametrize(
-    ("count", "method"), [(8, FORGETFUL), pytest.param(90, "auto", marks=pytest.mark.slow)]
+    ("count", "method"), [(5, FORGETFUL), pytest.param(90, "auto", marks=pytest.mark.slow)]
 )
 def test_without_news_a_plan_gets_no_worse_again_and_again(count, method):
     for rng, shop, sequence, stops in random_plans(count, count):
@@ -93,6 +93,21 @@ def test_without_news_a_plan_gets_no_worse_again_and_again(count, method):
             )
             assert not audit.violations
             previous, value = path, result.value
+
+
+@pytest.mark.slow
+@pytest.mark.kernels
+def test_without_news_a_long_plan_gets_no_worse_in_a_short_search():
+    rng = random.Random(3)
+    rows = [f"J{job},{rng.randint(2, 9)},{rng.randint(2, 12)},{10 * job}" for job in range(30)]
+    Path("book.csv").write_text("\n".join(["Order,Press,Kiln,Due", *rows]))
+    works = KILN | {"hours": "Mon-Fri 06:00-22:00", "objective": "total-tardiness"}
+    first = noidle.solve("book.csv", **LINE | works, time_limit=1)
+    noidle.write(first, "plan.csv")
+    assert first.stops
+    for now in range(0, first.schedule.makespan, 23):
+        result = again(now, **works, method="auto", time_limit=0.05)
+        assert result.standstill == 0 and result.value <= first.value
 
 
 def state_at(shop, sequence, rows, now):

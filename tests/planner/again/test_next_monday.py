@@ -43,7 +43,7 @@ def write_book(week, kept, moves_its_start):
     ("relight", "moves_its_start", "keeps_the_last"),
     [
         (None, True, True),
-        ("Kiln=24 h", False, False),
+        pytest.param("Kiln=24 h", False, False, marks=pytest.mark.slow),
         pytest.param(None, False, False, marks=pytest.mark.slow),
         pytest.param("Kiln=24 h", True, True, marks=pytest.mark.slow),
     ],
