@@ -174,7 +174,7 @@ def test_flags_take_rules_away(reread):
 def test_flags_can_make_the_rules_impossible(reread):
     with pytest.raises(InputError, match=r"ay.pause.*: Press is no-idle and closes"):
         reread(no_idle="all")
-    with pytest.raises(InputError, match=r"ay.pause.*: job .* takes 420 on Press.* 360"):
+    with pytest.raises(InputError, match=r"ay.pause.*: job .* takes 420 min on Press.* 360"):
         reread(hours="Mon-Fri 6-12")
     with pytest.raises(InputError, match=r"vertime.* lies before the start"):
         reread(start="2027-03-15 06:00")
