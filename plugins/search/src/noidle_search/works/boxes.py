@@ -151,9 +151,11 @@ class BoxDiver:
             self.stack.counters[LEVEL] = -1
             self.stack.counters[LEAST_CUT] = box.bound
             return
+        # Entries hold for one box only. Without kilns, some are of searches that are not over.
+        if box is not self._box or len(self.node.gaps.kilns) == 0:
+            clear(table)
         self._box = box
         self._works = self._works._replace(delays=box.delays)
-        clear(table)  # Its entries hold for one box only.
         self._begin(limits)
 
     def _begin(self, limits: list[int]) -> None:

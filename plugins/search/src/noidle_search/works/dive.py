@@ -38,7 +38,7 @@ from noidle_search.works.gaps import (
     count_stops,
     gap_to_decide,
 )
-from noidle_search.works.node import STOPS_PART, Node, Tables, bound
+from noidle_search.works.node import STOPS_PART, Node, Tables, add_a_stop, bound
 from noidle_search.works.shop import Works
 from noidle_search.works.timing import COST, EXCESS, STANDSTILL, STOPS, excess_of
 
@@ -66,7 +66,9 @@ class Path(NamedTuple):
     machines: Array  # of the gap that the node has to decide, now or later, or NO_GAP
     positions: Array  # of that gap
     first_decided: Array  # the least position of any gap that was decided from this node down
-    labels: Array  # [depth]: of the node that fixes the next job there
+    # By depth, of the node that fixes the next job there:
+    labels: Array
+    labels_if_out: Array  # if all machines that can be relit go out before that job
 
 
 class Keys(NamedTuple):
@@ -90,6 +92,7 @@ def make_path(works: Works, node: Node, stack: Stack) -> Path:
         positions=np.zeros(levels, np.int64),
         first_decided=np.zeros(levels, np.int64),
         labels=np.zeros((len(node.sequence), len(node.label)), np.int64),
+        labels_if_out=np.zeros((len(node.sequence), len(node.label)), np.int64),
     )
 
 
@@ -139,16 +142,18 @@ def dive(
             # Without dominance, to put a gap off gains nothing.
             if has_a_gap and (depth == jobs or not keys.applies):
                 _go_back_to_the_first_gap(node, stack, path)
-                _branch_on_the_gap(stack, path, counters[LEVEL])
+                _branch_on_the_gap(node, stack, path, counters[LEVEL])
             elif depth < jobs:
                 _branch_on_the_next_job(node, stack, path, level)
+                if _has_gaps(node) and _make_the_key(works, node, keys, depth):
+                    _look_ahead_to_stops(works, node, path, keys, table, depth)
             else:
                 return work, True
         elif levels[level, NEXT] < levels[level, STOP]:
             _go_down(node, stack, path)
         else:
-            if _has_gaps(node) and _kept_its_times(stack, path, level):
-                _enter_the_prefix(works, node, path, keys, table, path.depths[level])
+            if _has_gaps(node) and levels[level, BRANCHING] == _ON_THE_NEXT_JOB:
+                _enter_the_prefix(works, node, path, keys, table, aim, level)
             _go_up(node, stack, path)
     return work, False
 
@@ -203,7 +208,7 @@ def _go_back_to_the_first_gap(node: Node, stack: Stack, path: Path) -> None:
 
 
 @step
-def _branch_on_the_gap(stack: Stack, path: Path, level: int) -> None:
+def _branch_on_the_gap(node: Node, stack: Stack, path: Path, level: int) -> None:
     """These children replace any that the node had."""
     levels = stack.levels
     first_child = levels[level - 1, STOP] if level > 0 else 0
@@ -211,7 +216,8 @@ def _branch_on_the_gap(stack: Stack, path: Path, level: int) -> None:
     levels[level, BRANCHING] = _ON_A_GAP
     path.first_decided[level] = path.positions[level]
     _append_child(stack, level, as_variable(STAYS_LIT))
-    _append_child(stack, level, as_variable(GOES_OUT))
+    if not node.gaps.is_futile[path.machines[level], path.positions[level]]:
+        _append_child(stack, level, as_variable(GOES_OUT))
 
 
 @step
@@ -220,8 +226,6 @@ def _branch_on_the_next_job(node: Node, stack: Stack, path: Path, level: int) ->
     stack.levels[level, BRANCHING] = _ON_THE_NEXT_JOB
     for position in range(depth, len(node.sequence)):
         _append_child(stack, level, position)
-    if _has_gaps(node):
-        copy_into(node.label, path.labels[depth])
 
 
 @step
@@ -259,13 +263,6 @@ def _go_up(node: Node, stack: Stack, path: Path) -> None:
 
 
 @step
-def _kept_its_times(stack: Stack, path: Path, level: int) -> bool:
-    """Whether the node has tried all next jobs, and decided no gap that could move its prefix."""
-    has_tried_jobs = stack.levels[level, BRANCHING] == _ON_THE_NEXT_JOB
-    return bool(has_tried_jobs and path.first_decided[level] > path.depths[level])
-
-
-@step
 def _handicaps(_: None, one: Array, other: Array) -> tuple[int, int]:
     """The most by which a part of the one label exceeds the other's, and the other way round.
 
@@ -296,11 +293,36 @@ def _is_dominated(works: Works, node: Node, keys: Keys, table: Table, depth: int
 
 
 @step
-def _enter_the_prefix(
+def _look_ahead_to_stops(
     works: Works, node: Node, path: Path, keys: Keys, table: Table, depth: int
 ) -> None:
-    if _make_the_key(works, node, keys, depth):
-        _look_up_and_enter(table, keys.key, 0, path.labels[depth], None)
+    """Find for each kiln whether the prefix is dominated if that goes out next. Keep its labels."""
+    label = path.labels_if_out[depth]
+    for kiln, machine in enumerate(node.gaps.kilns):
+        copy_into(node.label, label)
+        add_a_stop(works, node, kiln, depth, label)
+        node.gaps.is_futile[machine, depth] = _look_up(table, keys.key, 0, label, None)
+    for kiln in range(len(node.gaps.kilns)):
+        add_a_stop(works, node, kiln, depth, label)
+    copy_into(node.label, path.labels[depth])
+
+
+@step
+def _enter_the_prefix(
+    works: Works, node: Node, path: Path, keys: Keys, table: Table, aim: Aim, level: int
+) -> None:
+    """Record a prefix after which all next jobs have been tried.
+
+    If that search decided a gap up to the one after the prefix, it may have failed only by holding
+    the prefix back. But it also tried stops there, after which the prefix keeps its times.
+    """
+    depth = path.depths[level]
+    has_kept_its_times = path.first_decided[level] > depth
+    label = path.labels[depth] if has_kept_its_times else path.labels_if_out[depth]
+    # The second label does not count its stops.
+    is_known = has_kept_its_times or aim.limits[STOPS] == NO_LIMIT
+    if is_known and _make_the_key(works, node, keys, depth):
+        _look_up_and_enter(table, keys.key, 0, label, None)
 
 
 @step

@@ -1,4 +1,4 @@
-"""The gaps of the machines that can be relit, as the tree sees them.
+"""The gaps of the *kilns*, which here are the machines that can be relit, as the tree sees them.
 
 Each position has a *gap* before it, in which the machine either stays lit or goes out. While the
 tree has not decided which, the machine may idle there for as long as it likes, and that only makes
@@ -31,9 +31,10 @@ NO_GAP = -1
 class Gaps(NamedTuple):
     """The arrays are by machine and position, unless they say otherwise."""
 
-    kilns: Array  # the machines that can be relit
+    kilns: Array  # [kiln]: the machine
     firsts: Array  # [machine]: the position of its first job to come
     decisions: Array
+    is_futile: Array  # whether a stop there is known to lead to nothing within the limits
     # The others are from the last timing, and hold for the gaps that are undecided.
     last_ends: Array  # when the work before the gap ends
     idle: Array  # the open time in the gap
@@ -42,15 +43,17 @@ class Gaps(NamedTuple):
 
 def make_gaps(works: Works, sequence: Array) -> Gaps:
     """The sequence gives the opening. No gap is decided, except where a stop is impossible."""
+    machines, jobs = works.times.shape
     is_to_come = works.begun_ends[:, sequence] == NEVER
     firsts = np.argmax(is_to_come, axis=1)
     may_go_out = is_to_come & (works.relight != LIT_ONCE)[:, None]
-    may_go_out[np.arange(len(firsts)), firsts] &= works.relit_from != NEVER
+    may_go_out[np.arange(machines), firsts] &= works.relit_from != NEVER
     return Gaps(
         kilns=np.flatnonzero(works.relight != LIT_ONCE),
         firsts=firsts,
         decisions=np.where(may_go_out, UNDECIDED, STAYS_LIT),
-        last_ends=np.zeros_like(works.times),
+        is_futile=np.zeros_like(may_go_out),
+        last_ends=np.zeros((machines, jobs + 1), np.int64),
         idle=np.zeros_like(works.times),
         lacking=np.zeros_like(works.times),
     )
@@ -135,11 +138,13 @@ def count_stops(gaps: Gaps, depth: int) -> tuple[int, int]:
 
 @step
 def gap_to_decide(works: Works, gaps: Gaps, depth: int, even_if_long: bool) -> tuple[int, int]:
-    """The machine and the position of the first short gap."""
+    """The machine and the position of the first gap that is short, or long but futile."""
     for machine in gaps.kilns:
         for position in range(depth):
-            is_due = even_if_long or gaps.lacking[machine, position] > 0
-            if is_due and _idles_undecided(gaps, machine, position):
+            if not _idles_undecided(gaps, machine, position):
+                continue
+            is_short = gaps.lacking[machine, position] > 0
+            if is_short or even_if_long or gaps.is_futile[machine, position]:
                 # A running machine stands up to its first stop, so that has to be found first.
                 if works.modes[machine] == RUNNING and not has_gone_out(gaps, machine, depth):
                     return machine, _next_break(gaps, machine, as_variable(0), depth)

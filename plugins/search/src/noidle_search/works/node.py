@@ -43,8 +43,10 @@ from noidle_search.works.timing import (
     unpaused,
 )
 
-# The last parts of a label. Only a works that can have stops has a part for them.
-STOPS_PART, _COST_PART = -2, -1
+# A label has these parts: for each machine, when it can begin its next set-up; for each that can be
+# relit, whether it can no longer stand; the loads of some others; and these last ones. Only a works
+# with relighting has the first two of them.
+_STOOD_PART, STOPS_PART, _COST_PART = -3, -2, -1
 
 
 class Node(NamedTuple):
@@ -77,12 +79,10 @@ class Tables(NamedTuple):
 def make_node(works: Works, sequence: Array) -> Node:
     """The node works in this very array, which must begin with the opening."""
     machines, jobs = works.times.shape
-    is_lit_once = (works.modes != MAY_IDLE) & (works.relight == LIT_ONCE)
-    with_setups = int((is_lit_once & (works.first_rows > 0)).sum())
-    may_stand_or_stop = int(((works.modes == RUNNING) & ~is_lit_once).sum())
-    parts = machines + with_setups + 2 * may_stand_or_stop + 1
-    if (works.relight != LIT_ONCE).any():
-        parts += 1
+    can_be_relit = works.relight != LIT_ONCE
+    with_setups = (works.modes != MAY_IDLE) & ~can_be_relit & (works.first_rows > 0)
+    last_parts = 3 if can_be_relit.any() else 1
+    parts = machines + can_be_relit.sum() + with_setups.sum() + last_parts
     return Node(
         bench=make_bench(works),
         sequence=sequence,
@@ -123,7 +123,8 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         node.is_left[job] = position >= depth
     if depth > 0 and node.is_left[tables.twins[sequence[depth - 1]]]:
         return NEVER, NEVER
-    standstill = part = 0
+    standstill = stood_before_stops = 0
+    part = len(works.times) + len(node.gaps.kilns)
     for machine in range(len(works.times)):
         can_be_relit = works.relight[machine] != LIT_ONCE
         campaign, stood = first_campaign(works, machine, depth), 0
@@ -149,22 +150,31 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
             stood = standstill_of(works, machine, delay)
         standstill += stood
         next_setup, _ = time_at(works.periods, works.first_periods[machine], front)
-        node.label[part] = max(last_end, next_setup)
-        part += 1
+        node.label[machine] = max(last_end, next_setup)
         if can_be_relit:
             measure_the_gap(works, bench, node.gaps, machine, sequence, campaign, delay)
-            if works.modes[machine] == RUNNING:
-                node.label[part] = stood
-                # Once it has gone out, it can no longer choose to stand.
-                node.label[part + 1] = has_gone_out(node.gaps, machine, depth)
-                part += 2
+            node.gaps.last_ends[machine, depth] = last_end
+            stood_before_stops += stood
+            node.label[_STOOD_PART] = stood_before_stops
         elif works.modes[machine] != MAY_IDLE and works.first_rows[machine]:
             # Set-ups fill time that would count as delay, so here more load is better.
             node.label[part] = -load
             part += 1
+    for kiln, machine in enumerate(node.gaps.kilns):
+        may_stand = works.modes[machine] == RUNNING and not has_gone_out(node.gaps, machine, depth)
+        node.label[len(works.times) + kiln] = not may_stand
     if works.worst:
         return standstill, _largest_cost(works, node, depth)
     return standstill, _sum_of_costs(works, tables, node, depth)
+
+
+@step
+def add_a_stop(works: Works, node: Node, kiln: int, depth: int, label: Array) -> None:
+    """Change a copy of the node's label to what it is if that kiln goes out after the prefix."""
+    machine = node.gaps.kilns[kiln]
+    relit_at = node.gaps.last_ends[machine, depth] + works.relight[machine]
+    label[machine] = max(label[machine], relit_at)
+    label[len(works.times) + kiln] = True
 
 
 @step
