@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from noidle import Options
-from noidle_search.common.annealing import Annealer, anneal, start_walk
+from noidle_search.common.annealing import Annealer, anneal, any_move, start_walk
 from noidle_search.common.cooling import Cooling, cycles
 from noidle_search.common.kernels.arrays import JOB, NEVER
 from noidle_search.common.kernels.compiling import kernel, step
@@ -115,7 +115,7 @@ def take_move(distances, walk, low, high):
 
 @kernel
 def wander(distances, walk, quota, temperature):
-    return anneal(held(distances), held(walk), quota, temperature, try_move, take_move)
+    return anneal(held(distances), held(walk), quota, temperature, any_move, try_move, take_move)
 
 
 class Sorter(Annealer):

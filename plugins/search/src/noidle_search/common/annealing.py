@@ -3,8 +3,8 @@
 A move lets two short runs of jobs change places. If one run is empty, the other just moves. A move
 that makes the shop's score worse is taken with the probability exp(-difference / temperature).
 
-A kind of shop gives `anneal` two steps, which time a move. It calls that from a kernel of its own,
-and wraps the kernel in an `Annealer`, which sets the temperature as `cooling` says.
+A kind of shop gives `anneal` three steps, which draw and time a move. It calls that from a kernel of
+its own, and wraps the kernel in an `Annealer`, which sets the temperature as `cooling` says.
 """
 
 import math
@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from noidle_search.common.cooling import Cooling, Cycle, cycles
-from noidle_search.common.kernels.arrays import NEVER, Array, as_variable
+from noidle_search.common.kernels.arrays import NEVER, Array, as_variable, unsigned
 from noidle_search.common.kernels.compiling import inlined, step
 from noidle_search.common.kernels.randomness import below, new_stream, uniform
 from noidle_search.common.record import Record
@@ -39,6 +39,15 @@ class Walk(NamedTuple):
     best_figures: Array  # by which sequences rank; most kinds of shop have only the value
     fixed: int  # how many jobs at the front never move
     stream: Array
+
+
+class Move(NamedTuple):
+    """The runs at the two ends of the positions `low:high` change places."""
+
+    low: int
+    high: int
+    front: int  # the length of the first run
+    back: int
 
 
 def start_walk(record: Record, thread: int, fixed: int = 0, figures: int = 1) -> Walk:
@@ -103,15 +112,18 @@ def anneal(
     walk: Walk,
     quota: int,
     temperature: float,
+    draw_move: Callable[[_Timing, Walk], tuple[int, int, int]],
     try_move: Callable[[_Timing, Walk, int, int, float], tuple[bool, int]],
     take_move: Callable[[_Timing, Walk, int, int], int],
 ) -> int:
     """Make moves for about `quota` units of work, and return the work done.
 
-    A move changes `walk.trial[low:high]`, and `timing` is whatever the shop keeps to time it.
-    The shop's two steps return their work, and one of them must keep the walk's best:
+    `timing` is whatever the shop keeps to time a move. The shop's three steps return their work
+    last, and one of them must keep the walk's best:
 
-    - `try_move(timing, walk, low, high, allowance)` also says whether the trial's score is at most
+    - `draw_move(timing, walk)` changes `walk.trial[low:high]`, and gives `low` and `high`. They are
+      equal if no move exists. `any_move` serves a shop that knows no better.
+    - `try_move(timing, walk, low, high, allowance)` says whether the trial's score is at most
       `allowance` over the sequence's. It may stop timing as soon as it knows.
     - `take_move(timing, walk, low, high)` updates `timing`, once the sequence has changed too.
     """
@@ -120,7 +132,7 @@ def anneal(
     low, high, allowance = as_variable(0), jobs, math.inf
     _copy_range(sequence, trial, low, high)
     work = 0
-    while True:
+    while low < high:
         is_taken, work_of_trying = try_move(timing, walk, low, high, allowance)
         work += work_of_trying
         if is_taken:
@@ -128,18 +140,29 @@ def anneal(
             work += take_move(timing, walk, low, high)
         else:
             _copy_range(sequence, trial, low, high)
-        if work >= quota or jobs - walk.fixed < 2:
-            return max(work, quota)
-        low, high = _draw_a_move(walk)
+        if work >= quota:
+            break
+        low, high, work_of_drawing = draw_move(timing, walk)
+        work += work_of_drawing
         allowance = -temperature * math.log(1.0 - uniform(walk.stream))
+    return max(work, quota)
 
 
 @step
-def _draw_a_move(walk: Walk) -> tuple[int, int]:
-    """Draw a range of the trial, let the runs at its two ends change places, and return it."""
+def any_move(_: object, walk: Walk) -> tuple[int, int, int]:
+    if len(walk.sequence) - walk.fixed < 2:
+        return 0, 0, 0
+    move = draw_runs(walk, _FAR)
+    make_the_move(walk, move)
+    return move.low, move.high, 0
+
+
+@step
+def draw_runs(walk: Walk, far: float) -> Move:
+    """`far` is the share of the moves that go any distance."""
     stream, movable = walk.stream, len(walk.sequence) - walk.fixed
     one = below(stream, movable)
-    if uniform(stream) < _FAR:
+    if uniform(stream) < far:
         other = below(stream, movable)
     else:
         other = (one + 1 + below(stream, _NEAR)) % movable
@@ -147,23 +170,28 @@ def _draw_a_move(walk: Walk) -> tuple[int, int]:
 
     longest = 1 if uniform(stream) < _SINGLES else _LONGEST_RUN
     kind = below(stream, 3)
-    front = back = 0  # the lengths of the runs
+    front = back = 0
     if kind != _TO_THE_FRONT:
         front = min(1 + below(stream, longest), high - low)
     if kind != _TO_THE_BACK:
         back = min(1 + below(stream, longest), high - low - front)
+    return Move(low, high, front, back)
 
+
+@step
+def make_the_move(walk: Walk, move: Move) -> None:
+    """In the trial."""
     sequence, trial = walk.sequence, walk.trial
+    low, high, front, back = move
     for at in range(back):
-        trial[low + at] = sequence[high - back + at]
+        trial[unsigned(low + at)] = sequence[unsigned(high - back + at)]
     for at in range(low + front, high - back):
-        trial[at - front + back] = sequence[at]
+        trial[unsigned(at - front + back)] = sequence[unsigned(at)]
     for at in range(front):
-        trial[high - front + at] = sequence[low + at]
-    return low, high
+        trial[unsigned(high - front + at)] = sequence[unsigned(low + at)]
 
 
 @step
 def _copy_range(source: Array, target: Array, low: int, high: int) -> None:
-    for at in range(low, high):
+    for at in range(unsigned(low), unsigned(high)):
         target[at] = source[at]

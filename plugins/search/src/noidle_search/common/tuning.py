@@ -104,6 +104,8 @@ class Tuning:
     # Beyond so many jobs, the bound soon stops rising.
     large_works: int = 40
     heuristics_at_size: tuple[float, float] = 9.0, 9.0
+    # Dropping the stops that gain nothing takes at most this, and may go beyond the run's limit.
+    work_on_stops: int = 30_000_000
     # Before the works' engine takes over a sum from a line, the line's search gets this part of
     # the limit, but no more than this work.
     lent_share: float = 0.3

@@ -1,22 +1,14 @@
-"""Good sequences of a works: NEH, then annealing that times each trial from scratch.
+"""Good plans for a works: NEH, then annealing, and at last the ties."""
 
-Both go by a *score*, which is a weighted sum of a sequence's figures (see `timing`). Where the
-objective stays the same, the lesser figures then show the way.
-"""
-
-import math
 import threading
-from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.common.annealing import Annealer, Walk, anneal, start_walk
+from noidle_search.common.annealing import Annealer, start_walk
 from noidle_search.common.cooling import Cooling, Cycle
 from noidle_search.common.kernels.arrays import JOB, NEVER, Array
-from noidle_search.common.kernels.compiling import kernel, step
-from noidle_search.common.kernels.references import held
-from noidle_search.common.sequences import copy_into, move_job
-from noidle_search.works.shop import Works
+from noidle_search.works.estimates import make_slopes
+from noidle_search.works.shop import LIT_ONCE, Works, no_stops
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import (
     COST,
@@ -26,34 +18,38 @@ from noidle_search.works.timing import (
     MAKESPAN,
     MOVED,
     STANDSTILL,
+    STOPS,
     TOTAL,
-    Bench,
-    evaluate,
-    make_bench,
+)
+from noidle_search.works.trials import Timing, make_timing, stops_in_hand
+from noidle_search.works.walk import (
+    COUNTERS,
+    Odds,
+    Walker,
+    drop_stops,
+    insert,
+    turn_stops_into_cutoffs,
+    wander,
 )
 
 # NEH tries only the last places for a job where all of them would take more work than this.
 _BUILD_WORK = 600_000_000
 # Temperatures, in what it costs to delay a machine by a mean time.
-_HOTTEST, _COLDEST = 0.5, 0.005
-# The moves of the first cycle, and the most for breaking ties, for each pair of jobs.
-_FIRST_CYCLE, _MOVES_ON_TIES = 20, 200
+_HOTTEST, _COLDEST = 0.5, 0.012
+# The work of the first cycle, and the most for breaking ties, in whole timings for each pair of jobs.
+_FIRST_CYCLE, _TIMINGS_ON_TIES = 5, 200
 # While ties are broken, the temperature falls from a mean time to this part, in so many stages.
 _COLDEST_ON_TIES, _STAGES_ON_TIES = 0.01, 16
 # A shake multiplies each job's weight by one of these.
 _SHAKES = 1, 2, 4, 8, 16
-# The entries of `Scoring.scores`.
-_OF_THE_SEQUENCE, _OF_THE_TRIAL = range(2)
-
-
-class Scoring(NamedTuple):
-    """How one thread times and scores sequences."""
-
-    works: Works
-    bench: Bench
-    emphasis: Array  # [figure]: its weight in the score
-    kept: int  # a move may not make so many leading figures worse than the best sequence's
-    scores: Array  # of the sequence and of the trial
+_STOP_SHAKES = 0.5
+_FAR = 0.6
+_STOP_MOVES = 0.5
+_SETUPS = 0.5
+_MARGIN = 0.3
+_STEEPNESS = 1.3
+_FEWEST_ESTIMATED = 0
+_FRONTS = 0.3
 
 
 class WorksAnnealer(Annealer):
@@ -64,9 +60,10 @@ class WorksAnnealer(Annealer):
         self._works = works
         self._standings = record
         self._mean_time = max(float(works.times.mean()), 1.0)
-        self._trial_work = (jobs + 4) * (machines + 1)  # as `evaluate` counts it
-        self._offering = threading.Lock()
+        self._timing_work = (jobs + 4) * (machines + 1)  # about that of timing a whole plan
         self._rng = np.random.default_rng([record.options.seed, thread])
+        self._offering = threading.Lock()
+        self._offered = make_timing(works, record.sequence, takes_free_stops=False)
 
         mean_weight = max(float(works.weights.mean()), 1.0)
         # In a sum, a delay makes many jobs later.
@@ -74,82 +71,136 @@ class WorksAnnealer(Annealer):
         emphasis = np.zeros(FIGURES)
         emphasis[EXCESS] = 100 * jobs * mean_weight  # far more than any job's cost
         emphasis[COST] = 1
-        emphasis[FRONTS] = 0.3 * delay_cost
+        emphasis[FRONTS] = _FRONTS * delay_cost
         if works.worst and is_tardiness:
             emphasis[TOTAL] = 0.5 / jobs
-        self._scoring = Scoring(works, make_bench(works), emphasis, kept=0, scores=np.zeros(2))
-        self._shaken_scoring = self._scoring
+        odds = Odds(
+            far=_FAR,
+            stops=_STOP_MOVES / jobs,
+            setups=_SETUPS * self._mean_time,
+            margin=_MARGIN * self._mean_time * delay_cost,
+            steepness=_STEEPNESS,
+            estimates=jobs - works.fixed >= _FEWEST_ESTIMATED,
+        )
+        self._walker = Walker(
+            works=works,
+            timing=make_timing(works, record.sequence, takes_free_stops=True),
+            slopes=make_slopes(works),
+            odds=odds,
+            emphasis=emphasis,
+            kept=0,
+            best_stops=no_stops(works),
+            relit_machines=np.flatnonzero(works.relight != LIT_ONCE),
+            machines_with_setups=np.flatnonzero(works.first_rows),
+            old_cutoffs=np.zeros(jobs + 1, np.int64),
+            counters=np.zeros(COUNTERS, np.int64),
+        )
+        self._shaken_walker = self._walker
+        self._has_stops = len(self._walker.relit_machines) > 0
 
         cooling = Cooling(
             hottest=_HOTTEST * self._mean_time * delay_cost,
             coldest=_COLDEST * self._mean_time * delay_cost,
-            first_cycle=_FIRST_CYCLE * jobs**2 * self._trial_work,
-            shakes=not works.worst,
+            first_cycle=int(_FIRST_CYCLE * jobs**2 * self._timing_work),
+            shakes=not works.worst or self._has_stops,
         )
         super().__init__(record, start_walk(record, thread, works.fixed, FIGURES), cooling)
 
     def wander(self, quota: int, temperature: float) -> int:
-        return _wander(self._scoring, self.walk, quota, temperature)
+        return wander(self._walker, self.walk, quota, temperature)
 
     def build(self, placed: int) -> Array:
         """NEH, after so many jobs. If the run ends first, the others follow as they stand."""
-        record, sequence = self._standings, self.walk.sequence
-        reach = max(2 * _BUILD_WORK // (len(sequence) * self._trial_work), 1)
+        works, record, sequence = self._works, self._standings, self.walk.sequence
+        timing, emphasis = self._walker.timing, self._walker.emphasis
+        reach = max(2 * _BUILD_WORK // (len(sequence) * self._timing_work), 1)
         for last in range(placed, len(sequence)):
             if record.over:
                 break
-            earliest = max(self._works.fixed, last + 1 - reach)
-            record.spend(_insert(self._scoring, sequence, last, earliest))
+            earliest = max(works.fixed, last + 1 - reach)
+            record.spend(insert(works, timing, emphasis, sequence, last, earliest))
         return sequence
 
     def offer(self, sequence: Array, stops: Array | None = None) -> None:
         """Time a plan, and enter it in the record. Any thread may call this."""
         with self._offering:
             own = sequence.astype(JOB)
-            last = len(own) - 1
-            bench = make_bench(self._works)
-            if stops is not None:
-                bench.stops[:] = stops
-            self._standings.spend(_insert(self._scoring._replace(bench=bench), own, last, last))
-            self._standings.enter(own, bench.stops, bench.figures)
+            self._take_in_hand(self._offered, own, stops)
+            self._standings.enter(own, stops_in_hand(self._offered, own), self._offered.figures)
+
+    def drop_needless_stops(self, most: int) -> None:
+        """Those of the best plan that gain nothing. It does so even if the run is over."""
+        record, timing = self._standings, self._offered
+        if self._has_stops:
+            sequence = record.sequence
+            self._take_in_hand(timing, sequence, record.stops)
+            record.spend(drop_stops(self._works, timing, sequence, most))
+            record.enter(sequence, stops_in_hand(timing, sequence), timing.figures)
 
     def settle(self, most: int) -> None:
-        """Among the sequences of the best value, look for one that ranks higher."""
+        """Among the plans of the best value, look for one that ranks higher."""
         record = self._standings
         open_ties = []
         if record.figures[STANDSTILL] > 0 and record.excess == 0:
             open_ties.append(STANDSTILL)
+        if record.figures[STOPS] > 0:
+            open_ties.append(STOPS)
         if record.figures[MOVED] > 0:
             open_ties.append(MOVED)
         if self._works.worst:
             open_ties.append(TOTAL)
         open_ties.append(MAKESPAN)
-        work = min(_MOVES_ON_TIES * len(self.walk.sequence) ** 2 * self._trial_work, most)
+        work = min(_TIMINGS_ON_TIES * len(self.walk.sequence) ** 2 * self._timing_work, most)
         for figure in open_ties:
             self._lower(figure, work // len(open_ties), stage=work // _STAGES_ON_TIES + 1)
 
     def _lower(self, figure: int, work: int, stage: int) -> None:
         """Cool once with this figure as the score, and keep those that rank before it."""
-        record, walk = self._standings, self.walk
+        record, walk, timing = self._standings, self.walk, self._walker.timing
         emphasis = np.zeros(FIGURES)
-        emphasis[figure] = self._mean_time if figure == MOVED else 1
+        emphasis[figure] = self._mean_time if figure in (STOPS, MOVED) else 1
         emphasis[FRONTS] = 0.1
-        scoring = self._scoring._replace(emphasis=emphasis, kept=figure)
+        walker = self._walker._replace(
+            # Now even a stop that costs nothing counts.
+            timing=timing._replace(rules=timing.rules._replace(takes_free_stops=False)),
+            odds=self._walker.odds._replace(estimates=False),
+            emphasis=emphasis,
+            kept=figure,
+        )
         cooling = Cooling(self._mean_time, _COLDEST_ON_TIES * self._mean_time, work)
-        walk.sequence[:] = walk.best[:] = record.sequence
-        walk.best_figures[:] = record.figures
+        self._go_to(walker.timing, record.sequence, record.stops)
+        walk.best[:], walk.best_figures[:] = record.sequence, record.figures
+        walker.best_stops[:] = record.stops
         began = record.work
         while record.figures[figure] and (quota := record.chunk_beyond_the_proof(began + work)):
             temperature = cooling.temperature((record.work - began) / work)
-            record.spend(_wander(scoring, walk, min(quota, stage), temperature))
+            record.spend(wander(walker, walk, min(quota, stage), temperature))
             self._offer_the_best()
 
-    def _begin(self, cycle: Cycle) -> None:
-        super()._begin(cycle)
-        if cycle.is_shaken:
-            self._shaken_scoring = self._shake()
+    def _take_in_hand(self, timing: Timing, sequence: Array, stops: Array | None) -> None:
+        """Time a whole plan."""
+        timing.rules.given[:] = False if stops is None else stops
+        timing.rules.cutoffs[:, 0] = NEVER
+        last, emphasis = len(sequence) - 1, self._walker.emphasis
+        self._standings.spend(insert(self._works, timing, emphasis, sequence, last, last))
 
-    def _shake(self) -> Scoring:
+    def _go_to(self, timing: Timing, sequence: Array, stops: Array) -> None:
+        """Let the walk go on from this plan."""
+        self.walk.sequence[:] = sequence
+        if self._has_stops:
+            self._take_in_hand(timing, self.walk.sequence, stops)
+            turn_stops_into_cutoffs(timing)
+
+    def _begin(self, cycle: Cycle) -> None:
+        sequence, stops = self._standings.sequence, self._standings.stops
+        if cycle.is_shaken:
+            if self._has_stops and (self._works.worst or self._rng.random() < _STOP_SHAKES):
+                stops = self._shake_the_stops(sequence, stops)
+            else:
+                self._shake_the_weights()
+        self._go_to(self._walker.timing, sequence, stops)
+
+    def _shake_the_weights(self) -> None:
         """With weights at random, other jobs win the last places before a night.
 
         Single moves seldom change which jobs those are. Without shakes, the total tardiness of 24
@@ -157,22 +208,43 @@ class WorksAnnealer(Annealer):
         """
         factors = self._rng.choice(_SHAKES, len(self.walk.sequence))
         works = self._works._replace(weights=self._works.weights * factors)
-        emphasis = self._scoring.emphasis.copy()
+        emphasis = self._walker.emphasis.copy()
         emphasis[COST] /= factors.mean()
-        return self._scoring._replace(works=works, emphasis=emphasis)
+        self._shaken_walker = self._walker._replace(works=works, emphasis=emphasis)
+
+    def _shake_the_stops(self, sequence: Array, stops: Array) -> Array:
+        """Drop a stop, add one, or both, and keep that until the sequence has come to suit it."""
+        rng, walker = self._rng, self._walker
+        self._shaken_walker = walker._replace(odds=walker.odds._replace(stops=0.0))
+        self._take_in_hand(walker.timing, sequence.copy(), stops)
+        machine = rng.choice(walker.relit_machines)
+        chosen = np.flatnonzero(walker.timing.cells["stop"][machine] == 2)
+        shaken = stops.copy()
+        kind = rng.integers(3) if len(chosen) else 0
+        if kind > 0:
+            position = rng.choice(chosen)
+            shaken[machine, sequence[position]] = False
+        if kind == 0:
+            shaken[machine, rng.choice(sequence)] = True
+        if kind == 2:
+            shaken[
+                machine, sequence[np.clip(position + rng.integers(-20, 21), 0, len(sequence) - 1)]
+            ] = True
+        return shaken
 
     def _go_on(self, cycle: Cycle, quota: int) -> int:
-        """The first half of a shaken cycle has the shaken weights, and the second the true ones."""
+        """The first half of a shaken cycle is on the shaken shop, and the second on the true one."""
         if not cycle.is_shaken or cycle.progress >= 0.5:
             return super()._go_on(cycle, quota)
-        # What is best under the shaken weights does not count.
+        # What is best under shaken weights does not count.
         walk = self.walk._replace(
             best=self.walk.best.copy(), best_figures=self.walk.best_figures.copy()
         )
-        return _wander(self._shaken_scoring, walk, quota, self.cooling.temperature(cycle.cooled))
+        walker = self._shaken_walker._replace(best_stops=no_stops(self._works))
+        return wander(walker, walk, quota, self.cooling.temperature(cycle.cooled))
 
     def _offer_the_best(self) -> None:
-        self._standings.enter(self.walk.best, self._scoring.bench.stops, self.walk.best_figures)
+        self._standings.enter(self.walk.best, self._walker.best_stops, self.walk.best_figures)
 
 
 def first_sequence(works: Works, first: tuple[int, ...]) -> tuple[Array, int]:
@@ -186,62 +258,3 @@ def first_sequence(works: Works, first: tuple[int, ...]) -> tuple[Array, int]:
     sizes = works.times.sum(axis=0)
     sequence = np.lexsort((-sizes if works.worst else sizes, works.due, places))
     return sequence.astype(JOB), int((places < NEVER).sum())
-
-
-@kernel
-def _insert(scoring: Scoring, sequence: Array, last: int, earliest: int) -> int:
-    """Move the job at `last` to its best place from `earliest` on, and return the work done.
-
-    The jobs after `last` do not count. Of equal places, the latest wins.
-    """
-    scoring = held(scoring)
-    best_place, least = last, math.inf
-    work = 0
-    for place in range(last, earliest - 1, -1):
-        if place < last:
-            move_job(sequence, place + 1, place)
-        work += evaluate(scoring.works, scoring.bench, sequence, last + 1)
-        score = _score(scoring)
-        if score < least:
-            best_place, least = place, score
-    move_job(sequence, earliest, best_place)
-    return work
-
-
-@kernel
-def _wander(scoring: Scoring, walk: Walk, quota: int, temperature: float) -> int:
-    return anneal(held(scoring), held(walk), quota, temperature, _try_move, _take_move)
-
-
-@step
-def _try_move(
-    scoring: Scoring, walk: Walk, low: int, high: int, allowance: float
-) -> tuple[bool, int]:
-    """Time the whole trial. It may be the best so far even if its score is too high."""
-    figures, scores = scoring.bench.figures, scoring.scores
-    work = evaluate(scoring.works, scoring.bench, walk.trial, len(walk.trial))
-    scores[_OF_THE_TRIAL] = _score(scoring)
-    is_allowed = scores[_OF_THE_TRIAL] - scores[_OF_THE_SEQUENCE] <= allowance
-    # The first figure in which it differs from the best decides how it ranks.
-    for figure in range(FIGURES):
-        if figures[figure] < walk.best_figures[figure]:
-            copy_into(walk.trial, walk.best)
-            copy_into(figures, walk.best_figures)
-            break
-        if figures[figure] > walk.best_figures[figure]:
-            return is_allowed and figure >= scoring.kept, work
-    return is_allowed, work
-
-
-@step
-def _take_move(scoring: Scoring, walk: Walk, low: int, high: int) -> int:
-    scoring.scores[_OF_THE_SEQUENCE] = scoring.scores[_OF_THE_TRIAL]
-    return 0
-
-
-@step
-def _score(scoring: Scoring) -> float:
-    score = 0.0
-    for figure in range(FIGURES):
-        score += scoring.emphasis[figure] * scoring.bench.figures[figure]
-    return score

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.common.annealing import Annealer, Walk, anneal, start_walk
+from noidle_search.common.annealing import Annealer, Walk, anneal, any_move, start_walk
 from noidle_search.common.cooling import Cooling
 from noidle_search.common.kernels.arrays import NEVER, Array, unsigned
 from noidle_search.common.kernels.compiling import kernel, step
@@ -96,7 +96,7 @@ def _in_parts(works: Works, pressure: float) -> Plain:
 
 @kernel
 def _wander(timing: Timing, walk: Walk, quota: int, temperature: float) -> int:
-    return anneal(held(timing), held(walk), quota, temperature, _try_move, _take_move)
+    return anneal(held(timing), held(walk), quota, temperature, any_move, _try_move, _take_move)
 
 
 @step

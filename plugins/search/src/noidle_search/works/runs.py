@@ -81,7 +81,11 @@ class _Search:
             record.judge(sequence, self._stops_when_bare(sequence))
         if name == "neh":
             return
-        has_ties = isinstance(self._objective, Tardiness) or bool(shop.previous or shop.may_stand)
+        # This also loads the kernel, for which the end of the run may leave no time.
+        annealer.drop_needless_stops(record.tuning.work_on_stops)
+        has_ties = isinstance(self._objective, Tardiness) or bool(
+            shop.previous or shop.may_stand or shop.relight
+        )
         if has_ties:
             record.reserve = record.tuning.reserve
         if lent.has_one_clock(shop, self._objective) and not record.over:
@@ -96,7 +100,9 @@ class _Search:
         if name == "exact":
             tree.settle(record.tuning.work_on_ties)
         if has_ties:
+            annealer.drop_needless_stops(record.tuning.work_on_stops)
             annealer.settle(record.tuning.work_on_ties)
+            annealer.drop_needless_stops(record.tuning.work_on_stops)
 
     def _stops_when_bare(self, sequence: Array) -> Array:
         """Those that anyone gets who passes this sequence alone to noidle."""

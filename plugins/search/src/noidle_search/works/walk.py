@@ -1,0 +1,266 @@
+"""The kernels of a works' heuristics: inserting a job, annealing, and dropping needless stops.
+
+The first two go by a *score*, which is a weighted sum of a plan's figures (see `timing`). Where the
+objective stays the same, the lesser figures then show the way.
+"""
+
+import math
+from typing import NamedTuple
+
+from noidle_search.common.annealing import Move, Walk, anneal, draw_runs, make_the_move
+from noidle_search.common.kernels.arrays import Array, as_variable
+from noidle_search.common.kernels.compiling import kernel, step
+from noidle_search.common.kernels.randomness import below, uniform
+from noidle_search.common.kernels.references import held
+from noidle_search.common.sequences import copy_into, move_job
+from noidle_search.works.cutoffs import NOWHERE, draw_a_change, set_cutoffs
+from noidle_search.works.estimates import (
+    Slopes,
+    added_beyond,
+    added_costs,
+    added_setups,
+    find_slopes,
+)
+from noidle_search.works.shop import Works
+from noidle_search.works.timing import EXCESS, FIGURES, STOPS
+from noidle_search.works.trials import (
+    NO_STOP,
+    Timing,
+    fill_the_figures,
+    keep_the_trial,
+    ranks_by,
+    time_a_trial,
+)
+
+# An estimate times so many jobs after those that a move changes.
+_LOOK_AHEAD = 2
+# The slopes are found anew after so many moves.
+_MOVES_ON_OLD_SLOPES = 8
+# No move is made less likely than this by its set-ups, so that drawing one soon ends.
+_LEAST_CHANCE = 0.01
+_DRAWING_WORK = 8
+# The entries of `Walker.counters`.
+_MOVES_SINCE_THE_SLOPES, _CHANGED_MACHINE = range(2)
+COUNTERS = 2
+
+
+class Odds(NamedTuple):
+    """Which moves a walk draws, and which of them it times."""
+
+    far: float  # the share of the moves of jobs that go any distance
+    stops: float  # the share of the moves that change a stop
+    setups: float  # a move that adds this much to the set-ups is 1 / e times as likely
+    margin: float  # by how much a move may seem to exceed its allowance, going by positions alone
+    steepness: float  # a delay costs so many times its slope, as it makes more jobs late
+    estimates: bool  # whether any move is refused by an estimate
+
+
+class Walker(NamedTuple):
+    """What one thread keeps, besides its `Walk`."""
+
+    works: Works
+    timing: Timing
+    slopes: Slopes
+    odds: Odds
+    emphasis: Array  # [figure]: its weight in the score
+    kept: int  # a move may not make so many leading figures worse than the best plan's
+    best_stops: Array  # [machine, job]: those of the walk's best sequence
+    relit_machines: Array  # those that can be relit
+    machines_with_setups: Array
+    old_cutoffs: Array  # of the machine whose stops the trial changes
+    counters: Array
+
+
+@kernel
+def insert(
+    works: Works, timing: Timing, emphasis: Array, sequence: Array, last: int, earliest: int
+) -> int:
+    """Move the job at `last` to its best place from `earliest` on, and return the work done.
+
+    The jobs after `last` do not count. Of equal places, the latest wins. The plan in hand is then
+    that with the job at `earliest`.
+    """
+    works, timing = held(works), held(timing)
+    best_place, least = last, math.inf
+    length = last + 1
+    low, high = as_variable(0), length
+    work = 0
+    for place in range(last, earliest - 1, -1):
+        if place < last:
+            move_job(sequence, place + 1, place)
+            low, high = place, place + 2
+        work += time_a_trial(works, timing, sequence, low, high, length, length)
+        work += fill_the_figures(works, timing, sequence, length)
+        keep_the_trial(timing)
+        score = _score(emphasis, timing.figures)
+        if score < least:
+            best_place, least = place, score
+    move_job(sequence, earliest, best_place)
+    return work
+
+
+@kernel
+def drop_stops(works: Works, timing: Timing, sequence: Array, most: int) -> int:
+    """Drop given stops of the plan in hand for as long as it gains, or up to the `most` work."""
+    works, timing = held(works), held(timing)
+    given, jobs = timing.rules.given, len(sequence)
+    figures, trial_figures = timing.figures, timing.trial_figures
+    work, has_dropped = 0, True
+    while has_dropped:
+        has_dropped = False
+        for machine in range(len(given)):
+            for position in range(jobs - 1, -1, -1):
+                if not given[machine, sequence[position]] or work >= most:
+                    continue
+                given[machine, sequence[position]] = False
+                work += time_a_trial(works, timing, sequence, position, position + 1, jobs, jobs)
+                work += fill_the_figures(works, timing, sequence, jobs)
+                figure = ranks_by(trial_figures, figures)
+                if figure <= STOPS and trial_figures[figure] < figures[figure]:
+                    keep_the_trial(timing)
+                    has_dropped = True
+                else:
+                    given[machine, sequence[position]] = True
+    return work
+
+
+@kernel
+def turn_stops_into_cutoffs(timing: Timing) -> None:
+    """Those of the plan in hand, which are then no longer given."""
+    timing = held(timing)
+    for machine in range(len(timing.cells)):
+        set_cutoffs(timing, machine, as_variable(NOWHERE), as_variable(NOWHERE))
+        for job in range(len(timing.ends)):
+            timing.rules.given[machine, job] = False
+
+
+@kernel
+def wander(walker: Walker, walk: Walk, quota: int, temperature: float) -> int:
+    walker, walk = held(walker), held(walk)
+    walker.counters[_MOVES_SINCE_THE_SLOPES] = _MOVES_ON_OLD_SLOPES
+    walker.counters[_CHANGED_MACHINE] = NOWHERE
+    return anneal(walker, walk, quota, temperature, _draw_a_move, _try_move, _take_move)
+
+
+@step
+def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
+    """Change a stop, or move jobs. Moves that add to the set-ups are drawn less often."""
+    stream, jobs = walk.stream, len(walk.sequence)
+    can_move_jobs = jobs - walk.fixed >= 2
+    work = 0
+    while True:
+        work += _DRAWING_WORK
+        if len(walker.relit_machines) and (
+            not can_move_jobs or uniform(stream) < walker.odds.stops
+        ):
+            _change_a_stop(walker, stream)
+            return 0, jobs, work + jobs
+        if not can_move_jobs:
+            return 0, 0, work
+        move = draw_runs(walk, walker.odds.far)
+        if max(move.front, move.back) == move.high - move.low:
+            continue  # One run fills the range, so nothing would change.
+        work += _DRAWING_WORK * len(walker.machines_with_setups)
+        if _passes_by_its_setups(walker, walk, move):
+            make_the_move(walk, move)
+            return move.low, move.high, work
+
+
+@step
+def _change_a_stop(walker: Walker, stream: Array) -> None:
+    machine = walker.relit_machines[below(stream, len(walker.relit_machines))]
+    walker.counters[_CHANGED_MACHINE] = machine
+    copy_into(walker.timing.rules.cutoffs[machine], walker.old_cutoffs)
+    dropped, added = draw_a_change(walker.timing, machine, stream)
+    set_cutoffs(walker.timing, machine, dropped, added)
+
+
+@step
+def _passes_by_its_setups(walker: Walker, walk: Walk, move: Move) -> bool:
+    added = 0
+    for machine in walker.machines_with_setups:
+        added += added_setups(walker.works, walker.timing, machine, walk.sequence, move)
+    if added <= 0:
+        return True
+    return uniform(walk.stream) < max(math.exp(-added / walker.odds.setups), _LEAST_CHANCE)
+
+
+@step
+def _try_move(
+    walker: Walker, walk: Walk, low: int, high: int, allowance: float
+) -> tuple[bool, int]:
+    """Estimate by positions, then from the jobs around the move, and only then time it in full."""
+    works, timing, emphasis, odds = walker.works, walker.timing, walker.emphasis, walker.odds
+    sequence, trial, jobs = walk.sequence, walk.trial, len(walk.trial)
+    reach, work = jobs, 0
+    # The estimates know nothing of standstill.
+    if odds.estimates and timing.figures[EXCESS] == 0 and high - low < jobs:
+        added = added_costs(works, timing, emphasis, sequence, trial, timing.ends, low, high)
+        work += high - low
+        if added > allowance + odds.margin:
+            return False, work
+        reach = min(high + _LOOK_AHEAD, jobs)
+    # One loop for both reaches, so that the timing is compiled only once.
+    while True:
+        work += time_a_trial(works, timing, trial, low, high, reach, jobs)
+        if reach == jobs:
+            break
+        ends, beyond = timing.trial_ends, timing.highs[-1]
+        added = added_costs(works, timing, emphasis, sequence, trial, ends, low, beyond)
+        if added + odds.steepness * added_beyond(timing, walker.slopes) > allowance:
+            return False, work
+        reach = jobs
+    work += fill_the_figures(works, timing, trial, jobs)
+    is_taken = _is_allowed(walker, walk, allowance)
+    machine = walker.counters[_CHANGED_MACHINE]
+    if machine != NOWHERE and not is_taken:
+        copy_into(walker.old_cutoffs, timing.rules.cutoffs[machine])
+    walker.counters[_CHANGED_MACHINE] = NOWHERE
+    return is_taken, work
+
+
+@step
+def _is_allowed(walker: Walker, walk: Walk, allowance: float) -> bool:
+    """Whether the trial may be taken. It may be the best so far even if its score is too high."""
+    figures, emphasis = walker.timing.trial_figures, walker.emphasis
+    figure = ranks_by(figures, walk.best_figures)
+    if figures[figure] < walk.best_figures[figure]:
+        _keep_as_the_best(walker, walk)
+    if allowance == math.inf:
+        return True
+    if figure < walker.kept and figures[figure] > walk.best_figures[figure]:
+        return False
+    return _score(emphasis, figures) - _score(emphasis, walker.timing.figures) <= allowance
+
+
+@step
+def _keep_as_the_best(walker: Walker, walk: Walk) -> None:
+    timing = walker.timing
+    copy_into(walk.trial, walk.best)
+    copy_into(timing.trial_figures, walk.best_figures)
+    for machine in walker.relit_machines:
+        for position in range(len(walk.trial)):
+            is_new = timing.lows[machine] <= position < timing.highs[machine]
+            cells = timing.trial_cells if is_new else timing.cells
+            walker.best_stops[machine, walk.trial[position]] = (
+                cells[machine, position]["stop"] != NO_STOP
+            )
+
+
+@step
+def _take_move(walker: Walker, walk: Walk, low: int, high: int) -> int:
+    timing, counters = walker.timing, walker.counters
+    keep_the_trial(timing)
+    counters[_MOVES_SINCE_THE_SLOPES] += 1
+    if counters[_MOVES_SINCE_THE_SLOPES] < _MOVES_ON_OLD_SLOPES or not walker.odds.estimates:
+        return 0
+    counters[_MOVES_SINCE_THE_SLOPES] = 0
+    return find_slopes(walker.works, timing, walker.emphasis, walk.sequence, walker.slopes)
+
+
+@step
+def _score(emphasis: Array, figures: Array) -> float:
+    score = 0.0
+    for figure in range(FIGURES):
+        score += emphasis[figure] * figures[figure]
+    return score
