@@ -108,8 +108,10 @@ class _Search:
         """Those that anyone gets who passes this sequence alone to noidle."""
         shop, stops = self._shop, no_stops(self._works)
         if shop.relight:
-            names = [shop.job_names[job] for job in sequence]
-            for machine, job in Schedule.from_sequence(shop, names).stops:
+            # A name might not be read back as it stands, for example with a blank at its end.
+            numbers = tuple(map(str, range(shop.jobs)))
+            numbered = shop.model_copy(update={"job_names": numbers})
+            for machine, job in Schedule.from_sequence(numbered, sequence.tolist()).stops:
                 stops[machine, job] = True
         return stops
 

@@ -1,4 +1,4 @@
-"""Timing a sequence of a works, machine by machine.
+"""What all timing of a works shares, and the timing of one campaign, by which the tree goes.
 
 Each machine is timed on its own clock, which stands while it is closed. On that clock, a job ends
 at the machine's *load* so far, which is its jobs and set-ups, plus its *delay*, which is all else:
@@ -16,21 +16,10 @@ import numpy as np
 
 from noidle_search.common.kernels.arrays import NEVER, Array, as_variable, unsigned
 from noidle_search.common.kernels.compiling import step
-from noidle_search.works.shop import (
-    AFTER,
-    BEFORE,
-    CLOSES,
-    HELD_BACK,
-    LEAST,
-    LIT_ONCE,
-    OPENS,
-    RUNNING,
-    Works,
-    no_stops,
-)
+from noidle_search.works.shop import AFTER, BEFORE, CLOSES, HELD_BACK, LEAST, OPENS, RUNNING, Works
 
-# A plan is a sequence with its stops. These are its figures. Plans rank
-# by the first figure in which they differ.
+# A plan is a sequence with its stops. These are its figures. Plans rank by the first figure in
+# which they differ.
 EXCESS = 0  # the part of the standstill that is over what the shop allows
 COST = 1  # the objective
 STANDSTILL = 2  # how long the no-idle machines that are running stand idle
@@ -47,8 +36,6 @@ class Bench(NamedTuple):
 
     ready: Array  # [position]: when the job can start on the next machine
     ends: Array  # [position]: when it ends on this machine, on the machine's clock
-    stops: Array  # [machine, job]: those that `evaluate` times
-    figures: Array
 
 
 class Campaign(NamedTuple):
@@ -63,12 +50,7 @@ class Campaign(NamedTuple):
 
 def make_bench(works: Works) -> Bench:
     jobs = len(works.due)
-    return Bench(
-        ready=np.zeros(jobs, np.int64),
-        ends=np.zeros(jobs, np.int64),
-        stops=no_stops(works),
-        figures=np.zeros(FIGURES, np.int64),
-    )
+    return Bench(ready=np.zeros(jobs, np.int64), ends=np.zeros(jobs, np.int64))
 
 
 @step
@@ -196,83 +178,3 @@ def excess_of(works: Works, standstill: int) -> int:
 @step
 def cost_of(works: Works, job: int, end: int) -> int:
     return int(works.weights[job] * max(end - works.due[job], 0))
-
-
-@step
-def evaluate(works: Works, bench: Bench, sequence: Array, length: int) -> int:
-    """Fill `figures` for the first `length` jobs, and return the work done."""
-    machines = len(works.times)
-    for position in range(length):
-        bench.ready[position] = works.release[sequence[position]]
-    standstill = stops = fronts = 0
-    for machine in range(machines):
-        own_standstill, own_stops, front = _time_a_machine(works, bench, machine, sequence, length)
-        standstill += own_standstill
-        stops += own_stops
-        fronts += front // machines
-
-    total = worst = makespan = moved = 0
-    rank = 0  # among the jobs that the previous sequence had too
-    for position in range(length):
-        job, end = sequence[position], bench.ready[position]
-        cost = cost_of(works, job, end)
-        total += cost
-        worst = max(worst, cost)
-        makespan = max(makespan, end)
-        if works.ranks[job] >= 0:
-            moved += abs(works.ranks[job] - rank)
-            rank += 1
-
-    figures = bench.figures
-    figures[EXCESS] = excess_of(works, standstill)
-    figures[COST] = worst if works.worst else total
-    figures[STANDSTILL] = standstill
-    figures[STOPS] = stops
-    figures[MOVED] = moved
-    figures[TOTAL] = total
-    figures[MAKESPAN] = makespan
-    figures[FRONTS] = fronts
-    return (length + 4) * (machines + 1)
-
-
-@step
-def _time_a_machine(
-    works: Works, bench: Bench, machine: int, sequence: Array, length: int
-) -> tuple[int, int, int]:
-    """Time its campaigns. Returns its standstill, its stops, and its last end on its own clock."""
-    high = _next_stop(works, bench, machine, sequence, as_variable(0), length)
-    campaign = first_campaign(works, machine, high)
-    standstill = stops = 0
-    while True:
-        load, delay, row = load_campaign(works, bench, machine, sequence, campaign)
-        last_end = pass_campaign_on(works, bench, machine, sequence, campaign, delay)
-        if stops == 0:
-            standstill = standstill_of(works, machine, delay)
-        if campaign.high == length:
-            return standstill, stops, load + delay
-        free = last_end + works.relight[machine]
-        if stops == 0 and _have_all_begun(works, machine, sequence, campaign.high):
-            free = works.relit_from[machine]
-        high = _next_stop(works, bench, machine, sequence, campaign.high + 1, length)
-        campaign = Campaign(campaign.high, high, as_variable(HELD_BACK), free, row)
-        stops += 1
-
-
-@step
-def _next_stop(
-    works: Works, bench: Bench, machine: int, sequence: Array, low: int, length: int
-) -> int:
-    """The first position from `low` on that has a stop before it, or else `length`."""
-    if works.relight[machine] != LIT_ONCE:
-        for position in range(low, length):
-            if bench.stops[machine, sequence[position]]:
-                return position
-    return length
-
-
-@step
-def _have_all_begun(works: Works, machine: int, sequence: Array, length: int) -> bool:
-    position = 0
-    while position < length and has_begun(works, machine, position, sequence[position]):
-        position += 1
-    return position == length
