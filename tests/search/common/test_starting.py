@@ -167,6 +167,7 @@ KINDS = {
         (DUE | {"no_idle": [False, True, False, False]}, "total-tardiness"),
         (DUE | HOURS | {"hours": ["Mon-Fri 06:00-22:00", None, None, None]}, "total-tardiness"),
         (HOURS | {"hours": ["Mon-Fri 06:00-22:00"] * 4}, "makespan"),
+        (DUE | {"relight": [None, 40, None, 90]}, "total-tardiness"),
         ({"setups": [KINDS, None, KINDS, None]}, "makespan"),
         ({"setups": noidle.generate(24, 4, setups=49).setups}, "makespan"),
     ],

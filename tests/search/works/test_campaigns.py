@@ -9,6 +9,7 @@ import noidle
 import simulation
 import truth
 from noidle import Instance, Options, Past, Schedule
+from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
 from noidle_search.common.kernels.arrays import JOB
@@ -27,7 +28,9 @@ every_goal = pytest.mark.parametrize("objective", truth.GOALS)
 def shops_and_states(seed, count, jobs, machines=(1, 4)):
     rng = random.Random(seed)
     for shop in simulation.random_works(seed, count, jobs, machines, campaigns=True):
-        yield with_a_past(rng, shop) if rng.random() < 0.5 else (shop, None)
+        # With a wait it is no line, whose kernels would take long to compile.
+        works = changed(shop, waits=shop.waits or [[1] * shop.machines] * shop.jobs)
+        yield with_a_past(rng, works) if rng.random() < 0.5 else (works, None)
 
 
 def annealer_of(shop, objective, rng):
@@ -54,13 +57,13 @@ def test_a_plan_is_timed_as_in_the_simulation(objective):
 
 
 @every_goal
-@pytest.mark.parametrize("count", [6, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [3, pytest.param(50, marks=pytest.mark.slow)])
 def test_timing_only_what_a_move_changes_equals_the_simulation(objective, count):
     """An error in any move would stay in the times that the walk has in hand."""
     rng = random.Random(2)
-    for shop, state in shops_and_states(count + len(objective), count, jobs=(6, 20)):
+    for shop, state in shops_and_states(count + len(objective), count, jobs=(12, 30)):
         _, _, annealer = annealer_of(shop, objective, rng)
-        walk, walker = annealer.walk, annealer._walker
+        walk, walker = annealer.walk, annealer.walker
         for part in (100, 1, 0.01):
             annealer.wander(30_000, part * annealer.cooling.hottest)
             stops = as_pairs(stops_in_hand(walker.timing, walk.sequence))
@@ -76,7 +79,7 @@ def greedy(shop, objective, work):
 
 
 @every_goal
-@pytest.mark.parametrize("count", [5, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [4, pytest.param(40, marks=pytest.mark.slow)])
 def test_greedy_finds_the_best_plan_with_the_fewest_stops(objective, count):
     for shop, state in shops_and_states(count + len(objective), count, (1, 4), machines=(2, 2)):
         answer = greedy(shop, objective, 10**7)

@@ -3,8 +3,8 @@
 A move lets two short runs of jobs change places. If one run is empty, the other just moves. A move
 that makes the shop's score worse is taken with the probability exp(-difference / temperature).
 
-A kind of shop gives `anneal` three steps, which draw and time a move. It calls that from a kernel of
-its own, and wraps the kernel in an `Annealer`, which sets the temperature as `cooling` says.
+A kind of shop gives `anneal` three steps, which draw and time a move. It calls that from a kernel
+of its own, and wraps the kernel in an `Annealer`, which sets the temperature as `cooling` says.
 """
 
 import math

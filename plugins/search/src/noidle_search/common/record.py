@@ -27,8 +27,9 @@ class Record:
         self.work = 0
         self.work_at_best = 0
         self.nodes = 0
-        # The part of the limits that is kept for later.
+        # The part of the limits that is kept for later, and its most in seconds.
         self.reserve = 0.0
+        self.longest_reserve = self.tuning.longest_reserve
         self._aborted = False
         self._lock = threading.Lock()
         self._local = threading.local()
@@ -64,7 +65,7 @@ class Record:
         if self._aborted or options.should_stop():
             return 0
         if self.reserve:
-            kept_seconds = min(self.reserve * options.time_limit, self.tuning.longest_reserve)
+            kept_seconds = min(self.reserve * options.time_limit, self.longest_reserve)
             if options.remaining() < kept_seconds:
                 return 0
         limit = options.work_limit or NEVER

@@ -99,13 +99,18 @@ class Tuning:
     # Each of these pairs is the heuristics' least and most share.
     heuristics_when_provable: tuple[float, float] = 0.04, 0.2
     heuristics_in_a_works: tuple[float, float] = 0.3, 3.0
+    # If that proof does not come, the heuristics get the last part of the limit alone. They get at
+    # most so many seconds or so much work, and far less if there are fewer jobs.
+    last_part: float = 0.6
+    last_seconds: float = 1.2
+    last_work: int = 250_000_000
     # Nights leave a sum with many deep valleys.
     heuristics_with_nights: tuple[float, float] = 2.0, 3.0
     # Beyond so many jobs, the bound soon stops rising.
     large_works: int = 40
     heuristics_at_size: tuple[float, float] = 9.0, 9.0
     # Dropping the stops that gain nothing takes at most this, and may go beyond the run's limit.
-    work_on_stops: int = 30_000_000
+    work_on_stops: int = 20_000_000
     # Before the works' engine takes over a sum from a line, the line's search gets this part of
     # the limit, but no more than this work.
     lent_share: float = 0.3

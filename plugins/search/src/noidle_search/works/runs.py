@@ -11,12 +11,15 @@ from noidle_search.common.record import Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.common.turns import ProverSpec, improve_alone, take_turns
 from noidle_search.line.rules import is_a_line
-from noidle_search.works import lent, plain
+from noidle_search.works import lent, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns
-from noidle_search.works.shop import least_standstill, make_works, no_stops
+from noidle_search.works.shop import HELD_BACK, least_standstill, make_works, no_stops
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
+
+# So much annealing of a tiny works reaches all of its kernels.
+_WORK_UP_TO_A_SHAKE = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,14 @@ def prepare_the_rest(name: str, shop: Instance, objective: Goal, tiny: Instance)
         lent.prepare_holding_back(shop)
     elif name != "neh" and lent.has_one_clock(shop, objective):
         lent.prepare_working_time(name, shop, make_works(shop, objective))
+    if name != "neh" and shop.relight:
+        works = make_works(tiny, Objective.MAKESPAN)
+        works.relight[-1], works.modes[-1] = 1, HELD_BACK
+        record = Standings(Options(), first_sequence(works, ())[0])
+        annealer = WorksAnnealer(works, record, is_tardiness=False, thread=0)
+        annealer.offer(record.sequence)
+        annealer.improve(_WORK_UP_TO_A_SHAKE)
+        ties.drop_needless_stops(annealer, record, most=0)
 
 
 class _Search:
@@ -81,8 +92,8 @@ class _Search:
             record.judge(sequence, self._stops_when_bare(sequence))
         if name == "neh":
             return
-        # This also loads the kernel, for which the end of the run may leave no time.
-        annealer.drop_needless_stops(record.tuning.work_on_stops)
+        # This only loads the kernel, for which the end of the run may leave no time.
+        ties.drop_needless_stops(annealer, record, most=0)
         has_ties = isinstance(self._objective, Tardiness) or bool(
             shop.previous or shop.may_stand or shop.relight
         )
@@ -100,9 +111,7 @@ class _Search:
         if name == "exact":
             tree.settle(record.tuning.work_on_ties)
         if has_ties:
-            annealer.drop_needless_stops(record.tuning.work_on_stops)
-            annealer.settle(record.tuning.work_on_ties)
-            annealer.drop_needless_stops(record.tuning.work_on_stops)
+            ties.settle(annealer, record)
 
     def _stops_when_bare(self, sequence: Array) -> Array:
         """Those that anyone gets who passes this sequence alone to noidle."""
@@ -135,10 +144,27 @@ class _Search:
         return [plain.PlainAnnealer(self._works, record, thread) for thread in threads]
 
     def _take_turns(self, name: str, lineup: Lineup, context: RunContext) -> None:
+        record, jobs_to_place = self.record, self._shop.jobs - self._works.fixed
         if name == "exact":
-            take_turns(context, in_equal_turns(lineup.provers(), self.record.tuning))
+            for_ties = record.reserve, record.longest_reserve
+            if lineup.walkers is None:
+                _keep_the_last_part(record, jobs_to_place)
+            take_turns(context, in_equal_turns(lineup.provers(), record.tuning))
+            record.reserve, record.longest_reserve = for_ties
             patience = NEVER
         else:
-            jobs_to_place = self._shop.jobs - self._works.fixed
-            patience = 300_000 + 10 * jobs_to_place**5 * self._works.times.size
+            patience = 3_000_000 + 10 * jobs_to_place**5 * self._works.times.size
         improve_alone(context, patience)
+
+
+def _keep_the_last_part(record: Record, jobs_to_place: int) -> None:
+    """While a proof is likely, the heuristics get little. They catch up if it does not come."""
+    tuning, options = record.tuning, record.options
+    if jobs_to_place > tuning.provable_works or options.threads > 1:
+        return
+    need = (jobs_to_place / tuning.provable_works) ** 5
+    part = tuning.last_part
+    if options.work_limit:
+        part = min(part, need * tuning.last_work / options.work_limit)
+    record.reserve = max(record.reserve, part)
+    record.longest_reserve = need * tuning.last_seconds

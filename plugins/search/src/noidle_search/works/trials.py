@@ -290,7 +290,11 @@ def lag_before(cell: Cell) -> int:
 def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) -> int:
     """Those of a trial that is timed in full. Returns the work done."""
     machines, figures = len(works.times), timing.trial_figures
-    standstill, stops, fronts = timing.figures[STANDSTILL], timing.figures[STOPS], 0
+    # For a trial that is timed from scratch, the plan in hand may be of another length.
+    is_from_scratch = timing.highs[0] - timing.lows[0] == length
+    standstill = stops = fronts = 0
+    if not is_from_scratch:
+        standstill, stops = timing.figures[STANDSTILL], timing.figures[STOPS]
     for machine in range(machines):
         old_cells, new_cells = timing.cells[machine], timing.trial_cells[machine]
         last = new_cells[length - 1] if timing.highs[machine] == length else old_cells[length - 1]
@@ -298,8 +302,11 @@ def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) ->
         if works.modes[machine] == RUNNING or works.relight[machine] != LIT_ONCE:
             for position in range(timing.lows[machine], timing.highs[machine]):
                 old, new = old_cells[position], new_cells[position]
-                standstill += _standstill_before(new) - _standstill_before(old)
-                stops += int(new["stop"] != NO_STOP) - int(old["stop"] != NO_STOP)
+                standstill += _standstill_before(new)
+                stops += int(new["stop"] != NO_STOP)
+                if not is_from_scratch:
+                    standstill -= _standstill_before(old)
+                    stops -= int(old["stop"] != NO_STOP)
 
     low, high = timing.lows[machines - 1], timing.highs[machines - 1]
     total = worst = makespan = moved = 0

@@ -7,8 +7,10 @@ objective stays the same, the lesser figures then show the way.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from noidle_search.common.annealing import Move, Walk, anneal, draw_runs, make_the_move
-from noidle_search.common.kernels.arrays import Array, as_variable
+from noidle_search.common.kernels.arrays import NEVER, Array, as_variable
 from noidle_search.common.kernels.compiling import kernel, step
 from noidle_search.common.kernels.randomness import below, uniform
 from noidle_search.common.kernels.references import held
@@ -20,14 +22,17 @@ from noidle_search.works.estimates import (
     added_costs,
     added_setups,
     find_slopes,
+    make_slopes,
 )
-from noidle_search.works.shop import Works
+from noidle_search.works.shop import LIT_ONCE, Works, no_stops
+from noidle_search.works.standings import Standings
 from noidle_search.works.timing import EXCESS, FIGURES, STOPS
 from noidle_search.works.trials import (
     NO_STOP,
     Timing,
     fill_the_figures,
     keep_the_trial,
+    make_timing,
     ranks_by,
     time_a_trial,
 )
@@ -41,7 +46,6 @@ _LEAST_CHANCE = 0.01
 _DRAWING_WORK = 8
 # The entries of `Walker.counters`.
 _MOVES_SINCE_THE_SLOPES, _CHANGED_MACHINE = range(2)
-COUNTERS = 2
 
 
 class Odds(NamedTuple):
@@ -52,7 +56,7 @@ class Odds(NamedTuple):
     setups: float  # a move that adds this much to the set-ups is 1 / e times as likely
     margin: float  # by how much a move may seem to exceed its allowance, going by positions alone
     steepness: float  # a delay costs so many times its slope, as it makes more jobs late
-    estimates: bool  # whether any move is refused by an estimate
+    estimates: bool  # whether those three apply, or else every move is timed in full
 
 
 class Walker(NamedTuple):
@@ -71,11 +75,43 @@ class Walker(NamedTuple):
     counters: Array
 
 
+def make_walker(works: Works, sequence: Array, odds: Odds, emphasis: Array) -> Walker:
+    return Walker(
+        works=works,
+        timing=make_timing(works, sequence, takes_free_stops=True),
+        slopes=make_slopes(works),
+        odds=odds,
+        emphasis=emphasis,
+        kept=0,
+        best_stops=no_stops(works),
+        relit_machines=np.flatnonzero(works.relight != LIT_ONCE),
+        machines_with_setups=np.flatnonzero(works.first_rows),
+        old_cutoffs=np.zeros(len(sequence) + 1, np.int64),
+        counters=np.zeros(2, np.int64),
+    )
+
+
+def take_in_hand(works: Works, timing: Timing, sequence: Array, stops: Array) -> int:
+    """Time a whole plan with these stops given, and return the work done."""
+    timing.rules.given[:] = stops
+    timing.rules.cutoffs[:, 0] = NEVER
+    last = len(sequence) - 1
+    _, work = insert(works, timing, np.zeros(FIGURES), sequence, last, last)
+    return work
+
+
+def adopt_the_stops(walker: Walker, record: Standings) -> None:
+    """Set the cut-offs at which the best plan of all threads has its stops."""
+    if len(walker.relit_machines):
+        record.spend(take_in_hand(walker.works, walker.timing, record.sequence, record.stops))
+        _turn_stops_into_cutoffs(walker.timing)
+
+
 @kernel
 def insert(
     works: Works, timing: Timing, emphasis: Array, sequence: Array, last: int, earliest: int
-) -> int:
-    """Move the job at `last` to its best place from `earliest` on, and return the work done.
+) -> tuple[float, int]:
+    """Move the job at `last` to its best place from `earliest` on. Returns the score and the work.
 
     The jobs after `last` do not count. Of equal places, the latest wins. The plan in hand is then
     that with the job at `earliest`.
@@ -96,7 +132,7 @@ def insert(
         if score < least:
             best_place, least = place, score
     move_job(sequence, earliest, best_place)
-    return work
+    return least, work
 
 
 @kernel
@@ -125,13 +161,19 @@ def drop_stops(works: Works, timing: Timing, sequence: Array, most: int) -> int:
 
 
 @kernel
-def turn_stops_into_cutoffs(timing: Timing) -> None:
+def _turn_stops_into_cutoffs(timing: Timing) -> None:
     """Those of the plan in hand, which are then no longer given."""
     timing = held(timing)
     for machine in range(len(timing.cells)):
         set_cutoffs(timing, machine, as_variable(NOWHERE), as_variable(NOWHERE))
         for job in range(len(timing.ends)):
             timing.rules.given[machine, job] = False
+
+
+@kernel
+def shake_a_stop(walker: Walker, stream: Array) -> None:
+    """Change one cut-off of the plan in hand, whatever that costs."""
+    _change_a_stop(held(walker), stream)
 
 
 @kernel
@@ -160,10 +202,12 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
         move = draw_runs(walk, walker.odds.far)
         if max(move.front, move.back) == move.high - move.low:
             continue  # One run fills the range, so nothing would change.
-        work += _DRAWING_WORK * len(walker.machines_with_setups)
-        if _passes_by_its_setups(walker, walk, move):
-            make_the_move(walk, move)
-            return move.low, move.high, work
+        if walker.odds.estimates:
+            work += _DRAWING_WORK * len(walker.machines_with_setups)
+            if not _passes_by_its_setups(walker, walk, move):
+                continue
+        make_the_move(walk, move)
+        return move.low, move.high, work
 
 
 @step
@@ -223,19 +267,22 @@ def _try_move(
 def _is_allowed(walker: Walker, walk: Walk, allowance: float) -> bool:
     """Whether the trial may be taken. It may be the best so far even if its score is too high."""
     figures, emphasis = walker.timing.trial_figures, walker.emphasis
-    figure = ranks_by(figures, walk.best_figures)
-    if figures[figure] < walk.best_figures[figure]:
-        _keep_as_the_best(walker, walk)
+    keep_if_best(walker, walk)
     if allowance == math.inf:
         return True
+    figure = ranks_by(figures, walk.best_figures)
     if figure < walker.kept and figures[figure] > walk.best_figures[figure]:
         return False
     return _score(emphasis, figures) - _score(emphasis, walker.timing.figures) <= allowance
 
 
 @step
-def _keep_as_the_best(walker: Walker, walk: Walk) -> None:
+def keep_if_best(walker: Walker, walk: Walk) -> None:
+    """Keep the trial, whose figures are filled, if it ranks before the walk's best."""
     timing = walker.timing
+    figure = ranks_by(timing.trial_figures, walk.best_figures)
+    if timing.trial_figures[figure] >= walk.best_figures[figure]:
+        return
     copy_into(walk.trial, walk.best)
     copy_into(timing.trial_figures, walk.best_figures)
     for machine in walker.relit_machines:

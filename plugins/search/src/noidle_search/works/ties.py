@@ -1,0 +1,72 @@
+"""Among the plans of a works that have the best value, finding one that ranks higher."""
+
+import numpy as np
+
+from noidle_search.common.cooling import Cooling
+from noidle_search.works.annealing import WorksAnnealer
+from noidle_search.works.standings import Standings
+from noidle_search.works.timing import FIGURES, FRONTS, MAKESPAN, MOVED, STANDSTILL, STOPS, TOTAL
+from noidle_search.works.trials import make_timing, stops_in_hand
+from noidle_search.works.walk import adopt_the_stops, drop_stops, take_in_hand, wander
+
+# The most work, in timings of a whole plan for each pair of jobs.
+_TIMINGS = 200
+# The temperature falls from a mean time to this part, in so many stages.
+_COLDEST, _STAGES = 0.01, 16
+
+
+def settle(annealer: WorksAnnealer, record: Standings) -> None:
+    """Lower one figure after another."""
+    drop_needless_stops(annealer, record, record.tuning.work_on_stops)
+    figures_before = record.figures
+    open_ties = []
+    if record.figures[STANDSTILL] > 0 and record.excess == 0:
+        open_ties.append(STANDSTILL)
+    if record.figures[STOPS] > 0:
+        open_ties.append(STOPS)
+    if record.figures[MOVED] > 0:
+        open_ties.append(MOVED)
+    if annealer.walker.works.worst:
+        open_ties.append(TOTAL)
+    open_ties.append(MAKESPAN)
+    jobs = len(record.sequence)
+    work = min(_TIMINGS * jobs**2 * annealer.timing_work, record.tuning.work_on_ties)
+    for figure in open_ties:
+        _lower(annealer, record, figure, work // len(open_ties), stage=work // _STAGES + 1)
+    if record.figures != figures_before:
+        drop_needless_stops(annealer, record, record.tuning.work_on_stops)
+
+
+def drop_needless_stops(annealer: WorksAnnealer, record: Standings, most: int) -> None:
+    """Those of the best plan that gain nothing. It does so even if the run is over."""
+    if len(annealer.walker.relit_machines):
+        works, sequence = annealer.walker.works, record.sequence
+        timing = make_timing(works, sequence, takes_free_stops=False)
+        record.spend(take_in_hand(works, timing, sequence, record.stops))
+        record.spend(drop_stops(works, timing, sequence, most))
+        record.enter(sequence, stops_in_hand(timing, sequence), timing.figures)
+
+
+def _lower(annealer: WorksAnnealer, record: Standings, figure: int, work: int, stage: int) -> None:
+    """Cool once with this figure as the score, and keep those that rank before it."""
+    walk, timing, mean_time = annealer.walk, annealer.walker.timing, annealer.mean_time
+    emphasis = np.zeros(FIGURES)
+    emphasis[figure] = mean_time if figure in (STOPS, MOVED) else 1
+    emphasis[FRONTS] = 0.1
+    walker = annealer.walker._replace(
+        # Now even a stop that costs nothing counts.
+        timing=timing._replace(rules=timing.rules._replace(takes_free_stops=False)),
+        odds=annealer.walker.odds._replace(estimates=False),
+        emphasis=emphasis,
+        kept=figure,
+    )
+    adopt_the_stops(walker, record)
+    walk.sequence[:] = walk.best[:] = record.sequence
+    walk.best_figures[:] = record.figures
+    walker.best_stops[:] = record.stops
+    cooling = Cooling(mean_time, _COLDEST * mean_time, work)
+    began = record.work
+    while record.figures[figure] and (quota := record.chunk_beyond_the_proof(began + work)):
+        temperature = cooling.temperature((record.work - began) / work)
+        record.spend(wander(walker, walk, min(quota, stage), temperature))
+        record.enter(walk.best, walker.best_stops, walk.best_figures)
