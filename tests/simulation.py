@@ -158,12 +158,12 @@ def value(shop, objective, sequence, state=None, stops=()):
 
 
 def possible_stops(shop, sequence, state=None):
-    """Between two jobs, and before the next job of a running machine that is not set up for it."""
+    """Between two jobs, and before the next job of a running machine."""
     stops = []
     for machine, relight in enumerate(shop.relight):
-        facts, _, last, running, *_ = state[machine] if state else ({}, 0, None, False)
+        facts, _, _, running, *_ = state[machine] if state else ({}, 0, None, False)
         jobs = [job for job in sequence if job not in facts]
-        if not running or jobs[:1] == [last]:
+        if not running:
             jobs = jobs[1:]
         if relight is not None:
             stops += [(machine, job) for job in jobs]

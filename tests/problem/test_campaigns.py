@@ -147,6 +147,15 @@ def test_a_running_kiln_stands_only_until_it_goes_out(stops, ends, standstill):
     assert (found[1].tolist(), stood) == (ends, standstill)
 
 
+def test_a_kiln_may_go_out_after_a_set_up_that_has_begun():
+    set_up = {"jobs": [0], "starts": [None], "ends": [None], "setup_starts": [0], "setups": [2]}
+    past = Past(now=1, free=2, running=True, last_end=2, **set_up)
+    shop = Instance(times=[[1]], release=[4], first=[0], relight=[5], past=[past])
+    timings = [earliest_times(shop, [(0,)], stops) for stops in ([], [(0, 0)])]
+    assert [(ends[0, 0], stood) for _, ends, stood in timings] == [(5, 2), (8, 0)]
+    assert noidle.solve(shop).value == 8
+
+
 def test_overtime_joins_a_shift_and_a_closure_wins_over_it():
     def monday(hour):
         return dt.datetime(2027, 3, 8, hour)

@@ -36,29 +36,29 @@ Gap = tuple[int, int]  # a machine, and the job after the gap
 
 
 class Calendar:
-    """A machine's open periods, of which the last never ends. *Work* is its open time so far."""
+    """A machine's open periods, of which the last never ends. Its *clock* runs only in those."""
 
     def __init__(self, opens: Sequence[int], closes: Sequence[int]) -> None:
         self.opens, self.closes = opens, closes
         lengths = (close - begin for begin, close in zip(opens, closes, strict=True))
-        self.work_at_closing = list(itertools.accumulate(lengths))
+        self.clock_at_closing = list(itertools.accumulate(lengths))
 
-    def work_by(self, when: int) -> int:
+    def clock_at(self, when: int) -> int:
         period = bisect.bisect_left(self.closes, when)
-        return self.work_at_closing[period] - (self.closes[period] - max(when, self.opens[period]))
+        return self.clock_at_closing[period] - (self.closes[period] - max(when, self.opens[period]))
 
-    def time_of(self, work: int) -> int:
-        """The first time by which the machine has been open so long."""
-        if work == 0:
+    def time_of(self, reading: int) -> int:
+        """The first time by which the clock has this reading."""
+        if reading == 0:
             return 0
-        period = bisect.bisect_left(self.work_at_closing, work)
-        return self.closes[period] - (self.work_at_closing[period] - work)
+        period = bisect.bisect_left(self.clock_at_closing, reading)
+        return self.closes[period] - (self.clock_at_closing[period] - reading)
 
     def without_a_pause(self, start: int, length: int) -> int:
-        """The first start from this one on, in work, that has no closing within the length."""
-        period = bisect.bisect_right(self.work_at_closing, start)
-        while start + length > self.work_at_closing[period]:
-            start = self.work_at_closing[period]
+        """The first start from this one on, on the clock, that has no closing within the length."""
+        period = bisect.bisect_right(self.clock_at_closing, start)
+        while start + length > self.clock_at_closing[period]:
+            start = self.clock_at_closing[period]
             period += 1
         return start
 
@@ -74,9 +74,9 @@ class Machine:
     no_idle: bool
     relight: int | None
 
-    def start(self, job: int, set_up: int, ready: int) -> int:
-        """In work, like `set_up`, which is when the machine is ready for the job."""
-        start = max(set_up, self.calendar.work_by(ready))
+    def start(self, job: int, set_up_by: int, ready: int) -> int:
+        """When the job can start. That and `set_up_by` are readings of the machine's clock."""
+        start = max(set_up_by, self.calendar.clock_at(ready))
         if self.may_pause:
             return start
         return self.calendar.without_a_pause(start, self.times[job])
@@ -100,13 +100,13 @@ def timed(machines: Sequence[Machine], release: Sequence[int], node: Node) -> Ti
     ready = [release[job] for job in node.sequence]
     last_ends, short, long = [], [], []
     for number, machine in enumerate(machines):
-        begins, ends_in_work, ends = _on_a_machine(machine, number, node, ready)
+        begins, clock_ends, ends = _on_a_machine(machine, number, node, ready)
         for place, job in enumerate(node.sequence[1:], 1):
-            idles = begins[place] > ends_in_work[place - 1]
+            idles = begins[place] > clock_ends[place - 1]
             if machine.relight is None or not idles or (number, job) in node.goes_out:
                 continue
             relit = ends[place - 1] + machine.relight
-            if begins[place] < machine.calendar.work_by(relit) or ends[place] < relit:
+            if begins[place] < machine.calendar.clock_at(relit) or ends[place] < relit:
                 short.append((number, job))
             else:
                 long.append((number, job))
@@ -118,28 +118,28 @@ def timed(machines: Sequence[Machine], release: Sequence[int], node: Node) -> Ti
 def _on_a_machine(
     machine: Machine, number: int, node: Node, ready: list[int]
 ) -> tuple[list[int], list[int], list[int]]:
-    """By place: the begin of the set-up in work, the end in work, and the end."""
+    """By place: the set-up's begin and the end on the machine's clock, and the real end."""
     calendar = machine.calendar
-    begins, ends_in_work, ends = [], [], []
+    begins, clock_ends, ends = [], [], []
     free, kind = 0, -1
     for job, arrives in zip(node.sequence, ready, strict=True):
         if machine.relight is not None and (number, job) in node.goes_out:
             free += machine.relight
         setup = machine.setups[kind][machine.kinds[job]]
-        start = machine.start(job, calendar.work_by(free) + setup, arrives)
+        start = machine.start(job, calendar.clock_at(free) + setup, arrives)
         begins.append(start - setup)
-        ends_in_work.append(start + machine.times[job])
+        clock_ends.append(start + machine.times[job])
         # An operation of no time can end while the machine is closed.
-        ends.append(max(calendar.time_of(ends_in_work[-1]), arrives, free))
+        ends.append(max(calendar.time_of(clock_ends[-1]), arrives, free))
         free, kind = ends[-1], machine.kinds[job]
 
     is_lit_once = machine.no_idle and machine.relight is None
     for place in reversed(range(len(ends) - 1)):
         if is_lit_once or (number, node.sequence[place + 1]) in node.stays_lit:
-            begins[place] += begins[place + 1] - ends_in_work[place]
-            ends_in_work[place] = begins[place + 1]
-            ends[place] = max(ends[place], calendar.time_of(ends_in_work[place]))
-    return begins, ends_in_work, ends
+            begins[place] += begins[place + 1] - clock_ends[place]
+            clock_ends[place] = begins[place + 1]
+            ends[place] = max(ends[place], calendar.time_of(clock_ends[place]))
+    return begins, clock_ends, ends
 
 
 def bound(machines: Sequence[Machine], timing: Timing, others: list[int]) -> int:
@@ -149,7 +149,7 @@ def bound(machines: Sequence[Machine], timing: Timing, others: list[int]) -> int
     # For each of the others: when it reaches the machine, if it is the last of the sequence.
     ready = dict.fromkeys(others, 0)
     for machine, last_end in zip(machines, timing.last_ends, strict=True):
-        all_done = machine.calendar.work_by(last_end) + sum(machine.times[job] for job in others)
+        all_done = machine.calendar.clock_at(last_end) + sum(machine.times[job] for job in others)
         for job in others:
             start = machine.start(job, all_done - machine.times[job], ready[job])
             end = max(machine.calendar.time_of(start + machine.times[job]), ready[job])

@@ -36,7 +36,7 @@ from noidle.problem.hours import (
     DAY,
     WEEK,
     WEEKDAYS,
-    Closure,
+    DatedSpan,
     WorkingTime,
     calendar_step,
     open_periods,
@@ -85,10 +85,11 @@ from noidle.problem.posing import (
     overdue_jobs,
     value_unit,
 )
+from noidle.problem.ranking import Figures, figures_of, without_needless_stops
 from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
-from noidle.problem.stops import Relight, possible_stops
+from noidle.problem.stops import TimedStop, possible_stops
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable, relight_records
 from noidle.problem.timing import earliest_times, machine_timings, stops_in_long_gaps
@@ -98,7 +99,7 @@ from noidle.problem.violations import Violation, common_sequence, find_violation
 from noidle.problem.works import fields_of
 from noidle.reporting.document import Cell, Table
 from noidle.reporting.terminal import print_table
-from noidle.solving.verdict import with_schedule_judged, without_needless_stops
+from noidle.solving.verdict import with_schedule_judged
 
 __all__ = [
     "ACTUAL_COLUMNS",
@@ -125,13 +126,13 @@ __all__ = [
     "Audit",
     "Cell",
     "ClockFormat",
-    "Closure",
+    "DatedSpan",
+    "Figures",
     "Format",
     "Goal",
     "Handout",
     "Hints",
     "Readable",
-    "Relight",
     "Rows",
     "Rule",
     "Settings",
@@ -140,6 +141,7 @@ __all__ = [
     "SummaryLine",
     "Table",
     "Ticks",
+    "TimedStop",
     "Timetable",
     "Unit",
     "Value",
@@ -167,6 +169,7 @@ __all__ = [
     "explain",
     "fields_of",
     "figure_style",
+    "figures_of",
     "file_label",
     "find_violations",
     "fingerprint_of",

@@ -8,9 +8,9 @@ from noidle.problem.audit import Audit
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Objective
 from noidle.problem.posing import objective_ticks
+from noidle.problem.ranking import without_needless_stops
 from noidle.problem.schedule import Schedule
 from noidle.problem.time_limit import limit_for
-from noidle.solving.verdict import without_needless_stops
 
 
 def second_opinion(audit: Audit, limit: str) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from noidle.errors import InputError
 from noidle.problem import limits
-from noidle.problem.hours import calendar_step, weekly_periods
+from noidle.problem.hours import calendar_step, open_lengths
 
 if TYPE_CHECKING:
     from noidle.problem.instance import Instance
@@ -78,7 +78,7 @@ def _check_pauses(shop: "Instance") -> None:
 def _check_fit(shop: "Instance", machine: int, hours: str) -> None:
     """Overtime does not count, as a job may arrive after it, and would then never be done."""
     assert shop.unit.seconds is not None
-    periods = weekly_periods(hours)
+    periods = open_lengths(hours)
     if not periods:
         return
     longest = max(periods) // shop.unit.seconds

@@ -1,13 +1,17 @@
 """Small tables for notebooks, and the wording that they share with other outputs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
+from typing import TYPE_CHECKING
 
 from noidle.problem.calendar import WallClock
-from noidle.problem.instance import Instance, Ticks
+from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import job_ends, lateness
 from noidle.problem.stops import relights_of
+
+if TYPE_CHECKING:
+    from noidle.problem.schedule import Schedule
 
 # Of a long sequence, so many first and last jobs are shown.
 _FIRST = 15
@@ -26,8 +30,10 @@ def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
     return _table(rows)
 
 
-def orders_html(instance: Instance, sequence: Sequence[int], starts: Ticks, ends: Ticks) -> str:
+def orders_html(schedule: "Schedule") -> str:
     """The table of jobs, and that of the stops if there are any."""
+    instance, sequence = schedule.instance, schedule.order
+    starts, ends = schedule.starts, schedule.ends
     end_of = job_ends(instance, ends)
     late = lateness(instance, ends)
     wall_clock = WallClock(instance)
@@ -58,7 +64,7 @@ def orders_html(instance: Instance, sequence: Sequence[int], starts: Ticks, ends
 
     stops = [
         [instance.machine_names[stop.machine], when(stop.since), when(stop.until)]
-        for stop in relights_of(instance, sequence, ends, stops=())
+        for stop in relights_of(instance, sequence, ends, schedule.stops)
     ]
     if len(stops) > _FIRST:
         stops[_FIRST:] = [["…", f"{len(stops) - _FIRST:,} more"]]

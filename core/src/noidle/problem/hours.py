@@ -14,7 +14,7 @@ from noidle.errors import InputError, quote
 from noidle.problem.limits import check_periods
 from noidle.problem.works import Ticks
 
-Closure = tuple[dt.datetime, dt.datetime]  # or a period of overtime
+DatedSpan = tuple[dt.datetime, dt.datetime]  # such as a closure, or a period of overtime
 # These are not the locale's names, so that a file reads back anywhere.
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAY, WEEK = 86_400, 604_800  # in seconds
@@ -39,7 +39,7 @@ def shifts(hours: str | None) -> list[list[int]]:
     return merged(spans)
 
 
-def weekly_periods(hours: str) -> list[int]:
+def open_lengths(hours: str) -> list[int]:
     """How many seconds each open period of a week lasts. There is none if it never closes."""
     spans = shifts(hours)
     lengths = [closes - opens for opens, closes in spans]
@@ -100,7 +100,7 @@ def since_monday(start: dt.datetime) -> Fraction:
 
 
 def calendar_step(
-    start: dt.datetime, hours: Iterable[str | None], dated: Iterable[Iterable[Closure]]
+    start: dt.datetime, hours: Iterable[str | None], dated: Iterable[Iterable[DatedSpan]]
 ) -> Fraction:
     """The longest step, in seconds, that leads from the start to every opening and closing.
 
@@ -122,11 +122,11 @@ def calendar_step(
 @functools.lru_cache(maxsize=32)
 def open_periods(
     hours: str | None,
-    closed: tuple[Closure, ...],
+    closed: tuple[DatedSpan, ...],
     start: dt.datetime,
     tick: Fraction,
     until: int,
-    overtime: tuple[Closure, ...] = (),
+    overtime: tuple[DatedSpan, ...] = (),
 ) -> Ticks:
     """When a machine can work, in ticks: a row of beginnings and a row of ends.
 
@@ -156,7 +156,7 @@ def _shift_edges(hours: str | None, start: dt.datetime, tick: Fraction, until: i
     return edges.ravel()
 
 
-def _dated_edges(periods: Iterable[Closure], start: dt.datetime, tick: Fraction) -> Ticks:
+def _dated_edges(periods: Iterable[DatedSpan], start: dt.datetime, tick: Fraction) -> Ticks:
     """The ticks at which these periods begin and end, in turn."""
     spans = [[int(seconds_from(start, when) / tick) for when in period] for period in periods]
     return np.array(merged(spans), np.int64).ravel()

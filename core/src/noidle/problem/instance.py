@@ -20,10 +20,10 @@ from noidle.problem.conflicts import check_conflicts
 from noidle.problem.hours import (
     WEEK,
     calendar_step,
+    open_lengths,
     open_periods,
     seconds_from,
     shifts,
-    weekly_periods,
 )
 from noidle.problem.naming import MachineChoice, choose_machines
 from noidle.problem.past import Past
@@ -214,14 +214,16 @@ class Instance(Schema):
 
     def _weeks_for(self, machine: int, hours: str, load: int, tick: Fraction) -> int:
         """Within so many weeks, the machine does all its load of jobs that have arrived."""
-        periods = weekly_periods(hours) or [WEEK]
+        periods = open_lengths(hours) or [WEEK]
         if not self.may_pause or self.may_pause[machine]:
             return load * tick // sum(periods) + 1
-        # Count only the periods that hold any job. What is lost at the end of one is less than the
-        # job that the next begins with, so all losses together are less than the load.
+        # Count only the periods that are long enough for every job.
         longest_job = math.ceil(max(times[machine] for times in self.times) * tick)
         usable = sum(period for period in periods if period >= min(longest_job, WEEK))
-        return 2 * load * tick // usable + 2
+        # The rest of a period is lost only if it is shorter than the next job.
+        lost_at_most = load
+        begun_weeks = 2  # the first and the last
+        return (load + lost_at_most) * tick // usable + begun_weeks
 
     def open_periods(self, machine: int) -> Ticks:
         """When the machine can work: a row of beginnings and a row of ends, in ticks.

@@ -1,6 +1,6 @@
 """Timing the queue of one machine, in that machine's own working time.
 
-The arrays have a row for each position of the queue. To time many queues at once, they may also
+The arrays have a row for each place in the queue. To time many queues at once, they may also
 have a column for each.
 """
 
@@ -28,7 +28,10 @@ class Gaps(NamedTuple):
 
     @property
     def is_standstill(self) -> NDArray[np.bool_]:
-        """Which gaps a running machine stands through: all up to its last short one."""
+        """Which gaps a running machine stands through: all up to its last short one.
+
+        After a stop it is held back, and has no short gap. So a long gap before one is no stop.
+        """
         is_short = (self.idle > 0) & ~self.is_long
         return np.logical_or.accumulate(is_short[::-1])[::-1]
 
@@ -51,8 +54,6 @@ class MachineTiming:
         self.past = past_of(instance, machine)
         self.relight = instance.relight[machine] if instance.relight else None
         self.is_running = instance.no_idle[machine] and self.past.running
-        # The set-up for its next job has begun, and so belongs to the past.
-        self._is_setting_up = None in self.past.ends
         self._is_no_idle = instance.no_idle[machine]
         self._setups = instance.setups[machine] if instance.setups else None
         self._may_pause = instance.may_pause[machine] if instance.may_pause else True
@@ -68,21 +69,19 @@ class MachineTiming:
         if self.relight is None:
             return range(0)
         has_worked = self.past.running or self.past.last_end is not None
-        if has_worked and not self._is_setting_up:
-            return range(count)
-        return range(1, count)
+        return range(count) if has_worked else range(1, count)
 
-    def ends(self, jobs: Ticks, ready: Ticks, stops: Sequence[int] = ()) -> Ticks:
-        """The earliest ends, if the machine is relit before the positions `stops`, which rise."""
+    def ends(self, jobs: Ticks, ready: Ticks, places: Sequence[int] = ()) -> Ticks:
+        """The earliest ends, if the machine is relit before the jobs at these rising places."""
         times, setups = self.times[jobs], self.setups(jobs)
         free = np.array(self.past.free)
         is_held_back = self._is_no_idle and not self.is_running
-        if self.relight is None or not stops:
+        if self.relight is None or not places:
             return self._ends_of_a_campaign(times, setups, ready, free, is_held_back)
 
         ends = np.zeros_like(times)
         last_end = np.array(self._last_end)
-        for first, beyond in itertools.pairwise([0, *stops, len(jobs)]):
+        for first, beyond in itertools.pairwise([0, *places, len(jobs)]):
             own = slice(first, beyond)
             if first < beyond:
                 ends[own] = self._ends_of_a_campaign(
@@ -95,8 +94,8 @@ class MachineTiming:
 
     def ends_if_idling(self, jobs: Ticks, ready: Ticks) -> Ticks:
         """The earliest ends, if the machine could wait for each job."""
-        free = np.array(self.past.free)
-        return self._ends_of_a_campaign(self.times[jobs], self.setups(jobs), ready, free, False)
+        times, setups, free = self.times[jobs], self.setups(jobs), np.array(self.past.free)
+        return self._ends_of_a_campaign(times, setups, ready, free, is_held_back=False)
 
     def _ends_of_a_campaign(
         self, times: Ticks, setups: Ticks, ready: Ticks, free: Ticks, is_held_back: bool
@@ -140,7 +139,7 @@ class MachineTiming:
         # The table's last row has the set-ups before a machine's first job.
         kinds_before[:1] = setups.rows[past.begun[-1]] if past.begun else -1
         needed = setups.table[kinds_before, kinds]
-        if self._is_setting_up:
+        if None in past.ends:  # The next set-up has begun, and so belongs to the past.
             needed[:1] = 0
         return needed
 

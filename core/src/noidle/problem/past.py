@@ -16,7 +16,7 @@ class Past(Schema):
 
     A `running` no-idle machine cannot put off its start any more, so it may have to stand.
     If it can be relit, it may go out instead. Such a stop counts from `last_end`, the end of its
-    last operation, or from `free` if that is None.
+    last operation or set-up, or from `free` if that is None.
     """
 
     now: NonNegativeInt

@@ -148,8 +148,8 @@ class Result(Schema):
             "Message": self.message,
         }
         html = facts_html(facts.items())
-        if (plan := self.schedule) is not None:
-            html += orders_html(plan.instance, plan.order, plan.starts, plan.ends)
+        if self.schedule is not None:
+            html += orders_html(self.schedule)
         return html
 
 

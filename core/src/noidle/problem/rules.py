@@ -5,7 +5,7 @@ Validation, rescaling, the fingerprint, JSON, `unsupported` and the kit's shrink
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from noidle.problem.past import Past
@@ -94,16 +94,9 @@ def leaves(value: Any) -> set[Any]:
 
 
 def _of_a_works(
-    field: str, axes: tuple[Axis, ...], neutral: object, what: str, **more: Any
+    field: str, axes: tuple[Axis, ...], neutral: object, what: str, version: int = 3, **more: Any
 ) -> Rule:
-    return Rule(field, axes, neutral, version=3, name=field, lack=f"does not take {what}", **more)
-
-
-def _of_version_4(
-    field: str, axes: tuple[Axis, ...], neutral: object, what: str, **more: Any
-) -> Rule:
-    rule = _of_a_works(field, axes, neutral, what, **more)
-    return replace(rule, version=4, is_an_addition=True)
+    return Rule(field, axes, neutral, version, name=field, lack=f"does not take {what}", **more)
 
 
 TIMES = Rule("times", ("job", "machine"), 0, version=1, is_time=True)
@@ -169,8 +162,17 @@ RULES = (
     # The sequence to prefer among equally good ones. A method may ignore it, so it has no name.
     Rule("previous", ("position",), neutral=None, version=3),
     _of_a_works("may_stand", (), 0, "--may-stand", is_time=True, is_an_addition=True),
-    _of_version_4("relight", ("machine",), None, "relighting", is_time=True),
-    _of_version_4("overtime", ("machine",), (), "overtime"),
-    _of_version_4("may_pause", ("machine",), True, "operations that may not pause"),
+    _of_a_works(
+        "relight", ("machine",), None, "relighting", version=4, is_time=True, is_an_addition=True
+    ),
+    _of_a_works("overtime", ("machine",), (), "overtime", version=4, is_an_addition=True),
+    _of_a_works(
+        "may_pause",
+        ("machine",),
+        True,
+        "operations that may not pause",
+        version=4,
+        is_an_addition=True,
+    ),
 )
 TIMED = (TIMES, *(rule for rule in RULES if rule.is_time))

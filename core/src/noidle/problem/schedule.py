@@ -51,7 +51,10 @@ class Schedule(Schema):
         return self
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy that is given another `order` takes that for its queues too."""
+        """A copy that is given another `order` takes that for its queues too.
+
+        Programs that were written before schedules had queues rely on that.
+        """
         if update and "order" in update:
             update = {"queues": (tuple(update["order"]),) * self.instance.machines, **update}
         return super().model_copy(update=update, deep=deep)
@@ -119,7 +122,7 @@ class Schedule(Schema):
 
     def _repr_html_(self) -> str:
         facts = ((name.capitalize(), text) for name, text in self._texts().items())
-        return facts_html(facts) + orders_html(self.instance, self.order, self.starts, self.ends)
+        return facts_html(facts) + orders_html(self)
 
 
 def job_indices(instance: Instance, wanted: list[str], what: str) -> tuple[int, ...]:

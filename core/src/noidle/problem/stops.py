@@ -12,7 +12,7 @@ from noidle.problem.machine_timing import MachineTiming
 from noidle.problem.timing import Stop, machine_timings
 
 
-class Relight(NamedTuple):
+class TimedStop(NamedTuple):
     """A stop with its times: the machine is out from `since`, and is relit for `job` by `until`."""
 
     machine: int
@@ -48,7 +48,7 @@ def _why_impossible(instance: Instance, stop: Stop) -> str:
         return f"the stop {quote(stop)} is no pair of a machine and a job, both counted from 0"
     if not instance.relight or instance.relight[machine] is None:
         cause = "the shop gives that machine no time to relight"
-    elif instance.past and job in instance.past[machine].jobs:
+    elif instance.past and job in instance.past[machine].begun:
         cause = "that job has begun there"
     else:
         cause = "that is its first job, and a stop lies between two"
@@ -58,9 +58,9 @@ def _why_impossible(instance: Instance, stop: Stop) -> str:
 
 def relights_of(
     instance: Instance, sequence: Sequence[int], ends: Ticks, stops: Iterable[Stop]
-) -> list[Relight]:
+) -> list[TimedStop]:
     """The given stops, and all others that these ends show, also in the past."""
-    relights: list[Relight] = []
+    relights: list[TimedStop] = []
     if not instance.relight:
         return relights
     given = set(stops)
@@ -74,17 +74,17 @@ def relights_of(
         for place, job in enumerate(jobs.tolist()):
             if is_out[place] or (machine, job) in given:
                 since, until = int(gaps.since[place]), int(gaps.until[place])
-                relights.append(Relight(machine, job, since, until))
+                relights.append(TimedStop(machine, job, since, until))
     return relights
 
 
-def _past_relights(machine: int, timing: MachineTiming) -> list[Relight]:
+def _past_relights(machine: int, timing: MachineTiming) -> list[TimedStop]:
     past = timing.past
     if timing.relight is None:
         return []
     gaps = zip(past.jobs[1:], past.begun_ends, past.setup_starts[1:], strict=False)
     return [
-        Relight(machine, job, since, until)
+        TimedStop(machine, job, since, until)
         for job, since, until in gaps
         if until - since >= timing.relight and _is_ever_open(timing, since, until)
     ]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.schedule import Schedule
-from noidle.problem.stops import Relight, relights_of
+from noidle.problem.stops import TimedStop, relights_of
 from noidle.problem.timing import Stop, earliest_times, setup_times
 
 
@@ -33,7 +33,7 @@ class Timetable(NamedTuple):
         """When each operation's set-up starts, and how long it takes, by machine and job."""
         return setup_times(self.instance, self.sequence, self.starts)
 
-    def relights(self) -> list[Relight]:
+    def relights(self) -> list[TimedStop]:
         """Every stop with its times, by machine and then in sequence. Those of the past are too."""
         return relights_of(self.instance, self.sequence, self.ends, self.stops)
 

@@ -1,5 +1,6 @@
 """Checking a schedule against the rules. This shares no code with the timing, on purpose."""
 
+import bisect
 import contextlib
 import datetime as dt
 import itertools
@@ -10,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from noidle.problem.calendar import in_full, moment
-from noidle.problem.hours import WEEK, seconds_from, shifts, since_monday
+from noidle.problem.hours import WEEK, DatedSpan, merged, seconds_from, shifts, since_monday
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.past import Past
 
@@ -135,7 +136,9 @@ class _Check:
             is_idle = gaps > needed
             if relight is not None:
                 relit = available + relight
-                is_idle &= (starts < relit) | (_open_time(shop, machine, relit, starts) < needed)
+                has_time_to_set_up = _open_time(shop, machine, relit, starts) >= needed
+                stays_out_long_enough = (starts >= relit) & has_time_to_set_up
+                is_idle &= ~stays_out_long_enough
             is_wrong |= is_idle
         for at in np.flatnonzero(is_wrong):
             earlier = shop.job_names[queue[holder[at - 1]]]
@@ -238,14 +241,19 @@ def _exceptions(
     shop: Instance, machine: int, start: dt.datetime, tick: Fraction
 ) -> Iterator[tuple[int, int, bool]]:
     """The spans of overtime and of closures, cut so that none overlap, and whether each is open."""
-    closed = shop.closed[machine] if shop.closed else ()
-    overtime = shop.overtime[machine] if shop.overtime else ()
-    edges = sorted({when for period in closed + overtime for when in period})
-    for since, until in itertools.pairwise(edges):
-        is_closed = any(begin <= since < end for begin, end in closed)
-        if is_closed or any(begin <= since < end for begin, end in overtime):
-            first, last = (int(seconds_from(start, when) / tick) for when in (since, until))
-            yield first, last, not is_closed
+
+    def edges(spans: Sequence[DatedSpan]) -> list[int]:
+        ticks = [[int(seconds_from(start, when) / tick) for when in span] for span in spans]
+        return [edge for span in merged(ticks) for edge in span]
+
+    closed = edges(shop.closed[machine] if shop.closed else ())
+    overtime = edges(shop.overtime[machine] if shop.overtime else ())
+    for first, last in itertools.pairwise(sorted({*closed, *overtime})):
+        # A tick lies within a span if an odd number of edges has passed.
+        if bisect.bisect(closed, first) % 2 == 1:
+            yield first, last, False
+        elif bisect.bisect(overtime, first) % 2 == 1:
+            yield first, last, True
 
 
 def _weekly_shifts(hours: str | None, start: dt.datetime, tick: Fraction) -> list[tuple[int, int]]:

@@ -24,8 +24,8 @@ class Lineup:
     starter: Algorithm | None = None
     # Under `auto`, the formulation is skipped if the starter has proved its own schedule.
     starter_may_finish: bool = False
-    # Under `auto`, the methods that could not load. None if the user named the method.
-    unusable: frozenset[str] | None = None
+    is_automatic: bool = False  # whether `auto` chose it
+    unusable: frozenset[str] = frozenset()  # the methods that `auto` tried, and that could not load
 
 
 def choose(
@@ -40,7 +40,7 @@ def choose(
         chosen = _automatic(instance, objective, unusable)
         if chosen.starter is None:
             chosen = choose(chosen.method, instance, objective, warm_start)
-        return replace(chosen, unusable=unusable)
+        return replace(chosen, is_automatic=True, unusable=unusable)
     method = method_of(method)
     if isinstance(method, Algorithm) or why_unsupported(method, instance, objective):
         return Lineup(method)
@@ -50,7 +50,7 @@ def choose(
 
 def next_lineup(failed: Lineup, instance: Instance, objective: Goal) -> Lineup | None:
     """What `auto` takes when a method cannot load, or None if there is nothing else to take."""
-    if failed.unusable is None:
+    if not failed.is_automatic:
         return None
     installed = registry().installed
     unusable = failed.unusable | {failed.method.name}

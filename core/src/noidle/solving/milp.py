@@ -11,12 +11,13 @@ from noidle.errors import InputError, note
 from noidle.plugins.methods import Answer, Formulation, Model, Options
 from noidle.problem.instance import Instance, common_step, given_rules, in_steps_of
 from noidle.problem.objective import SUMS, Goal
+from noidle.problem.ranking import without_needless_stops
 from noidle.problem.result import Settings
 from noidle.solving.interrupts import STUCK
 from noidle.solving.program import Program, Vector, compile_model
 from noidle.solving.solvers import load_solver
 from noidle.solving.solvers.base import TOLERANCE, Solution, Solver
-from noidle.solving.verdict import Verdict, judge, without_needless_stops
+from noidle.solving.verdict import Verdict, judge
 
 # With numbers this large, a solver's tolerance is half a tick. Near 1e9, SCIP may not even return.
 _TOO_LARGE = 0.5 / TOLERANCE

@@ -92,7 +92,7 @@ class Request:
         It is by the same method, unless `auto` chose one that cannot take the question.
         """
         lineup = self.lineup
-        if lineup.unusable is not None and not is_capable(lineup.method, shop, objective):
+        if lineup.is_automatic and not is_capable(lineup.method, shop, objective):
             lineup = choose("auto", shop, objective, warm_start=False, unusable=lineup.unusable)
         seconds = min(_QUESTION_SHARE * self.settings.time_limit, _QUESTION_SECONDS)
         settings = self.settings.model_copy(update={"time_limit": seconds})

@@ -78,7 +78,7 @@ def run(
     if isinstance(lineup.method, Formulation):
         blank = blank.model_copy(update={"solver": settings.solver})
     if reason := why_unsupported(lineup.method, shop, objective):
-        if lineup.unusable is not None:  # `auto` chose it, and so has found no better one.
+        if lineup.is_automatic:  # It has found no better one.
             reason += _NO_OTHER_METHOD
         return blank.model_copy(update={"message": reason})
     if isinstance(lineup.method, Formulation):

@@ -9,9 +9,10 @@ from noidle.plugins.methods import Answer
 from noidle.problem.instance import Instance, excess_standstill
 from noidle.problem.objective import Goal
 from noidle.problem.posing import objective_ticks
+from noidle.problem.ranking import figures_of
 from noidle.problem.result import Result, Status, fields_of_plan
 from noidle.problem.schedule import Schedule
-from noidle.problem.timing import Stop, earliest_times
+from noidle.problem.timing import earliest_times
 from noidle.problem.violations import find_violations
 
 
@@ -81,44 +82,26 @@ def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
     return Verdict(schedule, value, bound, standstill, standstill_bound)
 
 
-def without_needless_stops(schedule: Schedule, objective: Goal) -> Schedule:
-    """Stops are dropped one by one, for as long as the plan gets no worse."""
-    shop, stops = schedule.instance, schedule.stops
-    if not stops:
-        return schedule
-
-    def rank(stops: tuple[Stop, ...]) -> tuple[int, int, int]:
-        _, ends, standstill = earliest_times(shop, schedule.queues, stops)
-        value = objective_ticks(shop, ends, objective)
-        return excess_standstill(shop, standstill), value, standstill
-
-    best = rank(stops)
-    has_dropped = True
-    while has_dropped:
-        has_dropped = False
-        for stop in stops:
-            fewer = tuple(other for other in stops if other != stop)
-            if (ranked := rank(fewer)) <= best:
-                stops, best, has_dropped = fewer, ranked, True
-    return schedule.model_copy(update={"stops": stops})
-
-
 def with_schedule_judged(result: Result, schedule: Schedule) -> Result:
     """The result with this schedule, or an error if the schedule beats the result's bound."""
     shop = schedule.instance
-    _, ends, standstill = earliest_times(shop, schedule.queues, schedule.stops)
-    value = result.unit.number(objective_ticks(shop, ends, result.objective))
+    figures = figures_of(schedule, result.objective)
+    value = result.unit.number(figures.value)
     if result.bound is not None and value < result.bound:
         message = f"it claims the bound {result.bound}, but a sequence gives {value}"
         nothing = dict.fromkeys(("value", "bound", "sequence", "schedule")) | {"relights": ()}
         return result.model_copy(update={**nothing, "status": Status.ERROR, "message": message})
-    fields = {"value": value, **fields_of_plan(schedule)}
-    is_proved = value == result.bound
+    verdict = Verdict(
+        schedule,
+        figures.value,
+        None if result.bound is None else result.unit.ticks(result.bound),
+        figures.standstill,
+        shop.unit.ticks(result.standstill_bound or 0),
+    )
+    status = Status.OPTIMAL if verdict.proved else Status.FEASIBLE
+    fields = {"value": value, "status": status, **fields_of_plan(schedule)}
     if shop.past:
-        fields["standstill"] = shop.unit.number(standstill)
-        least = shop.unit.ticks(result.standstill_bound or 0)
-        is_proved = is_proved and standstill <= max(least, shop.may_stand)
-    fields["status"] = Status.OPTIMAL if is_proved else Status.FEASIBLE
+        fields["standstill"] = shop.unit.number(figures.standstill)
     return result.model_copy(update=fields)
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from noidle import Instance
-from noidle.toolkit import Closure, Ticks, WorkingTime, in_full, open_periods, seconds_from
+from noidle.toolkit import DatedSpan, Ticks, WorkingTime, in_full, open_periods, seconds_from
 from noidle_planner.again.previous import Plan
 
-_Dated = tuple[tuple[Closure, ...], ...]  # each machine's closures, or its overtime
+_Dated = tuple[tuple[DatedSpan, ...], ...]  # each machine's closures, or its overtime
 
 
 class Calendar:

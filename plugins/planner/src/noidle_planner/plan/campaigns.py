@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from noidle.toolkit import Relight, Ticks, Timetable
+from noidle.toolkit import Ticks, TimedStop, Timetable
 
 
 class Campaign(NamedTuple):
@@ -12,7 +12,7 @@ class Campaign(NamedTuple):
     out: int
 
 
-def stops_of(timetable: Timetable) -> list[Relight]:
+def stops_of(timetable: Timetable) -> list[TimedStop]:
     """All times for which a machine is out.
 
     Even one that cannot be relit is lit anew if it had done all the work of the previous plan.
@@ -34,7 +34,7 @@ def stops_of(timetable: Timetable) -> list[Relight]:
         job = next((job for job in timetable.sequence if job not in begun), None)
         if job is not None and (machine, job) not in known:
             since, until = max(past.begun_ends), int(setup_starts[machine, job])
-            stops.append(Relight(machine, job, since, until))
+            stops.append(TimedStop(machine, job, since, until))
     return stops
 
 

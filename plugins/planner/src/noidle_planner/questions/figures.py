@@ -1,41 +1,17 @@
-"""What the side questions compare plans by, and how they advise."""
+"""How the side questions measure a gain, and how they advise."""
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
 
-from noidle import Instance, Schedule, Tardiness
+from noidle import Instance, Tardiness
 from noidle.toolkit import (
     Goal,
-    earliest_times,
-    excess_standstill,
-    objective_ticks,
     speaks_of_flags,
     value_unit,
 )
 from noidle_planner.words.lengths import in_words
 
 HOUR = 3600  # seconds
-
-
-class Figures(NamedTuple):
-    """In ticks, and in the sequence in which they rank plans."""
-
-    excess: int  # the standstill beyond what is free
-    value: int
-    standstill: int
-    stops: int
-
-
-def figures_of(schedule: Schedule, goal: Goal) -> Figures:
-    shop = schedule.instance
-    _, ends, standstill = earliest_times(shop, schedule.queues, schedule.stops)
-    return Figures(
-        excess=excess_standstill(shop, standstill),
-        value=objective_ticks(shop, ends, goal),
-        standstill=standstill,
-        stops=len(schedule.stops),
-    )
 
 
 def as_time(shop: Instance, goal: Goal, value: int) -> Fraction:

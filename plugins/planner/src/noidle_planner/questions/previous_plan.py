@@ -4,8 +4,13 @@ A method is given the previous sequence, but has to find its stops anew.
 """
 
 from noidle import Result, Schedule
-from noidle.toolkit import origin_of, possible_stops, with_schedule_judged, without_needless_stops
-from noidle_planner.questions.figures import figures_of
+from noidle.toolkit import (
+    figures_of,
+    origin_of,
+    possible_stops,
+    with_schedule_judged,
+    without_needless_stops,
+)
 
 
 def no_worse_than_before(result: Result) -> Result:

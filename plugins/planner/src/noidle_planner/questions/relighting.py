@@ -8,6 +8,7 @@ from noidle import Instance, Result, Schedule, Status, Tardiness
 from noidle.toolkit import (
     Goal,
     changed,
+    figures_of,
     lateness,
     listing,
     origin_of,
@@ -15,14 +16,7 @@ from noidle.toolkit import (
     ticks_at,
     with_the_time_of,
 )
-from noidle_planner.questions.figures import (
-    HOUR,
-    an_hour,
-    as_time,
-    as_typed,
-    change_in_words,
-    figures_of,
-)
+from noidle_planner.questions.figures import HOUR, an_hour, as_time, as_typed, change_in_words
 from noidle_planner.questions.lit_once import held_back, lit_once, why_it_is_lit_late
 
 # The times to relight that are tried, in hours. The first that gains much is advised.

@@ -4,14 +4,8 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from noidle import Instance, Result, Schedule
-from noidle.toolkit import Goal, changed, listing, stops_in_long_gaps, with_the_time_of
-from noidle_planner.questions.figures import (
-    an_hour,
-    as_time,
-    as_typed,
-    change_in_words,
-    figures_of,
-)
+from noidle.toolkit import Goal, changed, figures_of, listing, stops_in_long_gaps, with_the_time_of
+from noidle_planner.questions.figures import an_hour, as_time, as_typed, change_in_words
 from noidle_planner.words.lengths import in_all_its_units, in_words
 
 # More standstill is advised only if the value gains so many times the extra standstill.

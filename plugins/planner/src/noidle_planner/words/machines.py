@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from noidle import Instance, Result
 from noidle.toolkit import (
-    Closure,
+    DatedSpan,
     Timetable,
     WallClock,
     clock_time,
@@ -39,7 +39,7 @@ def hours_in_words(instance: Instance) -> str:
 def _overtime_in_words(instance: Instance) -> list[str]:
     """One text for each of the first periods that are not over."""
     now = moment(instance, instance.past[0].now if instance.past else 0)
-    by_period: dict[Closure, list[str]] = {}
+    by_period: dict[DatedSpan, list[str]] = {}
     for name, periods in zip(shown_names(instance), instance.overtime, strict=False):
         for begin, end in periods:
             if end > now:

@@ -119,8 +119,7 @@ def _mode(no_idle: bool, past: Past) -> int:
 
 
 def _relit_from(relight: int | None, past: Past) -> int:
-    is_setting_up = None in past.ends
-    if relight is None or not past.running or is_setting_up:
+    if relight is None or not past.running:
         return NEVER
     last_end = past.free if past.last_end is None else past.last_end
     return max(past.free, last_end + relight)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from noidle import Instance
-from noidle.toolkit import WEEK, Closure, listing, note, quote, shifts, since_monday
+from noidle.toolkit import WEEK, DatedSpan, listing, note, quote, shifts, since_monday
 
 # A shift goes on through midnight even if it has a break of up to this many seconds on each side.
 _BREAK = 3600
@@ -51,7 +51,7 @@ def _operations(shop: Instance, pairs: list[tuple[int, int]]) -> str:
 
 def _cut_nights(shop: Instance) -> Iterator[str]:
     """A shift belongs to the day on which it begins, but a closed day is one of the calendar."""
-    cut: dict[Closure, list[str]] = {}
+    cut: dict[DatedSpan, list[str]] = {}
     for name, hours, closures in zip(shop.machine_names, shop.hours, shop.closed, strict=False):
         if hours is None or all(shift.endswith("00:00-24:00") for shift in hours.split(",")):
             continue

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from noidle import InputError, Instance
 from noidle.toolkit import (
     MAX_CLOSURES,
-    Closure,
+    DatedSpan,
     in_full,
     listing,
     note,
@@ -29,7 +29,7 @@ def with_overtime(
         return shop
     if source.hints.previous is not None:
         shop = _from_before(min(period.span[0] for period in periods), shop, source.label)
-    spans: list[set[Closure]] = [set() for _ in range(shop.machines)]
+    spans: list[set[DatedSpan]] = [set() for _ in range(shop.machines)]
     for period in periods:
         _check_end(shop, period)
         machines = _machines(shop, period, had_hours, bool(source.hints.machines))
@@ -106,7 +106,7 @@ def _note_no_effect(shop: Instance, period: Period, machines: list[int]) -> None
         note(f"{period.place}: the overtime adds nothing for {listing(names)}, as {cause}")
 
 
-def _why_no_effect(shop: Instance, machine: int, span: Closure) -> str | None:
+def _why_no_effect(shop: Instance, machine: int, span: DatedSpan) -> str | None:
     closures = shop.closed[machine] if shop.closed else ()
     weekly = list(_shifts_around(span, shop.hours[machine]))
     if _is_covered(span, closures):
@@ -118,7 +118,7 @@ def _why_no_effect(shop: Instance, machine: int, span: Closure) -> str | None:
     return None
 
 
-def _shifts_around(span: Closure, hours: str | None) -> Iterator[Closure]:
+def _shifts_around(span: DatedSpan, hours: str | None) -> Iterator[DatedSpan]:
     """The shifts in the weeks that the span touches."""
     begins, ends = span
     monday = begins - dt.timedelta(seconds=int(since_monday(begins)))
@@ -128,7 +128,7 @@ def _shifts_around(span: Closure, hours: str | None) -> Iterator[Closure]:
         monday += _WEEK
 
 
-def _is_covered(span: Closure, others: Sequence[Closure]) -> bool:
+def _is_covered(span: DatedSpan, others: Sequence[DatedSpan]) -> bool:
     reached, ends = span
     for other_begins, other_ends in sorted(others):
         if other_begins > reached:

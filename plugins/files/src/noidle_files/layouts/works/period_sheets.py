@@ -3,7 +3,7 @@
 import datetime as dt
 
 from noidle import InputError, Instance
-from noidle.toolkit import Closure, note
+from noidle.toolkit import DatedSpan, note
 from noidle_files.cells.dates import Date
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import plain
@@ -38,7 +38,7 @@ def read_periods(
 
 def _span(
     shop: Instance, begin: Cell, end: Cell, shows_midnight: bool, kind: Kind, source: Source
-) -> Closure:
+) -> DatedSpan:
     """A workbook stores a day as its first midnight, so such an end may mean that or the next.
 
     It means the first only if the cell shows 00:00 and the period begins at a time of day.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from noidle import InputError, Instance
-from noidle.toolkit import Closure, names_like, note, quote, split_list
+from noidle.toolkit import DatedSpan, names_like, note, quote, split_list
 from noidle_files.cells.dates import is_date
 from noidle_files.cells.grid import Source
 from noidle_files.layouts.works.rules import Period, date_at, machine_called, needed_start
@@ -35,7 +35,7 @@ CLOSED = Kind("Closed", "closure", "close", "closed", "the machine would never b
 OVERTIME = Kind("Overtime", "overtime", "work", "overtime", "the machine would never close")
 
 
-def span_between(shop: Instance, begin: Cell, end: Cell, kind: Kind, source: Source) -> Closure:
+def span_between(shop: Instance, begin: Cell, end: Cell, kind: Kind, source: Source) -> DatedSpan:
     """A day without a time counts to its end. An end without a day is on that of the begin."""
     start = needed_start(shop, begin.place)
     if not end.text:

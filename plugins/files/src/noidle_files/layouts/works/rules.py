@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from noidle import InputError, Instance
 from noidle.toolkit import (
     MAX_CLOSURES,
-    Closure,
+    DatedSpan,
     gathering_notes,
     names_like,
     note,
@@ -25,7 +25,7 @@ from noidle_files.layouts.works.ticks import with_rules
 class Period(NamedTuple):
     """A closure or some overtime."""
 
-    span: Closure
+    span: DatedSpan
     machines: list[int] | None  # None if it names none
     place: str
 
