@@ -21,6 +21,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
 FRIDAY = dt.datetime(2027, 3, 12, 6)
 SATURDAY = dt.datetime(2027, 3, 13, 6), dt.datetime(2027, 3, 13, 14)
 TYPED_SATURDAY = "2027-03-13 06:00..14:00"
+BY_DATE = "Date", "From", "To"
+HOURS = dt.time(6), dt.time(14)
 WEEK = "Mon-Fri 06:00-14:00"
 TIMES = [[300, 200, 60], [420, 100, 30]]
 NAMES = ["Press", "Kiln", "Packing"]
@@ -56,6 +58,7 @@ def book(
     overtime=(SATURDAY,),
     settings=(),
     headings=("Relight", "May pause"),
+    columns=("From", "To", "Machine"),
 ):
     line = zip(NAMES, ("no", "yes", "no"), (WEEK, None, WEEK), relight, may_pause, strict=True)
     return workbook(
@@ -65,7 +68,7 @@ def book(
             ["A", *TIMES[0]],
             ["B", *TIMES[1]],
         ],
-        Overtime=[["From", "To", "Machine"], *overtime],
+        Overtime=[columns, *overtime],
         Settings=[["Start", FRIDAY], *settings],
     )
 
@@ -82,6 +85,10 @@ WAYS = {
     "unit in the heading": (book((None, 24, "-"), headings=("Relight (h)", "may-pause?")), {}),
     "duration": (book((None, dt.timedelta(days=1), "no"), (False, True, "-")), {}),
     "settings": (book([None] * 3, [None] * 3, (), IN_SETTINGS), {}),
+    "a column of days": (book(overtime=[(dt.date(2027, 3, 13), *HOURS)], columns=BY_DATE), {}),
+    "a day and its hours": (book(overtime=[("13.3.2027", "06:00-14:00")], columns=BY_DATE), {}),
+    "pairs": (TABLE, LINE | FLAGS | {"overtime": [SATURDAY]}),
+    "pairs by name": (TABLE, LINE | FLAGS | {"overtime": {"Press,Packing": [SATURDAY]}}),
     "JSON": (document(), {}),
     "JSON without a version": (document(format_version=None), {}),
     "just overtime without a version": (
@@ -202,8 +209,10 @@ SUNDAY_BEFORE = dt.datetime(2027, 3, 7, 6), dt.datetime(2027, 3, 7, 9)
         (book(relight=(None, "yes", None)), {}, "row 3, column Relight: 'yes' is no time"),
         (book(relight=(None, -4, None)), {}, "row 3, column Relight: the time -4 is negative"),
         (book(may_pause=("maybe", None, None)), {}, "column May pause: 'maybe' is neither"),
-        (book(overtime=[SUNDAY_BEFORE]), {}, "sheet Overtime, row 2: the overtime lies before"),
-        (book(overtime=[(*SATURDAY, "Kiln")]), {}, "sheet Overtime, row 2: .* Kiln has none"),
+        (book(overtime=[SUNDAY_BEFORE]), {}, "sheet Overtime, row 2: the overtime .* lies before"),
+        (book(overtime=[SATURDAY, (*SATURDAY, "Kiln")]), {}, "Overtime, row 3: Kiln .* no hours"),
+        (book(overtime=[(None, *HOURS)], columns=BY_DATE), {}, "column Date: type a day"),
+        (book(relight=(None, "2 shifts", None)), {}, "'2 shifts' is no time; say how long"),
         (book(overtime=[SATURDAY[::-1]]), {}, "row 2, column To: the overtime must end after"),
         (book(overtime=[(*SATURDAY, "Oven")]), {}, "row 2, column Machine: unknown machine"),
         (book(settings=[["Relight", "Press=1 h"]]), {}, "Settings, Relight 'Press': Press may"),
@@ -221,7 +230,13 @@ SUNDAY_BEFORE = dt.datetime(2027, 3, 7, 6), dt.datetime(2027, 3, 7, 9)
         (TABLE, {"overtime": TYPED_SATURDAY}, "--overtime .* need a start"),
         (TABLE, LINE | FLAGS | {"hours": None}, "--overtime .* no machine has any"),
         (TABLE, LINE | {"overtime": "Sat 6-14"}, "overtime needs a date"),
-        (TABLE, LINE | {"overtime": "2027-03-13 22:00-06:00"}, "give the end its own day"),
+        (TABLE, LINE | {"closed": "2027-03-13 22:00-06:00"}, "give the end its own day"),
+        (TABLE, LINE | {"overtime": SATURDAY}, "put the pair into a list"),
+        (TABLE, LINE | {"overtime": {"Press": SATURDAY}}, "put the pair into a list"),
+        (TABLE, LINE | {"overtime": [SATURDAY[:1]]}, "entry 1: a period is a pair"),
+        (TABLE, LINE | {"relight": "kiln 12h"}, "type 'Kiln=12h'"),
+        (TABLE, LINE | {"relight": "Kiln=12h,Press=4h"}, "a flag or a row of its own"),
+        (TABLE, LINE | {"wait": "Kiln=1h Press=4h"}, "a flag or a row of its own"),
         (TABLE, LINE | {"no_pause": "Oven"}, "--no-pause: there is no machine 'Oven'"),
         (TABLE, LINE | {"no_pause": ""}, "--no-pause: there is no machine ''"),
         (TABLE, LINE | {"no_pause": "all", "closed": "Kiln=2027-03-20"}, "--no-pause: Kiln is no-"),
@@ -243,6 +258,14 @@ def test_bad_input_names_its_place_and_its_cause(read, content, options, message
             "for Press, as the weekly hours and a closure cover it",
         ),
         ({"overtime": "2027-03-13"}, "round the clock"),
+        ({"overtime": "2027-03-13 06:00"}, "lasting until midnight"),
+        ({"overtime": "2027-03-13 06:00..2027-03-13"}, "lasting until midnight"),
+        ({"overtime": "2027-03-13..14:00"}, "beginning at midnight"),
+        ({"overtime": "2027-03-17 14:00..2027-03-19 18:00"}, "round the clock, for 52 hours"),
+        ({"overtime": "2027-03-13 06:00..2:00"}, "ending on the next day"),
+        ({"overtime": f"Press {TYPED_SATURDAY}"}, f"type 'Press={TYPED_SATURDAY}'"),
+        ({"closed": SATURDAY}, "two closures, each until midnight"),
+        ({"closed": {"Press": KEYS["overtime"][0]}}, "for 'Press' alone"),
         ({"no_pause": "Press,Kiln"}, "work on Kiln never pauses anyway"),
         ({"relight": "Kiln=24"}, "'24' counts min"),
         ({"relight": "Kiln=0"}, "may stand at any time"),
@@ -266,10 +289,16 @@ def test_overtime_that_some_machine_needs_or_that_has_begun_gets_no_note(read):
     [
         (book(may_pause=("x", None, None)), "an empty cell means that work may pause"),
         (book(headings=("Relight", "No pause")), "the one that counts is called May pause"),
+        (
+            book(may_pause=[None] * 3, settings=[["Relight", "Kiln=48 h"]]),
+            "Relight: the cell plays no",
+        ),
+        (book(may_pause=[None] * 3, settings=[["Relight", "48 h"]]), "Relight: the cell plays no"),
+        (book(settings=[["No pause", "none"]]), "row 2, column May pause: the cell plays no part"),
         (document(format_version=3), 'overtime, relight would count with "format_version": 4'),
         ('{"times": [[1, 2]], "overtime": "1.5x"}', "these keys are ignored: overtime"),
     ],
-    ids=range(4),
+    ids=range(7),
 )
 def test_what_looks_meant_but_does_not_count_gets_a_note(read, content, note):
     shop, notes = read(content)
@@ -279,6 +308,24 @@ def test_what_looks_meant_but_does_not_count_gets_a_note(read, content, note):
 def test_a_dash_between_two_times_is_no_time_zone(read):
     shop, notes = read(TABLE, **LINE, closed="2027-03-13 06:00-14:00")
     assert shop.closed[0] == (SATURDAY,) and "from 06:00 to 14:00" in notes
+
+
+@pytest.mark.parametrize(("hours", "end"), [("22:00-02:00", 2), ("22:00..0:00", 0), ("22-6", 6)])
+def test_overtime_goes_through_the_night(read, hours, end):
+    shop, notes = read(TABLE, **LINE, overtime=f"2027-03-13 {hours}")
+    night = dt.datetime(2027, 3, 13, 22), dt.datetime(2027, 3, 14, end)
+    assert (shop.overtime[0], notes) == ((night,), "")
+
+
+def test_a_closure_may_be_a_pair_but_two_days_are_two_closures(read):
+    assert read(TABLE, **LINE, closed=[SATURDAY])[0].closed[0] == (SATURDAY,)
+    shop, notes = read(TABLE, **LINE, closed=(dt.datetime(2027, 3, 15), dt.datetime(2027, 3, 18)))
+    assert ([end.day for _, end in shop.closed[0]], notes) == ([16, 19], "")
+
+
+def test_a_column_date_beside_whole_dates_plays_no_part(read):
+    shop, notes = read(book(overtime=[(FRIDAY, *SATURDAY)], columns=BY_DATE))
+    assert shop.overtime == SHOP.overtime and "'Date' is a column that plays no part" in notes
 
 
 def test_only_json_holds_the_rules():

@@ -121,7 +121,8 @@ def test_these_are_the_rows_that_the_manual_lists():
     section = MANUAL.read_text(encoding="utf-8").partition("### Settings")[2].partition("\n#")[0]
     listed = re.findall(r"`([A-Z][^`]*)`", "".join(re.findall(r"(?m)^\|[^|]*", section)))
     tested = {case[0][0] for case in SOLVING} | {case[0][0][0] for case in READING}
-    assert set(listed) == tested | {"Decimal", "No setups", "Closed"}
+    tested_elsewhere = {"Decimal", "No setups", "Closed", "Relight", "Overtime", "No pause"}
+    assert set(listed) == tested | tested_elsewhere
 
 
 def test_a_start_with_the_month_first_needs_no_row():

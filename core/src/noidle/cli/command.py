@@ -73,7 +73,10 @@ _READING_FLAGS = {
         help='Hours besides the weekly ones: "2027-03-27 06:00..14:00".',
     ),
     "no_pause": _flag(
-        list[str], "--no-pause", metavar="MACHINES", help="Each operation lies within one shift."
+        list[str],
+        "--no-pause",
+        metavar="MACHINES",
+        help="Each operation lies within one open period.",
     ),
     "no_setups": _flag(bool, "--no-setups", help="Leave the file's set-ups out."),
     "previous": _flag(str, "--previous", metavar="PLAN", help="Plan again from this schedule."),

@@ -68,8 +68,15 @@ class Hints(Schema):
         return str(value) if type(value) is int else value
 
     @field_validator(
-        *("no_idle", "hours", "closed", "setups", "waits"),
-        *("relight", "overtime", "no_pause", "may_pause"),
+        "no_idle",
+        "hours",
+        "closed",
+        "setups",
+        "waits",
+        "relight",
+        "overtime",
+        "no_pause",
+        "may_pause",
         mode="before",
     )
     @classmethod

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from noidle import InputError
+from noidle import InputError, Instance
 from noidle.toolkit import Hints, note, with_origin
 from noidle_files.cells.books.sheet import Book
 from noidle_files.cells.grid import Source
@@ -19,9 +19,10 @@ from noidle_files.layouts.works.line import (
 )
 from noidle_files.layouts.works.orders import Orders
 from noidle_files.layouts.works.period_sheets import read_periods
-from noidle_files.layouts.works.periods import CLOSED, OVERTIME
+from noidle_files.layouts.works.relighting import machines_of
 from noidle_files.layouts.works.settings import SOLVING, STATEMENTS, read_settings
 from noidle_files.layouts.works.sheets import Table, table_under
+from noidle_files.layouts.works.spans import CLOSED, OVERTIME
 from noidle_files.layouts.works.statements import columns_named
 from noidle_files.layouts.works.titles import Sheets
 from noidle_files.layouts.works.totals import without_totals
@@ -63,12 +64,25 @@ def read_works(book: Book, source: Source) -> Draft | None:
     shop = with_the_line(shop, line, orders, sheets)
     shop = rules.with_calendar(shop, {}, read_periods(shop, CLOSED, sheets, machines), source.label)
     shop = with_statements(shop, in_settings, row_of)
-    pending = pending_in_line(shop, line)
-    pending += Pending(overtime=read_periods(shop, OVERTIME, sheets, machines))
-    pending += pending_in_statements(shop, in_settings, row_of)
+    of_line = pending_in_line(shop, line)
+    of_overtime = Pending(overtime=read_periods(shop, OVERTIME, sheets, machines))
+    of_settings = pending_in_statements(shop, in_settings, row_of)
+    _note_overruled(shop, of_line, of_settings)
     sheets.note_unused()
     solving = tuple((key, value) for key, value in settings.items() if key in SOLVING)
-    return Draft(with_origin(shop, settings=solving), pending)
+    return Draft(with_origin(shop, settings=solving), of_line + of_overtime + of_settings)
+
+
+def _note_overruled(shop: Instance, of_line: Pending, of_settings: Pending) -> None:
+    """Note each cell of the sheet Line over which a row of Settings wins."""
+    relit = {machine for one in of_settings.relighting for machine in machines_of(shop, one)}
+    for cell in of_line.relighting:
+        if cell.machine in relit:
+            note(f"{cell.place}: the cell plays no part, as the row Relight of Settings wins")
+    pausing = {one.machine: one.may_pause for one in of_settings.pausing}
+    for machine, may_pause, place in of_line.pausing:
+        if machine in pausing and pausing[machine] != may_pause:
+            note(f"{place}: the cell plays no part, as the row No pause of Settings wins")
 
 
 def _declares_a_line(sheets: Sheets) -> bool:

@@ -23,8 +23,9 @@ from noidle_files.layouts.works.draft import Draft, Pending
 from noidle_files.layouts.works.keys import PENDING_KEYS, pending_in_keys, with_keys
 from noidle_files.layouts.works.overtime import with_overtime
 from noidle_files.layouts.works.pausing import stated_pausing, with_pausing
-from noidle_files.layouts.works.periods import CLOSED, OVERTIME, stated_periods
+from noidle_files.layouts.works.periods import stated_periods
 from noidle_files.layouts.works.relighting import note_lost, stated_relighting, with_relighting
+from noidle_files.layouts.works.spans import CLOSED, OVERTIME
 from noidle_files.layouts.works.statements import changeover_parts, statements
 
 _FEW_DAYS = 2
@@ -52,10 +53,10 @@ def with_flags(draft: Draft, source: Source) -> Instance:
     shop = with_keys(shop, settled, shop.machine_names, source)
     shop = with_statements(shop, source, _flag)
 
-    flagged = pending_in_keys(shop, keys, shop.machine_names, source)
-    flagged += pending_in_statements(shop, source, _flag)
-    pending = draft.pending + flagged
-    shop = with_relighting(shop, draft.pending.relighting, flagged.relighting, source)
+    in_flags = pending_in_keys(shop, keys, shop.machine_names, source)
+    in_flags += pending_in_statements(shop, source, _flag)
+    pending = draft.pending + in_flags
+    shop = with_relighting(shop, draft.pending.relighting, in_flags.relighting, source)
     shop = with_overtime(shop, pending.overtime, draft.shop.hours, source)
     shop = with_pausing(shop, pending.pausing)
     note_caveats(shop, source.label)
@@ -69,11 +70,11 @@ def _flag(option: str) -> str:
 def _with_no_idle(shop: Instance, source: Source) -> Instance:
     if source.hints.no_idle is None:
         return shop
-    flagged = shop.with_no_idle(source.hints.no_idle)
+    new_shop = shop.with_no_idle(source.hints.no_idle)
     for machine, time in enumerate(shop.relight):
-        if time is not None and not flagged.no_idle[machine]:
+        if time is not None and not new_shop.no_idle[machine]:
             note_lost(shop, machine, source.label)
-    return flagged
+    return new_shop
 
 
 def _keys_apart(source: Source) -> tuple[dict[str, Any], Source]:
@@ -84,7 +85,8 @@ def _keys_apart(source: Source) -> tuple[dict[str, Any], Source]:
         keys["setups"] = hints.setups
     if not isinstance(hints.waits, bool):
         keys["waits"] = hints.waits
-    # A list is one of statements, unless what is no text shows that it has one entry a machine.
+    # A list of texts, such as ["Kiln=24 h"], repeats a flag. One that holds None or a number, such
+    # as [None, 1440], has one entry for each machine.
     if isinstance(hints.hours, list) and None in hints.hours:
         keys["hours"] = hints.hours
     if isinstance(hints.relight, list) and not all(isinstance(one, str) for one in hints.relight):

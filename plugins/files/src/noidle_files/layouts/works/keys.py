@@ -10,8 +10,9 @@ from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.draft import Pending
 from noidle_files.layouts.works.pausing import pausing_in
-from noidle_files.layouts.works.periods import CLOSED, OVERTIME, stated_periods
+from noidle_files.layouts.works.periods import stated_periods
 from noidle_files.layouts.works.relighting import Relighting
+from noidle_files.layouts.works.spans import CLOSED, OVERTIME
 from noidle_files.layouts.works.ticks import exact_ticks
 
 _KEYS = ("setups", "waits", "hours", "closed")
@@ -47,7 +48,7 @@ def pending_in_keys(
 
     place = f"{label}, overtime"
     return Pending(
-        [Relighting(*cell, is_typed=False) for cell in cells("relight")],
+        [Relighting(*cell, warns_of_bare_number=False) for cell in cells("relight")],
         stated_periods(shop, data.get("overtime"), OVERTIME, place, names, source),
         [pausing_in(cell, machine, place) for machine, cell, place in cells("may_pause")],
     )

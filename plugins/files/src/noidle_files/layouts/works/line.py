@@ -24,8 +24,15 @@ from noidle_files.layouts.works.ticks import ticks_of
 from noidle_files.layouts.works.titles import Sheets, title_for_changeovers
 
 LINE = (
-    *("Machine", "No-idle", "Hours", "Changeover by", "Changeover", "Set up for", "Wait after"),
-    *("Relight", "May pause"),
+    "Machine",
+    "No-idle",
+    "Hours",
+    "Changeover by",
+    "Changeover",
+    "Set up for",
+    "Wait after",
+    "Relight",
+    "May pause",
 )
 
 
@@ -86,7 +93,8 @@ def pending_in_line(shop: Instance, line: Table) -> Pending:
         if time:
             pending.relighting.append(Relighting(machine, time, place, unit))
         text, place = rows[name]["May pause"]
-        pending.pausing.append(pausing_in(text, machine, place))
+        if text:
+            pending.pausing.append(pausing_in(text, machine, place))
     _note_ticks_alone(line)
     return pending
 

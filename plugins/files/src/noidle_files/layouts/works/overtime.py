@@ -4,15 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from noidle import InputError, Instance
-from noidle.toolkit import (
-    MAX_CLOSURES,
-    DatedSpan,
-    in_full,
-    listing,
-    note,
-    shifts,
-    since_monday,
-)
+from noidle.toolkit import DatedSpan, listing, note, shifts, since_monday
 from noidle_files.cells.grid import Source
 from noidle_files.layouts.works.restarting import counted_from
 from noidle_files.layouts.works.rules import Period
@@ -29,19 +21,27 @@ def with_overtime(
         return shop
     if source.hints.previous is not None:
         shop = _from_before(min(period.span[0] for period in periods), shop, source.label)
-    spans: list[set[DatedSpan]] = [set() for _ in range(shop.machines)]
-    for period in periods:
-        _check_end(shop, period)
-        machines = _machines(shop, period, had_hours, bool(source.hints.machines))
+    is_a_part = bool(source.hints.machines)
+    given = [(period, _machines(shop, period, had_hours, is_a_part)) for period in periods]
+    try:
+        new_shop = _with_periods(shop, given, source.label)
+    except InputError:
+        # The core knows no places. A period that it refuses on its own is the one to name.
+        for period, machines in given:
+            _with_periods(shop, [(period, machines)], period.place)
+        raise
+    for period, machines in given:
         _note_no_effect(shop, period, machines)
+    return new_shop
+
+
+def _with_periods(shop: Instance, given: list[tuple[Period, list[int]]], place: str) -> Instance:
+    """Each period comes with the machines that get it."""
+    spans: list[set[DatedSpan]] = [set() for _ in range(shop.machines)]
+    for period, machines in given:
         for machine in machines:
             spans[machine].add(period.span)
-            if len(spans[machine]) > MAX_CLOSURES:
-                raise InputError(
-                    f"{period.place}: {shop.machine_names[machine]} is over the limit of "
-                    f"{MAX_CLOSURES:,} periods of overtime"
-                )
-    return with_rules(shop, source.label, overtime=list(map(sorted, spans)))
+    return with_rules(shop, place, overtime=list(map(sorted, spans)))
 
 
 def _from_before(moment: dt.datetime, shop: Instance, label: str) -> Instance:
@@ -53,15 +53,6 @@ def _from_before(moment: dt.datetime, shop: Instance, label: str) -> Instance:
     if shop.start <= moment:
         return shop
     return counted_from(shop, moment - (moment - shop.start) % _WEEK, label)
-
-
-def _check_end(shop: Instance, period: Period) -> None:
-    assert shop.start is not None
-    if period.span[1] <= shop.start:
-        raise InputError(
-            f"{period.place}: the overtime lies before the start, {in_full(shop.start)}; correct "
-            "its date, or delete it"
-        )
 
 
 def _machines(
@@ -82,17 +73,14 @@ def _machines(
             )
         note(f"{period.place}: the overtime is left out, as the flags leave no machine with hours")
         return []
+    machines = []
     for machine in period.machines:
-        name = shop.machine_names[machine]
-        if machine in with_hours:
-            continue
-        if not (had_hours and had_hours[machine]):
-            raise InputError(
-                f"{period.place}: overtime adds to weekly hours, but {name} has none; give it "
-                "hours, or leave its overtime out"
-            )
-        note(f"{period.place}: the overtime is left out, as --hours keeps {name} always open")
-    return [machine for machine in period.machines if machine in with_hours]
+        if had_hours and had_hours[machine] and machine not in with_hours:
+            name = shop.machine_names[machine]
+            note(f"{period.place}: the overtime is left out, as --hours keeps {name} always open")
+        else:
+            machines.append(machine)
+    return machines
 
 
 def _note_no_effect(shop: Instance, period: Period, machines: list[int]) -> None:

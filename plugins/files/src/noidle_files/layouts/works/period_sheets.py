@@ -3,64 +3,93 @@
 import datetime as dt
 
 from noidle import InputError, Instance
-from noidle.toolkit import DatedSpan, note
-from noidle_files.cells.dates import Date
+from noidle.toolkit import note
+from noidle_files.cells.dates import Date, is_date
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import plain
 from noidle_files.layouts.works import rules
-from noidle_files.layouts.works.periods import Kind, listed_machines, span_between
+from noidle_files.layouts.works.periods import listed_machines
 from noidle_files.layouts.works.sheets import Cell
+from noidle_files.layouts.works.spans import PeriodType, span_between
 from noidle_files.layouts.works.titles import Sheets
 
 _COLUMNS = ("From", "To", "Machine")
+_WITH_DATE = ("Date", *_COLUMNS)
 
 
 def read_periods(
-    shop: Instance, kind: Kind, sheets: Sheets, all_machines: list[str]
+    shop: Instance, period_type: PeriodType, sheets: Sheets, all_machines: list[str]
 ) -> list[rules.Period]:
     """`all_machines` are those of the sheet Line, of which the shop may have just some."""
-    table = sheets.table(kind.sheet, "From")
+    table = sheets.table(period_type.sheet, "From")
     if table is None:
         return []
-    table.allow_only(_COLUMNS)
-    midnights = sheets.shown_midnights(kind.sheet)
+    # Beside whole dates under From, a column Date may say when the row was entered.
+    needs_date = not all(map(is_date, table.texts("From"))) and table.column("Date") is not None
+    table.allow_only(_WITH_DATE if needs_date else _COLUMNS)
+    begins = table.cells("From")
+    if needs_date:
+        begins = list(map(_on_its_day, table.cells("Date"), begins))
+    midnights = sheets.shown_midnights(period_type.sheet)
     ends = table.column("To")
     periods = []
-    for row, begin, end, machine in zip(table.rows, *map(table.cells, _COLUMNS), strict=True):
+    rows = zip(table.rows, begins, table.cells("To"), table.cells("Machine"), strict=True)
+    for row, begin, end, machine in rows:
         machines = listed_machines(shop, plain(machine.text), all_machines, machine.place)
         if machines == []:
             continue
         shows_midnight = ends is not None and (row.number, ends.number - 1) in midnights
-        span = _span(shop, begin, end, shows_midnight, kind, sheets.source)
+        end = _end_as_meant(shop, begin, end, shows_midnight, period_type, sheets.source)
+        span = span_between(shop, begin, end, period_type, sheets.source)
         periods.append(rules.Period(span, machines, table.source.at(row)))
     return periods
 
 
-def _span(
-    shop: Instance, begin: Cell, end: Cell, shows_midnight: bool, kind: Kind, source: Source
-) -> DatedSpan:
+def _on_its_day(day: Cell, begin: Cell) -> Cell:
+    """The cells under Date and From as one."""
+    if is_date(begin.text):
+        if day.text:
+            note(f"{day.place}: the cell plays no part, as From has a day of its own")
+        return begin
+    if not is_date(day.text):
+        raise InputError(f'{day.place}: type a day here, as in "2027-03-22"')
+    return Cell(f"{day.text} {plain(begin.text)}".strip(), begin.place)
+
+
+def _end_as_meant(
+    shop: Instance,
+    begin: Cell,
+    end: Cell,
+    shows_midnight: bool,
+    period_type: PeriodType,
+    source: Source,
+) -> Cell:
     """A workbook stores a day as its first midnight, so such an end may mean that or the next.
 
     It means the first only if the cell shows 00:00 and the period begins at a time of day.
     """
-    begins, ends = span_between(shop, begin, end, kind, source)
+    first = _date(shop, begin, source)
     last = _date(shop, end, source)
-    if last is None or last.time is not None or last.day <= begins:
-        return begins, ends
+    if first is None or last is None or last.time is not None:
+        return end
+    begins = first.at(ends_the_day=False)
+    if last.day <= begins:
+        return end
+    day = last.day.date()
     begins_within_a_day = begins.time() != dt.time()
     if begins_within_a_day and shows_midnight:
         note(
-            f"{end.place}: the {kind.noun} ends at the midnight that begins {last.day:%Y-%m-%d}; "
-            f"to {kind.verb} that day too, type {last.day:%Y-%m-%d} 24:00"
+            f"{end.place}: the {period_type.noun} ends at the midnight that begins {day}; to "
+            f"{period_type.verb} that day too, type {day} 24:00"
         )
-        return begins, last.day
+        return Cell(f"{day} 00:00", end.place)
     if begins_within_a_day or shows_midnight:
-        eve = last.day - dt.timedelta(days=1)
+        eve = day - dt.timedelta(days=1)
         note(
-            f"{end.place}: all of {last.day:%Y-%m-%d} is {kind.state}; to end at the midnight "
-            f"that begins it, type the day before, {eve:%Y-%m-%d}"
+            f"{end.place}: all of {day} is {period_type.state}; to end at the midnight that "
+            f"begins it, type the day before, {eve}"
         )
-    return begins, ends
+    return end
 
 
 def _date(shop: Instance, cell: Cell, source: Source) -> Date | None:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from noidle import InputError, Instance
 from noidle.toolkit import note, quote, unit_name_of
 from noidle_files.cells.grid import Source
-from noidle_files.cells.numbers import plain
+from noidle_files.cells.numbers import is_number, plain
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.works import rules
-from noidle_files.layouts.works.statements import statements
+from noidle_files.layouts.works.statements import statements, with_equals_sign
 from noidle_files.layouts.works.ticks import ticks_of, with_rules
 
 _NEVER = ("", "-", "never", "no", "none", "false")
@@ -25,7 +25,7 @@ class Relighting(NamedTuple):
     time: str
     place: str
     unit: str | None = None  # of a bare number, where a heading gives it
-    is_typed: bool = True  # in JSON a bare number is the usual form, and gets no note
+    warns_of_bare_number: bool = True  # not in JSON, where that is the usual form
 
 
 def stated_relighting(shop: Instance, given: Any, flag: str) -> list[Relighting]:
@@ -54,20 +54,16 @@ def with_relighting(
     """A later statement wins over an earlier one, and a flag over the file."""
     if not (in_file or in_flags):
         return shop
-    times: list[Fraction | int | None] = list(shop.relight or [None] * shop.machines)
-    is_overruled = source.hints.no_idle is not None
-    for stated, may_be_lost in ((in_file, is_overruled), (in_flags, False)):
-        for one in stated:
-            ticks = _ticks(shop, one, source)
-            machines = _machines(shop, one)
-            if ticks is not None and not any(shop.no_idle[machine] for machine in machines):
-                if not may_be_lost:
-                    raise _may_idle_error(shop, one)
-                note_lost(shop, one.machine, one.place)
-                continue
-            for machine in machines:
-                times[machine] = ticks
-    return with_rules(shop, source.label, relight=times)
+    times: dict[int, Fraction | int | None] = dict(enumerate(shop.relight))
+    for one in in_file:
+        ticks = _ticks(shop, one, source)
+        if source.hints.no_idle is not None and ticks is not None and _may_idle(shop, one):
+            note_lost(shop, one.machine, one.place)
+        else:
+            times |= _by_machine(shop, one, ticks)
+    for one in in_flags:
+        times |= _by_machine(shop, one, _ticks(shop, one, source))
+    return with_rules(shop, source.label, relight=list(map(times.get, range(shop.machines))))
 
 
 def note_lost(shop: Instance, machine: int | None, place: str) -> None:
@@ -75,31 +71,39 @@ def note_lost(shop: Instance, machine: int | None, place: str) -> None:
     note(f"{place}: the relighting is left out, as --no-idle lets {name} stand at any time")
 
 
-def _machines(shop: Instance, stated: Relighting) -> list[int]:
+def machines_of(shop: Instance, stated: Relighting) -> list[int]:
     if stated.machine is not None:
         return [stated.machine]
     return [machine for machine, is_no_idle in enumerate(shop.no_idle) if is_no_idle]
 
 
-def _may_idle_error(shop: Instance, stated: Relighting) -> InputError:
-    name = "every machine" if stated.machine is None else shop.machine_names[stated.machine]
-    return InputError(
-        f"{stated.place}: {name} may idle, and only a no-idle machine is relit; make it no-idle, "
-        "or leave its relighting out"
-    )
+def _may_idle(shop: Instance, stated: Relighting) -> bool:
+    return not any(shop.no_idle[machine] for machine in machines_of(shop, stated))
+
+
+def _by_machine(
+    shop: Instance, stated: Relighting, ticks: Fraction | None
+) -> dict[int, Fraction | None]:
+    if ticks is not None and _may_idle(shop, stated):
+        name = "every machine" if stated.machine is None else shop.machine_names[stated.machine]
+        raise InputError(
+            f"{stated.place}: {name} may idle, and only a no-idle machine is relit; make it "
+            "no-idle, or leave its relighting out"
+        )
+    return dict.fromkeys(machines_of(shop, stated), ticks)
 
 
 def _ticks(shop: Instance, stated: Relighting, source: Source) -> Fraction | None:
-    _, time, place, unit, is_typed = stated
+    _, time, place, unit, warns_of_bare_number = stated
     text = plain(time)
     if text.casefold() in _NEVER:
         return None
-    if not any(map(str.isdigit, text)):
-        raise InputError(
-            f"{place}: {quote(text)} is no time; say how long the machine must stay out, as in "
-            "24 h, or never"
-        )
-    if is_typed and unit is None and text.isdecimal():
+    if not is_number(time):
+        advice = "say how long the machine must stay out, as in 24 h, or never"
+        if stated.machine is None and (meant := with_equals_sign(text, shop.machine_names)):
+            advice = f"for one machine, type {quote(meant)}"
+        raise InputError(f"{place}: {quote(text)} is no time; {advice}")
+    if warns_of_bare_number and unit is None and text.isdecimal():
         _note_bare_number(shop, text, place)
     return ticks_of(shop, time, place, unit, source)
 

@@ -48,6 +48,10 @@ def machine_called(shop: Instance, name: str, place: str) -> int:
     by_name = names_like(shop.machine_names, name)
     by_number = [machine for machine in range(shop.machines) if str(machine + 1) == name]
     found = by_name or by_number
+    if not found and "=" in name:
+        raise InputError(
+            f"{place}: more follows {quote(name)}; give each MACHINE=... a flag or a row of its own"
+        )
     if len(found) != 1:
         raise InputError(f"{place}: {unknown('machine', name, shop.machine_names)}")
     return found[0]

@@ -1,7 +1,7 @@
 """The text of the flags that say something of a machine."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from noidle.toolkit import Hints
@@ -30,6 +30,15 @@ def statements(given: Any, if_none: str = "always") -> Iterator[tuple[str, Any]]
             yield match[1].strip(), match[2].strip()
         else:
             yield "", one.strip()
+
+
+def with_equals_sign(text: str, machines: Iterable[str]) -> str | None:
+    """The "Kiln=24 h" that "Kiln 24 h" may stand for, or None if no machine's name leads."""
+    for name in sorted(machines, key=len, reverse=True):
+        match = re.fullmatch(rf"{re.escape(name)}[ :]+(.+)", text, re.IGNORECASE)
+        if match and not name.isdecimal():
+            return f"{name}={match[1]}"
+    return None
 
 
 def changeover_parts(text: str) -> tuple[str, str]:

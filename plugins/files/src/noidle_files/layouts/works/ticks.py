@@ -29,7 +29,7 @@ from noidle.toolkit import (
     with_origin,
 )
 from noidle_files.cells.grid import Source, errors_at
-from noidle_files.cells.numbers import parse_amounts, plain, roughly
+from noidle_files.cells.numbers import NO_STORED_VALUE, is_number, parse_amounts, plain, roughly
 from noidle_files.cells.units import MILLISECONDS
 
 _MOST_DECIMALS = 9
@@ -53,6 +53,10 @@ def exact_ticks(
     shop_counts = unit_name_of(shop)
     ticks = {}
     for cell in dict.fromkeys(cells):
+        if cell not in ("", NO_STORED_VALUE) and not is_number(cell):
+            raise InputError(
+                f"{place(cell)}: {quote(plain(cell))} is not a time; type one as in 40 min or 1:30"
+            )
         amounts = parse_amounts([cell], place, source.hints.decimal, source.separator)
         cell_counts = amounts.counts
         if cell_counts is None and unit in MILLISECONDS:
