@@ -145,6 +145,57 @@ def test_a_run_list_keeps_the_changeover_of_an_order_that_passes_by(plan):
     assert filled == [dt.datetime(2027, 3, 8, 7, 30), "15 min, White to Sand"]
 
 
+@pytest.fixture
+def over_the_weekend():
+    """The press is changed over for an hour on Friday, and for another on Monday."""
+    shop = noidle.Instance(
+        times=[[5], [13]],
+        job_names=["A", "B"],
+        machine_names=["Press"],
+        no_idle=[False],
+        unit={"name": "h"},
+        start=FRIDAY,
+        hours=["Mon-Fri 06:00-12:00"],
+        closed=[[(dt.datetime(2027, 3, 16), dt.datetime(2027, 3, 17, 9))]],
+        setups=[noidle.Setups(kinds=["Mug", "Jug"], jobs=["Mug", "Jug"], times=[[0, 2], [2, 0]])],
+    )
+    return Schedule(instance=shop, order=[0, 1])
+
+
+def test_a_run_list_has_each_days_work_under_that_day(over_the_weekend):
+    def at(day, hour):
+        return dt.datetime(2027, 3, day, hour)
+
+    rows = list(workbook_of(over_the_weekend)["Press"].values)[1:-2]
+    assert [[value for value in row if value is not None] for row in rows] == [
+        ["Fri 2027-03-12"],
+        [1, "A", at(12, 6), at(12, 11), "5 h"],
+        [at(12, 11), "2 h, Mug to Jug, for B"],
+        ["Mon 2027-03-15"],
+        [2, "B", at(15, 7), at(18, 11), "13 h", at(15, 6), "continued, Mug to Jug"],
+        ["Wed 2027-03-17"],
+        ["B (continued)", "from 09:00", at(18, 11)],
+        ["Thu 2027-03-18"],
+        ["B (continued)", "from 06:00", at(18, 11)],
+    ]
+
+
+@pytest.mark.parametrize("column", "CD")
+def test_planning_again_notes_only_typed_times_on_a_continued_row(read, column):
+    rules = {**RULES, "hours": "Mon-Fri 06:00-22:00"}
+
+    def notes():
+        return read(BOOK, "book.csv", **rules, previous="plan.xlsx", now="2027-03-08 09:00")[1]
+
+    shop, _ = read(BOOK, "book.csv", **rules)
+    book = workbook_of(Schedule(instance=shop, order=range(4)))
+    assert "plan.xlsx" not in notes()
+    row = next(cell.row for cell in book["Press"]["B"] if cell.value == "C (continued)")
+    book["Press"][f"{column}{row}"] = dt.datetime(2027, 3, 9, 8)
+    book.save("plan.xlsx")
+    assert f"sheet Press, row {row}: times on this sheet are not read" in notes()
+
+
 def test_a_run_list_has_comments_a_key_and_a_date(plan):
     days = {dt.date.today()}
     sheet = workbook_of(plan)["Press"]

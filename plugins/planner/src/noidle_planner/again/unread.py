@@ -79,13 +79,19 @@ def _typed_rows(
     headings.update(carried)
     known = {start, end} | {at for at, name in enumerate(header.cells) if name in headings}
     for row in rows:
-        if (times := planned.get(plain(row.cell(job)))) is None:
+        name = plain(row.cell(job))
+        is_continued = name not in planned
+        if is_continued:
+            name = name.removesuffix(names.CONTINUED)
+        if name not in planned:
             continue
+        planned_start, planned_end = planned[name]
+        if is_continued:
+            starts_as_planned = row.cell(start).startswith(names.RESUMES)
+        else:
+            starts_as_planned = _says(row.cell(start), planned_start, floor)
+        is_as_planned = starts_as_planned and _says(row.cell(end), planned_end, floor)
         others = [cell for at, cell in enumerate(row.cells) if cell and at not in known]
-        is_as_planned = all(
-            _says(row.cell(column), time, floor)
-            for column, time in zip((start, end), times, strict=True)
-        )
         if not is_as_planned or any(map(_has_a_time, others)):
             yield row
 

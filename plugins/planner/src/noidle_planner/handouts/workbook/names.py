@@ -16,6 +16,10 @@ DURATION_COLUMN = "duration"
 SETUP_COLUMNS = ("set up from", "changeover")
 ALL_COLUMNS = (*FIRST_COLUMNS, *DUE_COLUMNS, CHANGE_COLUMN, DURATION_COLUMN, *SETUP_COLUMNS)
 
+# Work that resumes on a later day has a row such as "SO-101 (continued)", "from 06:00".
+CONTINUED = " (continued)"
+RESUMES = "from "
+
 
 def run_list_titles(instance: Instance) -> list[str]:
     """One for each machine."""

@@ -1,6 +1,7 @@
 """A sheet for each machine, with its operations day by day."""
 
 import datetime as dt
+from bisect import bisect_left, bisect_right
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from noidle.toolkit import (
     Timetable,
     Value,
     WallClock,
+    clock_of,
+    clock_time,
+    moment,
     note,
     shown_names,
 )
@@ -43,11 +47,24 @@ class _Operation(NamedTuple):
     duration: int
     setup_start: int
     setup: int
+    setup_end: int
     changeover: str  # such as "White to Sand"
 
     @property
     def takes_time(self) -> bool:
         return self.end > self.start
+
+
+class _Part(NamedTuple):
+    """What one day has of an operation and its changeover. It takes one row."""
+
+    operation: _Operation
+    setup_from: int | None
+    work_from: int | None
+
+    @property
+    def time(self) -> int:
+        return min(ticks for ticks in (self.setup_from, self.work_from) if ticks is not None)
 
 
 class _Instruction(NamedTuple):
@@ -61,7 +78,9 @@ class _Spelling:
     """Each function remembers its answers, as the run lists have most of their values in common."""
 
     def __init__(self, instance: Instance) -> None:
-        self.time = cache(partial(time_value, instance, WallClock(instance)))
+        wall_clock = WallClock(instance)
+        self.time_of_day = cache(lambda ticks: clock_time(wall_clock.moment(ticks)))
+        self.time = cache(partial(time_value, instance, wall_clock))
         self.length = cache(partial(length_value, instance, spell=working_time))
         self.words = cache(partial(working_time, instance))
         self.whole_date = BriefTimes(instance, None).time
@@ -83,8 +102,9 @@ def run_lists(timetable: Timetable, orders: list[Order]) -> dict[str, SheetConte
     for machine, title in enumerate(names.run_list_titles(instance)):
         queue = _queue(instance, machine, orders, [matrix[machine, jobs] for matrix in matrices])
         own_campaigns = [campaign for campaign in campaigns if campaign.machine == machine]
+        parts = _parts(instance, machine, queue, own_campaigns)
         instructions = _instructions(shown_names(instance)[machine], own_campaigns, spell)
-        sheets[title] = _run_list(instance, instructions, queue, spell, issued)
+        sheets[title] = _run_list(instance, instructions, parts, spell, issued)
     return sheets
 
 
@@ -92,12 +112,50 @@ def _queue(
     instance: Instance, machine: int, orders: list[Order], times: list[Ticks]
 ) -> list[_Operation]:
     """What the machine has to do, in turn. `times` are those of an `_Operation`, by position."""
-    starts, ends, *_ = times
+    starts, ends, _, setup_starts, setups = times
+    clock = clock_of(instance, machine)
+    setup_ends = np.minimum(clock.tick_at(clock.open_time_by(setup_starts) + setups), starts)
     turns = np.lexsort((ends, starts))
     in_turn = [orders[position] for position in turns]
+    times_in_turn = [own[turns].tolist() for own in (*times, setup_ends)]
     changeovers = changeover_names(instance, machine, [order.job for order in in_turn])
-    queue = map(_Operation, in_turn, *(own[turns].tolist() for own in times), changeovers)
-    return [operation for operation in queue if operation.takes_time or operation.setup]
+    return list(map(_Operation, in_turn, *times_in_turn, changeovers))
+
+
+def _parts(
+    instance: Instance, machine: int, queue: list[_Operation], campaigns: list[Campaign]
+) -> list[_Part]:
+    """A changeover shares a row with the work of the same day, unless a stop lies between them."""
+    openings = instance.open_periods(machine)[0].tolist()
+    lit_at = {campaign.lit for campaign in campaigns}
+    parts = []
+    for operation in queue:
+        setup = _begins_by_day(instance, openings, operation.setup_start, operation.setup_end)
+        work = _begins_by_day(instance, openings, operation.start, operation.end)
+        if operation.start in lit_at:
+            parts += [_Part(operation, begin, None) for begin in setup.values()]
+            parts += [_Part(operation, None, begin) for begin in work.values()]
+        else:
+            parts += [_Part(operation, setup.get(day), work.get(day)) for day in setup | work]
+    return parts
+
+
+def _begins_by_day(
+    instance: Instance, openings: list[int], start: int, end: int
+) -> dict[dt.date | None, int]:
+    """When some work begins, and when it resumes on each later day. Without dates, None is the day.
+
+    `openings` are the beginnings of the machine's open periods.
+    """
+    if start >= end:
+        return {}
+    if instance.start is None:
+        return {None: start}
+    resumptions = openings[bisect_right(openings, start) : bisect_left(openings, end)]
+    begins: dict[dt.date | None, int] = {}
+    for ticks in (start, *resumptions):
+        begins.setdefault(moment(instance, ticks).date(), ticks)
+    return begins
 
 
 def _instructions(name: str, campaigns: list[Campaign], spell: _Spelling) -> list[_Instruction]:
@@ -112,12 +170,12 @@ def _instructions(name: str, campaigns: list[Campaign], spell: _Spelling) -> lis
 def _run_list(
     instance: Instance,
     instructions: list[_Instruction],
-    queue: list[_Operation],
+    parts: list[_Part],
     spell: _Spelling,
     issued: str,
 ) -> SheetContent:
     carried_columns = columns_for_the_floor(instance)
-    has_setups = any(operation.setup for operation in queue)
+    has_setups = any(part.operation.setup for part in parts)
     header: list[Value] = list(_WORK_COLUMNS)
     if has_setups:
         header += names.SETUP_COLUMNS
@@ -128,9 +186,9 @@ def _run_list(
     heading_rows, late_rows, past_rows = set(), set(), set()
     day = None
     # In a tie, the instruction comes first.
-    steps: list[_Instruction | _Operation] = [*instructions, *queue]
-    for step in sorted(steps, key=_begin_of):
-        begin = spell.time(_begin_of(step))
+    steps: list[_Instruction | _Part] = [*instructions, *parts]
+    for step in sorted(steps, key=lambda step: step.time):
+        begin = spell.time(step.time)
         if isinstance(begin, dt.datetime) and begin.date() != day:
             day = begin.date()
             heading_rows.add(len(rows))
@@ -140,17 +198,18 @@ def _run_list(
             rows.append([step.text])
             continue
 
-        if now and step.end <= now:
+        operation = step.operation
+        end = operation.setup_end if step.work_from is None else operation.end
+        if now and end <= now:
             past_rows.add(len(rows))
-        elif step.order.late and step.takes_time:
+        elif operation.order.late and step.work_from is not None:
             late_rows.add(len(rows))
-        setup_cells = _setup_cells(step, spell) if has_setups else []
-        if step.takes_time:
-            carried = [spell.carried(cells[step.order.job]) for _, cells in carried_columns]
-            rows.append([*_work_cells(step, spell), *setup_cells, *carried])
-        else:
-            # The order only passes by, but the machine is changed over for it.
-            rows.append([*(None for _ in _WORK_COLUMNS), *setup_cells])
+        row = _work_cells(step, spell)
+        if has_setups:
+            row += _setup_cells(step, spell)
+        if step.work_from is not None:
+            row += (spell.carried(cells[operation.order.job]) for _, cells in carried_columns)
+        rows.append(row)
 
     caption = f"Issued {issued}."
     if late_rows:
@@ -169,19 +228,27 @@ def _run_list(
     )
 
 
-def _begin_of(step: _Instruction | _Operation) -> int:
-    return step.time if isinstance(step, _Instruction) else step.setup_start
+def _work_cells(part: _Part, spell: _Spelling) -> list[Value]:
+    operation, order = part.operation, part.operation.order
+    if part.work_from is None:
+        return [None for _ in _WORK_COLUMNS]
+    end = spell.time(operation.end)
+    if part.work_from == operation.start:
+        start = spell.time(operation.start)
+        return [order.position, order.name, start, end, spell.length(operation.duration)]
+    # Only the first row has a position and a duration, so that no work is counted twice.
+    resumes = names.RESUMES + spell.time_of_day(part.work_from)
+    return [None, order.name + names.CONTINUED, resumes, end, None]
 
 
-def _work_cells(operation: _Operation, spell: _Spelling) -> list[Value]:
-    order = operation.order
-    times = spell.time(operation.start), spell.time(operation.end)
-    return [order.position, order.name, *times, spell.length(operation.duration)]
-
-
-def _setup_cells(operation: _Operation, spell: _Spelling) -> list[Value]:
-    if not operation.setup:
+def _setup_cells(part: _Part, spell: _Spelling) -> list[Value]:
+    operation = part.operation
+    if part.setup_from is None:
         return [None, None]
-    length = spell.words(operation.setup)
-    text = f"{length}, {operation.changeover}" if operation.changeover else length
-    return [spell.time(operation.setup_start), printable(text)]
+    is_continued = part.setup_from > operation.setup_start
+    details = ["continued" if is_continued else spell.words(operation.setup)]
+    if operation.changeover:
+        details.append(operation.changeover)
+    if operation.takes_time and part.work_from is None:
+        details.append(f"for {operation.order.name}")
+    return [spell.time(part.setup_from), printable(", ".join(details))]
