@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from noidle.problem.audit import Audit
     from noidle.problem.instance import Instance
 
+_ON_STOPS = (
+    "--sequence lets a machine go out only where it would wait long enough anyway; "
+    "for the best stops, give the whole sequence to solve --first"
+)
+
 
 def check(
     source: options.Source,
@@ -42,6 +47,7 @@ def check(
     from noidle import InputError, Schedule, read
     from noidle.cli.opinion import second_opinion
     from noidle.cli.targets import check_schedule_targets, write_schedule_targets
+    from noidle.errors import note
     from noidle.problem.audit import audit_schedule
 
     if (sequence is None) == (schedule is None):
@@ -57,6 +63,8 @@ def check(
     else:
         jobs = [job for part in sequence for job in _jobs(part, instance.job_names)]
         own = Schedule.from_sequence(instance, jobs)
+        if any(time is not None for time in instance.relight):
+            note(_ON_STOPS)
         audit = audit_schedule(own)
         write_schedule_targets(output, gantt, own)
     opinion = second_opinion(audit, time_limit) if optimal else {}
