@@ -12,7 +12,7 @@ from noidle.toolkit import Ticks, Timetable, figure_style, new_figure, save_figu
 from noidle_planner.colours import CLOSED, LATE, OUT, OUTLINE, SETUP, job_colour
 from noidle_planner.handouts.bars import POSITION, Bars, bars_of
 from noidle_planner.handouts.legends import Entry, Legend, draw_legends, height_of
-from noidle_planner.handouts.looks import bar_labels, colour_groups
+from noidle_planner.handouts.looks import FEW_JOBS, bar_labels, colour_groups
 from noidle_planner.plan.campaigns import Campaign, campaigns_of
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
@@ -55,8 +55,9 @@ def draw_gantt(schedule: Schedule) -> "Figure":
     campaigns = campaigns_of(timetable)
     late_work = _late_work(bars, orders)
     colours, colour_key = _colours_and_their_key(instance, orders)
-    legends = _legends(instance, orders, colours, colour_key + _key_to_spans(bars, late_work))
-    legends.insert(1, _legend_of_campaigns(instance, campaigns, span))
+    key = colour_key + _key_to_spans(bars, late_work)
+    key_legend, order_legend = _key_and_orders(instance, orders, colours, key)
+    legends = [key_legend, _legend_of_campaigns(instance, campaigns, span), order_legend]
     legends = [legend for legend in legends if legend.entries]
     width = min(9 + instance.jobs / 7, 22)
     height = min(1.5 + 0.6 * instance.machines, 18) + height_of(legends, width)
@@ -88,10 +89,11 @@ def _colours_and_their_key(
     """The colours are by position."""
     groups, group_names = colour_groups(instance)
     if group_names:
-        return [job_colour(groups[order.job]) for order in orders], [
+        key = [
             Entry(job_colour(group), _short(name, _LONGEST_NAME))
             for group, name in enumerate(group_names)
         ]
+        return [job_colour(groups[order.job]) for order in orders], key
     if instance.jobs <= _MOST_JOBS_IN_OWN_COLOURS:
         return [job_colour(position) for position in range(instance.jobs)], []
     # With hundreds of jobs single bars blur, so runs of jobs share a colour.
@@ -111,22 +113,27 @@ def _key_to_spans(bars: Bars, late_work: Ticks) -> list[Entry]:
     return [entry for spans, entry in kinds if len(spans)]
 
 
-def _legends(
+def _key_and_orders(
     instance: Instance, orders: list[Order], colours: list[str], key: list[Entry]
-) -> list[Legend]:
-    """Orders join the key if the colours are their own. Otherwise they stand apart from it."""
-    _, group_names = colour_groups(instance)
-    labels = bar_labels(orders)
+) -> tuple[Legend, Legend]:
+    """The key, and the orders that need naming. Orders with their own colours are in the key."""
+    no_orders = Legend("", [])
     if instance.jobs > _MOST_JOBS_IN_LEGEND:
-        return [Legend("", key)]
-    entries = [_entry_of(instance, *named) for named in zip(orders, labels, strict=True)]
+        return Legend("", key), no_orders
+    labels = bar_labels(orders)
+    entries = [
+        _entry_of(instance, order, label) for order, label in zip(orders, labels, strict=True)
+    ]
+    _, group_names = colour_groups(instance)
     if not group_names:
-        coloured = zip(entries, colours, strict=True)
-        return [Legend("", [entry._replace(swatch=colour) for entry, colour in coloured] + key)]
+        coloured = [
+            entry._replace(swatch=colour) for entry, colour in zip(entries, colours, strict=True)
+        ]
+        return Legend("", coloured + key), no_orders
     if any(map(_is_a_position, labels, orders)):
-        return [Legend("", key), Legend("Orders", entries)]
+        return Legend("", key), Legend("Orders", entries)
     late = [entry for entry, order in zip(entries, orders, strict=True) if order.late]
-    return [Legend("", key), Legend("Late orders", late)]
+    return Legend("", key), Legend("Late orders", late)
 
 
 def _legend_of_campaigns(instance: Instance, campaigns: list[Campaign], span: Span) -> Legend:
@@ -187,10 +194,10 @@ def _draw_other_spans(axes: "Axes", bars: Bars, late_work: Ticks) -> None:
 
 
 def _mark_campaigns(axes: "Axes", campaigns: list[Campaign], span: Span) -> None:
-    """Over the bars, where each begins and ends."""
-    lit = [(one.lit, one.machine) for one in campaigns if one.lit is not None]
-    out = [(one.out, one.machine) for one in campaigns if one.out >= span.begin]
-    for points, marker in ((lit, "^"), (out, "v")):
+    """A triangle over the bars where each begins, and one where it ends."""
+    begins = [(one.lit, one.machine) for one in campaigns if one.lit is not None]
+    ends = [(one.out, one.machine) for one in campaigns if one.out >= span.begin]
+    for points, marker in ((begins, "^"), (ends, "v")):
         if points:
             times, machines = np.array(points).T
             heights = machines - _HALF_BAR - 0.08
@@ -256,10 +263,10 @@ def _broken_at_commas(text: str, letters_a_line: int) -> str:
 def _label_bars(
     axes: "Axes", instance: Instance, labels: list[str], bars: Bars, inches_a_tick: float
 ) -> None:
-    """On the longest piece of each operation: along it, or else upright."""
-    pieces = _longest_pieces(bars)
-    labelled = set()
-    for (machine, position), (start, end) in pieces.items():
+    """On the longest piece of each operation: along it, or else upright, or else over it."""
+    labelled = set()  # the positions of the orders that have a label somewhere
+    narrow_bars = []
+    for (machine, position), (start, end) in _longest_pieces(bars).items():
         room = (end - start) * inches_a_tick
         middle = (start + end) / 2
         label = labels[position]
@@ -269,23 +276,22 @@ def _label_bars(
         elif room >= _UPRIGHT_LABEL_WIDTH and instance.machines <= _MOST_ROOMY_MACHINES:
             axes.text(middle, machine, label, size=6, rotation=90, **_CENTRED)
             labelled.add(position)
-    if len(labels) > _MOST_JOBS_IN_LEGEND:
+        else:
+            narrow_bars.append((position, machine, middle))
+    if instance.jobs > _MOST_JOBS_IN_LEGEND:
         return
 
-    # An order with room on none of its bars gets a label over one, clear of its neighbours'.
+    # A larger chart would be crowded by more than one such label an order.
+    labels_every_bar = instance.jobs <= FEW_JOBS and instance.machines <= _MOST_ROOMY_MACHINES
     taken_until = [-math.inf] * instance.machines
-    for position, label in enumerate(labels):
-        if position in labelled:
-            continue
+    for position, machine, middle in sorted(narrow_bars):
+        label = labels[position]
         half_width = 0.5 * cell_len(label) * _LETTER_WIDTH / inches_a_tick
-        for machine in range(instance.machines):
-            if (machine, position) not in pieces:
-                continue
-            middle = sum(pieces[machine, position]) / 2
-            if middle - half_width >= taken_until[machine]:
-                axes.text(middle, machine - _HALF_BAR - 0.09, label, size=6.5, **_CENTRED)
-                taken_until[machine] = middle + half_width
-                break
+        is_wanted = labels_every_bar or position not in labelled
+        if is_wanted and middle - half_width >= taken_until[machine]:
+            axes.text(middle, machine - _HALF_BAR - 0.09, label, size=6.5, **_CENTRED)
+            taken_until[machine] = middle + half_width
+            labelled.add(position)
 
 
 def _longest_pieces(bars: Bars) -> dict[tuple[int, int], tuple[int, int]]:

@@ -13,16 +13,16 @@ if TYPE_CHECKING:
 
 # In inches.
 _ROW_HEIGHT = 0.195
-_GAP = 0.08
+_SPACE_BETWEEN = 0.08
 _MARGIN = 0.3
 _LETTER_WIDTH = 0.072
 _SWATCH_AND_SPACE = 0.62
 
 
 class Entry(NamedTuple):
-    swatch: str | None
+    swatch: str | None  # the colour of the box before the text
     text: str
-    ink: str = "black"
+    ink: str = "black"  # the colour of the text
     hatch: str | None = None  # in the swatch's colour, in place of a fill
 
 
@@ -32,7 +32,7 @@ class Legend(NamedTuple):
 
 
 def height_of(legends: list[Legend], width: float) -> float:
-    """The inches that they take under a chart that is so many wide."""
+    """How high the legends are together, under a chart of this `width`. Both are in inches."""
     return sum(_height(legend, width) for legend in legends)
 
 
@@ -40,7 +40,7 @@ def draw_legends(figure: "Figure", legends: list[Legend]) -> None:
     """One under another, at the foot of a figure that has the room for them."""
     width, height = figure.get_size_inches()
     top = height_of(legends, width)
-    # matplotlib's layout would put them all in one place.
+    # matplotlib's layout would put all legends in one place, so it gets only the room above them.
     figure.set_layout_engine("constrained", rect=(0, top / height, 1, 1 - top / height))
     for legend in legends:
         _draw(figure, legend, corner=(_MARGIN / width, top / height))
@@ -60,7 +60,7 @@ def _height(legend: Legend, width: float) -> float:
     rows = math.ceil(len(legend.entries) / _columns(legend, width))
     if legend.title:
         rows += 1
-    return rows * _ROW_HEIGHT + _GAP
+    return rows * _ROW_HEIGHT + _SPACE_BETWEEN
 
 
 def _draw(figure: "Figure", legend: Legend, corner: tuple[float, float]) -> None:
@@ -71,7 +71,7 @@ def _draw(figure: "Figure", legend: Legend, corner: tuple[float, float]) -> None
     has_swatches = any(entry.swatch for entry in entries)
     drawn = figure.legend(
         handles,
-        ["job"] * len(handles),
+        ["placeholder"] * len(handles),
         loc="upper left",
         bbox_to_anchor=corner,
         borderaxespad=0,
@@ -83,7 +83,7 @@ def _draw(figure: "Figure", legend: Legend, corner: tuple[float, float]) -> None
         handlelength=2 if has_swatches else 0,
         handletextpad=0.8 if has_swatches else 0,
     )
-    # Set afterwards, as matplotlib hides labels that start with an underscore.
+    # The real texts are set afterwards, as matplotlib hides labels that start with an underscore.
     for text, entry in zip(drawn.get_texts(), entries, strict=True):
         text.set(text=entry.text, color=entry.ink)
 

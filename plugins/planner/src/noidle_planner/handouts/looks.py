@@ -27,7 +27,7 @@ _COMMENT_WORDS = {
 }
 # What the readers call the kind of jobs that have none.
 _UNNAMED_KIND = re.compile(r"any( \(\d+\))?")
-_FEW_JOBS = 12
+FEW_JOBS = 12
 # The most letters of a label: for one that is preferred, as a rule, and where jobs are few.
 _SHORT_LABEL = 4
 _LONGEST_LABEL = 7
@@ -39,7 +39,7 @@ _MOST_FLOOR_COLUMNS = 5
 def bar_labels(orders: Sequence[Order]) -> list[str]:
     """For each order: its name, or the number in it, or else its position."""
     names = [order.name for order in orders]
-    longest_name = _LONGEST_LABEL if len(names) > _FEW_JOBS else _LONGEST_LABEL_OF_FEW
+    longest_name = _LONGEST_LABEL if len(names) > FEW_JOBS else _LONGEST_LABEL_OF_FEW
     candidates = (
         (names, _SHORT_LABEL),
         (_numbers_of_a_series(names), _LONGEST_LABEL),
@@ -73,9 +73,13 @@ def colour_groups(instance: Instance) -> tuple[list[int], list[str]]:
     products = [cells for heading, cells in columns if _names_a_product(heading)]
     changeover_kinds = [setups.jobs for setups in instance.setups if setups]
     other_kinds = [cells for heading, cells in columns if _names_a_kind(heading)]
-    for cells in (*products, *changeover_kinds, *other_kinds):
+    # A thin week keeps the colours by product, even if no two of its orders share one.
+    most_products = instance.jobs if instance.jobs <= FEW_JOBS else instance.jobs - 1
+    candidates = [(cells, most_products) for cells in products]
+    candidates += [(cells, instance.jobs - 1) for cells in (*changeover_kinds, *other_kinds)]
+    for cells, most_groups in candidates:
         groups, names = _grouped(cells)
-        if 1 < len(names) <= min(_MOST_COLOUR_GROUPS, instance.jobs - 1):
+        if 1 < len(names) <= min(most_groups, _MOST_COLOUR_GROUPS):
             return groups, names
     return [], []
 

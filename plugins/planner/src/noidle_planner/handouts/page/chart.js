@@ -9,6 +9,8 @@ const AXIS_HEIGHT = 34;
 const PAPER_WIDTH = 1040;
 const PHONE_WIDTH = 600;
 const THINNEST_MARKED_BAR = 3;
+const TRIANGLE_UP = "m0 -3l5 9h-10z";
+const TRIANGLE_DOWN = "m0 6l5 -9h-10z";
 
 // What the user has chosen to see.
 let shownMachines = everyMachine;
@@ -49,7 +51,11 @@ function timeAxis(bottom) {
     let { day, time } = plan.start === null ? { day: "", time: duration(ticks) } : moment(ticks);
     if (width < PHONE_WIDTH) day = day.replace(/\d{4}-/, "");
     const beginsADay = time === "00:00";
-    if (countsDays && beginsADay) [time, day] = day.split(" ");
+    if (countsDays && beginsADay) {
+      const [weekday, date] = day.split(" ");
+      time = weekday;
+      day = date;
+    }
     const halfDay = (LETTER_WIDTH * day.length) / 2;
     const middle = Math.min(x, width - halfDay);
     const showsDay = (ticks === marks[0] || beginsADay) && middle - halfDay >= takenUntil;
@@ -182,12 +188,15 @@ function campaignsOn(machine, row) {
     const band = { x, width: length, y: (row + 0.3) * rowHeight, height: 0.32 * rowHeight };
     elements.push(element("rect", { ...band, fill: "url(#hatching)", stroke: plan.inks.out }));
   }
-  for (const [, lit, out] of plan.campaigns.filter(([own]) => own === machine)) {
-    for (const [ticks, outline] of [[lit, "m0 -3l5 9h-10z"], [out, "m0 6l5 -9h-10z"]]) {
-      if (ticks === null || ticks < from || ticks > to) continue;
-      const d = `M${xOf(ticks)} ${row * rowHeight}${outline}`;
-      elements.push(element("path", { class: "campaign", d, fill: plan.inks.out }));
-    }
+  const mark = (ticks, triangle) => {
+    if (ticks < from || ticks > to) return;
+    const d = `M${xOf(ticks)} ${row * rowHeight}${triangle}`;
+    elements.push(element("path", { class: "campaign", d, fill: plan.inks.out }));
+  };
+  for (const [itsMachine, lit, out] of plan.campaigns) {
+    if (itsMachine !== machine) continue;
+    if (lit !== null) mark(lit, TRIANGLE_UP);
+    mark(out, TRIANGLE_DOWN);
   }
   return elements;
 }
