@@ -215,6 +215,19 @@ def test_a_product_has_one_colour_however_it_is_typed():
     assert colour_groups(shop) == ([1, 1, 1, 0], ["basin", "Shower tray"])
 
 
+def test_a_thin_week_is_coloured_by_product_too(read):
+    book = "Order,Product,Colour,Glazing (min)\nA,Mug,Sand,5\nB,Jug,Sand,5\nC,Vase,White,5\n"
+    shop, _ = read(book, "book.csv", **RULES)
+    assert colour_groups(shop) == ([1, 0, 2], ["Jug", "Mug", "Vase"])
+
+
+@pytest.mark.slow
+def test_a_narrow_bar_of_a_small_chart_has_a_label():
+    shop = noidle.Instance(times=[[900, 900], [1, 900]], job_names=["A", "B"])
+    (axes,) = noidle.plot(Schedule(instance=shop, order=[0, 1])).axes
+    assert sorted(text.get_text() for text in axes.texts) == ["A", "A", "B", "B"]
+
+
 @pytest.mark.slow
 def test_late_orders_stand_apart_from_the_products(plan):
     figure = noidle.plot(plan)
@@ -306,6 +319,24 @@ def test_the_terminal_shows_campaigns_and_overtime(two_campaigns, terminal):
     assert re.search(r"Kiln \* .*~{40}", text) and "~ out" in text
 
 
+def test_the_hours_name_every_rule_and_the_closures(two_campaigns, terminal, tmp_path):
+    def day(number, *hours):
+        return tuple(dt.datetime(2027, 3, number) + dt.timedelta(hours=hour) for hour in hours)
+
+    within, during_the_stop, after_the_plan = day(12, 10, 12), day(14, 0, 24), day(30, 0, 24)
+    closed = [[during_the_stop], [within, during_the_stop, after_the_plan]]
+    rules = {"closed": closed, "may_pause": [False, True]}
+    shop = noidle.Instance(**dict(two_campaigns.instance) | rules)
+    schedule = Schedule(instance=shop, order=range(3), stops=[(1, 2)])
+    summary = str(list(workbook_of(schedule)["Summary"].values))
+    for text in (" ".join(terminal(schedule).split()), summary, page_of(schedule, tmp_path)):
+        assert "time to relight Kiln: 24 h" in text
+        assert "no pause within an operation: Press" in text
+        assert "closure of the line: Sun 2027-03-14 00:00 to 24:00" in text
+        assert "Kiln is closed within a campaign, Fri 2027-03-12 10:00 to 12:00. Its" in text
+        assert "2027-03-30" not in text
+
+
 def test_the_workbook_shows_campaigns(two_campaigns):
     book = workbook_of(two_campaigns)
     assert [row[1] or row[0] for row in book["Kiln"].values][1:-2] == [
@@ -342,6 +373,15 @@ def test_a_machine_that_is_lit_once_has_one_campaign_and_no_relights(two_campaig
     lit_once = Timetable.of(Schedule(instance=two_campaigns.instance, order=range(3)))
     assert plan_keys(lit_once)["relights"] == []
     assert campaigns_of(lit_once) == [(1, 65, 76)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("relight", [None, 2])
+def test_check_says_that_a_sequence_may_have_better_stops(relight, cli):
+    shop = noidle.Instance(times=[[9, 1]] * 2, no_idle=[False, True], relight=[None, relight])
+    noidle.write(shop, "shop.json")
+    ran = cli("check", "shop.json", "--sequence", "1,2")
+    assert ("solve --first" in ran.stderr) == (relight is not None)
 
 
 def test_many_campaigns_do_not_flood_the_terminal(terminal):

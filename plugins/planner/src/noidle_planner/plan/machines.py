@@ -34,7 +34,9 @@ def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Total
     setup_starts, setups = timetable.setups()
     is_counted = np.ones(instance.jobs, bool)
     if span is not None:
-        is_counted = np.array(job_ends(instance, timetable.ends)) >= min(span)
+        # If all orders ended before the plan's start, the last one still counts.
+        counts_from = min(span.begin, span.end)
+        is_counted = np.array(job_ends(instance, timetable.ends)) >= counts_from
     loads = instance.matrix[:, is_counted].sum(axis=1)
     stops = stops_of(timetable)
     totals = []

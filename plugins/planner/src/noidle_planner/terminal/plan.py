@@ -20,8 +20,8 @@ from noidle_planner.terminal.chart import print_chart
 from noidle_planner.terminal.orders import print_orders
 from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes
+from noidle_planner.words.hours import closures_while_lit, hours_in_words
 from noidle_planner.words.lengths import working_time
-from noidle_planner.words.machines import hours_in_words
 from noidle_planner.words.news import news
 from noidle_planner.words.orders import (
     lateness_in_words,
@@ -62,7 +62,8 @@ def _date_lines(
         shows_only_tardiness = result is not None and isinstance(result.objective, Tardiness)
         if not shows_only_tardiness and (origin := origin_in_words(instance, span)):
             lines.append(SummaryLine("", origin))
-        lines.append(SummaryLine("Hours", hours_in_words(instance)))
+    if hours := hours_in_words(instance, span):
+        lines.append(SummaryLine("Hours", "\n".join(hours)))
     if instance.due:
         style = "red" if any(order.late for order in orders) else ""
         lines.append(SummaryLine("Due dates", lateness_in_words(instance, orders), style))
@@ -76,7 +77,9 @@ def _date_lines(
 def _campaign_lines(timetable: Timetable, span: Span) -> list[SummaryLine]:
     instance = timetable.instance
     brief = BriefTimes(instance, span)
-    texts = campaigns_in_words(instance, campaigns_of(timetable), brief, _MOST_CAMPAIGNS)
+    campaigns = campaigns_of(timetable)
+    texts = campaigns_in_words(instance, campaigns, brief, _MOST_CAMPAIGNS)
+    texts += closures_while_lit(instance, campaigns)
     return [SummaryLine("Campaigns", "\n".join(texts))] if texts else []
 
 

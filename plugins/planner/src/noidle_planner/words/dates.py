@@ -7,7 +7,7 @@ from noidle.toolkit import WEEKDAYS, WallClock, clock_time, in_full, moment
 from noidle_planner.plan.span import Span
 
 _DAY = dt.timedelta(days=1)
-# Within so long, a weekday tells the days apart; a day of the month does; and one with its month.
+# Within a week, the weekday tells days apart. Longer plans add the day, the month and the year.
 _UNDER_A_WEEK = 6 * _DAY
 _UNDER_A_MONTH = 27 * _DAY
 _UNDER_A_YEAR = 360 * _DAY
@@ -22,7 +22,7 @@ class BriefTimes:
         self._wall_clock = WallClock(instance)
         self._reach = dt.timedelta.max
         if instance.start is not None and span is not None:
-            shown = [*span, *(due for due in instance.due if due is not None)]
+            shown = [span.begin, span.end, *(due for due in instance.due if due is not None)]
             self._reach = moment(instance, max(shown)) - moment(instance, min(shown))
 
     def time(self, ticks: int) -> str:

@@ -33,7 +33,7 @@ def in_words(
 
 
 def working_time(instance: Instance, ticks: int) -> str:
-    """As `in_words`, but "70 h" for "2 d 22 h", which would be taken for three working days."""
+    """In hours, such as "70 h". As "2 d 22 h", it would be taken for three working days."""
     if instance.unit.clock:
         return instance.unit.text(ticks)
     if ticks == 0:

@@ -1,56 +1,17 @@
-"""Sentences on the machines: their hours, their changeovers and their standstill."""
+"""Sentences on the machines: their changeovers and their standstill."""
 
 from collections.abc import Sequence
 
 from noidle import Instance, Result
 from noidle.toolkit import (
-    DatedSpan,
     Timetable,
     WallClock,
-    clock_time,
     counted,
-    in_full,
-    listing,
-    moment,
-    shown_names,
 )
 from noidle_planner.plan.machines import Totals, machine_totals
 from noidle_planner.words.lengths import in_words, working_time
 
 _LISTED_STANDSTILLS = 4
-_LISTED_OVERTIME = 4
-
-
-def hours_in_words(instance: Instance) -> str:
-    """Empty without a start."""
-    if instance.start is None:
-        return ""
-    if not instance.hours and instance.closed:
-        return "the line runs round the clock, but for its closures"
-    if not instance.hours:
-        return "the line runs round the clock"
-    by_hours: dict[str, list[str]] = {}
-    for name, hours in zip(shown_names(instance), instance.hours, strict=True):
-        by_hours.setdefault(hours or "round the clock", []).append(name)
-    weekly = [f"{listing(names, 8)}: {hours}" for hours, names in by_hours.items()]
-    return "; ".join(weekly + _overtime_in_words(instance))
-
-
-def _overtime_in_words(instance: Instance) -> list[str]:
-    """One text for each of the first periods that are not over."""
-    now = moment(instance, instance.past[0].now if instance.past else 0)
-    by_period: dict[DatedSpan, list[str]] = {}
-    for name, periods in zip(shown_names(instance), instance.overtime, strict=False):
-        for begin, end in periods:
-            if end > now:
-                by_period.setdefault((begin, end), []).append(name)
-    texts = []
-    for (begin, end), names in sorted(by_period.items())[:_LISTED_OVERTIME]:
-        until = clock_time(end) if end.date() == begin.date() else in_full(end)
-        texts.append(f"overtime for {listing(names, 8)}: {in_full(begin)} to {until}")
-    if unlisted := len(by_period) - len(texts):
-        texts.append(f"and {unlisted:,} more")
-    return texts
 
 
 def changeovers_in_words(timetable: Timetable) -> list[str]:

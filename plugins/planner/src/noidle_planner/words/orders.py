@@ -10,7 +10,7 @@ from noidle_planner.words.lengths import in_words
 
 
 def headline(instance: Instance, orders: Sequence[Order], span: Span) -> str:
-    """It leaves out a makespan that counts from before the `span`."""
+    """The plan in one line. Where the makespan counts from an earlier plan, dates replace it."""
     makespan = f"makespan {in_words(instance, span.end)}"
     if instance.start is None:
         parts = [makespan]

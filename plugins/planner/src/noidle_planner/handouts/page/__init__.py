@@ -18,8 +18,9 @@ from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
 from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes, date_of_issue
+from noidle_planner.words.hours import closures_while_lit, hours_in_words
 from noidle_planner.words.lengths import in_words
-from noidle_planner.words.machines import changeovers_in_words, hours_in_words
+from noidle_planner.words.machines import changeovers_in_words
 from noidle_planner.words.news import news
 from noidle_planner.words.orders import headline, overdue_in_words, verdict_in_words
 
@@ -67,7 +68,7 @@ def _page(timetable: Timetable, result: Result | None) -> str:
 <body>
 <h1>{escape(instance.name)}</h1>
 {_news(timetable, result)}<p>{escape(_summary(instance, orders, span, result))}</p>
-{_notes(timetable)}{_CONTROLS}
+{_notes(timetable, span)}{_CONTROLS}
 {_legend(timetable, orders)}
 {_campaigns(timetable)}<div class="scrolls">{_table(instance, orders)}</div>
 <script id="plan" type="application/json">{data}</script>
@@ -102,13 +103,15 @@ def _summary(instance: Instance, orders: list[Order], span: Span, result: Result
     return " ".join(filter(None, sentences))
 
 
-def _notes(timetable: Timetable) -> str:
+def _notes(timetable: Timetable, span: Span) -> str:
+    instance = timetable.instance
     notes = [
         ("Issued", date_of_issue()),
-        ("Hours", hours_in_words(timetable.instance)),
+        ("Hours", "; ".join(hours_in_words(instance, span))),
         ("Changeovers", "; ".join(changeovers_in_words(timetable))),
-        *(("Note", text) for text in origin_of(timetable.instance).notes),
     ]
+    notes += (("Note", text) for text in closures_while_lit(instance, campaigns_of(timetable)))
+    notes += (("Note", text) for text in origin_of(instance).notes)
     return "".join(f'<p class="note">{name}: {escape(text)}</p>\n' for name, text in notes if text)
 
 

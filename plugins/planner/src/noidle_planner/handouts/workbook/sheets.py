@@ -33,8 +33,9 @@ from noidle_planner.plan.orders import Order
 from noidle_planner.plan.span import span_of
 from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes, date_of_issue
+from noidle_planner.words.hours import closures_while_lit, hours_in_words
 from noidle_planner.words.lengths import in_words
-from noidle_planner.words.machines import changeovers_in_words, hours_in_words
+from noidle_planner.words.machines import changeovers_in_words
 from noidle_planner.words.news import STANDSTILL, news
 from noidle_planner.words.orders import (
     lateness_in_words,
@@ -91,15 +92,18 @@ def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | No
         wall_clock = WallClock(instance)
         rows.append(["starts", wall_clock.moment(span.begin)])
         rows.append(["ends", wall_clock.moment(span.end)])
-        rows.append(["hours", hours_in_words(instance)])
+    if hours := hours_in_words(instance, span):
+        rows.append(["hours", "; ".join(hours)])
     if instance.due:
         rows.append(["late", lateness_in_words(instance, orders)])
     if verdict := verdict_in_words(instance, result):
         rows.append(["on time", verdict])
     if overdue := overdue_in_words(instance, orders, result):
         rows.append(["overdue", overdue])
-    campaigns = campaigns_in_words(instance, campaigns_of(timetable), BriefTimes(instance, None))
-    rows += (["campaign", text] for text in campaigns)
+    campaigns = campaigns_of(timetable)
+    whole_dates = BriefTimes(instance, span=None)
+    rows += (["campaign", text] for text in campaigns_in_words(instance, campaigns, whole_dates))
+    rows += (["note", text] for text in closures_while_lit(instance, campaigns))
     rows += (["changeovers", text] for text in changeovers_in_words(timetable))
     rows += (["note", printable(text)] for text in origin_of(instance).notes)
     rows.append(["issued", date_of_issue()])
