@@ -6,7 +6,6 @@ midnight. The due dates are a little tighter than the slowest machine can keep.
 
 import random
 from dataclasses import dataclass
-from typing import Any
 
 import noidle
 
@@ -18,6 +17,7 @@ ONE_SHIFT = "Mon-Fri 06:00-15:00", 45 * HOUR
 TWO_SHIFTS = "Mon-Fri 06:00-22:00", 80 * HOUR
 THREE_SHIFTS = "Mon-Fri 06:00-06:00", 120 * HOUR
 WITH_LUNCH = "Mon-Fri 07:00-12:00, Mon-Fri 12:30-20:00, Sat 08:00-13:00", 4050
+LONGEST_UNPAUSED = 7 * HOUR
 PRODUCTS = list("ABCDEFGH")
 COLOURS = ["white", "sand", "green", "blue", "black"]
 
@@ -74,12 +74,8 @@ WORKS = {
 }
 
 
-def order_book(kind: str, jobs: int, seed: int) -> noidle.Instance:
-    """The same arguments give the same book."""
-    return noidle.Instance(**fields_of(kind, jobs, seed))
-
-
-def fields_of(kind: str, jobs: int, seed: int) -> dict[str, Any]:
+def order_book(kind: str, jobs: int, seed: int, size: int = 1) -> noidle.Instance:
+    """The same arguments give the same book. Its orders are `size` times as large as usual."""
     rng = random.Random(f"{kind} {jobs} {seed}")
     machines = WORKS[kind]
     products, colours = rng.choices(PRODUCTS, k=jobs), rng.choices(COLOURS, k=jobs)
@@ -89,29 +85,34 @@ def fields_of(kind: str, jobs: int, seed: int) -> dict[str, Any]:
     }
     times = []
     for product in products:
-        pieces = rng.randint(2, 14)
-        times.append([round(pieces * time) for time in piece_times[product]])
-    weeks = max(jobs * (one.time + one.changeover / 3) / one.hours[1] for one in machines)
+        pieces = size * rng.randint(2, 14)
+        own = [round(pieces * time) for time in piece_times[product]]
+        times.append(list(map(_within_a_shift, machines, own)))
+    weeks = max(jobs * (size * one.time + one.changeover / 3) / one.hours[1] for one in machines)
     days = max(round(7 * weeks * rng.uniform(0.75, 0.95)), 2)
     due_days = [rng.randint(1, days) for _ in range(jobs)]
     release = []
     if kind == "foundry":
         release = [DAY * max(day - rng.randint(2, 5), 0) for day in due_days]
-    return {
-        "name": f"{kind}_{jobs}_{seed}",
-        "start": "2027-03-08 06:00",
-        "unit": {"name": "min"},
-        "times": times,
-        "due": [FIRST_MIDNIGHT + DAY * day for day in due_days],
-        "release": release,
-        "weights": rng.choices([1, 1, 1, 2, 3], k=jobs),
-        "no_idle": [machine.relight is not None for machine in machines],
-        "relight": [machine.relight for machine in machines],
-        "hours": [machine.hours[0] for machine in machines],
-        "may_pause": [machine.may_pause for machine in machines],
-        "waits": [[machine.wait for machine in machines]] * jobs,
-        "setups": [_changeovers(machine, products, colours, rng) for machine in machines],
-    }
+    return noidle.Instance(
+        name=f"{kind}_{jobs}_{seed}",
+        start="2027-03-08 06:00",
+        unit={"name": "min"},
+        times=times,
+        due=[FIRST_MIDNIGHT + DAY * day for day in due_days],
+        release=release,
+        weights=rng.choices([1, 1, 1, 2, 3], k=jobs),
+        no_idle=[machine.relight is not None for machine in machines],
+        relight=[machine.relight for machine in machines],
+        hours=[machine.hours[0] for machine in machines],
+        may_pause=[machine.may_pause for machine in machines],
+        waits=[[machine.wait for machine in machines]] * jobs,
+        setups=[_changeovers(machine, products, colours, rng) for machine in machines],
+    )
+
+
+def _within_a_shift(machine: Machine, time: int) -> int:
+    return time if machine.may_pause else min(time, LONGEST_UNPAUSED)
 
 
 def _changeovers(
