@@ -25,18 +25,20 @@ from noidle_search.works.walk import (
 # NEH tries only the last places for a job where all of them would take more work than this.
 _BUILD_WORK = 600_000_000
 # Temperatures, and the margin of `Odds`, in what it costs to delay a machine by a mean time.
-_HOTTEST, _COLDEST, _WHILE_REBUILDING, _MARGIN = 0.5, 0.012, 0.25, 0.3
-# The share of the moves that go any distance, and how many change a stop for each job.
+_HOTTEST, _COLDEST, _WHILE_REBUILDING, _MARGIN = 0.4, 0.015, 0.25, 0.3
+# The emphasis on the machines' fronts, in what it costs to delay a machine by one tick.
+_FRONTS = 0.2
+# The share of the moves that go any distance. Of n moves on n jobs, so many change a stop.
 _FAR, _STOP_MOVES = 0.6, 0.5
 # The same as in `Odds`. The set-ups count in mean times.
 _SETUPS, _STEEPNESS = 0.5, 1.3
 # The first cycle's work, in timings of a whole plan for each pair of jobs, and its least.
 _FIRST_CYCLE, _SHORTEST_CYCLE = 5, 400_000
-# A shake multiplies each job's weight by one of these. In a sum, this share changes a stop instead.
-_SHAKES, _STOP_SHAKES = (1, 2, 4, 8, 16), 0.5
+# A shake multiplies each job's weight by one of these. With relighting, this share of them
+# changes a stop instead, and under a largest cost all do.
+_SHAKES, _STOP_SHAKES = (1, 2, 4, 8, 16), 0.75
 # With up to so many jobs after the opening, every move is timed, and rebuilding gets this share.
 _FEW_JOBS, _REBUILDING = 20, 0.75
-_FRONTS = 0.3
 
 
 class WorksAnnealer(Annealer):
