@@ -11,6 +11,7 @@ from noidle_files.layouts.works.restarting import counted_from
 from noidle_files.layouts.works.rules import date_at
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
 from noidle_files.layouts.works.titles import HELP
+from noidle_files.schedules.lost_seconds import has_lost_its_seconds
 from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile, read_schedule_file
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "counted_from",
     "date_at",
     "exact_ticks",
+    "has_lost_its_seconds",
     "is_date",
     "is_number",
     "mentions",

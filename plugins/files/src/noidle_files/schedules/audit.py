@@ -32,6 +32,7 @@ from noidle.toolkit import (
 from noidle_files.cells.grid import Source, tidy
 from noidle_files.cells.numbers import parse_amounts, whole
 from noidle_files.schedules import claims
+from noidle_files.schedules.lost_seconds import has_lost_its_seconds
 from noidle_files.schedules.operation_dates import without_dates
 from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile, read_schedule_file
 from noidle_files.schedules.sequences import stated_schedule
@@ -136,8 +137,8 @@ def _after(instance: Instance, machine: int, start: int, work: int) -> int:
 
 def _shift(instance: Instance, date: int, time: int) -> int:
     """The date less the time. A spreadsheet may save a date without its seconds, which is none."""
-    seconds = (time - date) * (instance.unit.seconds or 0)
-    if 0 < seconds < 60 and moment(instance, date).second == 0:
+    start, tick = instance.start, instance.unit.seconds
+    if start and tick and has_lost_its_seconds(date * tick, int(time) * tick, start):
         return 0
     return date - time
 
