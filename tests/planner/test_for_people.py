@@ -394,7 +394,7 @@ def test_many_campaigns_do_not_flood_the_terminal(terminal):
     ("stops", "campaigns", "standstills"),
     [
         ([(1, 1)], [(1, None, 13), (1, 32, 36)], [2]),
-        ([(1, 0)], [(1, None, 9), (1, 31, 36)], []),
+        ([(1, 0)], [(1, None, 10), (1, 31, 36)], []),
     ],
 )
 def test_a_stop_of_a_running_machine_is_no_standstill(stops, campaigns, standstills):

@@ -45,8 +45,8 @@ def test_it_says_when_and_why_and_what_to_type():
     note = advice(solve())
     assert note == (
         "Kiln is not lit until Thu 2027-03-11 01:00, although it could begin on Mon 2027-03-08 "
-        "07:00. It is held back so as never to stand, as it would from Mon 2027-03-08 13:00 to "
-        "Thu 2027-03-11 07:00, and that makes orders late. Letting Kiln go out, with 24 h to "
+        "07:00. Lit then, it would stand from Mon 2027-03-08 13:00 to Thu 2027-03-11 07:00, so it "
+        "is held back, and that makes orders late. Letting Kiln go out, with 24 h to "
         "relight, would take the late orders from 3 to 0, and the total tardiness from 7 d 9 h to "
         '0. For such a plan, give relight="Kiln=24 h"; 24 h is only an example, so put in the '
         "time that relighting really takes"
@@ -63,6 +63,15 @@ def test_a_shorter_time_is_named_where_only_that_helps():
 def test_under_the_makespan_it_names_the_objective_that_gains():
     options = options_in(advice(solve(objective="makespan")))
     assert options == {"relight": "Kiln=24 h", "objective": "total-tardiness"}
+
+
+def test_a_kiln_that_can_be_relit_is_held_back_under_the_makespan():
+    note = advice(solve(objective="makespan", relight="Kiln=24 h"))
+    assert note.startswith("Kiln is not lit until Thu 2027-03-11 01:00, although it could begin")
+    assert note.endswith(
+        'to 0, with the same makespan. For such a plan, give objective="total-tardiness"'
+    )
+    assert not advice(solve(objective="makespan", relight="Kiln=100 h"))
 
 
 def test_there_is_none_where_the_objective_alone_would_do():

@@ -16,6 +16,8 @@ from noidle.plugins.hints import Hints
 from noidle.plugins.registry import default_hooks
 from noidle.problem.instance import changed
 from noidle.problem.rules import RULES
+from noidle.problem.timetable import Timetable
+from noidle_planner.plan.campaigns import campaigns_of
 
 LINE = {"start": "2027-03-08 06:00", "unit": "h"}
 # It forgets the previous plan's stops, as a search may in a short time.
@@ -216,6 +218,78 @@ def test_a_late_stop_puts_off_the_set_up_after_it_too():
     assert past_of(again(19, **rules), 1).setup_starts[1] == 17
 
 
+# The kiln has A from 1 to 5, and is set up for B until 6. But B leaves the press only at 30.
+SET_UP = KILN | {"changeover": "Kiln=1 h by Order"}
+
+
+def plan_a_stop_after_a_set_up():
+    write_plan("Order,Press,Kiln\nA,1,4\nB,1,4\n", **SET_UP)
+    type_in("B", "Press", actual_start=1, actual_end=30)
+    result = again(7, **SET_UP, method="auto")
+    noidle.write(result, "plan.csv")
+    return result
+
+
+def stops_in(result):
+    return [(stop["from"], stop["to"]) for stop in result.relights]
+
+
+def test_a_kiln_goes_out_after_a_set_up_that_has_begun():
+    result = plan_a_stop_after_a_set_up()
+    assert (result.standstill, stops_in(result)) == (0, [(6, 30)])
+    assert campaigns_of(Timetable.of(result.schedule)) == [(1, None, 7), (1, 30, 34)]
+
+
+@pytest.mark.parametrize(
+    ("now", "running", "free", "campaigns"),
+    [
+        (6, True, 6, [(1, None, 6), (1, 30, 34)]),
+        (8, False, 16, [(1, 30, 34)]),
+        (20, False, 20, [(1, 30, 34)]),
+        (31, True, 34, [(1, None, 34)]),
+    ],
+)
+def test_a_stop_after_a_set_up_is_read_from_the_plan(now, running, free, campaigns):
+    plan_a_stop_after_a_set_up()
+    result = again(now, **SET_UP)
+    past = past_of(result, 1)
+    assert (past.running, past.free, past.setup_starts[1]) == (running, free, 5)
+    assert (result.standstill, result.value, stops_in(result)) == (0, 34, [(6, 30)])
+    assert campaigns_of(Timetable.of(result.schedule)) == campaigns and not result.notes
+
+
+@pytest.mark.parametrize(("a_ends", "b_runs"), [(8, (30, 34)), (22, (33, 37)), (29, (30, 34))])
+def test_a_stop_after_a_late_set_up_keeps_its_length(a_ends, b_runs):
+    plan_a_stop_after_a_set_up()
+    type_in("A", "Kiln", actual_end=a_ends)
+    result = again(40, **SET_UP)
+    assert (past_of(result, 1).setup_starts[1], begun(result, 1)[1]) == (a_ends, b_runs)
+
+
+def test_a_note_says_if_a_cold_kiln_is_needed_sooner():
+    write_plan(FIRINGS, [(1, 1)], **KILN | {"relight": "Kiln=20 h"})
+    (note,) = again(6, **KILN).notes
+    assert note.startswith(
+        "Kiln is out, and must be hot by Mon 2027-03-08 21:00, although the previous plan said "
+        "Tue 2027-03-09 07:00"
+    )
+    result = again(6, **KILN, closed=re.search('closed="(.*)"', note)[1])
+    assert (result.value, result.notes) == (33, ())
+
+
+def test_a_note_says_that_a_running_kiln_is_forgotten_with_its_orders():
+    write_plan(FIRINGS, no_idle="Kiln")
+    Path("book.csv").write_text(FIRINGS.replace("A,1,4\n", ""))
+    (note,) = again(5, no_idle="Kiln").notes
+    assert "after A, Kiln is still running" in note
+
+
+def test_a_past_that_a_closure_moves_is_not_said_to_be_typed():
+    write_plan(FIRINGS, no_idle="Kiln")
+    result = again(4, no_idle="Kiln", closed="Press=2027-03-08 07:00..08:00")
+    assert "to fit the closures, the past of these orders moved: B, C." in result.notes[0]
+
+
 def test_a_longer_time_to_relight_leaves_the_past_alone():
     write_plan(FIRINGS, [(1, 1)], **KILN)
     result = again(16, **KILN | {"relight": "Kiln=20 h"})
@@ -286,5 +360,6 @@ def test_dropped_overtime_changes_only_what_is_not_over():
     write_plan("Order,Saw\nA,9\nB,4\n", **SAW | EVENING)
     result = again(20, **SAW)
     assert begun(result, 0) == [(0, 9), (9, 28)]
+    assert "row 3: 'B on Saw' is under way" in result.notes[0]
     assert "if it had overtime, give that again" in result.notes[0]
     assert not again(26, **SAW).notes

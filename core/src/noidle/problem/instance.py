@@ -57,8 +57,10 @@ class Origin:
     previous_ends: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
     # The previous plan's stops that are still to come, each a machine and a job.
     previous_stops: tuple[tuple[int, int], ...] = field(default=(), compare=False)
-    # By machine: the end of the last operation that it had begun, even of a deleted job.
+    # By machine: the end of the last operation or set-up that it had begun, even of a deleted job.
     last_ends: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
+    # By machine, if it is not running: when the previous plan would light it next.
+    previous_lightings: tuple[dt.datetime | None, ...] = field(default=(), compare=False)
     # By the names of job and machine: the start and the end that a planner typed, or None.
     actual_times: Mapping[tuple[str, str], Sequence[dt.datetime | None]] = field(
         default_factory=dict, compare=False

@@ -82,7 +82,15 @@ def _past_relights(machine: int, timing: MachineTiming) -> list[TimedStop]:
     past = timing.past
     if timing.relight is None:
         return []
-    gaps = zip(past.jobs[1:], past.begun_ends, past.setup_starts[1:], strict=False)
+    clock = timing.clock
+    gaps = list(zip(past.jobs[1:], past.begun_ends, past.setup_starts[1:], strict=False))
+    # It may also have gone out between a set-up and its operation.
+    setups = zip(past.jobs, past.setup_starts, past.setups, past.starts, strict=True)
+    for job, setup_start, setup, start in setups:
+        if setup and start is not None:
+            setup_end = clock.tick_at(clock.open_time_by(np.array(setup_start)) + setup)
+            gaps.append((job, int(setup_end), start))
+    gaps.sort(key=lambda gap: gap[1])
     return [
         TimedStop(machine, job, since, until)
         for job, since, until in gaps

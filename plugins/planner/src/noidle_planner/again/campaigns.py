@@ -4,6 +4,8 @@ A plan holds only times, so its campaigns are read from its gaps.
 """
 
 import datetime as dt
+import itertools
+from typing import NamedTuple
 
 from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
@@ -12,22 +14,35 @@ from noidle_planner.again.replay import History
 _A_DAY = dt.timedelta(days=1)
 
 
+class _Gap(NamedTuple):
+    """A time in which a machine is open, and the plan has nothing for it to do."""
+
+    since: int
+    until: int
+    following: Operation
+    is_after_the_setup: bool
+
+
 def number_campaigns(queues: list[list[Operation]], floor: Floor) -> None:
-    """Give each operation of a no-idle machine its `campaign`."""
+    """Give each operation of a no-idle machine its `setup_campaign` and its `campaign`."""
     line = _PlannedLine(queues, floor)
     for machine, queue in enumerate(line.queues):
         if not floor.shop.no_idle[machine]:
             continue
-        relit = line.after_stops(machine)
+        stops = line.stops(machine)
+        out_before_the_setup = {stop.following for stop in stops if not stop.is_after_the_setup}
+        out_after_the_setup = {stop.following for stop in stops if stop.is_after_the_setup}
         campaign = 0
         for operation in queue:
-            if operation in relit:
+            if operation in out_before_the_setup:
+                campaign += 1
+            operation.setup_campaign = campaign
+            if operation in out_after_the_setup:
                 campaign += 1
             operation.campaign = campaign
 
 
 def is_running(history: History, machine: int, floor: Floor) -> bool:
-    """For a machine whose next set-up has not begun."""
     if history.last_end is None:
         return False
     if history.last_end > floor.now:
@@ -53,55 +68,68 @@ def stops_to_come(history: History, running: bool) -> list[int]:
     return jobs
 
 
+def next_lighting(history: History) -> int | None:
+    """When the previous plan would next use a machine that is not running."""
+    if history.setup is not None:
+        return history.setup.operation.start
+    work = (one for one in history.to_come if one.setup or one.time_in_the_plan)
+    return next((one.setup_start for one in work), None)
+
+
 class _PlannedLine:
     def __init__(self, queues: list[list[Operation]], floor: Floor) -> None:
         self._floor = floor
         self.queues = [sorted(queue, key=lambda one: (one.start, one.end)) for queue in queues]
         self._places = [{one.name: at for at, one in enumerate(queue)} for queue in self.queues]
 
-    def after_stops(self, machine: int) -> set[Operation]:
-        """The operations that follow a stop.
+    def stops(self, machine: int) -> list[_Gap]:
+        """The gaps that could be stops, but for those that the machine is to run through.
 
-        Only a running machine stands, so no gap between now and a standstill is a stop.
+        Once it has gone out, it is held back and never stands. So if a standstill is still to
+        come, the machine runs from now until then.
         """
-        found = set()
-        stands_later = False
-        for earlier, later in reversed(self._gaps(machine)):
-            is_over = later.setup_start <= self._floor.now
-            if not self._could_be_a_stop(earlier, later):
-                stands_later = stands_later or not is_over
-            elif is_over or not stands_later:
-                found.add(later)
-        return found
+        now = self._floor.now
+        possible = []
+        runs_until = now
+        for gap in self._gaps(machine):
+            if self._could_be_a_stop(gap):
+                possible.append(gap)
+            else:
+                runs_until = max(runs_until, gap.until)
+        return [gap for gap in possible if gap.until <= now or gap.until > runs_until]
 
-    def _gaps(self, machine: int) -> list[tuple[Operation, Operation]]:
-        """The neighbours between which the machine is open and has nothing to do."""
-        earlier, later = self.queues[machine][:-1], self.queues[machine][1:]
+    def _gaps(self, machine: int) -> list[_Gap]:
+        queue = self.queues[machine]
+        gaps = [
+            _Gap(earlier.end, later.setup_start, later, is_after_the_setup=False)
+            for earlier, later in itertools.pairwise(queue)
+        ]
+        gaps += [_Gap(one.setup_end, one.start, one, is_after_the_setup=True) for one in queue]
         idle = self._floor.calendars[machine].open_time(
-            [one.end for one in earlier], [one.setup_start for one in later]
+            [gap.since for gap in gaps], [gap.until for gap in gaps]
         )
-        return [(earlier[at], later[at]) for at, time in enumerate(idle.tolist()) if time > 0]
+        return [gap for gap, time in zip(gaps, idle.tolist(), strict=True) if time > 0]
 
-    def _could_be_a_stop(self, earlier: Operation, later: Operation) -> bool:
-        relight = self._floor.relight(later.machine)
-        if relight is not None and later.setup_start - earlier.end >= relight:
+    def _could_be_a_stop(self, gap: _Gap) -> bool:
+        relight = self._floor.relight(gap.following.machine)
+        if relight is not None and gap.until - gap.since >= relight:
             return True
-        return self._was_lit_for_new_work(earlier, later)
+        return not gap.is_after_the_setup and self._was_lit_for_new_work(gap)
 
-    def _was_lit_for_new_work(self, earlier: Operation, later: Operation) -> bool:
+    def _was_lit_for_new_work(self, gap: _Gap) -> bool:
         """Whether the machine had done all its work, and a later plan gave it more.
 
         Then the next job entered the line after that. A plan also hurries each job to a machine
         that stands for it, so one that was in no hurry shows that the machine was out. Otherwise
         the times fit both, and a machine counts as out once it has had no work for a day.
         """
-        entry = self._operation(0, later.name)
-        if entry is None or entry.start < earlier.end:
+        entry = self._operation(0, gap.following.name)
+        if entry is None or entry.start < gap.since:
             return False
-        if self._could_start_sooner(entry) or self._could_start_sooner(later):
+        if self._could_start_sooner(entry) or self._could_start_sooner(gap.following):
             return True
         date = self._floor.date
-        return date(min(later.setup_start, self._floor.now)) - date(earlier.end) >= _A_DAY
+        return date(min(gap.until, self._floor.now)) - date(gap.since) >= _A_DAY
 
     def _could_start_sooner(self, operation: Operation) -> bool:
         machine = operation.machine

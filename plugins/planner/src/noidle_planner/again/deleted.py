@@ -1,16 +1,15 @@
 """Notes on the orders of the previous plan that the book no longer has."""
 
 from noidle.toolkit import listing, note
+from noidle_planner.again.campaigns import is_running
 from noidle_planner.again.floor import Floor
-from noidle_planner.again.replay import History, Setup
+from noidle_planner.again.replay import History
 
 
-def note_deleted_orders(
-    histories: list[History], begun_setups: list[Setup | None], floor: Floor, label: str
-) -> None:
+def note_deleted_orders(histories: list[History], floor: Floor, label: str) -> None:
     _unfinished_orders(histories, floor, label)
-    _stops_after_them(histories, floor, label)
-    _unknown_setups(histories, begun_setups, floor, label)
+    _forgotten_kilns(histories, floor, label)
+    _unknown_setups(histories, floor, label)
 
 
 def _unfinished_orders(histories: list[History], floor: Floor, label: str) -> None:
@@ -25,34 +24,46 @@ def _unfinished_orders(histories: list[History], floor: Floor, label: str) -> No
         )
 
 
-def _stops_after_them(histories: list[History], floor: Floor, label: str) -> None:
-    """The new plan has no row for a deleted order, and so forgets when its machine went out."""
+def _deleted_last_order(history: History) -> str | None:
+    """The order for which the machine worked or set up last, if the book has it no more."""
+    last = history.last
+    if last is None or last.job is not None or history.setup is not None:
+        return None
+    return last.name
+
+
+def _forgotten_kilns(histories: list[History], floor: Floor, label: str) -> None:
+    """The new plan has no row for a deleted order, and so forgets when its machine last worked."""
     for machine, history in enumerate(histories):
-        relight, last, last_end = floor.relight(machine), history.last, history.last_end
-        if relight is None or last is None or last_end is None or last.job is not None:
+        order, last_end = _deleted_last_order(history), history.last_end
+        if order is None or last_end is None or not floor.shop.no_idle[machine]:
             continue
-        if last_end <= floor.now < last_end + relight:
+        subject = f"{label}: after {order}, {floor.shop.machine_names[machine]}"
+        relight = floor.relight(machine)
+        if is_running(history, machine, floor):
             note(
-                f"{label}: after {last.name}, {floor.shop.machine_names[machine]} cannot be relit "
-                f"before {floor.spelled(last_end + relight)}; if you may plan once more before "
-                "then, keep that order in the book"
+                f"{subject} is still running, which the new plan cannot show without that order; "
+                "if you may plan once more before the next one begins there, keep it in the book"
+            )
+        elif relight is not None and floor.now < last_end + relight:
+            note(
+                f"{subject} cannot be relit before {floor.spelled(last_end + relight)}; "
+                "if you may plan once more before then, keep that order in the book"
             )
 
 
-def _unknown_setups(
-    histories: list[History], begun_setups: list[Setup | None], floor: Floor, label: str
-) -> None:
+def _unknown_setups(histories: list[History], floor: Floor, label: str) -> None:
     """Only the book says of what kind an order is, and so what it left a machine set up for."""
     shop = floor.shop
     assumptions = []
     orders = []
     for machine, history in enumerate(histories):
-        last = history.last
-        if last is None or last.job is not None or begun_setups[machine] is not None:
+        order = _deleted_last_order(history)
+        if order is None:
             continue
         if assumed := _assumed_setup(history, machine, floor):
             assumptions.append(f"{shop.machine_names[machine]} {assumed}")
-            orders.append(last.name)
+            orders.append(order)
     if assumptions:
         note(
             f"{label}: {listing(assumptions)}, as the book no longer has the last order there; to "

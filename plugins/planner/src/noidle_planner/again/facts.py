@@ -30,6 +30,7 @@ class Operation:
     end: int
     time_in_the_plan: int
     setup_start: int
+    setup_end: int  # before `start` if the set-up was done, and then the job did not come
     setup: int
     # Today, its time may be another.
     time_in_the_book: int
@@ -45,8 +46,14 @@ class Operation:
     setup_fits: bool = True
     # How much of the room between its planned times is overtime that the plan did not know.
     new_overtime: int = 0
-    # How often the plan lets its machine go out before it.
+    # How often the plan lets its machine go out before it, and before its set-up.
     campaign: int = 0
+    setup_campaign: int = 0
+
+    @property
+    def has_a_fact(self) -> bool:
+        has_a_time = self.typed_start is not None or self.typed_end is not None
+        return has_a_time or self.is_not_begun or self.is_not_finished
 
     def known_by(self, now: int) -> int | None:
         """The earliest typed time that shows it to have begun."""
@@ -163,7 +170,9 @@ def _operation(
     setup = floor.steps(row.setup) or 0
     setup_start = floor.steps(row.setup_start)
     if not setup or setup_start is None:
-        setup_start = planned.start
+        setup_start = setup_end = planned.start
+    else:
+        setup_end = floor.calendars[machine].after(setup_start, setup)
     operation = Operation(
         row.place,
         row.job,
@@ -172,10 +181,11 @@ def _operation(
         *planned,
         time_in_the_plan=duration,
         setup_start=min(setup_start, planned.start),
+        setup_end=min(setup_end, planned.start),
         setup=setup,
         time_in_the_book=duration if job is None else floor.time(job, machine),
-        typed_start=_typed(row.place, row.start, planned.start, floor),
-        typed_end=_typed(row.place, row.end, planned.end, floor),
+        typed_start=_typed(row, row.start, planned.start, floor),
+        typed_end=_typed(row, row.end, planned.end, floor),
     )
     _refuse_an_end_before_the_start(operation, row)
     _check_against_the_plans_start(operation, floor)
@@ -183,20 +193,20 @@ def _operation(
     return operation
 
 
-def _typed(place: str, time: Time, planned: int, floor: Floor) -> int | None:
+def _typed(row: PlanRow, time: Time, planned: int, floor: Floor) -> int | None:
     corrected = next((steps for steps in _written(time, floor) if steps != planned), None)
     actual = floor.steps(time.actual)
     # A plan repeats the actual times of the one before it, and those may be corrected in turn.
     if actual is not None and actual != planned:
         if corrected not in (None, actual):
-            note(f"{place}: it has both a corrected and an actual time, and the actual one counts")
+            note(f"{row.subject} has both a corrected and an actual time; the actual one counts")
         return actual
     if corrected is None:
         return None if time.is_cleared and time.number is not None else actual
     counting = "dates" if corrected == floor.steps(time.date) else "numbers"
     note(
-        f"{place}: its numbers and its dates differ, and the {counting} count; if not, type the "
-        "true times under actual_start and actual_end"
+        f"{row.subject} is corrected: its numbers and its dates differ, and the {counting} count; "
+        "if not, type the true times under actual_start and actual_end"
     )
     return corrected
 
@@ -226,19 +236,18 @@ def _check_against_the_plans_start(operation: Operation, floor: Floor) -> None:
 
 
 def _mark_what_is_still_to_come(operation: Operation, row: PlanRow, floor: Floor) -> None:
-    what = f"{row.job} on {row.machine}"
     if operation.typed_start is not None and operation.typed_start > floor.now:
         note(
-            f"{row.place}: its start, {floor.spelled(operation.typed_start)!r}, is after --now, so "
-            "it has not begun and is planned afresh. If it has, type the start with its day; to "
-            "hold it back, give a release date or --closed"
+            f"{row.subject} has not begun, as its start, {floor.spelled(operation.typed_start)!r}, "
+            "is after --now. It is planned afresh. If it has begun, type the start with its day; "
+            "to hold it back, give a release date or --closed"
         )
         operation.is_not_begun = True
     elif row.start.is_cleared and operation.known_by(floor.now) is None:
-        note(f"{row.place}: {what!r} has no date for its start, so it has not begun")
+        note(f"{row.subject} has no date for its start, so it has not begun")
         operation.is_not_begun = True
     elif row.end.is_cleared and operation.typed_end is None:
-        note(f"{row.place}: {what!r} has no date for its end, so it has not ended before --now")
+        note(f"{row.subject} has no date for its end, so it has not ended before --now")
         operation.is_not_finished = True
 
 

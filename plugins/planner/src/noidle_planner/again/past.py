@@ -1,12 +1,19 @@
 """A shop as it stands at some moment of its previous plan."""
 
 import datetime as dt
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from noidle import Instance
 from noidle.toolkit import changed, in_full, mapped, note, with_origin
 from noidle_files.toolkit import counted_from, with_rules
-from noidle_planner.again.campaigns import is_running, number_campaigns, stops_to_come
+from noidle_planner.again.campaigns import (
+    is_running,
+    next_lighting,
+    number_campaigns,
+    stops_to_come,
+)
 from noidle_planner.again.deleted import note_deleted_orders
 from noidle_planner.again.facts import operations_of
 from noidle_planner.again.floor import Floor
@@ -14,6 +21,7 @@ from noidle_planner.again.previous import Plan
 from noidle_planner.again.remarks import remark_on
 from noidle_planner.again.replay import History, Setup, replay
 from noidle_planner.again.unread import note_unread_times
+from noidle_planner.plan.campaigns import past_with_relighting
 
 
 def continued(shop: Instance, plan: Plan) -> Instance:
@@ -25,10 +33,11 @@ def continued(shop: Instance, plan: Plan) -> Instance:
     remark_on(histories, floor, plan.label)
 
     opening, setups = _opening(histories, floor.now)
-    note_deleted_orders(histories, setups, floor, plan.label)
-    pasts = [
-        _past(history, setups[machine], machine, floor) for machine, history in enumerate(histories)
+    histories = [
+        replace(history, setup=setup) for history, setup in zip(histories, setups, strict=True)
     ]
+    note_deleted_orders(histories, floor, plan.label)
+    pasts = [_past(history, machine, floor) for machine, history in enumerate(histories)]
     previous = dict.fromkeys(one.job for history in histories for one in history.operations)
     shop = with_rules(
         floor.shop,
@@ -46,12 +55,14 @@ def continued(shop: Instance, plan: Plan) -> Instance:
             for machine, history in enumerate(histories)
             for job in stops_to_come(history, shop.past[machine].running)
         ),
-        last_ends=tuple(
-            None if history.last_end is None else floor.date(history.last_end)
-            for history in histories
-        ),
+        last_ends=_dates([history.last_end for history in histories], floor),
+        previous_lightings=_dates([next_lighting(history) for history in histories], floor),
         actual_times=_actual_times(histories, floor),
     )
+
+
+def _dates(times: Iterable[int | None], floor: Floor) -> tuple[dt.datetime | None, ...]:
+    return tuple(None if time is None else floor.date(time) for time in times)
 
 
 def _from_the_start_of(plan: Plan, shop: Instance) -> Instance:
@@ -89,32 +100,29 @@ def _opening(histories: list[History], now: int) -> tuple[list[int], list[Setup 
     return [one.job for one in opening if one.job is not None], setups
 
 
-def _past(history: History, setup: Setup | None, machine: int, floor: Floor) -> dict[str, Any]:
+def _past(history: History, machine: int, floor: Floor) -> dict[str, Any]:
     """The fields of a `Past`. Its times may be fractions of ticks."""
     begun = [one for one in history.begun.values() if one.operation.job is not None]
     past: dict[str, Any] = {
         "now": floor.now,
         "free": max([floor.now, *(one.end for one in begun)]),
-        "running": setup is not None or is_running(history, machine, floor),
+        "running": is_running(history, machine, floor),
         "jobs": [one.operation.job for one in begun],
         "starts": [one.start for one in begun],
         "ends": [one.end for one in begun],
         "setup_starts": [one.setup_start for one in begun],
         "setups": [one.setup for one in begun],
     }
-    relight = floor.relight(machine)
-    if relight is not None and history.last_end is not None:
-        # An order that is cancelled while it is under way ends now.
-        past["last_end"] = min(history.last_end, past["free"])
-        if not past["running"]:
-            past["free"] = max(floor.now, history.last_end + relight)
-    if setup is not None:
+    if (setup := history.setup) is not None:
         past["free"] = max(past["free"], setup.end)
         past["jobs"].append(setup.operation.job)
         past["starts"].append(None)
         past["ends"].append(None)
         past["setup_starts"].append(setup.start)
         past["setups"].append(setup.length)
+    relight = floor.relight(machine)
+    if relight is not None and history.last_end is not None:
+        past |= past_with_relighting(past["free"], past["running"], history.last_end, relight)
     in_ticks: dict[str, Any] = mapped(past, floor.ticks)
     return in_ticks
 
@@ -128,6 +136,6 @@ def _actual_times(
     for one in (begun.operation for history in histories for begun in history.begun.values()):
         typed = one.typed_start, one.typed_end
         if one.job is not None and typed != (None, None):
-            dates = [None if time is None else floor.date(time) for time in typed]
+            dates = list(_dates(typed, floor))
             found[shop.job_names[one.job], shop.machine_names[one.machine]] = dates
     return found

@@ -18,6 +18,7 @@ from noidle_files.toolkit import (
     Source,
     as_cell,
     date_at,
+    has_lost_its_seconds,
     is_date,
     is_number,
     parse_amounts,
@@ -60,6 +61,10 @@ class PlanRow(NamedTuple):
     setup_start: Fraction | None
     setup: Fraction
 
+    @property
+    def subject(self) -> str:
+        return subject_of_a_note(self.place, self.job, self.machine)
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -91,6 +96,12 @@ def read_previous(hints: Hints) -> Plan:
         raise InputError(f"--now is before the start of {source.label}, {in_full(cells.start)}")
     rows.sort(key=lambda row: whole(row.position or "") or 0)
     return Plan(source.label, cells.start, now, list(map(cells.read, rows)), file)
+
+
+def subject_of_a_note(place: str, job: str, machine: str) -> str:
+    """Notes that differ only in what they quote are given as one."""
+    operation = f"{job} on {machine}"
+    return f"{place}: {operation!r}"
 
 
 def is_a_time_of_day(cell: str) -> bool:
@@ -176,9 +187,10 @@ class _Cells:
             row.place, row.setup_start, row.setup_start_at, actual=None, has_dates=False
         )
         if len(set(setup_start.given)) > 1:
+            subject = subject_of_a_note(row.place, row.job, row.machine)
             note(
-                f"{row.place}: a corrected start of a set-up is not read, as a set-up goes with "
-                "its operation; correct the operation's start"
+                f"{subject} has a set-up with a corrected start. That is not read, as a set-up "
+                "goes with its operation; correct the start of the operation"
             )
         return PlanRow(
             row.place,
@@ -242,8 +254,7 @@ class _Cells:
         """Dates are written to the second, and people see them with the seconds cut off."""
         if planned is None:
             return seconds
-        is_a_whole_minute = (self.start.second + seconds) % _MINUTE == 0
-        is_cut_off = is_a_whole_minute and 0 <= planned - seconds < _MINUTE
+        is_cut_off = has_lost_its_seconds(seconds, planned, self.start)
         return planned if is_cut_off or abs(seconds - planned) <= 1 else seconds
 
 

@@ -6,6 +6,7 @@ from noidle import InputError
 from noidle.toolkit import listing, note
 from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
+from noidle_planner.again.previous import subject_of_a_note
 from noidle_planner.again.replay import Begun, History
 from noidle_planner.words.lengths import in_words
 
@@ -73,32 +74,34 @@ def _overlaps(histories: list[History], floor: Floor) -> None:
 
 
 def _on_one_row(operation: Operation, begun: Begun | None, floor: Floor) -> None:
-    place = operation.place
+    machine = floor.shop.machine_names[operation.machine]
+    subject = subject_of_a_note(operation.place, operation.name, machine)
     if begun is None:
         if operation.typed_end is not None and not operation.is_not_begun:
-            note(f"{place}: its end is not kept, as it has not begun by --now; type its start too")
+            note(f"{subject} has not begun by --now, so its end is not kept; type its start too")
     elif begun.is_cut_short:
         note(
-            f"{place}: {_spelled(operation, floor)!r} counts as ended early, as a time that is "
+            f"{subject} counts as ended early, as a time that is "
             "typed after it shows; if not, type its actual_end"
         )
     elif operation.typed_end is not None:
         room = floor.calendars[operation.machine].open_time(begun.start, begun.end)
         if room < operation.time_in_the_book and _meets_a_closure(begun, begun.end, floor):
-            note(f"{place}: its typed end counts, though a closure leaves it too little time")
+            note(f"{subject} ends as typed, though a closure leaves it too little time")
         elif 2 * room < operation.time_in_the_plan:
             note(
-                f"{place}: {_spelled(operation, floor)!r} ends as typed, though that leaves it "
+                f"{subject} ends as typed, though that leaves it "
                 "under half of its time in the machine's hours; correct it if that is a slip"
             )
     elif begun.end > floor.now and operation.spans_another_length and begun.end == operation.end:
         note(
-            f"{place}: it is under way, and keeps the plan's end, {floor.spelled(begun.end)}, "
-            "though it needs less time in today's hours; if it ends sooner, type its actual_end"
+            f"{subject} is under way, and keeps the plan's end, {floor.spelled(begun.end)!r}, "
+            "though it needs less time in today's hours; if the plan had a closure, give that "
+            "again, and if it ends sooner, type its actual_end"
         )
     elif _has_lost_hours(begun, floor):
         note(
-            f"{place}: it is under way, and ends at {floor.spelled(begun.end)}, as today's hours "
+            f"{subject} is under way, and ends at {floor.spelled(begun.end)!r}, as today's hours "
             "leave it less time than the plan's did; if it had overtime, give that again, or type "
             "its actual_end"
         )
@@ -146,13 +149,20 @@ def _moved_past(histories: list[History], floor: Floor, label: str) -> None:
         return
     in_time = sorted(moved + undone, key=lambda one: one.start)
     names = listing(dict.fromkeys(one.name for one in in_time), _MOST_NAMED)
-    message = (
-        f"{label}: to fit the typed times and the closures, the past of these orders moved: "
-        f"{names}."
-    )
+    causes = _causes_of_moving(histories, floor)
+    message = f"{label}: to fit {causes}, the past of these orders moved: {names}."
     if undone:
         message += f" Not begun after all: {listing((_spelled(one, floor) for one in undone), 8)}."
     note(f"{message} Where it went otherwise, type actual_start and actual_end")
+
+
+def _causes_of_moving(histories: list[History], floor: Floor) -> str:
+    causes = []
+    if any(one.has_a_fact for history in histories for one in history.operations):
+        causes.append("the typed times")
+    if floor.shop.closed:
+        causes.append("the closures")
+    return " and ".join(causes) or "today's book and hours"
 
 
 def _other_sequence(first_machine: History, label: str) -> None:

@@ -51,11 +51,16 @@ class History:
 
     @property
     def last_end(self) -> int | None:
+        """Of all that has begun, be it an operation or a set-up."""
+        if self.setup is not None:
+            return self.setup.end
         return max((one.end for one in self.begun.values()), default=None)
 
     @property
     def campaign(self) -> int:
         """The one of the previous plan that the machine has reached."""
+        if self.setup is not None:
+            return self.setup.operation.setup_campaign
         return 0 if self.last is None else self.last.campaign
 
 
@@ -187,7 +192,7 @@ class _Machine:
         elif self._keeps_its_setup(operation):
             start = operation.start
         else:
-            start = max(operation.start, self._calendar.after(self._setup_start(operation), setup))
+            start = max(operation.start, self._set_up_by(operation))
         start = max(start, self._ready(operation))
         if operation.time_in_the_book and (
             start != operation.start or self._starts_in_a_closure(operation)
@@ -257,22 +262,36 @@ class _Machine:
 
     def _free_for(self, operation: Operation) -> int:
         """From when the machine can set up for it. A planned stop that begins late ends late."""
-        relight = self._floor.relight(self._machine)
-        if relight is None or not self._follows_a_late_stop(operation):
+        if not self._follows_a_late_stop(operation):
             return self._busy_until
-        # A fact may show that the machine was back sooner.
+        work = self._setup_of(operation) + operation.time_in_the_book
+        return self._relit(operation, self._busy_until, work)
+
+    def _set_up_by(self, operation: Operation) -> int:
+        """From when the machine can take it. A planned stop after a late set-up ends late too."""
+        end = self._calendar.after(self._setup_start(operation), self._setup_of(operation))
+        goes_out_late = operation.campaign > operation.setup_campaign and end > operation.setup_end
+        just_goes_on = end >= max(operation.start, self._ready(operation))
+        if goes_out_late and not just_goes_on:
+            return self._relit(operation, end, operation.time_in_the_book)
+        return end
+
+    def _relit(self, operation: Operation, went_out: int, work: int) -> int:
+        """When the machine is back for so much `work` on the operation."""
+        relit = went_out + (self._floor.relight(self._machine) or 0)
+        # A fact may show that it was back sooner.
         facts = (self._known[fact] for fact in self._facts_to_come)
         latest_end = min(self._latest_end(operation), next(facts, math.inf))
-        relit = self._busy_until + relight
         if latest_end < math.inf:
-            work = self._setup_of(operation) + operation.time_in_the_book
             relit = min(relit, self._calendar.before(int(latest_end), work))
-        return max(relit, self._busy_until)
+        return max(relit, went_out)
 
     def _follows_a_late_stop(self, operation: Operation) -> bool:
         """A machine that is still at work when it was to be relit goes on, if the job is there."""
         last = self._last
-        if last is None or operation.campaign <= last.campaign or self._busy_until <= last.end:
+        if last is None or operation.setup_campaign <= last.campaign:
+            return False
+        if self._busy_until <= last.end:
             return False
         is_still_at_work = self._busy_until >= operation.setup_start
         set_up_by = self._calendar.after(self._busy_until, self._setup_of(operation))
@@ -293,11 +312,18 @@ class _Machine:
             room = max(int(self._calendar.open_time(self._busy_until, start)), 0)
             setup = min(self._setup_of(operation), room)
             setup_start = self._calendar.before(start, setup) if setup else start
+            if setup == operation.setup and self._was_set_up_ahead(operation):
+                earliest = self._calendar.next_open(self._setup_start(operation))
+                setup_start = min(setup_start, earliest)
         self._begun[operation.name] = Begun(
             operation, start, end, setup_start, setup, is_cut_short=end < own_end
         )
         self._last = operation
         self._busy_until = max(self._busy_until, end)
+
+    def _was_set_up_ahead(self, operation: Operation) -> bool:
+        """Such a set-up was over before its job came, and so does not move with the operation."""
+        return bool(self._calendar.open_time(operation.setup_end, operation.start) > 0)
 
     def _check_that_it_has_left(self, begun: Begun | None, known: int, fact: Operation) -> None:
         if begun is not None and begun.end <= self._now:

@@ -2,9 +2,19 @@
 
 import itertools
 from collections.abc import Iterator
+from fractions import Fraction
 
-from noidle.toolkit import listing, note, origin_of, quote
-from noidle_files.toolkit import CellError, Row, is_date, parse_dates, plain, tidy, words
+from noidle.toolkit import listing, note, origin_of, quote, seconds_from
+from noidle_files.toolkit import (
+    CellError,
+    Row,
+    has_lost_its_seconds,
+    is_date,
+    parse_dates,
+    plain,
+    tidy,
+    words,
+)
 from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import Plan, is_a_time_of_day
@@ -103,8 +113,7 @@ def _has_a_time(cell: str) -> bool:
 def _says(cell: str, time: int, floor: Floor) -> bool:
     """A sheet for people may have the time without its seconds."""
     planned = floor.date(time)
-    to_the_minute = planned.replace(second=0)
-    if cell in (str(planned), str(to_the_minute)):
+    if cell == str(planned):
         return True
     try:
         date = parse_dates([cell], planned).get(cell)
@@ -112,5 +121,5 @@ def _says(cell: str, time: int, floor: Floor) -> bool:
         return False
     if date is None:
         return False
-    said = date.at(ends_the_day=False)
-    return said == to_the_minute or abs((said - planned).total_seconds()) <= 1
+    said = seconds_from(planned, date.at(ends_the_day=False))
+    return abs(said) <= 1 or has_lost_its_seconds(said, exact=Fraction(0), start=planned)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from noidle import Instance
 from noidle.toolkit import Ticks, TimedStop, Timetable
 
 
@@ -10,6 +11,14 @@ class Campaign(NamedTuple):
     machine: int
     lit: int | None  # None if the machine is running when the plan is made again
     out: int
+
+
+def past_with_relighting(free: int, running: bool, last_end: int, relight: int) -> dict[str, int]:
+    """The fields of a `Past` that change if its machine can be relit."""
+    last_end = min(last_end, free)  # An order that is cancelled while it is under way ends now.
+    if not running:
+        free = max(free, last_end + relight)
+    return {"free": free, "last_end": last_end}
 
 
 def stops_of(timetable: Timetable) -> list[TimedStop]:
@@ -26,16 +35,29 @@ def stops_of(timetable: Timetable) -> list[TimedStop]:
     ]
     if not finished:
         return stops
-    setup_starts, _ = timetable.setups()
-    known = {(stop.machine, stop.job) for stop in stops}
+    begins = _work_begins(timetable)
     for machine in finished:
         past = instance.past[machine]
         begun = set(past.begun)
         job = next((job for job in timetable.sequence if job not in begun), None)
-        if job is not None and (machine, job) not in known:
-            since, until = max(past.begun_ends), int(setup_starts[machine, job])
-            stops.append(TimedStop(machine, job, since, until))
+        if job is not None and job not in relit_for(instance, stops, machine):
+            since = max(past.begun_ends) if past.last_end is None else past.last_end
+            stops.append(TimedStop(machine, job, since, int(begins[machine, job])))
     return stops
+
+
+def relit_for(instance: Instance, stops: list[TimedStop], machine: int) -> set[int]:
+    """The jobs for which the machine has still to be relit."""
+    now = instance.past[machine].now if instance.past else 0
+    return {stop.job for stop in stops if stop.machine == machine and stop.until >= now}
+
+
+def _work_begins(timetable: Timetable) -> Ticks:
+    """By machine and job: when the set-up starts, or the operation if the set-up has begun."""
+    begins, _ = timetable.setups()
+    for machine, past in enumerate(timetable.instance.past):
+        begins[machine, list(past.jobs)] = timetable.starts[machine, list(past.jobs)]
+    return begins
 
 
 def campaigns_of(timetable: Timetable) -> list[Campaign]:
@@ -46,18 +68,18 @@ def campaigns_of(timetable: Timetable) -> list[Campaign]:
     machines.update(stop.machine for stop in stops)
     if not machines:
         return []
-    setup_starts, _ = timetable.setups()
+    begins = _work_begins(timetable)
     campaigns: list[Campaign] = []
     for machine in sorted(machines):
-        relit_for = {stop.job for stop in stops if stop.machine == machine}
-        campaigns += _campaigns_on(timetable, machine, relit_for, setup_starts[machine])
+        after_stops = relit_for(timetable.instance, stops, machine)
+        campaigns += _campaigns_on(timetable, machine, after_stops, begins[machine])
     return campaigns
 
 
 def _campaigns_on(
-    timetable: Timetable, machine: int, relit_for: Collection[int], setup_starts: Ticks
+    timetable: Timetable, machine: int, after_stops: Collection[int], begins: Ticks
 ) -> Iterator[Campaign]:
-    """`setup_starts` are the machine's, by job."""
+    """`begins` are the machine's, by job."""
     past = timetable.instance.past[machine] if timetable.instance.past else None
     ends = timetable.ends[machine]
     begun = set(past.begun if past else ())
@@ -65,15 +87,14 @@ def _campaigns_on(
     for job in timetable.sequence:
         if job in begun:
             continue
-        if job in relit_for:
+        if job in after_stops:
             batches.append([])
         batches[-1].append(job)
 
     if past and past.running:
         jobs = batches.pop(0)
-        last_end = past.free if past.last_end is None else past.last_end
-        yield Campaign(machine, None, int(ends[jobs[-1]]) if jobs else last_end)
+        yield Campaign(machine, None, int(ends[jobs[-1]]) if jobs else past.free)
     for jobs in filter(None, batches):
-        lit, out = int(setup_starts[jobs[0]]), int(ends[jobs[-1]])
+        lit, out = int(begins[jobs[0]]), int(ends[jobs[-1]])
         if lit < out:  # Nobody lights a machine for orders that only pass it by.
             yield Campaign(machine, lit, out)

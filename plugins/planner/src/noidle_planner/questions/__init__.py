@@ -6,6 +6,7 @@ from functools import partial
 from noidle import Instance, Result, Tardiness
 from noidle.toolkit import Goal, note
 from noidle_planner.questions.clock_changes import clock_change_note
+from noidle_planner.questions.lighting import earlier_lighting_notes
 from noidle_planner.questions.lit_once import long_standstill_note
 from noidle_planner.questions.overdue import with_the_others
 from noidle_planner.questions.previous_plan import no_worse_than_before
@@ -20,6 +21,7 @@ def follow_up(result: Result, ask: Callable[[Goal, Instance], Result]) -> Result
     result, on_relighting = ask_about_relighting(result, ask)
     messages = [on_standstill, on_relighting]
     if result.schedule is not None:
+        messages += earlier_lighting_notes(result.schedule)
         messages += [long_standstill_note(result.schedule), clock_change_note(result.schedule)]
     for message in filter(None, messages):
         note(message)

@@ -1,5 +1,6 @@
 """The no-idle machines that cannot be relit: a plan holds them back, or they stand."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -37,18 +38,33 @@ def lit_once(shop: Instance, running: bool) -> list[int]:
 
 
 def held_back(schedule: Schedule, machines: list[int]) -> Hold | None:
-    """The first of these machines that the plan lights later than it could begin."""
+    """The first of these machines, all lit once, that the plan lights later than it could begin."""
     shop = schedule.instance
     for machine in machines:
         no_idle = [flag and own != machine for own, flag in enumerate(shop.no_idle)]
         idling = schedule.model_copy(update={"instance": changed(shop, no_idle=no_idle)})
-        gaps = _gaps(idling, machine)
-        if len(gaps) < 2:
-            continue
-        lit, could_begin = _gaps(schedule, machine)[0].until, gaps[0].until
-        if could_begin < lit:
-            gap, _ = _longest(shop, machine, gaps[1:])
-            return Hold(machine, lit, could_begin, gap)
+        if hold := held_back_against(schedule, idling, machine):
+            return hold
+    return None
+
+
+def held_back_against(ours: Schedule, freer: Schedule, machine: int) -> Hold | None:
+    """Our first campaign that `freer`, a plan of the same sequence, begins sooner and breaks."""
+    timing = machine_timings(ours.instance)[machine]
+    jobs = timing.jobs_to_come(ours.queues[machine]).tolist()
+    firsts = [
+        place
+        for place, job in enumerate(jobs)
+        if (machine, job) in ours.stops or (place == 0 and not timing.is_running)
+    ]
+    our_gaps, their_gaps = _gaps(ours, machine), _gaps(freer, machine)
+    for first, beyond in itertools.pairwise([*firsts, len(jobs)]):
+        lit, could_begin = our_gaps[first].until, their_gaps[first].until
+        within = their_gaps[first + 1 : beyond]
+        if could_begin < lit and within:
+            gap, length = _longest(ours.instance, machine, within)
+            if length > 0:
+                return Hold(machine, lit, could_begin, gap)
     return None
 
 
@@ -57,7 +73,8 @@ def why_it_is_lit_late(shop: Instance, hold: Hold) -> str:
     lit, could_begin, since, until = map(WallClock(shop).in_full, times)
     return (
         f"{shop.machine_names[hold.machine]} is not lit until {lit}, although it could begin on "
-        f"{could_begin}. It is held back so as never to stand, as it would from {since} to {until}"
+        f"{could_begin}. Lit then, it would stand from {since} to {until}, so it is held back, "
+        "and that makes orders late"
     )
 
 
@@ -71,8 +88,7 @@ def long_standstill_note(schedule: Schedule) -> str | None:
         gaps = _gaps(schedule, machine)
         if not gaps:
             continue
-        is_setting_up = None in shop.past[machine].ends
-        if last_ends and (last_end := last_ends[machine]) and not is_setting_up:
+        if last_ends and (last_end := last_ends[machine]):
             gaps[0] = Gap(min(int(ticks_at(shop, last_end)), gaps[0].since), gaps[0].until)
         gap, length = _longest(shop, machine, gaps)
         if length >= _HOURS_A_DAY * an_hour(shop):

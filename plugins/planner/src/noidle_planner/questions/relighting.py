@@ -1,4 +1,4 @@
-"""Are orders late because a no-idle machine is lit only once? Then what would relighting gain?"""
+"""Are orders late because a no-idle machine is held back? Then what would more stops gain?"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -16,8 +16,14 @@ from noidle.toolkit import (
     ticks_at,
     with_the_time_of,
 )
+from noidle_planner.plan.campaigns import past_with_relighting
 from noidle_planner.questions.figures import HOUR, an_hour, as_time, as_typed, change_in_words
-from noidle_planner.questions.lit_once import held_back, lit_once, why_it_is_lit_late
+from noidle_planner.questions.lit_once import (
+    held_back,
+    held_back_against,
+    lit_once,
+    why_it_is_lit_late,
+)
 
 # The times to relight that are tried, in hours. The first that gains much is advised.
 _HOURS = (24, 12, 8, 4, 2, 1)
@@ -35,18 +41,16 @@ Ask = Callable[[Goal, Instance], Result]
 def ask_about_relighting(result: Result, ask: Ask) -> tuple[Result, str | None]:
     """The result with the time of the side runs added, and advice if there is any."""
     ours = result.schedule
-    if ours is None or not _is_a_planners_shop(ours.instance):
-        return result, None
-    if not lit_once(ours.instance, running=False) or not _late_orders(ours):
+    if ours is None or not _is_a_planners_shop(ours.instance) or not _late_orders(ours):
         return result, None
     inquiry = _Inquiry(result, ours, ask)
-    advice = inquiry.advice()
+    advice = inquiry.on_a_time_to_relight() or inquiry.on_the_objective()
     return inquiry.result, advice
 
 
 def _is_a_planners_shop(shop: Instance) -> bool:
     """On a plain line of no-idle machines, holding them back is the very problem that is posed."""
-    is_plain = not (shop.mixed or shop.hours or shop.closed or shop.release)
+    is_plain = not (shop.mixed or shop.hours or shop.closed or shop.release or shop.relight)
     return shop.start is not None and bool(shop.due) and not is_plain
 
 
@@ -64,7 +68,10 @@ class _Inquiry:
         self._goal = result.objective if is_tardiness else Tardiness.TOTAL
         self._method_refuses = False
 
-    def advice(self) -> str | None:
+    def on_a_time_to_relight(self) -> str | None:
+        """For the machines that are lit once."""
+        if not self._machines:
+            return None
         tried = [hours for hours in _HOURS if self._in_ticks(hours).denominator == 1]
         if not tried or not self._gains(self._ours, self._retimed(tried[-1]), _PROMISING):
             return None
@@ -79,6 +86,32 @@ class _Inquiry:
             if self._gains(rival, theirs, _MUCH) and (advice := self._in_words(theirs, hours)):
                 return advice
         return None
+
+    def on_the_objective(self) -> str | None:
+        """For the machines that can be relit, if our objective sees no gain in their stops."""
+        ours, shop = self._ours, self._shop
+        if not shop.relight or self._goal == self.result.objective:
+            return None
+        stops = (*ours.stops, *stops_in_long_gaps(shop, ours.order))
+        retimed = Schedule(instance=shop, order=ours.order, stops=stops)
+        machines = [machine for machine, time in enumerate(shop.relight) if time is not None]
+        holds = (held_back_against(ours, retimed, machine) for machine in machines)
+        hold = next(filter(None, holds), None)
+        if hold is None or not self._gains(ours, retimed, _PROMISING):
+            return None
+        theirs = self._improved(retimed)
+        if not self._gains(ours, theirs, _MUCH):
+            return None
+        objective = self.result.objective
+        name = objective.replace("-", " ")
+        gains = self._gains_in_words(theirs)
+        if figures_of(theirs, objective).value == figures_of(ours, objective).value:
+            gains += f", with the same {name}"
+        return (
+            f"{why_it_is_lit_late(shop, hold)}. It could go out in between, but the {name} ignores "
+            f"due dates. Planning for them would take {gains}. For such a plan, give "
+            f"{self._as_typed()}"
+        )
 
     def _plans(self, tried: list[int]) -> Iterator[tuple[int, Schedule]]:
         """The best that is found for each time. A new sequence may suit the first one better."""
@@ -148,18 +181,21 @@ class _Inquiry:
         if hold is None:
             return None
         names = [self._shop.machine_names[machine] for machine in machines]
-        options = {"relight": [f"{name}={hours} h" for name in names]}
+        options = self._as_typed(relight=[f"{name}={hours} h" for name in names])
+        return (
+            f"{why_it_is_lit_late(self._shop, hold)}. Letting {listing(names)} go out, with "
+            f"{hours} h to relight, would take {self._gains_in_words(theirs)}. For such a plan, "
+            f"give {options}; {hours} h is only an example, so put in the time that relighting "
+            "really takes"
+        )
+
+    def _as_typed(self, **options: list[str]) -> str:
+        """These options, and the others that the side runs needed."""
         if self._goal != self.result.objective:
             options["objective"] = [self._goal]
         if self._method_refuses:
             options["method"] = ["auto"]
-        gains = self._gains_in_words(theirs)
-        return (
-            f"{why_it_is_lit_late(self._shop, hold)}, and that makes orders late. Letting "
-            f"{listing(names)} go out, with {hours} h to relight, would take {gains}. For such a "
-            f"plan, give {as_typed(**options)}; {hours} h is only an example, so put in the time "
-            "that relighting really takes"
-        )
+        return as_typed(**options)
 
     def _gains_in_words(self, theirs: Schedule) -> str:
         changes = []
@@ -178,13 +214,14 @@ def _late_orders(schedule: Schedule) -> int:
 
 
 def _with_relighting(shop: Instance, machines: list[int], ticks: int) -> Instance:
-    """As the shop would be read with that option. None of the machines is running."""
+    """As the shop would be read with that option."""
     relight = list(shop.relight or [None] * shop.machines)
     pasts = list(shop.past)
     last_ends = origin_of(shop).last_ends
     for machine in machines:
         relight[machine] = ticks
-        if last_ends and (went_out := last_ends[machine]):
-            free = max(pasts[machine].free, math.ceil(ticks_at(shop, went_out)) + ticks)
-            pasts[machine] = pasts[machine].model_copy(update={"free": free})
+        if last_ends and (date := last_ends[machine]):
+            past, last_end = pasts[machine], math.ceil(ticks_at(shop, date))
+            fields = past_with_relighting(past.free, past.running, last_end, ticks)
+            pasts[machine] = past.model_copy(update=fields)
     return changed(shop, relight=relight, past=pasts)
