@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle.toolkit import Ticks, Timetable, clock_of
-from noidle_planner.plan.campaigns import stops_of
+from noidle_planner.plan.campaigns import timed_stops_of
 from noidle_planner.plan.span import span_of
 
 # The columns of an array of spans.
@@ -28,7 +28,7 @@ def bars_of(timetable: Timetable) -> Bars:
     span = span_of(timetable)
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
     positions = np.argsort(timetable.sequence)  # by job
-    relights = stops_of(timetable)
+    relights = timed_stops_of(timetable)
     by_machine = []
     for machine in range(instance.machines):
         starts, ends, durations, setup_starts, setups = (

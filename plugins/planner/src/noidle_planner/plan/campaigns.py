@@ -21,7 +21,7 @@ def past_with_relighting(free: int, running: bool, last_end: int, relight: int) 
     return {"free": free, "last_end": last_end}
 
 
-def stops_of(timetable: Timetable) -> list[TimedStop]:
+def timed_stops_of(timetable: Timetable) -> list[TimedStop]:
     """All times for which a machine is out.
 
     Even one that cannot be relit is lit anew if it had done all the work of the previous plan.
@@ -62,7 +62,7 @@ def _work_begins(timetable: Timetable) -> Ticks:
 
 def campaigns_of(timetable: Timetable) -> list[Campaign]:
     """Those that are not over, by machine and then in time."""
-    stops = stops_of(timetable)
+    stops = timed_stops_of(timetable)
     relight = timetable.instance.relight
     machines = {machine for machine, time in enumerate(relight) if time is not None}
     machines.update(stop.machine for stop in stops)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle.toolkit import Ticks, Timetable, WorkingTime, clock_of, job_ends, shown_names
-from noidle_planner.plan.campaigns import stops_of
+from noidle_planner.plan.campaigns import timed_stops_of
 from noidle_planner.plan.span import Span
 
 
@@ -38,7 +38,7 @@ def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Total
         counts_from = min(span.begin, span.end)
         is_counted = np.array(job_ends(instance, timetable.ends)) >= counts_from
     loads = instance.matrix[:, is_counted].sum(axis=1)
-    stops = stops_of(timetable)
+    stops = timed_stops_of(timetable)
     totals = []
     for machine, name in enumerate(shown_names(instance)):
         start = int(setup_starts[machine, is_counted].min())

@@ -12,7 +12,7 @@ from noidle_planner.questions.figures import an_hour, as_typed
 _HOURS_A_DAY = 24
 
 
-class Gap(NamedTuple):
+class EmptyTime(NamedTuple):
     since: int
     until: int
 
@@ -23,7 +23,7 @@ class Hold(NamedTuple):
     machine: int
     lit: int
     could_begin: int
-    gap: Gap  # the longest that it would have then
+    gap: EmptyTime  # the longest that it would have then
 
 
 def lit_once(shop: Instance, running: bool) -> list[int]:
@@ -89,7 +89,7 @@ def long_standstill_note(schedule: Schedule) -> str | None:
         if not gaps:
             continue
         if last_ends and (last_end := last_ends[machine]):
-            gaps[0] = Gap(min(int(ticks_at(shop, last_end)), gaps[0].since), gaps[0].until)
+            gaps[0] = EmptyTime(min(int(ticks_at(shop, last_end)), gaps[0].since), gaps[0].until)
         gap, length = _longest(shop, machine, gaps)
         if length >= _HOURS_A_DAY * an_hour(shop):
             name = shop.machine_names[machine]
@@ -102,15 +102,15 @@ def long_standstill_note(schedule: Schedule) -> str | None:
     return None
 
 
-def _gaps(schedule: Schedule, machine: int) -> list[Gap]:
+def _gaps(schedule: Schedule, machine: int) -> list[EmptyTime]:
     """Before each job that the machine has still to begin, up to that job's set-up."""
     timing = machine_timings(schedule.instance)[machine]
     jobs = timing.jobs_to_come(schedule.queues[machine])
     gaps = timing.gaps(jobs, schedule.ends[machine, jobs])
-    return list(map(Gap, gaps.since.tolist(), gaps.until.tolist()))
+    return list(map(EmptyTime, gaps.since.tolist(), gaps.until.tolist()))
 
 
-def _longest(shop: Instance, machine: int, gaps: list[Gap]) -> tuple[Gap, int]:
+def _longest(shop: Instance, machine: int, gaps: list[EmptyTime]) -> tuple[EmptyTime, int]:
     """The gap in which the machine is open for longest, and for how long."""
     by_the_starts, by_the_ends = clock_of(shop, machine).open_time_by(np.array(gaps).T)
     lengths = by_the_ends - by_the_starts

@@ -49,16 +49,16 @@ def _running_machines(shop: Instance) -> list[int]:
     ]
 
 
-def _stops_of(schedule: Schedule, machine: int) -> list[tuple[int, int]]:
+def _stops_on(schedule: Schedule, machine: int) -> list[tuple[int, int]]:
     return [(own, job) for own, job in schedule.stops if own == machine]
 
 
 def _kept_lit(ours: Schedule) -> Iterator[Schedule]:
     """The same sequence, with running machines that stand where they were to go out next."""
     shop = ours.instance
-    going_out = [machine for machine in _running_machines(shop) if _stops_of(ours, machine)]
+    going_out = [machine for machine in _running_machines(shop) if _stops_on(ours, machine)]
     for machine in going_out:
-        next_stop = _stops_of(ours, machine)[0]
+        next_stop = _stops_on(ours, machine)[0]
         stops = tuple(stop for stop in ours.stops if stop != next_stop)
         yield Schedule(instance=shop, order=ours.order, stops=stops)
     if going_out:
@@ -98,7 +98,7 @@ def _advice(ours: Schedule, theirs: Schedule, goal: Goal) -> str:
     spared = [
         shop.machine_names[machine]
         for machine in _running_machines(shop)
-        if len(_stops_of(theirs, machine)) < len(_stops_of(ours, machine))
+        if len(_stops_on(theirs, machine)) < len(_stops_on(ours, machine))
     ]
     if spared:
         gain = f"keep {listing(spared)} from going out, and {gain}"

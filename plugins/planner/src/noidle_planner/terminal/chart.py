@@ -9,7 +9,7 @@ from rich.text import Text
 from noidle import Instance
 from noidle.toolkit import Ticks, Timetable, clock_of, out, shown_names
 from noidle_planner.colours import job_colour
-from noidle_planner.plan.campaigns import stops_of
+from noidle_planner.plan.campaigns import timed_stops_of
 from noidle_planner.plan.span import Span
 from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.time_axis import midnights
@@ -32,7 +32,7 @@ def print_chart(timetable: Timetable, span: Span) -> None:
     width = max(out.width - label_width - 1, _NARROWEST_CHART)
     instants = span.begin + ((np.arange(width) + 0.5) * span.length / width).astype(np.int64)
     setup_starts, _ = timetable.setups()
-    stops = stops_of(timetable)
+    stops = timed_stops_of(timetable)
 
     seen: set[int] = set()
     for machine, label in enumerate(labels):

@@ -13,7 +13,7 @@ from noidle_files.toolkit import plain
 from noidle_planner.colours import CLOSED, LATE, OUT, SETUP, job_colour
 from noidle_planner.handouts.looks import colour_groups, remarks_of
 from noidle_planner.handouts.page.data import chart_data
-from noidle_planner.plan.campaigns import campaigns_of, stops_of
+from noidle_planner.plan.campaigns import campaigns_of, timed_stops_of
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
 from noidle_planner.words.campaigns import campaigns_in_words
@@ -123,7 +123,7 @@ def _legend(timetable: Timetable, orders: list[Order]) -> str:
         entries.append((SETUP, "changeover"))
     if instance.hours or instance.closed:
         entries.append((CLOSED, "closed"))
-    if stops_of(timetable):
+    if timed_stops_of(timetable):
         entries.append((f"repeating-linear-gradient(135deg,{OUT} 0 1px,#fff 1px 4px)", "out"))
     if any(order.late for order in orders):
         entries.append((LATE, "late"))
