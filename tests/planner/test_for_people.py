@@ -412,6 +412,40 @@ def test_a_stop_of_a_running_machine_is_no_standstill(stops, campaigns, standsti
     assert [gap["length"] for gap in plan_keys(timetable)["stops"]] == standstills
 
 
+def test_a_stop_after_a_changeover_stands_between_it_and_the_work():
+    """The kiln is changed over for A by 07:00. Now is 08:00, and the press needs 6 hours."""
+    begun = {"jobs": [0], "starts": [None], "ends": [None], "setup_starts": [0], "setups": [1]}
+    changeover = noidle.Setups(
+        kinds=["Mug", "Jug"], jobs=["Jug"], times=[[0, 1], [1, 0]], before="Mug"
+    )
+    shop = noidle.Instance(
+        times=[[6, 2]],
+        job_names=["A"],
+        machine_names=["Press", "Kiln"],
+        no_idle=[False, True],
+        unit={"name": "h"},
+        start=FRIDAY,
+        first=[0],
+        setups=[None, changeover],
+        relight=[None, 4],
+        past=[
+            {"now": 2, "free": 2},
+            {"now": 2, "free": 2, "running": True, "last_end": 1, **begun},
+        ],
+    )
+    schedule = Schedule(instance=shop, order=[0], stops=[(1, 0)])
+    rows = list(workbook_of(schedule)["Kiln"].values)[2:-2]
+    assert [row[1] or row[0] or row[-1] for row in rows] == [
+        "1 h, Mug to Jug, for A",
+        "Let Kiln go out: Fri 2027-03-12 08:00",
+        "Light Kiln: Fri 2027-03-12 14:00",
+        "A",
+        "Let Kiln go out: Fri 2027-03-12 16:00",
+    ]
+    bars = bars_of(Timetable.of(schedule))
+    assert (bars.stops.tolist(), bars.idle.tolist()) == ([[1, 0, 1, 8]], [])
+
+
 @pytest.mark.slow
 def test_campaigns_are_the_simulations_unbroken_work():
     rng = random.Random(5)

@@ -50,8 +50,10 @@ def bars_of(timetable: Timetable) -> Bars:
             for stop in relights
             if stop.machine == machine
         ]
-        is_a_stop = np.isin(queue[1:], [position for position, _, _ in stops])
-        gap_starts, gap_ends = ends[queue[:-1]], setup_starts[queue[1:]]
+        # A gap lies before a set-up, or after one that was done before its job came.
+        gap_starts = np.append(ends[queue[:-1]], setup_ends[setups > 0])
+        gap_ends = np.append(setup_starts[queue[1:]], starts[setups > 0])
+        is_a_stop = np.isin(gap_ends, [until for _, _, until in stops])
         own = Bars(
             work=np.vstack([_within(starts, regular_ends, open_periods), out_of_hours]),
             pauses=_within(starts, regular_ends, closed_periods),

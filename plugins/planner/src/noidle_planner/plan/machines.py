@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle.toolkit import Ticks, Timetable, WorkingTime, clock_of, job_ends, shown_names
-from noidle_planner.plan.campaigns import timed_stops_of
+from noidle_planner.plan.campaigns import relit_for, timed_stops_of
 from noidle_planner.plan.span import Span
 
 
@@ -47,7 +47,7 @@ def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Total
         own_stops = [stop for stop in stops if stop.machine == machine and stop.until >= start]
         open_time = _open_time(clock, start, end)
         out = sum(_open_time(clock, max(stop.since, start), stop.until) for stop in own_stops)
-        relit_for = {stop.job for stop in own_stops}
+        after_stops = relit_for(instance, stops, machine)
         work = int(loads[machine])
         setup = int(setups[machine, is_counted].sum())
         totals.append(
@@ -59,7 +59,7 @@ def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Total
                 changeovers=int(np.count_nonzero(setups[machine, is_counted])),
                 setup=setup,
                 idle=max(open_time - out - work - setup, 0),
-                standstills=_standstills(timetable, machine, setups[machine], relit_for),
+                standstills=_standstills(timetable, machine, setups[machine], after_stops),
             )
         )
     return totals
@@ -71,7 +71,7 @@ def _open_time(clock: WorkingTime, since: int, until: int) -> int:
 
 
 def _standstills(
-    timetable: Timetable, machine: int, setups: Ticks, relit_for: Collection[int]
+    timetable: Timetable, machine: int, setups: Ticks, after_stops: Collection[int]
 ) -> list[Standstill]:
     """From now on. `setups` are the machine's, by job. A stop is no standstill."""
     instance = timetable.instance
@@ -89,5 +89,5 @@ def _standstills(
     return [
         Standstill(int(since), int(gap))
         for job, since, gap in zip(jobs, gap_starts, gaps, strict=True)
-        if gap > 0 and job not in relit_for
+        if gap > 0 and job not in after_stops
     ]

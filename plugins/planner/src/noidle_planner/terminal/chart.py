@@ -31,13 +31,15 @@ def print_chart(timetable: Timetable, span: Span) -> None:
     label_width = cell_len(labels[0])
     width = max(out.width - label_width - 1, _NARROWEST_CHART)
     instants = span.begin + ((np.arange(width) + 0.5) * span.length / width).astype(np.int64)
-    setup_starts, _ = timetable.setups()
+    setup_starts, setups = timetable.setups()
     stops = timed_stops_of(timetable)
 
     seen: set[int] = set()
     for machine, label in enumerate(labels):
         own_stops = [(stop.since, stop.until) for stop in stops if stop.machine == machine]
-        states = _states(timetable, machine, setup_starts[machine], own_stops, instants)
+        states = _states(
+            timetable, machine, setup_starts[machine], setups[machine], own_stops, instants
+        )
         seen.update(states)
         out.print(Text(label) + _bars(timetable, states), no_wrap=True, crop=False)
 
@@ -95,10 +97,11 @@ def _states(
     timetable: Timetable,
     machine: int,
     setup_starts: Ticks,
+    setups: Ticks,
     stops: list[tuple[int, int]],
     instants: Ticks,
 ) -> list[int]:
-    """The machine's state at each instant. `setup_starts`, by job, and `stops` are its own."""
+    """The machine's state at each instant. The set-ups, by job, and `stops` are its own."""
     sequence = np.array(timetable.sequence)
     # In a plan's past, a machine may have taken the jobs in another sequence.
     positions = np.argsort(timetable.starts[machine, sequence], kind="stable")
@@ -110,7 +113,10 @@ def _states(
 
     # Each line overrules those before it.
     states = np.where(instants < ends[latest], positions[latest], _IDLE)
-    states[instants < starts[latest]] = _SETUP
+    is_before_the_operation = instants < starts[latest]
+    set_up_by = clock.open_time_by(setup_starts[jobs]) + setups[jobs]
+    states[is_before_the_operation] = _IDLE
+    states[is_before_the_operation & (clock.open_time_by(instants) < set_up_by[latest])] = _SETUP
     states[clock.open_time_by(instants + 1) == clock.open_time_by(instants)] = _CLOSED
     states[(latest < 0) | (instants >= ends[-1])] = _OFF
     for since, until in stops:

@@ -27,4 +27,6 @@ def campaigns_in_words(
 def _instruction(instance: Instance, campaign: Campaign, times: BriefTimes) -> str:
     at = "" if instance.start else "at "  # before a bare number
     light = "already lit" if campaign.lit is None else f"light {at}{times.time(campaign.lit)}"
+    if instance.past and campaign.out == instance.past[campaign.machine].now:
+        return f"{light}, let it go out now"
     return f"{light}, let it go out {at}{times.end(campaign.out)}"
