@@ -125,3 +125,20 @@ def test_a_date_may_have_lost_its_seconds(date, kinds):
     header = "job,machine,start,end,start_at,end_at"
     audit = audit_of(f"{header}\n1,M1,0,90,{FRIDAY},2027-03-12 {date}\n", shop)
     assert [violation.kind for violation in audit.violations] == kinds
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "verdict"),
+    [("12 13:00", "15 07:00", "paused operation: job 1"), ("12 07:00", "12 09:00", "no further")],
+)
+def test_a_note_says_what_edited_dates_would_break(start, end, verdict):
+    rules = {"hours": ["Mon-Fri 06:00-14:00"], "may_pause": [False], "no_idle": [False]}
+    shop = Instance(times=[[2], [1]], unit=Unit(name="h"), start=FRIDAY, **rules)
+    rows = [
+        "job,machine,start,end,start_at,end_at",
+        f"2,M1,0,1,{FRIDAY},2027-03-12 07:00",
+        f"1,M1,2,4,2027-03-{start},2027-03-{end}",
+    ]
+    with pytest.warns(noidle.Note, match=f"going by its dates.*{verdict}"):
+        audit = audit_of("\n".join(rows), shop)
+    assert {violation.kind for violation in audit.violations} == {"differing times"}

@@ -89,6 +89,7 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
     counts = np.zeros_like(needed)
     violations = []
     shifts = []
+    by_dates = {"start": np.zeros_like(needed), "end": np.zeros_like(needed)}
     for op in operations:
         machine = machine_of(op.machine, op.place)
         job = job_of(op.job, op.place)
@@ -98,10 +99,12 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
         if end - start == needed[machine, job] and duration != needed[machine, job]:
             cause = f"{op.place}: the duration is not the end less the start"
             violations.append(Violation("wrong duration", cause))
-        if op.start_at:
-            shifts.append((f"{op.place}: the start", _shift(instance, ticks[op.start_at], start)))
-        if op.end_at:
-            shifts.append((f"{op.place}: the end", _shift(instance, ticks[op.end_at], end)))
+        for edge, time, date in (("start", start, op.start_at), ("end", end, op.end_at)):
+            by_dates[edge][machine, job] = time
+            if date:
+                shift = _shift(instance, ticks[date], time)
+                shifts.append((f"{op.place}: the {edge}", shift))
+                by_dates[edge][machine, job] += shift
         starts[machine, job] = start
         ends[machine, job] = end
         counts[machine, job] += 1
@@ -114,6 +117,9 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
     # The other rules mean nothing until every operation is there once.
     if (counts == 1).all():
         violations += find_violations(instance, starts, ends, ties)
+        if any(shift for _, shift in shifts) and not _have_another_start(shifts):
+            broken = find_violations(instance, by_dates["start"], by_dates["end"], ties)
+            _note_by_dates([one for one in broken if one not in violations], source.label)
     sequence = common_sequence(starts, ends, ties, instance.first if instance.past else ())
     return Audit(Timetable(instance, sequence.tolist(), starts, ends), violations)
 
@@ -136,22 +142,44 @@ def _after(instance: Instance, machine: int, start: int, work: int) -> int:
 
 
 def _shift(instance: Instance, date: int, time: int) -> int:
-    """The date less the time. A spreadsheet may save a date without its seconds, which is none."""
+    """The date less the time. Dates are rounded to the second, and a spreadsheet may drop those."""
     start, tick = instance.start, instance.unit.seconds
     if start and tick and has_lost_its_seconds(date * tick, int(time) * tick, start):
+        return 0
+    if abs(date - time) * (tick or 0) <= 0.5:
         return 0
     return date - time
 
 
 def _differing_dates(instance: Instance, shifts: list[tuple[str, int]]) -> list[Violation]:
-    """Each shift is a date less the time beside it. Dates are written to the second."""
-    seconds_a_tick = instance.unit.seconds or 0
-    odd = [(place, shift) for place, shift in shifts if abs(shift) * seconds_a_tick > 0.5]
-    causes = [f"{place} and its date differ; change both, or delete one column" for place, _ in odd]
-    if len(odd) == len(shifts) and len({shift for _, shift in odd}) == 1:
-        theirs = in_full(moment(instance, odd[0][1]))
+    """Each shift is a date less the time beside it."""
+    if _have_another_start(shifts):
+        theirs = in_full(moment(instance, shifts[0][1]))
         causes = [f"the plan's dates count from {theirs}, which is not the --start"]
+    else:
+        causes = [
+            f"{place} and its date differ; change both, or delete the columns start and end to "
+            "check the dates alone"
+            for place, shift in shifts
+            if shift
+        ]
     return [Violation("differing times", cause) for cause in causes]
+
+
+def _have_another_start(shifts: list[tuple[str, int]]) -> bool:
+    """Whether all dates are off, and by the same time."""
+    lengths = {shift for _, shift in shifts}
+    return len(lengths) == 1 and 0 not in lengths
+
+
+def _note_by_dates(broken: list[Violation], label: str) -> None:
+    """Whoever edits a plan is likely to edit just its dates, and wants to know if those hold."""
+    verdict = "breaks no further rule"
+    if broken:
+        verdict = f"has this fault too: {broken[0].kind}: {broken[0].message}"
+    if len(broken) > 1:
+        verdict += f"; and {len(broken) - 1} more"
+    note(f"{label}: going by its dates, the plan {verdict}")
 
 
 def _common_ticks(
