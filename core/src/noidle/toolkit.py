@@ -50,7 +50,6 @@ from noidle.problem.instance import (
     changed,
     common_step,
     describe_no_idle,
-    excess_standstill,
     given_rules,
     origin_of,
     refined,
@@ -85,14 +84,14 @@ from noidle.problem.posing import (
     overdue_jobs,
     value_unit,
 )
-from noidle.problem.ranking import Figures, figures_of, without_needless_stops
+from noidle.problem.ranking import figures_of, without_needless_stops
 from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
 from noidle.problem.stops import TimedStop, possible_stops
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable, relight_records
-from noidle.problem.timing import earliest_times, machine_timings, stops_in_long_gaps
+from noidle.problem.timing import machine_timings, stops_in_long_gaps
 from noidle.problem.unit import ClockFormat, Unit
 from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
 from noidle.problem.violations import Violation, common_sequence, find_violations
@@ -127,7 +126,6 @@ __all__ = [
     "Cell",
     "ClockFormat",
     "DatedSpan",
-    "Figures",
     "Format",
     "Goal",
     "Handout",
@@ -164,8 +162,6 @@ __all__ = [
     "counted",
     "decode",
     "describe_no_idle",
-    "earliest_times",
-    "excess_standstill",
     "explain",
     "fields_of",
     "figure_style",
