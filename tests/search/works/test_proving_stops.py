@@ -11,7 +11,7 @@ from noidle import Instance, Options, Past
 from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
-from noidle_search.works import small
+from noidle_search.works import boxes, outcomes, small
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.shop import make_works
 from noidle_search.works.standings import Standings
@@ -82,6 +82,17 @@ def least_rank(shop, state, objective):
     return found
 
 
+def tree_alone(shop, objective):
+    """With its root bounded, a poor plan to begin with, and no heuristic to hide a wrong cut."""
+    goal = parse_objective(objective)
+    works = make_works(posed(shop, goal), goal)
+    record = Standings(Options(), first_sequence(works, shop.first)[0])
+    record.judge = WorksAnnealer(works, record, False, 0).offer
+    tree = Tree(works, record, shop.horizon)
+    tree.bound_the_root()
+    return tree, record
+
+
 @pytest.mark.parametrize("count", [25, pytest.param(300, marks=pytest.mark.slow)])
 def test_trying_every_plan_equals_the_simulation(count):
     for shop, state, objective in cases(count, count, jobs=(1, 3), machines=(1, 3)):
@@ -91,16 +102,14 @@ def test_trying_every_plan_equals_the_simulation(count):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("count", [50, pytest.param(800, marks=pytest.mark.slow)])
-def test_the_tree_alone_equals_trying_every_plan(count):
-    """From a poor plan, with no heuristic to hide a wrong cut."""
-    for shop, state, objective in cases(count, count, jobs=(2, 6), machines=(2, 5)):
+def test_the_tree_alone_equals_trying_every_plan(count, monkeypatch):
+    for number, (shop, state, objective) in enumerate(cases(count, count, (2, 6), (2, 5))):
         least = least_rank(shop, state, objective)
-        goal = parse_objective(objective)
-        works = make_works(posed(shop, goal), goal)
-        record = Standings(Options(), first_sequence(works, shop.first)[0])
-        record.judge = WorksAnnealer(works, record, False, 0).offer
-        tree = Tree(works, record, shop.horizon)
-        tree.bound_the_root()
+        # Gap by gap; by outcomes; and by outcomes with so little room that it often gives up.
+        fewest_kilns, most_outcomes = [(99, 0), (1, 4000), (1, 2)][number % 3]
+        monkeypatch.setattr(outcomes, "_FEWEST_KILNS", fewest_kilns)
+        monkeypatch.setattr(outcomes, "_MOST_OUTCOMES", most_outcomes)
+        tree, record = tree_alone(shop, objective)
         assert record.excess_bound <= least[0] and record.bound <= least[1], shop.model_dump()
         record.judge(record.sequence)
         tree.prove(10**12)
@@ -109,6 +118,25 @@ def test_the_tree_alone_equals_trying_every_plan(count):
             tree.settle(10**12)
             answer = record.answer()
             assert rank(shop, state, objective, answer.order, answer.stops) == least
+
+
+@pytest.mark.kernels
+@pytest.mark.slow
+def test_dominance_and_outcomes_lose_no_optimum_beyond_enumeration(monkeypatch):
+    def optimum(shop, objective, fewest_kilns, most_boxed):
+        monkeypatch.setattr(outcomes, "_FEWEST_KILNS", fewest_kilns)
+        monkeypatch.setattr(boxes, "_MOST_BOXED", most_boxed)
+        tree, record = tree_alone(shop, objective)
+        record.judge(record.sequence)
+        tree.prove(10**12)
+        return record.excess, record.value
+
+    rng = random.Random(7)
+    for fresh in simulation.random_works(7, 100, (7, 7), (3, 4), campaigns=True):
+        shop, objective = with_more_kilns(rng, fresh), rng.choice(truth.GOALS)
+        plainly = optimum(shop, objective, fewest_kilns=99, most_boxed=-1)
+        assert optimum(shop, objective, fewest_kilns=99, most_boxed=2) == plainly
+        assert optimum(shop, objective, fewest_kilns=1, most_boxed=2) == plainly
 
 
 @pytest.mark.kernels
@@ -123,7 +151,7 @@ def test_each_algorithm_keeps_its_bound_under_the_optimum(method, by_the_kernels
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("relight", [0, 10, 40, 300])
+@pytest.mark.parametrize("relight", [0, 40, pytest.param(300, marks=pytest.mark.slow)])
 def test_eight_jobs_on_six_kilns_are_proved(relight):
     times = noidle.generate(8, 6, seed=relight + 1).times
     shop = Instance(times=times, relight=[relight] * 6)

@@ -21,18 +21,13 @@ from noidle_search.common.tree.stack import (
     is_exhausted,
     make_stack,
 )
-from noidle_search.works.dive import (
-    MOST_JOBS_FOR_DOMINANCE,
-    NO_LIMIT,
-    dive,
-    make_aim,
-    make_keys,
-    make_path,
-    table_for,
-)
+from noidle_search.works.dive import NO_LIMIT, dive, make_aim
 from noidle_search.works.gaps import stops_of
 from noidle_search.works.limits import make_deadlines
 from noidle_search.works.node import make_node, make_tables
+from noidle_search.works.outcomes import make_chooser
+from noidle_search.works.path import make_path
+from noidle_search.works.prefixes import MOST_JOBS_FOR_DOMINANCE, make_keys, table_for
 from noidle_search.works.shop import BOXED, HELD_BACK, LEAST, LIT_ONCE, MOST, Clock, Works
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import COST, EXCESS, STOPS
@@ -66,9 +61,9 @@ class BoxDiver:
         self.stack = make_stack(jobs, depth=jobs + kilns * jobs)
         self.stack.sequence[:] = record.sequence
         self.node = make_node(works, self.stack.sequence)
-        self._undecided = self.node.gaps.decisions.copy()
-        self._path = make_path(works, self.node, self.stack)
-        self._keys = make_keys(works, record.sequence, applies=_can_be_boxed(works))
+        self._path = make_path(self.stack, works.fixed)
+        self._chooser = make_chooser(works, self.node.gaps)
+        self._keys = make_keys(works, self.node, applies=_can_be_boxed(works))
         self._aim = make_aim()
         self._boxes: list[_Box] = []
         self._box: _Box | None = None  # the one that is being searched
@@ -162,7 +157,7 @@ class BoxDiver:
         """Go to the root, to search within these limits."""
         self._aim.limits[:] = limits
         self.node.sequence[:] = self._record.sequence
-        self.node.gaps.decisions[:] = self._undecided
+        self.node.gaps.decisions[:] = self.node.gaps.at_the_root
         go_to_the_root(self.stack)
         self.stack.counters[LEAST_CUT] = NEVER
         if self._works.worst and limits[COST] != self._deadlines_target:
@@ -190,6 +185,7 @@ class BoxDiver:
             self.node,
             self.stack,
             self._path,
+            self._chooser,
             self._keys,
             table,
             self._aim,

@@ -33,6 +33,7 @@ class Gaps(NamedTuple):
 
     kilns: Array  # [kiln]: the machine
     firsts: Array  # [machine]: the position of its first job to come
+    at_the_root: Array  # the decisions there: to stay lit wherever a stop is impossible
     decisions: Array
     is_futile: Array  # whether a stop there is known to lead to nothing within the limits
     # The others are from the last timing, and hold for the gaps that are undecided.
@@ -48,10 +49,12 @@ def make_gaps(works: Works, sequence: Array) -> Gaps:
     firsts = np.argmax(is_to_come, axis=1)
     may_go_out = is_to_come & (works.relight != LIT_ONCE)[:, None]
     may_go_out[np.arange(machines), firsts] &= works.relit_from != NEVER
+    decisions = np.where(may_go_out, UNDECIDED, STAYS_LIT)
     return Gaps(
         kilns=np.flatnonzero(works.relight != LIT_ONCE),
         firsts=firsts,
-        decisions=np.where(may_go_out, UNDECIDED, STAYS_LIT),
+        at_the_root=decisions.copy(),
+        decisions=decisions,
         is_futile=np.zeros_like(may_go_out),
         last_ends=np.zeros((machines, jobs + 1), np.int64),
         idle=np.zeros_like(works.times),
@@ -65,6 +68,11 @@ def stops_of(works: Works, gaps: Gaps, sequence: Array) -> Array:
     stops = no_stops(works)
     stops[:, sequence] = is_long | (gaps.decisions == GOES_OUT)
     return stops
+
+
+@step
+def has_kilns(gaps: Gaps) -> bool:
+    return len(gaps.kilns) > 0
 
 
 @step

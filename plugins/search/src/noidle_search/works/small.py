@@ -68,7 +68,7 @@ def try_every_sequence(shop: Instance, objective: Objective | Tardiness) -> Answ
 def _with_every_choice_of_stops(works: Works, sequences: Array) -> tuple[Array, Array]:
     """The plans' sequences, and by machine, position and plan whether a stop comes before it."""
     places = []
-    for machine in np.flatnonzero(works.relight != LIT_ONCE):
+    for machine in np.flatnonzero(works.relight != LIT_ONCE).tolist():
         positions = np.flatnonzero(_is_to_come(works, machine, sequences))
         if works.relit_from[machine] == NEVER:
             positions = positions[1:]
