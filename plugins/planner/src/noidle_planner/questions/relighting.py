@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
 
 from noidle import Instance, Result, Schedule, Status, Tardiness
 from noidle.toolkit import (
@@ -67,6 +68,8 @@ class _Inquiry:
         is_tardiness = isinstance(result.objective, Tardiness)
         self._goal = result.objective if is_tardiness else Tardiness.TOTAL
         self._method_refuses = False
+        # The same few plans are compared again and again, and a large one is slow to time.
+        self._figures = cache(figures_of)
 
     def on_a_time_to_relight(self) -> str | None:
         """For the machines that are lit once."""
@@ -94,10 +97,12 @@ class _Inquiry:
             return None
         stops = (*ours.stops, *stops_in_long_gaps(shop, ours.order))
         retimed = Schedule(instance=shop, order=ours.order, stops=stops)
+        if not self._gains(ours, retimed, _PROMISING):
+            return None
         machines = [machine for machine, time in enumerate(shop.relight) if time is not None]
         holds = (held_back_against(ours, retimed, machine) for machine in machines)
         hold = next(filter(None, holds), None)
-        if hold is None or not self._gains(ours, retimed, _PROMISING):
+        if hold is None:
             return None
         theirs = self._improved(retimed)
         if not self._gains(ours, theirs, _MUCH):
@@ -105,7 +110,7 @@ class _Inquiry:
         objective = self.result.objective
         name = objective.replace("-", " ")
         gains = self._gains_in_words(theirs)
-        if figures_of(theirs, objective).value == figures_of(ours, objective).value:
+        if self._figures(theirs, objective).value == self._figures(ours, objective).value:
             gains += f", with the same {name}"
         return (
             f"{why_it_is_lit_late(shop, hold)}. It could go out in between, but the {name} ignores "
@@ -144,28 +149,28 @@ class _Inquiry:
         self._method_refuses = side_run.status == Status.UNSUPPORTED
         if side_run.schedule is None:
             return plan
-        return min(plan, side_run.schedule, key=lambda one: figures_of(one, self._goal))
+        return min(plan, side_run.schedule, key=lambda one: self._figures(one, self._goal))
 
     def _gains(self, old: Schedule, new: Schedule, share: Fraction) -> bool:
         """One overdue order can fix the longest delay, so the total tardiness counts too."""
-        before, after = figures_of(old, self._goal), figures_of(new, self._goal)
+        before, after = self._figures(old, self._goal), self._figures(new, self._goal)
         if after.excess > before.excess or after.value > before.value:
             return False
         for goal in {self._goal, Tardiness.TOTAL}:
-            value = figures_of(old, goal).value
-            gain = value - figures_of(new, goal).value
+            value = self._figures(old, goal).value
+            gain = value - self._figures(new, goal).value
             if gain >= share * value and as_time(self._shop, goal, gain) >= an_hour(self._shop):
                 return True
         return False
 
     def _with_fewer_relit(self, plan: Schedule) -> Schedule:
         """With each machine lit once that gains next to nothing by its stops."""
-        best = figures_of(plan, Tardiness.TOTAL)
-        gain = abs(figures_of(self._ours, Tardiness.TOTAL).value - best.value)
+        best = self._figures(plan, Tardiness.TOTAL)
+        gain = abs(self._figures(self._ours, Tardiness.TOTAL).value - best.value)
         for machine in self._relit_in(plan):
             stops = tuple((own, job) for own, job in plan.stops if own != machine)
             simpler = Schedule(instance=plan.instance, order=plan.order, stops=stops)
-            figures = figures_of(simpler, Tardiness.TOTAL)
+            figures = self._figures(simpler, Tardiness.TOTAL)
             if figures.excess <= best.excess and figures.value <= best.value + _NEGLIGIBLE * gain:
                 plan = simpler
         return plan
@@ -203,7 +208,7 @@ class _Inquiry:
         if old_count != new_count:
             changes.append(f"the late orders from {old_count} to {new_count}")
         for goal in dict.fromkeys([self._goal, Tardiness.TOTAL, self.result.objective]):
-            old, new = figures_of(self._ours, goal).value, figures_of(theirs, goal).value
+            old, new = self._figures(self._ours, goal).value, self._figures(theirs, goal).value
             if old != new:
                 changes.append(change_in_words(self._shop, goal, old, new))
         return ", and ".join(changes)
