@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -349,3 +350,13 @@ def test_last_weeks_overtime_counts_from_the_previous_plans_start(read):
     shop, notes = read(book(overtime=overtime), start=monday, previous="plan.csv", now=monday)
     assert (shop.start, shop.overtime) == (FRIDAY, SHOP.overtime)
     assert shop.past[0].starts == (0, 1440) and "before the plan's start" in notes
+
+
+def test_overtime_that_straddles_the_start_does_not_move_it():
+    rules = {"no_idle": "none", "unit": "h", "start": "2027-03-08 06:00", "hours": "Mon-Fri 6-14"}
+    rules["overtime"] = "2027-03-08 04:00..16:00"
+    noidle.write(noidle.solve([[9]], **rules), "plan.csv")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", noidle.Note)
+        again = noidle.from_times([[9]], **rules, previous="plan.csv", now="2027-03-08 07:00")
+    assert again.past[0].ends == (9,)

@@ -173,7 +173,7 @@ class WorkingTime:
     def __init__(self, periods: Ticks) -> None:
         self._opens, self._closes = periods
         # The working time before each period.
-        self._before = np.cumsum([0, *(self._closes - self._opens)[:-1]])
+        self._before = np.cumsum(np.append(0, (self._closes - self._opens)[:-1]))
         self._always = len(self._opens) == 1 and self._opens[0] == 0
 
     def open_time_by(self, times: Ticks) -> Ticks:

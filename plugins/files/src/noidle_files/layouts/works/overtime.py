@@ -20,7 +20,7 @@ def with_overtime(
     if not periods:
         return shop
     if source.hints.previous is not None:
-        shop = _from_before(min(period.span[0] for period in periods), shop, source.label)
+        shop = _from_before(min(period.span[1] for period in periods), shop, source.label)
     is_a_part = bool(source.hints.machines)
     given = [(period, _machines(shop, period, had_hours, is_a_part)) for period in periods]
     try:
@@ -45,14 +45,15 @@ def _with_periods(shop: Instance, given: list[tuple[Period, list[int]]], place: 
 
 
 def _from_before(moment: dt.datetime, shop: Instance, label: str) -> Instance:
-    """The shop with a start that is not after this moment, and so can hold overtime from then.
+    """The shop with a start before this moment, so that it can hold overtime that ends then.
 
     The previous plan's start will replace it. Whole weeks need no finer ticks.
     """
     assert shop.start is not None
-    if shop.start <= moment:
+    if shop.start < moment:
         return shop
-    return counted_from(shop, moment - (moment - shop.start) % _WEEK, label)
+    weeks = (shop.start - moment) // _WEEK + 1
+    return counted_from(shop, shop.start - weeks * _WEEK, label)
 
 
 def _machines(
