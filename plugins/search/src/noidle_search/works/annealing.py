@@ -11,7 +11,7 @@ from noidle_search.works.rebuilding import Rebuilder
 from noidle_search.works.shop import Works, no_stops
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import COST, EXCESS, FIGURES, FRONTS, TOTAL
-from noidle_search.works.trials import make_timing, stops_in_hand
+from noidle_search.works.trials import in_place, make_timing, stops_in_hand
 from noidle_search.works.walk import (
     Odds,
     adopt_the_stops,
@@ -24,10 +24,12 @@ from noidle_search.works.walk import (
 
 # NEH tries only the last places for a job where all of them would take more work than this.
 _BUILD_WORK = 600_000_000
+# Once this part of the limit is used, it tries only so many, in order to finish.
+_HURRY_FROM, _REACH_IN_A_HURRY = 0.4, 6
 # Temperatures, and the margin of `Odds`, in what it costs to delay a machine by a mean time.
 _HOTTEST, _COLDEST, _WHILE_REBUILDING, _MARGIN = 0.4, 0.015, 0.25, 0.3
 # The emphasis on the machines' fronts, in what it costs to delay a machine by one tick.
-_FRONTS = 0.2
+_FRONTS = 0.3
 # The share of the moves that go any distance. Of n moves on n jobs, so many change a stop.
 _FAR, _STOP_MOVES = 0.6, 0.5
 # The same as in `Odds`. The set-ups count in mean times.
@@ -99,11 +101,13 @@ class WorksAnnealer(Annealer):
     def build(self, placed: int) -> Array:
         """NEH, after so many jobs. If the run ends first, the others follow as they stand."""
         works, record, sequence = self._works, self._standings, self.walk.sequence
-        timing, emphasis = self.walker.timing, self.walker.emphasis
+        timing, emphasis = in_place(self.walker.timing), self.walker.emphasis
         reach = max(2 * _BUILD_WORK // (len(sequence) * self.timing_work), 1)
         for last in range(placed, len(sequence)):
             if record.over:
                 break
+            if record.used > _HURRY_FROM:
+                reach = min(reach, _REACH_IN_A_HURRY)
             earliest = max(works.fixed, last + 1 - reach)
             _, work = insert(works, timing, emphasis, sequence, last, earliest)
             record.spend(work)

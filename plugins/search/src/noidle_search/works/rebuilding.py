@@ -17,6 +17,7 @@ from noidle_search.common.kernels.references import held, whole
 from noidle_search.common.sequences import move_job
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import FIGURES, FRONTS
+from noidle_search.works.trials import in_place
 from noidle_search.works.walk import Walker, adopt_the_stops, insert, keep_if_best, make_walker
 
 # How many jobs a move takes out, and the share of the moves in which those are neighbours.
@@ -38,7 +39,7 @@ class Rebuilder:
         emphasis = model.emphasis.copy()
         emphasis[FRONTS] = 0
         walker = make_walker(model.works, record.sequence, model.odds, emphasis)
-        self._scoring = Scoring(walker, np.zeros(2))
+        self._scoring = Scoring(walker._replace(timing=in_place(walker.timing)), np.zeros(2))
         self._walk = start_walk(record, thread, model.works.fixed, FIGURES)
         self._record, self._temperature = record, temperature
 

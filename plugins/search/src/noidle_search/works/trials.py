@@ -78,6 +78,7 @@ class Timing(NamedTuple):
     trial_cells: Array
     trial_ends: Array  # for the last machine's positions. On the way, it holds the arrivals.
     trial_figures: Array
+    is_in_place: bool  # see `in_place`
 
 
 def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing:
@@ -109,7 +110,13 @@ def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing
         trial_cells=cells.copy(),
         trial_ends=np.zeros(jobs, np.int64),
         trial_figures=np.zeros(FIGURES, np.int64),
+        is_in_place=False,
     )
+
+
+def in_place(timing: Timing) -> Timing:
+    """The same, but each trial overwrites the cells in hand. That is quicker if all are kept."""
+    return timing._replace(trial_cells=timing.cells, is_in_place=True)
 
 
 def stops_in_hand(timing: Timing, sequence: Array) -> Array:
@@ -151,15 +158,16 @@ def _time_forward(
     before = old_cells[low - 1]
     for position in range(unsigned(low), unsigned(reach)):
         job, old, new = trial[position], old_cells[position], new_cells[position]
+        old_state = _state_after(old)
         if has_begun(works, machine, position, job):
             new_cells[position] = before
             new["gap"], new["stop"] = 0, NO_STOP
             ready[position] = works.begun_ends[machine, job] + waits[job]
         else:
             new["arrival"] = ready[position] if position < high else old["arrival"]
-            _time_an_operation(works, timing.rules, machine, position, job, before, new)
+            _time_an_operation(works, timing.rules, machine, np.int64(position), job, before, new)
             ready[position] = new["end"] + waits[job]
-        if position + 1 >= high and _leave_it_alike(new, old):
+        if position + 1 >= high and _state_after(new) == old_state:
             return int(position + 1)
         before = new
     return reach
@@ -173,7 +181,8 @@ def _time_an_operation(
     periods, time, arrival = works.periods, works.times[machine, job], cell["arrival"]
     free, front = before["end"], before["front"]
     setup = works.setups[unsigned(before["row"] + works.kinds[machine, job])]
-    arrives, period = reading_at(periods, before["period"], arrival)
+    # A job that has queued for weeks would send the search far back in the calendar.
+    arrives, period = reading_at(periods, before["period"], max(arrival, free))
     if works.relight[machine] != LIT_ONCE:
         is_first = position == rules.first_positions[machine]
         relit = works.relit_from[machine] if is_first else free + works.relight[machine]
@@ -230,14 +239,9 @@ def decided_at(before: Cell, cell: Cell) -> int:
 
 
 @step
-def _leave_it_alike(one: Cell, other: Cell) -> bool:
-    """Whether the same jobs would follow in the same way after either operation."""
-    return bool(
-        one["end"] == other["end"]
-        and one["row"] == other["row"]
-        and one["passed"] == other["passed"]
-        and one["is_held_back"] == other["is_held_back"]
-    )
+def _state_after(cell: Cell) -> tuple[int, int, int, bool]:
+    """All that the timing of the machine's later jobs depends on."""
+    return cell["end"], cell["row"], cell["passed"], cell["is_held_back"]
 
 
 @step
@@ -290,23 +294,23 @@ def lag_before(cell: Cell) -> int:
 def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) -> int:
     """Those of a trial that is timed in full. Returns the work done."""
     machines, figures = len(works.times), timing.trial_figures
-    # For a trial that is timed from scratch, the plan in hand may be of another length.
-    is_from_scratch = timing.highs[0] - timing.lows[0] == length
     standstill = stops = fronts = 0
-    if not is_from_scratch:
+    if not timing.is_in_place:
         standstill, stops = timing.figures[STANDSTILL], timing.figures[STOPS]
     for machine in range(machines):
         old_cells, new_cells = timing.cells[machine], timing.trial_cells[machine]
-        last = new_cells[length - 1] if timing.highs[machine] == length else old_cells[length - 1]
+        low, high = timing.lows[machine], timing.highs[machine]
+        last = new_cells[length - 1] if high == length else old_cells[length - 1]
         fronts += last["front"] // machines
-        if works.modes[machine] == RUNNING or works.relight[machine] != LIT_ONCE:
-            for position in range(timing.lows[machine], timing.highs[machine]):
-                old, new = old_cells[position], new_cells[position]
-                standstill += _standstill_before(new)
-                stops += int(new["stop"] != NO_STOP)
-                if not is_from_scratch:
-                    standstill -= _standstill_before(old)
-                    stops -= int(old["stop"] != NO_STOP)
+        if works.modes[machine] != RUNNING and works.relight[machine] == LIT_ONCE:
+            continue
+        if timing.is_in_place:
+            low, high = 0, length  # The old cells are lost, so all are counted anew.
+        else:
+            old_standstill, old_stops = _standstill_and_stops(old_cells, low, high)
+            standstill, stops = standstill - old_standstill, stops - old_stops
+        new_standstill, new_stops = _standstill_and_stops(new_cells, low, high)
+        standstill, stops = standstill + new_standstill, stops + new_stops
 
     low, high = timing.lows[machines - 1], timing.highs[machines - 1]
     total = worst = makespan = moved = 0
@@ -334,18 +338,26 @@ def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) ->
 
 
 @step
-def _standstill_before(cell: Cell) -> int:
-    """On a no-idle machine."""
-    return 0 if cell["is_held_back"] else int(cell["gap"])
+def _standstill_and_stops(cells: Array, low: int, high: int) -> tuple[int, int]:
+    """Those of a no-idle machine before the positions `low:high`."""
+    standstill = stops = 0
+    for position in range(unsigned(low), unsigned(high)):
+        cell = cells[position]
+        if not cell["is_held_back"]:
+            standstill += cell["gap"]
+        if cell["stop"] != NO_STOP:
+            stops += 1
+    return standstill, stops
 
 
 @step
 def keep_the_trial(timing: Timing) -> None:
     """It becomes the plan in hand. Its figures must be filled."""
-    for machine in range(len(timing.cells)):
-        old_cells, new_cells = timing.cells[machine], timing.trial_cells[machine]
-        for position in range(unsigned(timing.lows[machine]), unsigned(timing.highs[machine])):
-            old_cells[position] = new_cells[position]
+    if not timing.is_in_place:
+        for machine in range(len(timing.cells)):
+            old_cells, new_cells = timing.cells[machine], timing.trial_cells[machine]
+            for position in range(unsigned(timing.lows[machine]), unsigned(timing.highs[machine])):
+                old_cells[position] = new_cells[position]
     for position in range(timing.lows[-1], timing.highs[-1]):
         timing.ends[position] = timing.trial_ends[position]
     copy_into(timing.trial_figures, timing.figures)

@@ -31,6 +31,7 @@ from noidle_search.works.trials import (
     NO_STOP,
     Timing,
     fill_the_figures,
+    in_place,
     keep_the_trial,
     make_timing,
     ranks_by,
@@ -96,7 +97,7 @@ def take_in_hand(works: Works, timing: Timing, sequence: Array, stops: Array) ->
     timing.rules.given[:] = stops
     timing.rules.cutoffs[:, 0] = NEVER
     last = len(sequence) - 1
-    _, work = insert(works, timing, np.zeros(FIGURES), sequence, last, last)
+    _, work = insert(works, in_place(timing), np.zeros(FIGURES), sequence, last, last)
     return work
 
 
@@ -113,8 +114,8 @@ def insert(
 ) -> tuple[float, int]:
     """Move the job at `last` to its best place from `earliest` on. Returns the score and the work.
 
-    The jobs after `last` do not count. Of equal places, the latest wins. The plan in hand is then
-    that with the job at `earliest`.
+    The jobs after `last` do not count. Of equal places, the latest wins. The timing must be
+    `in_place`, and then has the plan in hand with the job at `earliest`.
     """
     works, timing = held(works), held(timing)
     best_place, least = last, math.inf
