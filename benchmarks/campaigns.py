@@ -11,6 +11,7 @@ from order_books import WORKS, order_book
 
 LIMIT = 10
 SMALL_LIMIT = 2
+KINDS_LIMIT = 3
 # A book for a proof has as much work as so many usual orders, so that it spans nights and stops.
 SMALL_BOOK = 24
 
@@ -52,7 +53,7 @@ def proofs(arguments: Namespace) -> None:
 
 
 def kinds(arguments: Namespace) -> None:
-    """What relighting gains in each kind of works. It needs no data folder. Three minutes."""
+    """What relighting gains in each kind of works. It needs no data folder. One minute."""
     for kind in WORKS:
         shop = order_book(kind, 120, seed=2)
         variants = {
@@ -62,7 +63,7 @@ def kinds(arguments: Namespace) -> None:
         }
         for title, variant in variants.items():
             folder = f"kinds-{kind}-{title.replace(' ', '-')}"
-            (result,) = exact(arguments, folder, [variant], "total-tardiness", LIMIT)
+            (result,) = exact(arguments, folder, [variant], "total-tardiness", KINDS_LIMIT)
             print(f"{title}, {_figures(result)}", flush=True)
 
 
