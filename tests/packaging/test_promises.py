@@ -142,6 +142,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 def test_a_version_1_instance_and_its_schedules_open(cli):
     shop = noidle.read(V1 / "instance.json")
     assert (shop.times, shop.no_idle, shop.unit.decimals) == (
@@ -195,6 +196,7 @@ def test_released_plugins_get_nothing_that_they_did_not_declare():
             assert noidle.solve(**shop, method=method, **more).status == "unsupported"
 
 
+@pytest.mark.slow
 def test_a_version_2_instance_and_its_schedules_open(cli):
     shop = noidle.read(V2 / "instance.json")
     assert (shop.due, shop.release, shop.weights, shop.first) == (
@@ -223,6 +225,7 @@ def test_a_version_2_study_loads_and_resumes():
     assert Path("out/runs.jsonl").read_bytes() == (V2 / "study/runs.jsonl").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_version_3_instance_and_its_schedules_open(cli):
     # a, b: the press has a until 07:00, changes until 07:30, and does b until 08:00 and on Tuesday
     # until 06:30, or 1470. The kiln has b for an hour after that, and it cools for another.

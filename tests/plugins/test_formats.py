@@ -28,6 +28,7 @@ def own_registry(monkeypatch):
     monkeypatch.setattr(registry(), "readers_and_writers", list(registry().readers_and_writers))
 
 
+@pytest.mark.slow
 def test_the_api_pages_format_works_as_a_plugin(cli, install):
     page = (truth.ROOT / "docs/api.md").read_text(encoding="utf-8")
     (code,) = (

@@ -25,6 +25,7 @@ def noidle_commands():
 """
 
 
+@pytest.mark.slow
 def test_the_api_pages_command_works_as_a_plugin(cli, install, tiles):
     page = (truth.ROOT / "docs/api.md").read_text(encoding="utf-8")
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)

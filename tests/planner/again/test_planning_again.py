@@ -91,6 +91,7 @@ def test_the_kernels_equal_trying_every_order(objective, count, monkeypatch):
             assert figures(noidle.solve(today, objective=objective, **again)) == figures(tried)
 
 
+@pytest.mark.slow
 def test_without_news_the_best_plan_stays_again_and_again():
     for shop in simulation.random_works(7, 15, jobs=(3, 5)):
         result = first = noidle.solve(shop, objective="total-tardiness")
