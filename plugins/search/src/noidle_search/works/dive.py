@@ -1,10 +1,10 @@
 """The kernel of a works' tree: depth first, fixing one job after another from the front.
 
 With kilns, a node may instead decide a short gap (see `gaps`), and has a child for each decision.
-That raises the bound, but a search that moves a prefix's times shows little about other prefixes.
-So short gaps are put off until a whole sequence is within the limits by their help. Then the search
-goes back to the first node that had one, and decides it. With many kilns, it rather chooses all
-stops for just that sequence (see `outcomes`).
+That can delay the prefix, which then cannot be entered in the table as it is. So short gaps stay
+undecided until a whole sequence meets the limits while it still has one. Then the search goes back
+to the first node that had one, and decides it. With many kilns, it instead chooses all stops for
+just that sequence (see `outcomes`).
 """
 
 from typing import NamedTuple
@@ -20,9 +20,8 @@ from noidle_search.common.tree.stack import (
     FRESH,
     LEAST_CUT,
     LEVEL,
-    NEXT,
-    STOP,
     Stack,
+    has_a_next_child,
     visit,
 )
 from noidle_search.works.gaps import NO_GAP, count_stops, gap_to_decide, has_kilns
@@ -110,7 +109,7 @@ def dive(
                 branch_on_the_next_job(node, stack, path)
                 if has_kilns(node.gaps):
                     begin_a_prefix(works, node, keys, table, depth)
-        elif levels[level, NEXT] < levels[level, STOP]:
+        elif has_a_next_child(stack, level):
             go_down(node, stack, path)
         else:
             if has_kilns(node.gaps) and levels[level, BRANCHING] == ON_THE_NEXT_JOB:
@@ -178,14 +177,12 @@ def _decide_all_gaps(
 def _end_a_prefix(
     works: Works, node: Node, path: Path, keys: Keys, table: Table, aim: Aim, level: int
 ) -> None:
-    """Enter a prefix after which all next jobs have been tried.
-
-    If that search decided a gap up to the one after the prefix, it may have failed only by moving
-    the prefix. But it also tried stops there, after which a prefix with no gap to decide keeps its
-    times. That label does not count its stops.
-    """
+    """Enter in the table what the search of all next jobs has shown about a prefix."""
     depth = path.depths[level]
-    was_moved = path.first_decided[level] <= depth
-    holds_if_out = path.machines[level] == NO_GAP and aim.limits[STOPS] == NO_LIMIT
-    if holds_if_out or not was_moved:
-        enter_a_prefix(works, node, keys, table, depth, was_moved)
+    if path.first_decided[level] > depth:
+        # No gap up to the next job was decided, so the prefix has failed with its own times.
+        enter_a_prefix(works, node, keys, table, depth, keys.labels)
+    elif path.machines[level] == NO_GAP and aim.limits[STOPS] == NO_LIMIT:
+        # It may have failed only by being delayed. But its times keep the rules, and stay as they
+        # are if every kiln goes out next, which has failed too. That label leaves out some stops.
+        enter_a_prefix(works, node, keys, table, depth, keys.labels_if_out)

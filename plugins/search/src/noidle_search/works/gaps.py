@@ -1,9 +1,9 @@
 """The gaps of the *kilns*, which here are the machines that can be relit, as the tree sees them.
 
-Each position has a *gap* before it, in which the machine either stays lit or goes out. While the
-tree has not decided which, the machine may idle there for as long as it likes, and that only makes
-ends earlier. An undecided gap is *short* if the machine idles in it, but not long enough to
-relight. Times without a short gap keep the rules.
+A *gap* is the time before a position's set-up, and may be 0. In each, a kiln either stays lit or
+goes out. While the tree has not decided which, the kiln may idle there for as long as it likes, and
+that only makes ends earlier. An undecided gap is *short* if the kiln idles in it, but not long
+enough to relight. Times without a short gap keep the rules.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,8 @@
 Machine by machine, it finds how early the jobs left can begin and finish there. That holds a
 no-idle machine back, and so delays the prefix on the machines after it. A time *in work* is on the
 machine's own clock, which stands still while it is closed.
+
+A kiln (see `gaps`) may go out after the prefix, so for the jobs left it is taken to idle freely.
 """
 
 from typing import NamedTuple
@@ -43,10 +45,13 @@ from noidle_search.works.timing import (
     unpaused,
 )
 
-# A label has these parts: for each machine, when it can begin its next set-up; for each that can be
-# relit, whether it can no longer stand; the loads of some others; and these last ones. Only a works
-# with relighting has the first two of them.
-_STOOD_PART, STOPS_PART, _COST_PART = -3, -2, -1
+# The parts of a label, in turn:
+# - for each machine, when it can begin its next set-up;
+# - for each kiln, whether its campaign is held back, and so cannot stand;
+# - for each other no-idle machine with set-ups, minus its load;
+# - only if there are kilns, their standstill and their stops;
+# - the prefix's cost, in a sum.
+_STANDSTILL_PART, STOPS_PART, _COST_PART = -3, -2, -1
 
 
 class Node(NamedTuple):
@@ -123,8 +128,8 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         node.is_left[job] = position >= depth
     if depth > 0 and node.is_left[tables.twins[sequence[depth - 1]]]:
         return NEVER, NEVER
-    standstill = stood_before_stops = 0
-    part = len(works.times) + len(node.gaps.kilns)
+    standstill = standstill_of_kilns = 0
+    part = _part_of(works, len(node.gaps.kilns))
     for machine in range(len(works.times)):
         can_be_relit = works.relight[machine] != LIT_ONCE
         campaign, stood = first_campaign(works, machine, depth), 0
@@ -154,15 +159,15 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         if can_be_relit:
             measure_the_gap(works, bench, node.gaps, machine, sequence, campaign, delay)
             node.gaps.last_ends[machine, depth] = last_end
-            stood_before_stops += stood
-            node.label[_STOOD_PART] = stood_before_stops
+            standstill_of_kilns += stood
+            node.label[_STANDSTILL_PART] = standstill_of_kilns
         elif works.modes[machine] != MAY_IDLE and works.first_rows[machine]:
             # Set-ups fill time that would count as delay, so here more load is better.
             node.label[part] = -load
             part += 1
     for kiln, machine in enumerate(node.gaps.kilns):
-        may_stand = works.modes[machine] == RUNNING and not has_gone_out(node.gaps, machine, depth)
-        node.label[len(works.times) + kiln] = not may_stand
+        is_held_back = works.modes[machine] == HELD_BACK or has_gone_out(node.gaps, machine, depth)
+        node.label[_part_of(works, kiln)] = is_held_back
     if works.worst:
         return standstill, _largest_cost(works, node, depth)
     return standstill, _sum_of_costs(works, tables, node, depth)
@@ -174,7 +179,12 @@ def add_a_stop(works: Works, node: Node, kiln: int, depth: int, label: Array) ->
     machine = node.gaps.kilns[kiln]
     relit_at = node.gaps.last_ends[machine, depth] + works.relight[machine]
     label[machine] = max(label[machine], relit_at)
-    label[len(works.times) + kiln] = True
+    label[_part_of(works, kiln)] = True
+
+
+@step
+def _part_of(works: Works, kiln: int) -> int:
+    return len(works.times) + kiln
 
 
 @step

@@ -11,7 +11,15 @@ import numpy as np
 
 from noidle_search.common.kernels.arrays import Array, as_variable
 from noidle_search.common.kernels.compiling import step
-from noidle_search.common.tree.stack import BRANCHING, ENTERED, LEVEL, NEXT, STOP, Stack, next_child
+from noidle_search.common.tree.stack import (
+    BRANCHING,
+    ENTERED,
+    LEVEL,
+    STOP,
+    Stack,
+    drop_the_children,
+    next_child,
+)
 from noidle_search.works.gaps import GOES_OUT, NO_GAP, STAYS_LIT, UNDECIDED
 from noidle_search.works.node import Node
 
@@ -46,10 +54,9 @@ def branch_on_the_next_job(node: Node, stack: Stack, path: Path) -> None:
 @step
 def branch_on_the_gap(node: Node, stack: Stack, path: Path) -> None:
     """These children replace any that the node had."""
-    levels, level = stack.levels, stack.counters[LEVEL]
-    first_child = levels[level - 1, STOP] if level > 0 else 0
-    levels[level, NEXT] = levels[level, STOP] = first_child
-    levels[level, BRANCHING] = _ON_A_GAP
+    level = stack.counters[LEVEL]
+    drop_the_children(stack, level)
+    stack.levels[level, BRANCHING] = _ON_A_GAP
     path.first_decided[level] = path.positions[level]
     _append_child(stack, level, as_variable(STAYS_LIT))
     if not node.gaps.is_futile[path.machines[level], path.positions[level]]:

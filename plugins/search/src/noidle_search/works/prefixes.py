@@ -30,6 +30,7 @@ class Keys(NamedTuple):
     bits: Array  # [job]: its place among those after the opening
     classes: Array  # [job]: the same for jobs of one kind on every machine
     key: Array  # [word]: of the node in hand
+    trial: Array  # a label to look up
     # By depth, of the prefixes whose search is under way:
     labels: Array
     labels_if_out: Array  # if all kilns go out after the prefix
@@ -43,6 +44,7 @@ def make_keys(works: Works, node: Node, applies: bool) -> Keys:
         bits=np.argsort(node.sequence).astype(np.int64) - works.fixed,
         classes=classes.ravel().astype(np.int64),
         key=np.zeros(2, np.int64),
+        trial=np.zeros_like(node.label),
         labels=np.zeros(by_depth, np.int64),
         labels_if_out=np.zeros(by_depth, np.int64),
     )
@@ -81,26 +83,36 @@ def is_dominated(works: Works, node: Node, keys: Keys, table: Table, depth: int)
 
 @step
 def begin_a_prefix(works: Works, node: Node, keys: Keys, table: Table, depth: int) -> None:
-    """Keep its labels. A stop after it is futile if the prefix would then be dominated."""
-    if not _make_the_key(works, node, keys, depth):
-        return
-    copy_into(node.label, keys.labels[depth])
-    label = keys.labels_if_out[depth]
+    """With kilns, call this before the prefix's next jobs are tried."""
+    if _make_the_key(works, node, keys, depth):
+        _mark_futile_stops(works, node, keys, table, depth)
+        _keep_the_labels(works, node, keys, depth)
+
+
+@step
+def _mark_futile_stops(works: Works, node: Node, keys: Keys, table: Table, depth: int) -> None:
+    """A stop after the prefix is futile if the prefix would be dominated with it."""
     for kiln, machine in enumerate(node.gaps.kilns):
-        copy_into(node.label, label)
-        add_a_stop(works, node, kiln, depth, label)
-        node.gaps.is_futile[machine, depth] = _look_up(table, keys.key, 0, label, None)
+        copy_into(node.label, keys.trial)
+        add_a_stop(works, node, kiln, depth, keys.trial)
+        node.gaps.is_futile[machine, depth] = _look_up(table, keys.key, 0, keys.trial, None)
+
+
+@step
+def _keep_the_labels(works: Works, node: Node, keys: Keys, depth: int) -> None:
+    copy_into(node.label, keys.labels[depth])
+    copy_into(node.label, keys.labels_if_out[depth])
     for kiln in range(len(node.gaps.kilns)):
-        add_a_stop(works, node, kiln, depth, label)
+        add_a_stop(works, node, kiln, depth, keys.labels_if_out[depth])
 
 
 @step
 def enter_a_prefix(
-    works: Works, node: Node, keys: Keys, table: Table, depth: int, only_if_out: bool
+    works: Works, node: Node, keys: Keys, table: Table, depth: int, labels: Array
 ) -> None:
+    """With its entry in `labels`, which are one of the two kinds that `keys` has kept."""
     if _make_the_key(works, node, keys, depth):
-        label = keys.labels_if_out[depth] if only_if_out else keys.labels[depth]
-        _look_up_and_enter(table, keys.key, 0, label, None)
+        _look_up_and_enter(table, keys.key, 0, labels[depth], None)
 
 
 @step

@@ -79,11 +79,21 @@ def share_work(donor: Stack, idle: Stack) -> bool:
 @step
 def visit(stack: Stack, level: int) -> None:
     """Count the level's new node, which has no children so far."""
+    drop_the_children(stack, level)
+    stack.counters[FRESH] = False
+    stack.counters[NODES] += 1
+
+
+@step
+def drop_the_children(stack: Stack, level: int) -> None:
     levels = stack.levels
     start = levels[level - 1, STOP] if level > 0 else 0
     levels[level, NEXT] = levels[level, STOP] = start
-    stack.counters[FRESH] = False
-    stack.counters[NODES] += 1
+
+
+@step
+def has_a_next_child(stack: Stack, level: int) -> bool:
+    return bool(stack.levels[level, NEXT] < stack.levels[level, STOP])
 
 
 @step
