@@ -203,4 +203,7 @@ def _can_be_boxed(works: Works) -> bool:
     if not works.release.any():
         is_held[0] = False  # Nothing can delay the first machine.
     jobs_to_place = len(works.due) - works.fixed
-    return bool(is_held.sum() <= _MOST_BOXED) and jobs_to_place <= MOST_JOBS_FOR_DOMINANCE
+    most_boxed = _MOST_BOXED
+    if (works.relight != LIT_ONCE).any():
+        most_boxed -= 1  # Each box has to decide the same gaps again.
+    return bool(is_held.sum() <= most_boxed) and jobs_to_place <= MOST_JOBS_FOR_DOMINANCE

@@ -15,7 +15,7 @@ from noidle_search.common.kernels.arrays import NEVER, Array, as_variable
 from noidle_search.common.kernels.compiling import step
 from noidle_search.common.sequences import copy_into
 from noidle_search.works.gaps import GOES_OUT, STAYS_LIT, UNDECIDED, Gaps
-from noidle_search.works.shop import HELD_BACK, LEAST, MOST, RUNNING, Works
+from noidle_search.works.shop import HELD_BACK, LEAST, LIT_ONCE, MOST, RUNNING, Works
 from noidle_search.works.timing import (
     cost_of,
     reading_at,
@@ -269,26 +269,29 @@ def _may_be_within(
     """Whether the trial is within the limits, if the machines from that one on idle and pause."""
     operations, ready, periods = chooser.operations, chooser.ready, works.periods
     jobs = len(sequence)
-    if chooser.trial[jobs] > limits.standstill:
-        return False
+    standstill = chooser.trial[jobs]
     copy_into(chooser.trial[:jobs], ready)
     for machine in range(first_machine, len(works.times)):
         front, period = reading_at(periods, works.first_periods[machine], works.free[machine])
+        idle = 0
         for position in range(jobs):
             end = operations.begun_ends[machine, position]
             if end == NEVER:
                 arrives, period = reading_at(periods, period, ready[position])
-                start = max(front + operations.setups[machine, position], arrives)
-                front = start + operations.times[machine, position]
+                set_up = front + operations.setups[machine, position]
+                idle += max(arrives - set_up, 0)
+                front = max(set_up, arrives) + operations.times[machine, position]
                 end, period = time_at(periods, period, front)
             ready[position] = end + operations.waits[machine, position]
+        if works.modes[machine] == RUNNING and works.relight[machine] == LIT_ONCE:
+            standstill += idle
     total = worst = 0
     for position in range(jobs):
         cost = cost_of(works, sequence[position], ready[position])
         total += cost
         worst = max(worst, cost)
     value = worst if works.worst else total
-    return bool(value <= limits.cost)
+    return bool(standstill <= limits.standstill and value <= limits.cost)
 
 
 @step
