@@ -8,7 +8,7 @@ import pytest
 import noidle
 import simulation
 import truth
-from noidle import Instance, Options, Past, Schedule
+from noidle import Instance, Objective, Options, Past, Schedule
 from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
@@ -117,3 +117,43 @@ def test_a_running_kiln_goes_out_so_as_not_to_stand():
     past = [Past(now=0, free=0), Past(now=0, free=4, running=True)]
     result = noidle.solve(Instance(**SLOW_PRESS, past=past), method="greedy", work_limit=10**6)
     assert (result.standstill, result.value, len(result.stops)) == (0, 49, 1)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_running_kiln_does_not_stand_in_a_long_book(threads):
+    """Each night starves the kiln for less time than it takes to relight."""
+    rng = random.Random(3)
+    shop = Instance(
+        times=[[rng.randint(60, 120), rng.randint(40, 90)] for _ in range(60)],
+        no_idle=[False, True],
+        relight=[None, 1440],
+        start="2027-03-08 06:00",
+        unit={"name": "min"},
+        hours=["Mon-Fri 06:00-22:00", None],
+        past=[Past(now=0, free=0), Past(now=0, free=200, running=True)],
+    )
+    assert noidle.solve(shop, method="neh").standstill > 0
+    assert (
+        noidle.solve(shop, method="greedy", work_limit=3 * 10**6, threads=threads).standstill == 0
+    )
+
+
+def test_the_heuristics_get_the_last_part_of_a_small_run_without_a_proof(monkeypatch):
+    proved_until = []
+
+    def prove_nothing(tree, until):
+        record = tree._record  # noqa: SLF001
+        record.spend(record.chunk(until))
+        proved_until.append(record.work)
+
+    monkeypatch.setattr("noidle_search.works.tree.Tree.prove", prove_nothing)
+    shop = Instance(times=noidle.generate(16, 4).times, waits=[[1] * 4] * 16)
+    run_as_a_works("exact", shop, Objective.TOTAL_COMPLETION, Options(work_limit=10**7))
+    assert 3 * 10**6 < max(proved_until) <= 4 * 10**6
+
+
+def test_neh_places_every_job_although_its_limit_is_too_short_for_all_places():
+    shop = Instance(times=noidle.generate(200, 4).times, waits=[[1] * 4] * 200)
+    in_a_hurry = noidle.solve(shop, method="neh", work_limit=4 * 10**6).schedule.order
+    by_size = np.argsort(-shop.matrix.sum(axis=0), kind="stable").tolist()
+    assert list(in_a_hurry[-10:]) != by_size[-10:]
