@@ -13,7 +13,7 @@ from noidle_search.works.standings import Standings
 from noidle_search.works.timing import COST, EXCESS, FIGURES, FRONTS, TOTAL
 from noidle_search.works.trials import in_place, make_timing, stops_in_hand
 from noidle_search.works.walk import (
-    Odds,
+    MoveSettings,
     adopt_the_stops,
     insert,
     make_walker,
@@ -25,20 +25,23 @@ from noidle_search.works.walk import (
 # NEH tries only the last places for a job where all of them would take more work than this.
 _BUILD_WORK = 600_000_000
 # Once this part of the limit is used, it tries only so many, in order to finish.
-_HURRY_FROM, _REACH_IN_A_HURRY = 0.4, 6
-# Temperatures, and the margin of `Odds`, in what it costs to delay a machine by a mean time.
-_HOTTEST, _COLDEST, _WHILE_REBUILDING, _MARGIN = 0.4, 0.015, 0.25, 0.3
+_HURRY_FROM, _PLACES_IN_A_HURRY = 0.4, 6
+# Temperatures, in what it costs to delay a machine by a mean time.
+_HOTTEST, _COLDEST, _WHILE_REBUILDING = 0.4, 0.015, 0.25
 # The emphasis on the machines' fronts, in what it costs to delay a machine by one tick.
 _FRONTS = 0.3
-# The share of the moves that go any distance. Of n moves on n jobs, so many change a stop.
-_FAR, _STOP_MOVES = 0.6, 0.5
-# The same as in `Odds`. The set-ups count in mean times.
-_SETUPS, _STEEPNESS = 0.5, 1.3
+# These are for `MoveSettings`.
+_FAR = 0.6
+_STOP_MOVES = 0.5  # divided by the number of jobs
+_SETUPS = 0.5  # in mean times
+_MARGIN = 0.3  # in the unit of the temperatures
+_STEEPNESS = 1.3
 # The first cycle's work, in timings of a whole plan for each pair of jobs, and its least.
 _FIRST_CYCLE, _SHORTEST_CYCLE = 5, 400_000
-# A shake multiplies each job's weight by one of these. With relighting, this share of them
-# changes a stop instead, and under a largest cost all do.
-_SHAKES, _STOP_SHAKES = (1, 2, 4, 8, 16), 0.75
+# A shake multiplies each job's weight by one of these.
+_SHAKES = 1, 2, 4, 8, 16
+# With relighting, this share of the shakes changes a stop instead. Under a largest cost, all do.
+_STOP_SHAKES = 0.75
 # With up to so many jobs after the opening, every move is timed, and rebuilding gets this share.
 _FEW_JOBS, _REBUILDING = 20, 0.75
 
@@ -67,7 +70,7 @@ class WorksAnnealer(Annealer):
         if works.worst and is_tardiness:
             emphasis[TOTAL] = 0.5 / jobs
         has_few_jobs = jobs - works.fixed <= _FEW_JOBS
-        odds = Odds(
+        settings = MoveSettings(
             far=_FAR,
             stops=_STOP_MOVES / jobs,
             setups=_SETUPS * self.mean_time,
@@ -75,8 +78,8 @@ class WorksAnnealer(Annealer):
             steepness=_STEEPNESS,
             estimates=not has_few_jobs,
         )
-        self.walker = self._shaken_walker = make_walker(works, record.sequence, odds, emphasis)
-        self._has_stops = len(self.walker.relit_machines) > 0
+        self.walker = self._shaken_walker = make_walker(works, record.sequence, settings, emphasis)
+        self._has_stops = len(works.kilns) > 0
         self._rebuilder = None
         if has_few_jobs and jobs - works.fixed >= 2:
             self._rebuilder = Rebuilder(self.walker, record, _WHILE_REBUILDING * unit, thread)
@@ -102,13 +105,13 @@ class WorksAnnealer(Annealer):
         """NEH, after so many jobs. If the run ends first, the others follow as they stand."""
         works, record, sequence = self._works, self._standings, self.walk.sequence
         timing, emphasis = in_place(self.walker.timing), self.walker.emphasis
-        reach = max(2 * _BUILD_WORK // (len(sequence) * self.timing_work), 1)
+        places = max(2 * _BUILD_WORK // (len(sequence) * self.timing_work), 1)
         for last in range(placed, len(sequence)):
             if record.over:
                 break
             if record.used > _HURRY_FROM:
-                reach = min(reach, _REACH_IN_A_HURRY)
-            earliest = max(works.fixed, last + 1 - reach)
+                places = min(places, _PLACES_IN_A_HURRY)
+            earliest = max(works.fixed, last + 1 - places)
             _, work = insert(works, timing, emphasis, sequence, last, earliest)
             record.spend(work)
         return sequence
@@ -135,7 +138,9 @@ class WorksAnnealer(Annealer):
     def _shake_a_stop(self) -> None:
         """Change one, and allow no other change: it may pay only once the sequence suits it."""
         shake_a_stop(self.walker, self.walk.stream)
-        self._shaken_walker = self.walker._replace(odds=self.walker.odds._replace(stops=0.0))
+        self._shaken_walker = self.walker._replace(
+            settings=self.walker.settings._replace(stops=0.0)
+        )
 
     def _shake_the_weights(self) -> None:
         """With weights at random, other jobs win the last places before a night.
@@ -153,11 +158,11 @@ class WorksAnnealer(Annealer):
         """The first half of a shaken cycle is under the shake, and the second is as any other."""
         if not cycle.is_shaken or cycle.progress >= 0.5:
             return super()._go_on(cycle, quota)
-        # What is best under shaken weights does not count.
-        walk = self.walk._replace(
-            best=self.walk.best.copy(), best_figures=self.walk.best_figures.copy()
-        )
-        walker = self._shaken_walker._replace(best_stops=no_stops(self._works))
+        walker, walk = self._shaken_walker, self.walk
+        if walker.works is not self._works:
+            # What is best under shaken weights does not count.
+            walk = walk._replace(best=walk.best.copy(), best_figures=walk.best_figures.copy())
+            walker = walker._replace(best_stops=no_stops(self._works))
         return wander(walker, walk, quota, self.cooling.temperature(cycle.cooled))
 
     def _offer_the_best(self) -> None:

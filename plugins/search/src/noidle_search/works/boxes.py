@@ -57,7 +57,7 @@ class BoxDiver:
         self._clocks, self._horizon = clocks, horizon
         self.tables = make_tables(works, clocks, record.sequence[works.fixed :], NO_LIMIT, horizon)
         self._deadlines_target = NO_LIMIT
-        jobs, kilns = len(works.due), int((works.relight != LIT_ONCE).sum())
+        jobs, kilns = len(works.due), len(works.kilns)
         self.stack = make_stack(jobs, depth=jobs + kilns * jobs)
         self.stack.sequence[:] = record.sequence
         self.node = make_node(works, self.stack.sequence)
@@ -204,6 +204,6 @@ def _can_be_boxed(works: Works) -> bool:
         is_held[0] = False  # Nothing can delay the first machine.
     jobs_to_place = len(works.due) - works.fixed
     most_boxed = _MOST_BOXED
-    if (works.relight != LIT_ONCE).any():
+    if len(works.kilns):
         most_boxed -= 1  # Each box has to decide the same gaps again.
     return bool(is_held.sum() <= most_boxed) and jobs_to_place <= MOST_JOBS_FOR_DOMINANCE

@@ -12,7 +12,7 @@ from noidle_search.common.kernels.arrays import Array
 from noidle_search.common.kernels.compiling import step
 from noidle_search.works.shop import OPENS, Works
 from noidle_search.works.timing import COST, FRONTS, TOTAL, cost_of, reading_at
-from noidle_search.works.trials import NO_STOP, Timing, lag_before
+from noidle_search.works.trials import NO_STOP, Cell, Timing, lag_before
 
 
 class Slopes(NamedTuple):
@@ -107,7 +107,7 @@ def find_slopes(
         slopes.of_the_jobs[position] = share * works.weights[job] if cost > 0 else 0
     for machine in range(machines - 1, -1, -1):
         _pass_the_slopes_back(works, timing, slopes, machine, emphasis[FRONTS] / machines)
-    return machines * jobs
+    return int(machines * jobs)
 
 
 @step
@@ -122,7 +122,7 @@ def _pass_the_slopes_back(
     cells, of_the_jobs = timing.cells[machine], slopes.of_the_jobs
     earlier = 0.0
     for position in range(len(of_the_jobs)):
-        if cells[position]["stop"] != NO_STOP or not cells[position]["is_held_back"]:
+        if _begins_a_campaign(cells[position]):
             earlier = 0.0
         slopes.earlier[machine, position] = earlier
         earlier += of_the_jobs[position]
@@ -132,11 +132,20 @@ def _pass_the_slopes_back(
         cell = cells[position]
         later += of_the_jobs[position]
         of_the_jobs[position] = 0
-        if cell["gap"] > 0 and cell["lag"] == 0:
+        sets_the_pace = cell["gap"] > 0 and cell["lag"] == 0
+        if sets_the_pace:
             has_waited = True
             _, period = reading_at(works.periods, cell["period"], cell["arrival"])
-            if cell["arrival"] >= works.periods[period, OPENS]:
+            # Otherwise the night absorbs a delay.
+            arrives_while_open = cell["arrival"] >= works.periods[period, OPENS]
+            if arrives_while_open:
                 of_the_jobs[position] = later + slopes.earlier[machine, position]
-        if has_waited and (cell["stop"] != NO_STOP or not cell["is_held_back"]):
+        if has_waited and _begins_a_campaign(cell):
             later, has_waited = 0.0, False
         slopes.later[machine, position] = later
+
+
+@step
+def _begins_a_campaign(cell: Cell) -> bool:
+    """On a machine that is not held back, each job counts as one."""
+    return bool(cell["stop"] != NO_STOP or not cell["is_held_back"])

@@ -51,7 +51,7 @@ def make_gaps(works: Works, sequence: Array) -> Gaps:
     may_go_out[np.arange(machines), firsts] &= works.relit_from != NEVER
     decisions = np.where(may_go_out, UNDECIDED, STAYS_LIT)
     return Gaps(
-        kilns=np.flatnonzero(works.relight != LIT_ONCE),
+        kilns=works.kilns,
         firsts=firsts,
         at_the_root=decisions.copy(),
         decisions=decisions,

@@ -38,7 +38,7 @@ class Rebuilder:
         """It scores plans as the `model` does, but without the fronts, which would mislead it."""
         emphasis = model.emphasis.copy()
         emphasis[FRONTS] = 0
-        walker = make_walker(model.works, record.sequence, model.odds, emphasis)
+        walker = make_walker(model.works, record.sequence, model.settings, emphasis)
         self._scoring = Scoring(walker._replace(timing=in_place(walker.timing)), np.zeros(2))
         self._walk = start_walk(record, thread, model.works.fixed, FIGURES)
         self._record, self._temperature = record, temperature

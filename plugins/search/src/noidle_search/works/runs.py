@@ -14,7 +14,7 @@ from noidle_search.line.rules import is_a_line
 from noidle_search.works import lent, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns
-from noidle_search.works.shop import HELD_BACK, least_standstill, make_works, no_stops
+from noidle_search.works.shop import least_standstill, make_works, no_stops
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
 
@@ -60,13 +60,13 @@ def prepare_the_rest(name: str, shop: Instance, objective: Goal, tiny: Instance)
     elif name != "neh" and lent.has_one_clock(shop, objective):
         lent.prepare_working_time(name, shop, make_works(shop, objective))
     if name != "neh" and shop.relight:
-        works = make_works(tiny, Objective.MAKESPAN)
-        works.relight[-1], works.modes[-1] = 1, HELD_BACK
+        with_a_kiln = tiny.model_copy(update={"relight": (1,) * tiny.machines})
+        works = make_works(with_a_kiln, Objective.MAKESPAN)
         record = Standings(Options(), first_sequence(works, ())[0])
         annealer = WorksAnnealer(works, record, is_tardiness=False, thread=0)
         annealer.offer(record.sequence)
         annealer.improve(_WORK_UP_TO_A_SHAKE)
-        ties.drop_needless_stops(annealer, record, most=0)
+        ties.load_kernels(works, record)
 
 
 class _Search:
@@ -92,8 +92,7 @@ class _Search:
             record.judge(sequence, self._stops_when_bare(sequence))
         if name == "neh":
             return
-        # This only loads the kernel, for which the end of the run may leave no time.
-        ties.drop_needless_stops(annealer, record, most=0)
+        ties.load_kernels(self._works, record)
         has_ties = isinstance(self._objective, Tardiness) or bool(
             shop.previous or shop.may_stand or shop.relight
         )
@@ -108,16 +107,20 @@ class _Search:
                 RunContext(record, self._improvers(lineup, annealer, line_search), tree),
             )
         record.reserve = 0
+        ties.drop_needless_stops(self._works, record)
+        figures_before = record.figures
         if name == "exact":
             tree.settle(record.tuning.work_on_ties)
         if has_ties:
-            ties.settle(annealer, record)
+            ties.break_ties(annealer, record)
+        if record.figures != figures_before:
+            ties.drop_needless_stops(self._works, record)
 
     def _stops_when_bare(self, sequence: Array) -> Array:
         """Those that anyone gets who passes this sequence alone to noidle."""
         shop, stops = self._shop, no_stops(self._works)
         if shop.relight:
-            # A name might not be read back as it stands, for example with a blank at its end.
+            # `from_sequence` takes jobs by name, and would not find one that ends in a blank.
             numbers = tuple(map(str, range(shop.jobs)))
             numbered = shop.model_copy(update={"job_names": numbers})
             for machine, job in Schedule.from_sequence(numbered, sequence.tolist()).stops:
@@ -166,5 +169,6 @@ def _keep_the_last_part(record: Record, jobs_to_place: int) -> None:
     part = tuning.last_part
     if options.work_limit:
         part = min(part, need * tuning.last_work / options.work_limit)
-    record.reserve = max(record.reserve, part)
-    record.longest_reserve = need * tuning.last_seconds
+    seconds_for_ties = record.longest_reserve if record.reserve else 0
+    record.reserve += part
+    record.longest_reserve = seconds_for_ties + need * tuning.last_seconds

@@ -50,6 +50,7 @@ class Works(NamedTuple):
     modes: Array  # [machine]: up to its first stop; after a stop it is HELD_BACK
     free: Array  # [machine]: when it can begin anything new
     relight: Array  # [machine]: the least length of a stop, by the clock, or LIT_ONCE
+    kilns: Array  # the machines that can be relit
     relit_from: Array  # [machine]: `free` after a stop before its first job to come, or NEVER
     delays: Array  # [LEAST or MOST, machine]: its open time that is neither a job nor a set-up
     fixed: int  # how many jobs the opening has
@@ -89,6 +90,7 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
         modes=np.array(modes, np.int64),
         free=np.array([past.free for past in pasts], np.int64),
         relight=np.array([LIT_ONCE if time is None else time for time in relight], np.int64),
+        kilns=np.flatnonzero([time is not None for time in relight]),
         relit_from=np.array(list(map(_relit_from, relight, pasts)), np.int64),
         delays=np.array([[0] * shop.machines, [NEVER] * shop.machines], np.int64),
         fixed=len(shop.first),

@@ -14,7 +14,6 @@ from noidle_search.line.proving.small import is_quick
 from noidle_search.works.limits import unpaused_starts
 from noidle_search.works.shop import (
     HELD_BACK,
-    LIT_ONCE,
     RUNNING,
     Clock,
     Works,
@@ -68,7 +67,7 @@ def try_every_sequence(shop: Instance, objective: Objective | Tardiness) -> Answ
 def _with_every_choice_of_stops(works: Works, sequences: Array) -> tuple[Array, Array]:
     """The plans' sequences, and by machine, position and plan whether a stop comes before it."""
     places = []
-    for machine in np.flatnonzero(works.relight != LIT_ONCE).tolist():
+    for machine in works.kilns.tolist():
         positions = np.flatnonzero(_is_to_come(works, machine, sequences))
         if works.relit_from[machine] == NEVER:
             positions = positions[1:]

@@ -60,7 +60,10 @@ class Standings(Record):
     def answer(self) -> Answer:
         return replace(super().answer(), stops=as_pairs(self.stops))
 
-    def chunk(self, until: int) -> int:
+    @property
+    def is_proved(self) -> bool:
         """A proof needs both the least excess and the least value."""
-        is_proved = self.bound >= self.value and self.excess_bound >= self.excess
-        return 0 if is_proved else self.chunk_beyond_the_proof(until)
+        return self.bound >= self.value and self.excess_bound >= self.excess
+
+    def chunk(self, until: int) -> int:
+        return 0 if self.is_proved else self.chunk_beyond_the_proof(until)

@@ -4,6 +4,7 @@ import numpy as np
 
 from noidle_search.common.cooling import Cooling
 from noidle_search.works.annealing import WorksAnnealer
+from noidle_search.works.shop import Works
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import FIGURES, FRONTS, MAKESPAN, MOVED, STANDSTILL, STOPS, TOTAL
 from noidle_search.works.trials import make_timing, stops_in_hand
@@ -15,10 +16,8 @@ _TIMINGS = 200
 _COLDEST, _STAGES = 0.01, 16
 
 
-def settle(annealer: WorksAnnealer, record: Standings) -> None:
+def break_ties(annealer: WorksAnnealer, record: Standings) -> None:
     """Lower one figure after another."""
-    drop_needless_stops(annealer, record, record.tuning.work_on_stops)
-    figures_before = record.figures
     open_ties = []
     if record.figures[STANDSTILL] > 0 and record.excess == 0:
         open_ties.append(STANDSTILL)
@@ -33,14 +32,21 @@ def settle(annealer: WorksAnnealer, record: Standings) -> None:
     work = min(_TIMINGS * jobs**2 * annealer.timing_work, record.tuning.work_on_ties)
     for figure in open_ties:
         _lower(annealer, record, figure, work // len(open_ties), stage=work // _STAGES + 1)
-    if record.figures != figures_before:
-        drop_needless_stops(annealer, record, record.tuning.work_on_stops)
 
 
-def drop_needless_stops(annealer: WorksAnnealer, record: Standings, most: int) -> None:
+def drop_needless_stops(works: Works, record: Standings) -> None:
     """Those of the best plan that gain nothing. It does so even if the run is over."""
-    if len(annealer.walker.relit_machines):
-        works, sequence = annealer.walker.works, record.sequence
+    _drop_stops(works, record, record.tuning.work_on_stops)
+
+
+def load_kernels(works: Works, record: Standings) -> None:
+    """Once the run is over, no kernel would compile any more."""
+    _drop_stops(works, record, most=0)
+
+
+def _drop_stops(works: Works, record: Standings, most: int) -> None:
+    if len(works.kilns):
+        sequence = record.sequence
         timing = make_timing(works, sequence, takes_free_stops=False)
         record.spend(take_in_hand(works, timing, sequence, record.stops))
         record.spend(drop_stops(works, timing, sequence, most))
@@ -56,9 +62,9 @@ def _lower(annealer: WorksAnnealer, record: Standings, figure: int, work: int, s
     walker = annealer.walker._replace(
         # Now even a stop that costs nothing counts.
         timing=timing._replace(rules=timing.rules._replace(takes_free_stops=False)),
-        odds=annealer.walker.odds._replace(estimates=False),
+        settings=annealer.walker.settings._replace(estimates=False),
         emphasis=emphasis,
-        kept=figure,
+        protected_figures=figure,
     )
     adopt_the_stops(walker, record)
     walk.sequence[:] = walk.best[:] = record.sequence

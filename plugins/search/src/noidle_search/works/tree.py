@@ -12,7 +12,7 @@ from noidle_search.common.tree.targets import Targets
 from noidle_search.works.backlog import make_backlog
 from noidle_search.works.boxes import BoxDiver
 from noidle_search.works.pricing import Pricer, can_be_priced
-from noidle_search.works.shop import LIT_ONCE, Clock, Works
+from noidle_search.works.shop import Clock, Works
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import COST, STANDSTILL, STOPS
 
@@ -44,9 +44,8 @@ class Tree(Prover):
         It gives up after so much work.
         """
         works, record, diver = self._works, self._record, self._diver
-        is_proved = record.bound >= record.value and record.excess_bound >= record.excess
         is_small = len(works.due) - works.fixed <= _ONE_PASS_JOBS
-        if not (is_proved and is_small) or (works.relight == LIT_ONCE).all():
+        if not (record.is_proved and is_small and len(works.kilns)):
             return
         until = record.work + work
         table = diver.new_table(_ENTRIES_ON_TIES, _TABLE_BYTES)

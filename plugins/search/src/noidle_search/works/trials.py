@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.common.kernels.arrays import NEVER, Array, unsigned
+from noidle_search.common.kernels.arrays import NEVER, Array, as_variable, unsigned
 from noidle_search.common.kernels.compiling import step
 from noidle_search.common.sequences import copy_into
 from noidle_search.works.shop import HELD_BACK, LIT_ONCE, MAY_IDLE, RUNNING, Clock, Works, no_stops
@@ -61,7 +61,7 @@ class StopRules(NamedTuple):
 
     given: Array  # [machine, job]: before that job
     cutoffs: Array  # [machine]: after each of these times, which rise up to a NEVER; see `cutoffs`
-    takes_free_stops: bool  # in each gap that is long enough
+    takes_free_stops: bool  # in each gap that is long enough, unless it may stand through that
     first_positions: Array  # [machine]: of its first job to come
 
 
@@ -165,7 +165,9 @@ def _time_forward(
             ready[position] = works.begun_ends[machine, job] + waits[job]
         else:
             new["arrival"] = ready[position] if position < high else old["arrival"]
-            _time_an_operation(works, timing.rules, machine, np.int64(position), job, before, new)
+            _time_an_operation(
+                works, timing.rules, machine, as_variable(position), job, before, new
+            )
             ready[position] = new["end"] + waits[job]
         if position + 1 >= high and _state_after(new) == old_state:
             return int(position + 1)
@@ -219,12 +221,14 @@ def _decide_on_a_stop(
     """Without a stop, the machine would wait for `gap`. With one, it can work from `relit` on."""
     if rules.given[machine, job]:
         cell["stop"] = CHOSEN
-    # A stop is better put off until there is a gap, unless a closing or the past shortens it.
-    if gap > 0 or is_first or works.first_periods[machine]:
+    # Without a gap, a stop waits for the next one. But closed hours, or the time that the machine
+    # has been out already, can make it cheap here.
+    ever_closes = works.first_periods[machine] != 0
+    if gap > 0 or ever_closes or is_first:
         while rules.cutoffs[machine, cell["passed"]] <= decided_at(before, cell):
             cell["stop"] = CHOSEN
             cell["passed"] += 1
-    # A running machine may do better to stand.
+    # A running machine may do better to stand, as after a stop it would be held back.
     longest_to_stand = 0 if before["is_held_back"] else works.may_stand
     if rules.takes_free_stops and gap > longest_to_stand:
         relit_on_its_clock, _ = reading_at(works.periods, before["period"], relit)
@@ -264,8 +268,9 @@ def _hold_back(
     old, new = old_cells[high - 1], new_cells[high - 1]
     lag = 0
     if high < length and old["lag"] > 0 and new["is_held_back"]:
+        # The campaign's later jobs keep their times. Only in an estimate does the front differ.
         lag = max(old["front"] + old["lag"] - new["front"], 0)
-    period = np.int64(new["period"])
+    period = as_variable(new["period"])
     position = high - 1
     while position >= low or (position >= earliest and lag != old_cells[position]["lag"]):
         if position < low:
@@ -364,8 +369,8 @@ def keep_the_trial(timing: Timing) -> None:
 
 
 @step
-def ranks_by(figures: Array, others: Array) -> int:
-    """The first figure in which two plans differ, or else the last."""
+def first_difference(figures: Array, others: Array) -> int:
+    """The first figure in which two plans differ, and so rank. If there is none, the last."""
     figure = 0
     while figure < FIGURES - 1 and figures[figure] == others[figure]:
         figure += 1

@@ -24,17 +24,17 @@ from noidle_search.works.estimates import (
     find_slopes,
     make_slopes,
 )
-from noidle_search.works.shop import LIT_ONCE, Works, no_stops
+from noidle_search.works.shop import Works, no_stops
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import EXCESS, FIGURES, STOPS
 from noidle_search.works.trials import (
     NO_STOP,
     Timing,
     fill_the_figures,
+    first_difference,
     in_place,
     keep_the_trial,
     make_timing,
-    ranks_by,
     time_a_trial,
 )
 
@@ -49,15 +49,15 @@ _DRAWING_WORK = 8
 _MOVES_SINCE_THE_SLOPES, _CHANGED_MACHINE = range(2)
 
 
-class Odds(NamedTuple):
+class MoveSettings(NamedTuple):
     """Which moves a walk draws, and which of them it times."""
 
     far: float  # the share of the moves of jobs that go any distance
     stops: float  # the share of the moves that change a stop
+    estimates: bool  # whether the settings below apply; if not, every move is timed in full
     setups: float  # a move that adds this much to the set-ups is 1 / e times as likely
     margin: float  # by how much a move may seem to exceed its allowance, going by positions alone
     steepness: float  # a delay costs so many times its slope, as it makes more jobs late
-    estimates: bool  # whether those three apply, or else every move is timed in full
 
 
 class Walker(NamedTuple):
@@ -66,26 +66,24 @@ class Walker(NamedTuple):
     works: Works
     timing: Timing
     slopes: Slopes
-    odds: Odds
+    settings: MoveSettings
     emphasis: Array  # [figure]: its weight in the score
-    kept: int  # a move may not make so many leading figures worse than the best plan's
+    protected_figures: int  # a move may not make so many leading ones worse than the best plan's
     best_stops: Array  # [machine, job]: those of the walk's best sequence
-    relit_machines: Array  # those that can be relit
     machines_with_setups: Array
     old_cutoffs: Array  # of the machine whose stops the trial changes
     counters: Array
 
 
-def make_walker(works: Works, sequence: Array, odds: Odds, emphasis: Array) -> Walker:
+def make_walker(works: Works, sequence: Array, settings: MoveSettings, emphasis: Array) -> Walker:
     return Walker(
         works=works,
         timing=make_timing(works, sequence, takes_free_stops=True),
         slopes=make_slopes(works),
-        odds=odds,
+        settings=settings,
         emphasis=emphasis,
-        kept=0,
+        protected_figures=0,
         best_stops=no_stops(works),
-        relit_machines=np.flatnonzero(works.relight != LIT_ONCE),
         machines_with_setups=np.flatnonzero(works.first_rows),
         old_cutoffs=np.zeros(len(sequence) + 1, np.int64),
         counters=np.zeros(2, np.int64),
@@ -103,7 +101,7 @@ def take_in_hand(works: Works, timing: Timing, sequence: Array, stops: Array) ->
 
 def adopt_the_stops(walker: Walker, record: Standings) -> None:
     """Set the cut-offs at which the best plan of all threads has its stops."""
-    if len(walker.relit_machines):
+    if len(walker.works.kilns):
         record.spend(take_in_hand(walker.works, walker.timing, record.sequence, record.stops))
         _turn_stops_into_cutoffs(walker.timing)
 
@@ -115,7 +113,8 @@ def insert(
     """Move the job at `last` to its best place from `earliest` on. Returns the score and the work.
 
     The jobs after `last` do not count. Of equal places, the latest wins. The timing must be
-    `in_place`, and then has the plan in hand with the job at `earliest`.
+    `in_place`. With `earliest` at `last`, this just times the plan. Otherwise the plan in hand is
+    stale afterwards.
     """
     works, timing = held(works), held(timing)
     best_place, least = last, math.inf
@@ -152,7 +151,7 @@ def drop_stops(works: Works, timing: Timing, sequence: Array, most: int) -> int:
                 given[machine, sequence[position]] = False
                 work += time_a_trial(works, timing, sequence, position, position + 1, jobs, jobs)
                 work += fill_the_figures(works, timing, sequence, jobs)
-                figure = ranks_by(trial_figures, figures)
+                figure = first_difference(trial_figures, figures)
                 if figure <= STOPS and trial_figures[figure] < figures[figure]:
                     keep_the_trial(timing)
                     has_dropped = True
@@ -189,21 +188,19 @@ def wander(walker: Walker, walk: Walk, quota: int, temperature: float) -> int:
 def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
     """Change a stop, or move jobs. Moves that add to the set-ups are drawn less often."""
     stream, jobs = walk.stream, len(walk.sequence)
-    can_move_jobs = jobs - walk.fixed >= 2
+    can_move_jobs, has_kilns = jobs - walk.fixed >= 2, len(walker.works.kilns) > 0
     work = 0
     while True:
         work += _DRAWING_WORK
-        if len(walker.relit_machines) and (
-            not can_move_jobs or uniform(stream) < walker.odds.stops
-        ):
+        if has_kilns and (not can_move_jobs or uniform(stream) < walker.settings.stops):
             _change_a_stop(walker, stream)
             return 0, jobs, work + jobs
         if not can_move_jobs:
             return 0, 0, work
-        move = draw_runs(walk, walker.odds.far)
+        move = draw_runs(walk, walker.settings.far)
         if max(move.front, move.back) == move.high - move.low:
             continue  # One run fills the range, so nothing would change.
-        if walker.odds.estimates:
+        if walker.settings.estimates:
             work += _DRAWING_WORK * len(walker.machines_with_setups)
             if not _passes_by_its_setups(walker, walk, move):
                 continue
@@ -213,7 +210,7 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
 
 @step
 def _change_a_stop(walker: Walker, stream: Array) -> None:
-    machine = walker.relit_machines[below(stream, len(walker.relit_machines))]
+    machine = walker.works.kilns[below(stream, len(walker.works.kilns))]
     walker.counters[_CHANGED_MACHINE] = machine
     copy_into(walker.timing.rules.cutoffs[machine], walker.old_cutoffs)
     dropped, added = draw_a_change(walker.timing, machine, stream)
@@ -227,7 +224,7 @@ def _passes_by_its_setups(walker: Walker, walk: Walk, move: Move) -> bool:
         added += added_setups(walker.works, walker.timing, machine, walk.sequence, move)
     if added <= 0:
         return True
-    return uniform(walk.stream) < max(math.exp(-added / walker.odds.setups), _LEAST_CHANCE)
+    return uniform(walk.stream) < max(math.exp(-added / walker.settings.setups), _LEAST_CHANCE)
 
 
 @step
@@ -235,14 +232,22 @@ def _try_move(
     walker: Walker, walk: Walk, low: int, high: int, allowance: float
 ) -> tuple[bool, int]:
     """Estimate by positions, then from the jobs around the move, and only then time it in full."""
-    works, timing, emphasis, odds = walker.works, walker.timing, walker.emphasis, walker.odds
+    works, timing, emphasis, settings = (
+        walker.works,
+        walker.timing,
+        walker.emphasis,
+        walker.settings,
+    )
     sequence, trial, jobs = walk.sequence, walk.trial, len(walk.trial)
     reach, work = jobs, 0
-    # The estimates know nothing of standstill.
-    if odds.estimates and timing.figures[EXCESS] == 0 and high - low < jobs:
+    changed_machine = walker.counters[_CHANGED_MACHINE]
+    changes_a_stop, is_the_first_timing = changed_machine != NOWHERE, allowance == math.inf
+    # The estimates know nothing of stops and standstill.
+    can_be_estimated = not (changes_a_stop or is_the_first_timing or timing.figures[EXCESS])
+    if settings.estimates and can_be_estimated:
         added = added_costs(works, timing, emphasis, sequence, trial, timing.ends, low, high)
         work += high - low
-        if added > allowance + odds.margin:
+        if added > allowance + settings.margin:
             return False, work
         reach = min(high + _LOOK_AHEAD, jobs)
     # One loop for both reaches, so that the timing is compiled only once.
@@ -252,27 +257,23 @@ def _try_move(
             break
         ends, beyond = timing.trial_ends, timing.highs[-1]
         added = added_costs(works, timing, emphasis, sequence, trial, ends, low, beyond)
-        if added + odds.steepness * added_beyond(timing, walker.slopes) > allowance:
+        if added + settings.steepness * added_beyond(timing, walker.slopes) > allowance:
             return False, work
         reach = jobs
     work += fill_the_figures(works, timing, trial, jobs)
-    is_taken = _is_allowed(walker, walk, allowance)
-    machine = walker.counters[_CHANGED_MACHINE]
-    if machine != NOWHERE and not is_taken:
-        copy_into(walker.old_cutoffs, timing.rules.cutoffs[machine])
+    keep_if_best(walker, walk)  # It may be, even if its score is too high.
+    is_taken = is_the_first_timing or _is_allowed(walker, walk, allowance)
+    if changes_a_stop and not is_taken:
+        copy_into(walker.old_cutoffs, timing.rules.cutoffs[changed_machine])
     walker.counters[_CHANGED_MACHINE] = NOWHERE
     return is_taken, work
 
 
 @step
 def _is_allowed(walker: Walker, walk: Walk, allowance: float) -> bool:
-    """Whether the trial may be taken. It may be the best so far even if its score is too high."""
     figures, emphasis = walker.timing.trial_figures, walker.emphasis
-    keep_if_best(walker, walk)
-    if allowance == math.inf:
-        return True
-    figure = ranks_by(figures, walk.best_figures)
-    if figure < walker.kept and figures[figure] > walk.best_figures[figure]:
+    figure = first_difference(figures, walk.best_figures)
+    if figure < walker.protected_figures and figures[figure] > walk.best_figures[figure]:
         return False
     return _score(emphasis, figures) - _score(emphasis, walker.timing.figures) <= allowance
 
@@ -281,12 +282,12 @@ def _is_allowed(walker: Walker, walk: Walk, allowance: float) -> bool:
 def keep_if_best(walker: Walker, walk: Walk) -> None:
     """Keep the trial, whose figures are filled, if it ranks before the walk's best."""
     timing = walker.timing
-    figure = ranks_by(timing.trial_figures, walk.best_figures)
+    figure = first_difference(timing.trial_figures, walk.best_figures)
     if timing.trial_figures[figure] >= walk.best_figures[figure]:
         return
     copy_into(walk.trial, walk.best)
     copy_into(timing.trial_figures, walk.best_figures)
-    for machine in walker.relit_machines:
+    for machine in walker.works.kilns:
         for position in range(len(walk.trial)):
             is_new = timing.lows[machine] <= position < timing.highs[machine]
             cells = timing.trial_cells if is_new else timing.cells
@@ -300,7 +301,7 @@ def _take_move(walker: Walker, walk: Walk, low: int, high: int) -> int:
     timing, counters = walker.timing, walker.counters
     keep_the_trial(timing)
     counters[_MOVES_SINCE_THE_SLOPES] += 1
-    if counters[_MOVES_SINCE_THE_SLOPES] < _MOVES_ON_OLD_SLOPES or not walker.odds.estimates:
+    if counters[_MOVES_SINCE_THE_SLOPES] < _MOVES_ON_OLD_SLOPES or not walker.settings.estimates:
         return 0
     counters[_MOVES_SINCE_THE_SLOPES] = 0
     return find_slopes(walker.works, timing, walker.emphasis, walk.sequence, walker.slopes)
