@@ -140,12 +140,17 @@ def bound(works: Works, tables: Tables, node: Node, depth: int, target: int) -> 
         load, delay, row = load_campaign(works, bench, machine, sequence, campaign)
         front = load + delay
         if depth < len(sequence):
+            if not works.may_pause[machine]:
+                _wait_for_a_period(works, node, machine, depth, front, front)
             mode = MAY_IDLE if can_be_relit else works.modes[machine]
             front, delay = _span_the_rest(
                 works, tables, node, machine, mode, depth, load, delay, row
             )
             if works.worst and _misses_a_deadline(works, tables.deadlines, node, machine):
                 return standstill, target + 1
+            if not works.may_pause[machine]:
+                begin, finish = node.begins[machine], node.finishes[machine]
+                _wait_for_a_period(works, node, machine, depth, begin, finish)
             _pass_the_rest_on(works, node, machine, depth)
         if delay > works.delays[MOST, machine]:
             return NEVER, NEVER
@@ -207,7 +212,6 @@ def _span_the_rest(
     """
     periods, sequence, kinds = works.periods, node.sequence, works.kinds[machine]
     least_changes, most_changes = tables.changes.least[machine], tables.changes.most[machine]
-    may_pause = works.may_pause[machine]
     # These are the least over the jobs left.
     begin = begin_less_change = last_end = next_delay = next_setup = next_setup_less_change = NEVER
     # These are sums over the jobs left.
@@ -223,8 +227,6 @@ def _span_the_rest(
         if_last, period_if_last = reading_at(periods, period_if_last, node.ready_if_last[position])
         node.arrivals[position] = arrives
         start = max(load + delay + setup, arrives)
-        if not may_pause:
-            start, period = unpaused(periods, period, start, time)
         begin = min(begin, start)
         begin_less_change = min(begin_less_change, start - change)
         last_end = min(last_end, if_last + time)
@@ -246,6 +248,28 @@ def _span_the_rest(
     node.begins[machine] = begin
     node.finishes[machine] = finish
     return load + next_delay, delay
+
+
+@step
+def _wait_for_a_period(
+    works: Works, node: Node, machine: int, depth: int, begin: int, finish: int
+) -> None:
+    """Let each job left arrive only when its operation fits into an open period.
+
+    In work, none starts before `begin`, and the last does not end before `finish`.
+    """
+    periods, ready, ready_if_last = works.periods, node.bench.ready, node.ready_if_last
+    period = period_if_last = works.first_periods[machine]
+    for position in range(depth, len(node.sequence)):
+        time = works.times[machine, node.sequence[position]]
+        arrives, period = reading_at(periods, period, ready[position])
+        node.arrivals[position], period = unpaused(periods, period, max(begin, arrives), time)
+        fits, period = time_at(periods, period, node.arrivals[position])
+        ready[position] = max(ready[position], fits)
+        arrives, period_if_last = reading_at(periods, period_if_last, ready_if_last[position])
+        start, period_if_last = unpaused(periods, period_if_last, max(finish - time, arrives), time)
+        fits, period_if_last = time_at(periods, period_if_last, start)
+        ready_if_last[position] = max(ready_if_last[position], fits)
 
 
 @step
@@ -320,19 +344,15 @@ def _pass_the_rest_on(works: Works, node: Node, machine: int, depth: int) -> Non
     """Find when each job left is ready for the next machine, if it comes next and if last."""
     periods, ready, ready_if_last = works.periods, node.bench.ready, node.ready_if_last
     period = period_if_last = works.first_periods[machine]
-    may_pause = works.may_pause[machine]
     for position in range(depth, len(node.sequence)):
         job = node.sequence[position]
         time, wait = works.times[machine, job], works.waits[machine, job]
-        start = max(node.begins[machine], node.arrivals[position])
-        arrives, period_if_last = reading_at(periods, period_if_last, ready_if_last[position])
-        start_if_last = max(node.finishes[machine] - time, arrives)
-        if not may_pause:
-            start, period = unpaused(periods, period, start, time)
-            start_if_last, period_if_last = unpaused(periods, period_if_last, start_if_last, time)
-        end, period = time_at(periods, period, start + time)
+        end_in_work = max(node.begins[machine], node.arrivals[position]) + time
+        end, period = time_at(periods, period, end_in_work)
         ready[position] = max(end, ready[position]) + wait
-        end, period_if_last = time_at(periods, period_if_last, start_if_last + time)
+        arrives, period_if_last = reading_at(periods, period_if_last, ready_if_last[position])
+        end_in_work = max(node.finishes[machine], arrives + time)
+        end, period_if_last = time_at(periods, period_if_last, end_in_work)
         ready_if_last[position] = max(max(end, ready_if_last[position]) + wait, ready[position])
 
 
