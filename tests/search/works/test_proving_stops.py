@@ -7,7 +7,7 @@ import pytest
 import noidle
 import simulation
 import truth
-from noidle import Instance, Options, Past
+from noidle import Instance, Options
 from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
@@ -16,6 +16,7 @@ from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.shop import make_works
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
+from pasts import with_a_past
 
 pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
 
@@ -26,36 +27,6 @@ def with_more_kilns(rng, shop):
     may_pause = shop.may_pause or [True] * shop.machines
     may_pause = [flag or pauses for flag, pauses in zip(no_idle, may_pause, strict=True)]
     return changed(shop, no_idle=no_idle, relight=relight, may_pause=may_pause)
-
-
-def with_a_past(rng, shop):
-    """The shop at some time of a random plan, and the simulation's state for that."""
-    others = [job for job in range(shop.jobs) if job not in shop.first]
-    sequence = (*shop.first, *rng.sample(others, len(others)))
-    rows, ends, _ = simulation.simulate(shop, sequence)
-    now = rng.randrange(max(ends) // 3 + 1)
-    pasts, state = [], []
-    for row in rows:
-        begun = {job: row[job] for job in sequence if row[job][0] < now}
-        last = next(reversed(begun), None)
-        # A machine may also be running on an order that has since been deleted.
-        last_end = begun[last][1] if begun else now - rng.randrange(3)
-        free, running = max(now, last_end), rng.random() < 0.7
-        past = Past(
-            now=now,
-            free=free,
-            running=running,
-            last_end=last_end,
-            jobs=list(begun),
-            starts=[start for start, _ in begun.values()],
-            ends=[end for _, end in begun.values()],
-            setup_starts=[0] * len(begun),
-            setups=[0] * len(begun),
-        )
-        pasts.append(past)
-        state.append((begun, free, last, running, last_end))
-    first = dict.fromkeys([*pasts[0].jobs, *shop.first])
-    return changed(shop, past=pasts, first=list(first), may_stand=rng.choice([0, 2, 9])), state
 
 
 def cases(seed, count, jobs, machines):

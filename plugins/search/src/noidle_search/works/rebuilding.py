@@ -16,7 +16,7 @@ from noidle_search.common.kernels.randomness import below, uniform
 from noidle_search.common.kernels.references import held, whole
 from noidle_search.common.sequences import move_job
 from noidle_search.works.standings import Standings
-from noidle_search.works.timing import FIGURES, FRONTS
+from noidle_search.works.timing import FIGURES, FRONTS, TOTAL
 from noidle_search.works.trials import in_place
 from noidle_search.works.walk import Walker, adopt_the_stops, insert, keep_if_best, make_walker
 
@@ -35,9 +35,12 @@ class Rebuilder:
     """One thread's walk by such moves. It takes its cut-offs from the best plan."""
 
     def __init__(self, model: Walker, record: Standings, temperature: float, thread: int) -> None:
-        """It scores plans as the `model` does, but without the fronts, which would mislead it."""
+        """It scores plans as the `model` does, but without the terms that guide small moves.
+
+        With those, the best score need not be the best value, and it would settle there.
+        """
         emphasis = model.emphasis.copy()
-        emphasis[FRONTS] = 0
+        emphasis[[FRONTS, TOTAL]] = 0
         walker = make_walker(model.works, record.sequence, model.settings, emphasis)
         self._scoring = Scoring(walker._replace(timing=in_place(walker.timing)), np.zeros(2))
         self._walk = start_walk(record, thread, model.works.fixed, FIGURES)
