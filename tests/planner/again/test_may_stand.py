@@ -53,6 +53,7 @@ def test_only_the_excess_ranks_before_the_objective(objective):
 @pytest.mark.kernels
 @pytest.mark.parametrize("objective", truth.GOALS)
 @pytest.mark.parametrize("count", [6, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.works_kernels
 def test_the_tree_equals_trying_every_sequence(objective, count, monkeypatch):
     monkeypatch.setattr("noidle_search.works.annealing.WorksAnnealer.improve", lambda *_: None)
     for shop, _ in running_works(count, count, (5, 7)):

@@ -82,6 +82,7 @@ def test_small_shops_equal_the_simulation(objective):
 @pytest.mark.kernels
 @pytest.mark.parametrize("objective", truth.GOALS)
 @pytest.mark.parametrize("count", [15, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.works_kernels
 def test_the_kernels_equal_trying_every_order(objective, count, monkeypatch):
     monkeypatch.setattr("noidle_search.works.annealing.WorksAnnealer.improve", lambda *_: None)
     for today, again, _ in cases(count, count, (4, 8)):

@@ -78,6 +78,7 @@ def test_no_engine_lays_out_a_shop_with_a_made_up_rule():
 
 @each_part
 @pytest.mark.kernels
+@pytest.mark.works_kernels
 def test_a_rule_that_only_the_works_takes_reaches_no_other_part(
     fields, objective, takes, monkeypatch
 ):

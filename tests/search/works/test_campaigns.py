@@ -21,7 +21,11 @@ from noidle_search.works.timing import STOPS
 from noidle_search.works.trials import stops_in_hand
 from pasts import rank, with_a_past
 
-pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::noidle.Note")]
+pytestmark = [
+    pytest.mark.kernels,
+    pytest.mark.works_kernels,
+    pytest.mark.filterwarnings("ignore::noidle.Note"),
+]
 every_goal = pytest.mark.parametrize("objective", truth.GOALS)
 
 

@@ -52,6 +52,7 @@ def test_trying_every_sequence_equals_the_simulation(objective):
 
 @every_goal
 @pytest.mark.parametrize("count", [60, pytest.param(900, marks=pytest.mark.slow)])
+@pytest.mark.works_kernels
 def test_the_tree_alone_equals_enumeration(objective, count, monkeypatch):
     for number, shop in enumerate(simulation.random_works(count, count, (2, 7), (1, 5))):
         monkeypatch.setattr("noidle_search.works.tree._ONE_PASS_JOBS", 13 * (number % 2))
@@ -110,6 +111,7 @@ def test_a_plain_sum_that_no_prover_of_a_line_takes(objective, by_the_kernels, m
 
 @every_goal
 @pytest.mark.parametrize("method", ["neh", "greedy", "exact"])
+@pytest.mark.works_kernels
 def test_each_algorithm_keeps_its_bound_under_the_optimum(objective, method, by_the_kernels):
     for shop in simulation.random_works(5, 8, jobs=(1, 6)):
         # Otherwise one thread could use up the work while the other compiles a kernel.
@@ -120,6 +122,7 @@ def test_each_algorithm_keeps_its_bound_under_the_optimum(objective, method, by_
         assert method == "neh" or result.value == enumerated(shop, objective)
 
 
+@pytest.mark.works_kernels
 def test_neh_takes_the_best_place_for_each_job():
     for shop in simulation.random_works(6, 12, jobs=(4, 6)):
         shop = changed(

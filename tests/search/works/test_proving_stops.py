@@ -73,6 +73,7 @@ def test_trying_every_plan_equals_the_simulation(count):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("count", [50, pytest.param(800, marks=pytest.mark.slow)])
+@pytest.mark.works_kernels
 def test_the_tree_alone_equals_trying_every_plan(count, monkeypatch):
     for number, (shop, state, objective) in enumerate(cases(count, count, (2, 6), (2, 5))):
         least = least_rank(shop, state, objective)
@@ -112,6 +113,7 @@ def test_dominance_and_outcomes_lose_no_optimum_beyond_enumeration(monkeypatch):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("method", ["neh", "greedy", "exact"])
+@pytest.mark.works_kernels
 def test_each_algorithm_keeps_its_bound_under_the_optimum(method, by_the_kernels):
     shops = simulation.random_works(3, 4, jobs=(4, 4), machines=(2, 3), campaigns=True)
     for shop, objective in zip(shops, truth.GOALS, strict=True):
@@ -123,6 +125,7 @@ def test_each_algorithm_keeps_its_bound_under_the_optimum(method, by_the_kernels
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("relight", [0, 40, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.works_kernels
 def test_eight_jobs_on_six_kilns_are_proved(relight):
     times = noidle.generate(8, 6, seed=relight + 1).times
     shop = Instance(times=times, relight=[relight] * 6)
