@@ -16,7 +16,7 @@ from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.shop import make_works
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
-from pasts import with_a_past
+from pasts import rank, with_a_past
 
 pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
 
@@ -38,11 +38,6 @@ def cases(seed, count, jobs, machines):
             varied, state = with_a_past(rng, varied)
         if small.is_small(varied):
             yield varied, state, rng.choice(truth.GOALS)
-
-
-def rank(shop, state, objective, sequence, stops):
-    standstill, value = simulation.value(shop, objective, sequence, state, stops)
-    return max(standstill - shop.may_stand, 0), value, standstill, len(stops)
 
 
 def least_rank(shop, state, objective):

@@ -35,7 +35,9 @@ def checked_stops(
 
 
 def possible_stops(instance: Instance, sequence: Sequence[int]) -> list[Stop]:
-    stops = []
+    stops: list[Stop] = []
+    if not instance.relight:
+        return stops
     for machine, timing in enumerate(machine_timings(instance)):
         jobs = timing.jobs_to_come(sequence).tolist()
         stops += [(machine, jobs[place]) for place in timing.places_for_stops(len(jobs))]
