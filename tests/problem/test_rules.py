@@ -13,7 +13,7 @@ from noidle.instances.sources import with_options
 from noidle.plugins.methods import why_unsupported
 from noidle.problem.instance import changed, common_step, in_steps_of, picked, refined
 from noidle.problem.posing import fingerprint_of
-from noidle.problem.rules import RULES, leaves, mapped
+from noidle.problem.rules import PREFERENCES, RULES, leaves, mapped
 
 PLAIN = Instance(
     times=[[10, 20], [30, 40], [50, 60]],
@@ -24,7 +24,10 @@ PLAIN = Instance(
 SHIFT, CLOSED = "Mon 10:00-20:00", ((dt.datetime(2027, 3, 22, 10), dt.datetime(2027, 3, 22, 20)),)
 PAST = Past(now=5, free=5), Past(now=5, free=15, running=True)
 ON_A_CALENDAR = ("hours", "closed", "overtime")
-NEEDS = {"overtime": {"hours": ("Mon-Sun 00:00-00:00",) * 2}}
+NEEDS = {
+    "overtime": {"hours": ("Mon-Sun 00:00-00:00",) * 2},
+    "previous_queues": {"stages": ("a", "b")},
+}
 
 
 def kinds(jobs):
@@ -54,6 +57,8 @@ VALUES = {
     "relight": ((None, 15), (None, 15), (15,)),
     "overtime": (((), CLOSED), ((), CLOSED), (CLOSED,)),
     "may_pause": ((True, False), (True, False), (False,)),
+    "stages": (("a", "b"), ("a", "b"), ("b",)),
+    "previous_queues": (((2, 0), (1,)), ((1,), (0,)), ((1,),)),
 }
 every = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.field)
 
@@ -66,7 +71,7 @@ def test_each_field_of_a_shop_is_a_rule_or_known_to_be_none():
     others = {"name", "times", "job_names", "machine_names", "unit", "start"}
     assert Instance.model_fields.keys() == others | {rule.field for rule in RULES}
     # The kit draws due dates and no-idle machines with the shop itself.
-    assert {*testing._DRAWS, "due", "no_idle", "previous"} == VALUES.keys()  # noqa: SLF001
+    assert {*testing._DRAWS, "due", "no_idle", *PREFERENCES} == VALUES.keys()  # noqa: SLF001
 
 
 @every
@@ -74,7 +79,7 @@ def test_a_wrong_shape_is_refused_and_a_neutral_value_says_nothing(rule):
     value = VALUES[rule.field][0]
     with pytest.raises(InputError, match=rule.field):
         changed(PLAIN, **{rule.field: value + value[:1] if rule.axes else [value]})
-    if rule.axes and "position" not in rule.axes and rule.field != "past":
+    if rule.axes and "position" not in rule.axes and rule.field not in ("past", "stages"):
         neutral = changed(PLAIN, **{rule.field: neutral_like(rule, value)})
         assert neutral == changed(PLAIN, **{rule.field: ()})
 
@@ -114,7 +119,7 @@ def test_the_fingerprint_sees_it_where_it_counts(rule):
     for objective in (*Objective, *Tardiness):
         differs = fingerprint_of(shop_with(rule), objective) != fingerprint_of(without, objective)
         counts = isinstance(objective, Tardiness) or not rule.tardiness_only
-        assert differs == (counts and rule.field != "previous")
+        assert differs == (counts and rule.field not in PREFERENCES)
 
 
 @every

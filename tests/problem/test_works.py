@@ -117,7 +117,9 @@ def test_a_set_up_comes_directly_before_its_job_and_pauses_too():
     )
     starts = Schedule(instance=shop, order=(0, 1)).starts
     # Monday 12:00 to 14:00, and Tuesday 06:00 to 07:00.
-    assert [one[0, 1] for one in (starts, *setup_times(shop, (0, 1), starts))] == [25, 6, 3]
+    assert [
+        one[0, 1] for one in (starts, *setup_times(shop, [(0, 1)] * shop.machines, starts))
+    ] == [25, 6, 3]
 
 
 def test_the_fingerprint_does_not_see_how_kinds_are_listed():

@@ -17,6 +17,7 @@ from noidle.errors import InputError, Note, unknown
 from noidle.plugins.loading import installed_plugins
 from noidle.plugins.methods import Algorithm, Formulation, Method, takes
 from noidle.plugins.registry import registry
+from noidle.problem.all_plans import best_of_all_plans
 from noidle.problem.enumeration import enumerate_sequences
 from noidle.problem.instance import Instance, changed, given_rules, picked
 from noidle.problem.objective import Goal, Tardiness
@@ -71,6 +72,7 @@ _CLOSURE = (_START + dt.timedelta(minutes=5), _START + dt.timedelta(minutes=45))
 _OVERTIME = (_START + dt.timedelta(minutes=30), _START + dt.timedelta(minutes=150))
 # Enumeration tries every choice of stops, and a third machine would make that slow.
 _MOST_RELIT = 2
+_BARRED = 0.25  # the chance that a job is barred from a machine, with stages
 
 
 def _draw_release(rng: random.Random, shop: Instance, span: int) -> object:
@@ -154,6 +156,22 @@ def _draw_may_pause(rng: random.Random, shop: Instance, span: int) -> object:
     return may_pause
 
 
+def _draw_stages(rng: random.Random, shop: Instance, span: int) -> object:
+    """Each machine joins the stage before it, or begins one."""
+    steps = rng.choices((0, 1), k=shop.machines - 1)
+    return [f"S{number}" for number in itertools.accumulate(steps, initial=1)]
+
+
+def _with_barred_jobs(rng: random.Random, shop: Instance) -> Instance:
+    """Some times become None. Each job keeps at least one."""
+    times: list[list[int | None]] = [list(row) for row in shop.times]
+    for row in times:
+        for machine in rng.sample(range(shop.machines), shop.machines - 1):
+            if rng.random() < _BARRED:
+                row[machine] = None
+    return changed(shop, times=times)
+
+
 # For each rule that a method may declare: a random value, given the shop with the rules before it,
 # and half the horizon of its times alone.
 _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
@@ -169,6 +187,7 @@ _DRAWS: dict[str, Callable[[random.Random, Instance, int], object]] = {
     "relight": _draw_relight,
     "overtime": _draw_overtime,
     "may_pause": _draw_may_pause,
+    "stages": _draw_stages,
 }
 
 
@@ -290,6 +309,8 @@ def _variants(
     for name in taken:
         if name in chosen:
             with_rules = changed(with_rules, **{name: _DRAWS[name](rng, with_rules, span)})
+    if with_rules.stages:
+        with_rules = _with_barred_jobs(rng, with_rules)
     return [shop, with_rules]
 
 
@@ -302,7 +323,7 @@ def _draw_due(rng: random.Random, shop: Instance, span: int) -> list[int | None]
 
 
 def _size(shop: Instance) -> tuple[int, int]:
-    return shop.jobs * shop.machines, sum(map(sum, shop.times))
+    return shop.jobs * shop.machines, int(shop.matrix.sum())
 
 
 def _fault(method: Method, shop: Instance, objective: Goal, settings: Settings) -> str | None:
@@ -312,7 +333,10 @@ def _fault(method: Method, shop: Instance, objective: Goal, settings: Settings) 
         result = run(Lineup(method), shop, objective, settings)
     if result.interrupted:
         raise KeyboardInterrupt
-    ticks = enumerate_sequences(shop, [objective])[objective].optimum
+    if shop.stages:
+        _, ticks = best_of_all_plans(shop, objective)
+    else:
+        ticks = enumerate_sequences(shop, [objective])[objective].optimum
     optimum = value_unit(shop, objective).number(ticks)
     hint = ""
     if result.value is None:
@@ -348,7 +372,7 @@ def _error_for(
         smaller = next(candidates, None)
         if smaller is None:
             break
-        if shop.due and not smaller.due:
+        if smaller == shop or (shop.due and not smaller.due):
             continue
         if smaller_fault := _fault(method, smaller, objective, settings):
             shop, fault = smaller, smaller_fault
@@ -375,10 +399,11 @@ def _simpler(shop: Instance) -> Iterator[Instance]:
             yield picked(shop, "job", [other for other in jobs if other != job])
     if shop.machines > 1:
         for machine in machines:
-            yield picked(shop, "machine", [other for other in machines if other != machine])
+            with contextlib.suppress(InputError):  # A job may have no other.
+                yield picked(shop, "machine", [other for other in machines if other != machine])
     for job, machine in itertools.product(jobs, machines):
         time = shop.times[job][machine]
-        if time > 1:
+        if time is not None and time > 1:
             for lower in sorted({1, time // 2}):
                 times = [list(row) for row in shop.times]
                 times[job][machine] = lower

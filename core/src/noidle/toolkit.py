@@ -88,19 +88,21 @@ from noidle.problem.ranking import figures_of, without_needless_stops
 from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
+from noidle.problem.sequences import ABSENT
 from noidle.problem.stops import TimedStop, possible_stops
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable, relight_records
 from noidle.problem.timing import machine_timings, stops_in_long_gaps
 from noidle.problem.unit import ClockFormat, Unit
 from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
-from noidle.problem.violations import Violation, common_sequence, find_violations
+from noidle.problem.violations import Violation, find_violations
 from noidle.problem.works import fields_of
 from noidle.reporting.document import Cell, Table
 from noidle.reporting.terminal import print_table
 from noidle.solving.verdict import with_schedule_judged
 
 __all__ = [
+    "ABSENT",
     "ACTUAL_COLUMNS",
     "DAY",
     "EXCEL_COLUMNS",
@@ -157,7 +159,6 @@ __all__ = [
     "choose_machines",
     "clock_of",
     "clock_time",
-    "common_sequence",
     "common_step",
     "counted",
     "decode",

@@ -102,6 +102,7 @@ def _jobs(sequence: str, names: tuple[str, ...]) -> list[str]:
 
 def _print_json(audit: "Audit", opinion: dict[str, Any]) -> None:
     from noidle.output.schedule_file import plan_keys
+    from noidle.problem.timetable import named_queues
 
     instance = audit.timetable.instance
     is_valid = not audit.violations
@@ -115,6 +116,8 @@ def _print_json(audit: "Audit", opinion: dict[str, Any]) -> None:
         fields[goal.replace("-", "_")] = unit.number(ticks) if is_valid else None
     fields |= opinion
     fields["sequence"] = audit.timetable.job_names if is_valid else None
+    if instance.stages:
+        fields["queues"] = named_queues(instance, audit.timetable.queues) if is_valid else None
     fields["violations"] = [vars(violation) for violation in audit.violations]
     if is_valid:
         fields |= plan_keys(audit.timetable)

@@ -39,7 +39,9 @@ def second_opinion(audit: Audit, limit: str) -> dict[str, Any]:
 def better_schedule(shop: Instance, makespan: int, seconds: float) -> Schedule | None:
     """One with a makespan under so many ticks, or None. It may raise `TimeoutError`."""
     if shop.rules <= of_a_line.RULES_TAKEN:
-        sequence = of_a_line.better_sequence(shop.times, shop.no_idle, makespan, seconds)
+        sequence = of_a_line.better_sequence(
+            shop.matrix.T.tolist(), shop.no_idle, makespan, seconds
+        )
         return None if sequence is None else Schedule(instance=shop, order=sequence)
     machines = [_plain_machine(shop, machine) for machine in range(shop.machines)]
     release = shop.release or [0] * shop.jobs
@@ -54,7 +56,7 @@ def better_schedule(shop: Instance, makespan: int, seconds: float) -> Schedule |
 def _plain_machine(shop: Instance, machine: int) -> of_a_works.Machine:
     setups = shop.setups[machine] if shop.setups else None
     return of_a_works.Machine(
-        times=[times[machine] for times in shop.times],
+        times=shop.matrix[machine].tolist(),
         waits=[waits[machine] for waits in shop.waits] or [0] * shop.jobs,
         setups=setups.table.tolist() if setups else [[0]],
         kinds=setups.rows.tolist() if setups else [0] * shop.jobs,

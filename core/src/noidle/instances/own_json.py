@@ -58,7 +58,7 @@ def to_json(instance: Instance) -> str:
         if rule.field in _DATED_PERIODS:
             return text(list(_periods(instance, value)))
         if "position" in rule.axes:
-            return text([instance.job_names[job] for job in value])
+            return text(mapped(value, instance.job_names.__getitem__))
         return _dumped(mapped(value, functools.cache(numeral))) if rule.is_time else text(value)
 
     versions = [1, *(rule.version for rule in rules)]
@@ -179,12 +179,13 @@ def from_document(data: Any, name: str) -> Instance:
         name=data.get("name", name),
         job_names=data.get("jobs", ()),
         machine_names=data.get("machines", ()),
+        stages=data.get("stages") or (),
         unit=unit,
         start=_date(data.get("start")),
         **in_ticks,
     ).with_no_idle(data.get("no_idle", "all"))
     for rule in RULES:
-        if not rule.is_time and rule.field != "no_idle":
+        if not rule.is_time and rule.field not in ("no_idle", "stages"):
             later[rule.field] = _rule_without_times(rule, data, shop)
     return changed(shop, **later) if any(later.values()) else shop
 
@@ -197,8 +198,11 @@ def _rule_without_times(rule: Rule, data: dict[str, Any], shop: Instance) -> Any
     if rule.field == "overtime":
         with_hours = [bool(hours) for hours in data.get("hours") or [None] * shop.machines]
         return _by_machine(shop, "overtime", entries, with_hours, "no machine has hours")
-    if "position" in rule.axes:
+    if rule.axes == ("position",):
         return job_indices(shop, list(map(str, entries)), rule.field)
+    if rule.axes == ("machine", "position"):
+        queues = _listed(rule, data)
+        return [job_indices(shop, list(map(str, queue)), rule.field) for queue in queues]
     return entries
 
 
@@ -225,7 +229,9 @@ def _by_machine(
             raise InputError(f'each entry of {key} has the keys "from", "to" and "machines"')
         flags = by_default
         if one.get("machines"):
-            flags = list(choose_machines(shop.machine_names, one["machines"]))
+            # noidle itself writes the names of machines, which a stage may share.
+            stages = tuple("" if name in shop.machine_names else name for name in shop.stages)
+            flags = list(choose_machines(shop.machine_names, one["machines"], stages))
         if not any(flags):
             raise InputError(f"{if_none}, so each entry of {key} must name its machines")
         for own in itertools.compress(found, flags):

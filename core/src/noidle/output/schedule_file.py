@@ -14,7 +14,7 @@ from noidle.problem.instance import Instance, origin_of
 from noidle.problem.posing import all_values, lateness
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
-from noidle.problem.timetable import Timetable
+from noidle.problem.timetable import Timetable, named_queues
 
 SCHEDULE_FORMAT = "noidle-schedule"
 ACTUAL_COLUMNS = ("actual_start", "actual_end")
@@ -48,17 +48,18 @@ def operation_rows(
 
     late = lateness(instance, timetable.ends)
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
+    places = [{job: place for place, job in enumerate(queue, 1)} for queue in timetable.queues]
     for position, job in enumerate(timetable.sequence, 1):
         name = instance.job_names[job]
         due = instance.due[job] if instance.due else None
-        columns = [matrix[:, job].tolist() for matrix in matrices]
-        for machine, start, end, duration, setup_start, setup in zip(
-            instance.machine_names, *columns, strict=True
-        ):
-            row = [position, name, machine, *map(spell_time, (start, end, duration))]
+        route = timetable.route(job)
+        columns = [matrix[route, job].tolist() for matrix in matrices]
+        for machine, start, end, duration, setup_start, setup in zip(route, *columns, strict=True):
+            machine_name = instance.machine_names[machine]
+            row = [position, name, machine_name, *map(spell_time, (start, end, duration))]
             if instance.start:
                 row += [date(start), date(end)]
-            if due is not None and machine == instance.machine_names[-1]:
+            if due is not None and machine == route[-1]:
                 row += [due_date(due), spell_time(late[job])]
             elif instance.due:
                 row += [None, None]
@@ -66,8 +67,10 @@ def operation_rows(
                 row += [spell_time(setup_start) if setup else None, spell_time(setup)]
             if has_setups and instance.start:
                 row.append(date(setup_start) if setup else None)
+            if instance.stages:
+                row += [instance.stages[machine], places[machine][job]]
             if has_actual_times:
-                typed = actual_times.get((name, machine), (None, None))
+                typed = actual_times.get((name, machine_name), (None, None))
                 row += [None if when is None else spell_date(when) for when in typed]
             yield row
 
@@ -82,6 +85,8 @@ def _header(instance: Instance, has_setups: bool, has_actual_times: bool) -> lis
         header += ["setup_start", "setup"]
     if has_setups and instance.start:
         header.append("setup_start_at")
+    if instance.stages:
+        header += ["stage", "queue_position"]
     if has_actual_times:
         header += ACTUAL_COLUMNS
     return header
@@ -104,6 +109,8 @@ def write_json(schedule: Schedule, path: Path, result: Result | None) -> None:
     }
     for goal, (unit, ticks) in all_values(instance, timetable.ends).items():
         fields[goal.replace("-", "_")] = unit.number(ticks)
+    if instance.stages:
+        fields["queues"] = named_queues(instance, schedule.queues)
     if result is None:
         fields["notes"] = origin_of(instance).notes
     else:

@@ -55,6 +55,9 @@ class Hints(Schema):
     overtime: Any = None
     no_pause: Any = None
     may_pause: Any = None
+    stage: Any = None
+    stages: Any = None
+    overtaking: bool = False
     no_setups: bool = False
     previous: str | Path | None = None
     now: str | dt.datetime | dt.date | None = None

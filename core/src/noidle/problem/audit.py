@@ -26,6 +26,6 @@ class Audit:
 def audit_schedule(schedule: Schedule) -> Audit:
     timetable = Timetable.of(schedule)
     violations = find_violations(
-        schedule.instance, timetable.starts, timetable.ends, schedule.order
+        schedule.instance, timetable.starts, timetable.ends, schedule.order, schedule.queues
     )
     return Audit(timetable, violations)

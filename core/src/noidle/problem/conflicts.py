@@ -1,8 +1,9 @@
 """Rules that cannot hold together. Each check takes a shop whose rules have the right shape."""
 
+import itertools
 from typing import TYPE_CHECKING
 
-from noidle.errors import InputError
+from noidle.errors import InputError, quote
 from noidle.problem import limits
 from noidle.problem.hours import calendar_step, open_lengths
 
@@ -11,10 +12,62 @@ if TYPE_CHECKING:
 
 
 def check_conflicts(shop: "Instance") -> None:
+    if shop.stages:
+        _check_stages(shop)
+        _check_past_in_stages(shop)
+    elif shop.previous_queues:
+        raise InputError("previous_queues needs a shop with stages; give previous for one sequence")
     _check_calendar(shop)
     _check_overtime(shop)
     _check_relighting(shop)
     _check_pauses(shop)
+
+
+def _check_stages(shop: "Instance") -> None:
+    names = shop.machine_names
+    last_of: dict[str, int] = {}
+    for machine, stage in enumerate(shop.stages):
+        last = last_of.get(stage, machine - 1)
+        if last != machine - 1:
+            raise InputError(
+                f"the stage {quote(stage)} has {names[last]} and {names[machine]}, but "
+                f"{names[last + 1]} stands between them; put the machines of a stage next to each "
+                "other"
+            )
+        last_of[stage] = machine
+    for name, times in zip(shop.job_names, shop.times, strict=True):
+        if times.count(None) == len(times):
+            raise InputError(
+                f"job {name} is barred from every machine, and so has no operation; give it a "
+                "time, or delete it"
+            )
+
+
+def _check_past_in_stages(shop: "Instance") -> None:
+    """A job has begun on machines that can take it, one a stage, and from its first stage on."""
+    if not shop.past:
+        return
+    still_to_begin_at: dict[int, str] = {}
+    for machines in shop.machines_by_stage:
+        stage = shop.stages[machines.start]
+        seen: set[int] = set()
+        for machine in machines:
+            past = shop.past[machine]
+            for job, end in itertools.zip_longest(past.jobs, past.ends):
+                if job >= shop.jobs:
+                    raise InputError(f"past must hold job indices from 0 to {shop.jobs - 1}")
+                place = f"the past has job {shop.job_names[job]} on {shop.machine_names[machine]}"
+                if shop.times[job][machine] is None:
+                    raise InputError(f"{place}, from which it is barred")
+                if job in seen:
+                    raise InputError(f"{place}, and once more at the stage {stage}")
+                if end is not None and job in still_to_begin_at:
+                    raise InputError(f"{place}, but not at the stage {still_to_begin_at[job]}")
+                seen.add(job)
+        begun = {job for machine in machines for job in shop.past[machine].begun}
+        for job, times in enumerate(shop.times):
+            if job not in begun and any(times[machine] is not None for machine in machines):
+                still_to_begin_at.setdefault(job, stage)
 
 
 def _check_calendar(shop: "Instance") -> None:
@@ -83,9 +136,10 @@ def _check_fit(shop: "Instance", machine: int, hours: str) -> None:
         return
     longest = max(periods) // shop.unit.seconds
     for name, times in zip(shop.job_names, shop.times, strict=True):
-        if times[machine] > longest:
+        time = times[machine]
+        if time is not None and time > longest:
             raise InputError(
-                f"job {name} takes {_length(shop, times[machine])} on "
+                f"job {name} takes {_length(shop, time)} on "
                 f"{shop.machine_names[machine]}, where it may not pause, but the longest weekly "
                 f"shift there has {_length(shop, longest)}; split the job, lengthen a shift, or "
                 "let it pause"

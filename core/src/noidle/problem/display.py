@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
+from noidle.errors import listing
 from noidle.problem.calendar import WallClock
 from noidle.problem.instance import Instance
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import job_ends, lateness
+from noidle.problem.sequences import job_starts
 from noidle.problem.stops import relights_of
 
 if TYPE_CHECKING:
@@ -31,10 +33,10 @@ def facts_html(facts: Iterable[tuple[str, str | None]]) -> str:
 
 
 def orders_html(schedule: "Schedule") -> str:
-    """The table of jobs, and that of the stops if there are any."""
+    """The table of jobs; with stages, that of the queues; and that of any stops."""
     instance, sequence = schedule.instance, schedule.order
-    starts, ends = schedule.starts, schedule.ends
-    end_of = job_ends(instance, ends)
+    ends = schedule.ends
+    start_of, end_of = job_starts(schedule.starts), job_ends(instance, ends)
     late = lateness(instance, ends)
     wall_clock = WallClock(instance)
 
@@ -46,7 +48,7 @@ def orders_html(schedule: "Schedule") -> str:
     def row(position: int) -> list[str]:
         job = sequence[position]
         name = instance.job_names[job]
-        cells = [str(position + 1), name, when(starts[0, job]), when(end_of[job])]
+        cells = [str(position + 1), name, when(start_of[job]), when(end_of[job])]
         if instance.due:
             cells += [when(instance.due[job]), instance.unit.text(late[job])]
         return cells
@@ -62,9 +64,18 @@ def orders_html(schedule: "Schedule") -> str:
         rows = list(map(row, positions))
     html = _table_with_header(header, rows)
 
+    if instance.stages:
+        queues = [
+            [stage, machine, listing((instance.job_names[job] for job in queue), most=_FIRST)]
+            for stage, machine, queue in zip(
+                instance.stages, instance.machine_names, schedule.queues, strict=True
+            )
+        ]
+        html += _table_with_header(["Stage", "Machine", "Queue"], queues)
+
     stops = [
         [instance.machine_names[stop.machine], when(stop.since), when(stop.until)]
-        for stop in relights_of(instance, sequence, ends, schedule.stops)
+        for stop in relights_of(instance, schedule.queues, ends, schedule.stops)
     ]
     if len(stops) > _FIRST:
         stops[_FIRST:] = [["…", f"{len(stops) - _FIRST:,} more"]]

@@ -62,6 +62,11 @@ class Distribution:
 
 
 def check_enumerable(instance: Instance) -> None:
+    if instance.stages:
+        raise InputError(
+            f"{instance.name} has stages, so each machine has its own sequence, and the best plan "
+            "need not be among those that one sequence gives; use solve for its optimum"
+        )
     open_jobs = instance.jobs - len(instance.first)
     if open_jobs > MAX_ENUMERATED_JOBS:
         raise InputError(
@@ -131,11 +136,11 @@ def _with_the_best_stops(
     unknown = np.full(sequences.shape[1], np.iinfo(np.int64).max)
     least_excess = unknown
     least_values = dict.fromkeys(objectives, unknown)
-    for places in itertools.product(*map(_subsets, _places_for_stops(instance))):
+    for places in itertools.product(*map(subsets, _places_for_stops(instance))):
         ends, standstill = time_sequences(instance, sequences, places)
         excess = np.maximum(standstill - instance.may_stand, 0)
         for objective, least in least_values.items():
-            values = _values(dated, objective, sequences, ends)
+            values = values_of(dated, objective, sequences, ends)
             is_better = (excess < least_excess) | ((excess == least_excess) & (values < least))
             least_values[objective] = np.where(is_better, values, least)
         least_excess = np.minimum(least_excess, excess)
@@ -151,12 +156,12 @@ def _places_for_stops(instance: Instance) -> list[range]:
     ]
 
 
-def _subsets(places: range) -> Iterator[tuple[int, ...]]:
+def subsets(places: range) -> Iterator[tuple[int, ...]]:
     for count in range(len(places) + 1):
         yield from itertools.combinations(places, count)
 
 
-def _values(shop: Instance, objective: Goal, sequences: Ticks, ends: Ticks) -> Ticks:
+def values_of(shop: Instance, objective: Goal, sequences: Ticks, ends: Ticks) -> Ticks:
     """The value of each sequence. For a tardiness, `shop` must be posed."""
     costs = ends
     if isinstance(objective, Tardiness):

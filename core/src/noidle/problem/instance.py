@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import itertools
 import math
 import re
 from collections import Counter
@@ -12,6 +13,7 @@ from fractions import Fraction
 from typing import Annotated, Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, NaiveDatetime, NonNegativeInt, field_validator, model_validator
 
 from noidle.errors import InputError, counted, listing, quote
@@ -27,7 +29,7 @@ from noidle.problem.hours import (
 )
 from noidle.problem.naming import MachineChoice, choose_machines
 from noidle.problem.past import Past
-from noidle.problem.rules import RULES, TIMED, TIMES, Axis, Rule, leaves, mapped
+from noidle.problem.rules import PREFERENCES, RULES, TIMED, TIMES, Axis, Rule, leaves, mapped
 from noidle.problem.schema import Schema
 from noidle.problem.unit import Unit
 from noidle.problem.works import Setups
@@ -36,7 +38,11 @@ from noidle.problem.works import Ticks as Ticks
 # No terminal, XML file or workbook can hold these as text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 # Each with its source. A run asks many times, and the largest shop takes 0.1 s each time.
-_latest_matrix: tuple[object, Ticks] = (None, np.zeros(0, np.int64))
+_latest_arrays: tuple[object, Ticks, NDArray[np.bool_]] = (
+    None,
+    np.zeros(0, int),
+    np.zeros(0, bool),
+)
 _latest_horizon: tuple[object, int] = (None, 0)
 
 
@@ -68,7 +74,7 @@ class Origin:
 
 
 class Instance(Schema):
-    """Jobs that pass the same line of machines, in one sequence.
+    """Jobs that pass the same line of machines in one sequence, or else the same `stages`.
 
     `times` has one row a job, in whole ticks; `unit` maps ticks to the user's own unit. Names
     default to "1".."n" and "M1".."Mm", and `no_idle` to every machine. `due` and `release` count
@@ -76,10 +82,14 @@ class Instance(Schema):
     `waits` is like `times`. `setups`, `hours`, `closed`, `overtime`, `may_pause`, `relight` and
     `past` have one entry a machine. `may_stand` is the standstill that costs nothing when
     planning again.
+
+    `stages` names each machine's stage. A job then takes one machine of each stage, and each
+    machine has its own sequence. A time of None bars the job from that machine; without `stages`,
+    it makes each machine a stage.
     """
 
     name: str = "shop"
-    times: tuple[tuple[NonNegativeInt, ...], ...]
+    times: tuple[tuple[NonNegativeInt | None, ...], ...]
     job_names: tuple[str, ...] = ()
     machine_names: tuple[str, ...] = ()
     no_idle: tuple[bool, ...] = ()
@@ -99,6 +109,8 @@ class Instance(Schema):
     relight: tuple[NonNegativeInt | None, ...] = ()
     overtime: tuple[tuple[tuple[NaiveDatetime, NaiveDatetime], ...], ...] = ()
     may_pause: tuple[bool, ...] = ()
+    stages: tuple[str, ...] = ()
+    previous_queues: tuple[tuple[NonNegativeInt, ...], ...] = ()
     _origin: Origin = Origin()
 
     @field_validator("setups", mode="before")
@@ -121,7 +133,6 @@ class Instance(Schema):
         object.__setattr__(self, "setups", setups)
         for rule in RULES:
             self._check(rule)
-        self._check_works()
         defaults: dict[str, tuple[Any, ...]] = {
             "job_names": tuple(str(job + 1) for job in range(jobs)),
             "machine_names": tuple(f"M{machine + 1}" for machine in range(machines)),
@@ -136,6 +147,10 @@ class Instance(Schema):
         _check_names("instance", [self.name])
         _check_names("job", self.job_names)
         _check_names("machine", self.machine_names)
+        if not self.stages and any(None in times for times in self.times):
+            object.__setattr__(self, "stages", self.machine_names)
+        _check_names("stage", set(self.stages))
+        self._check_works()
         check_conflicts(self)
         self._check_magnitudes()
         return self
@@ -149,7 +164,7 @@ class Instance(Schema):
         for axis in rule.axes:
             count = self.machines if axis == "machine" else self.jobs
             for part in parts:
-                if axis == "position" and (len(set(part)) < len(part) or max(part) >= count):
+                if axis == "position" and not _are_different_indices(part, count):
                     raise InputError(
                         f"{rule.field} must hold different job indices, from 0 to {count - 1}"
                     )
@@ -165,7 +180,8 @@ class Instance(Schema):
             count = len(setups.jobs or setups.times)
             if count != self.jobs:
                 raise InputError(f"setups has entries for {count} jobs; {self.jobs} are needed")
-        if any(not set(past.jobs) <= set(self.first) for past in self.past):
+        begun = {job for past in self.past for job in past.jobs}
+        if not self.stages and not begun <= set(self.first):
             raise InputError("first must hold every job of the past")
 
     def _check_magnitudes(self) -> None:
@@ -193,7 +209,7 @@ class Instance(Schema):
     @property
     def horizon(self) -> int:
         """No job of an earliest schedule ends later, in ticks."""
-        loads = [sum(times) for times in zip(*self.times, strict=True)]
+        loads = [sum(filter(None, times)) for times in zip(*self.times, strict=True)]
         for machine, setups in enumerate(self.setups):
             if setups:
                 loads[machine] += self.jobs * setups.longest
@@ -220,7 +236,7 @@ class Instance(Schema):
         if not self.may_pause or self.may_pause[machine]:
             return load * tick // sum(periods) + 1
         # Count only the periods that are long enough for every job.
-        longest_job = math.ceil(max(times[machine] for times in self.times) * tick)
+        longest_job = math.ceil(max(times[machine] or 0 for times in self.times) * tick)
         usable = sum(period for period in periods if period >= min(longest_job, WEEK))
         # The rest of a period is lost only if it is shorter than the next job.
         lost_at_most = load
@@ -251,13 +267,23 @@ class Instance(Schema):
 
     @property
     def matrix(self) -> Ticks:
-        """A new array of the times, one row a machine: the literature's `T[r, i]`."""
-        global _latest_matrix
-        times, matrix = _latest_matrix
-        if times is not self.times:
-            matrix = np.ascontiguousarray(np.array(self.times, dtype=np.int64).T)
-            _latest_matrix = self.times, matrix
-        return matrix.copy()
+        """A new array of the times, one row a machine: the literature's `T[r, i]`.
+
+        It has 0 where a job is barred; see `allowed`.
+        """
+        return _arrays_of(self)[0].copy()
+
+    @property
+    def allowed(self) -> NDArray[np.bool_]:
+        """A new array like `matrix`, which says whether each machine can take each job."""
+        return _arrays_of(self)[1].copy()
+
+    @property
+    def machines_by_stage(self) -> tuple[range, ...]:
+        """The indices of each stage's machines. Without stages, each machine stands alone."""
+        groups = itertools.groupby(self.stages or self.machine_names)
+        edges = itertools.accumulate((len(list(names)) for _, names in groups), initial=0)
+        return tuple(itertools.starmap(range, itertools.pairwise(edges)))
 
     @property
     def mixed(self) -> bool:
@@ -268,7 +294,8 @@ class Instance(Schema):
     def rules(self) -> frozenset[str]:
         """The names of all that the shop has besides its times, such as "release" or "setups".
 
-        A method's `supports` uses the same names. "due" and "previous" need no declaring there.
+        A method's `supports` uses the same names. "due", "previous" and "previous_queues" need no
+        declaring there.
         """
         return frozenset(rule.name or rule.field for rule in given_rules(self))
 
@@ -284,10 +311,10 @@ class Instance(Schema):
     def with_no_idle(self, machines: MachineChoice) -> "Instance":
         """A copy in which just these are no-idle: "all", "none", names, or numbers from 1.
 
-        The patterns "first-half", "second-half" and "alternate" stand for several machines.
-        A machine that may then idle loses its time to relight.
+        The patterns "first-half", "second-half" and "alternate" stand for several machines, as
+        does a stage's name. A machine that may then idle loses its time to relight.
         """
-        flags = choose_machines(self.machine_names, machines)
+        flags = choose_machines(self.machine_names, machines, self.stages)
         if not (self.relight or self.may_pause):
             return self.model_copy(update={"no_idle": flags})
         relight = [time if flag else None for time, flag in zip(self.relight, flags, strict=False)]
@@ -298,6 +325,27 @@ class Instance(Schema):
         return f"<Instance {self.name}: {size}, no-idle: {describe_no_idle(self)}>"
 
     __str__ = __repr__
+
+
+def _arrays_of(instance: Instance) -> tuple[Ticks, NDArray[np.bool_]]:
+    """The shop's `matrix` and `allowed`, which the caller must not change."""
+    global _latest_arrays
+    times, matrix, allowed = _latest_arrays
+    if times is not instance.times:
+        times = instance.times
+        allowed = np.ones((instance.machines, instance.jobs), bool)
+        if instance.stages:
+            allowed[:] = np.transpose([[time is not None for time in row] for row in times])
+            rows: Any = [[time or 0 for time in row] for row in times]
+        else:
+            rows = times
+        matrix = np.ascontiguousarray(np.array(rows, dtype=np.int64).T)
+        _latest_arrays = times, matrix, allowed
+    return matrix, allowed
+
+
+def _are_different_indices(entries: Sequence[int], count: int) -> bool:
+    return len(set(entries)) == len(entries) and max(entries, default=0) < count
 
 
 def _horizon_of(instance: Instance) -> int:
@@ -334,7 +382,7 @@ def spelled_rules(instance: Instance, tardiness_only: bool) -> str:
         for rule in RULES
         if rule.version > 1
         and rule.tardiness_only == tardiness_only
-        and rule.field != "previous"  # It changes no value.
+        and rule.field not in PREFERENCES
     ]
     versions = {
         rule.version for rule in rules if getattr(instance, rule.field) and not rule.is_an_addition
@@ -346,10 +394,21 @@ def spelled_rules(instance: Instance, tardiness_only: bool) -> str:
             text += f" {tuple(getattr(entry, '_identity', entry) for entry in entries)}"
     for rule in rules:
         if rule.is_an_addition and getattr(instance, rule.field):
-            text += f" {rule.field}={getattr(instance, rule.field)}"
+            value = (
+                _stage_identity(instance)
+                if rule.field == "stages"
+                else getattr(instance, rule.field)
+            )
+            text += f" {rule.field}={value}"
     if (instance.hours or instance.closed) and not tardiness_only:
         text += f" {instance.start} {instance.unit.seconds}"
     return text
+
+
+def _stage_identity(instance: Instance) -> str:
+    """Which machines form each stage, whatever its name, and which jobs each can take."""
+    sizes = [len(machines) for machines in instance.machines_by_stage]
+    return f"{sizes} {hashlib.sha256(instance.allowed.tobytes()).hexdigest()}"
 
 
 def rescaled(instance: Instance, scale: Callable[[int], int], unit: Unit) -> Instance:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 
 import numpy as np
 
-from noidle.errors import InputError, listing, quote
+from noidle.errors import InputError, listing, note, quote
 
 MachineChoice = str | int | Iterable[str | int]
 _PATTERNS: dict[str, Callable[[int], range]] = {
@@ -48,8 +48,13 @@ def _without_unit(name: str) -> str:
     return re.sub(r"\s*[(\[][^()]*[)\]]$", "", name)
 
 
-def choose_machines(names: tuple[str, ...], choice: MachineChoice) -> tuple[bool, ...]:
-    """A flag for each machine, from names, numbers from 1, patterns, or the flags themselves."""
+def choose_machines(
+    names: tuple[str, ...], choice: MachineChoice, stages: tuple[str, ...] = ()
+) -> tuple[bool, ...]:
+    """A flag for each machine, from names, numbers from 1, patterns, or the flags themselves.
+
+    `stages` names each machine's stage, and such a name stands for all of its machines.
+    """
     if isinstance(choice, str) and choice.strip().lower() in ("all", "none"):
         flag = choice.strip().lower() == "all"
         return (flag,) * len(names)
@@ -63,8 +68,8 @@ def choose_machines(names: tuple[str, ...], choice: MachineChoice) -> tuple[bool
             raise InputError(f"no-idle: {len(items)} flags for {len(names)} machines")
         return tuple(bool(item) for item in items)
     chosen: set[int] = set()
-    for entry in split_list(items, names):
-        chosen.update(_find_machines(names, entry))
+    for entry in split_list(items, names + stages):
+        chosen.update(_find_machines(names, stages, entry))
     return tuple(machine in chosen for machine in range(len(names)))
 
 
@@ -82,21 +87,37 @@ def pattern_of(flags: Sequence[bool]) -> str:
     return ",".join(str(machine + 1) for machine in flagged)
 
 
-def _find_machines(names: tuple[str, ...], wanted: str) -> Iterable[int]:
+def _find_machines(names: tuple[str, ...], stages: tuple[str, ...], wanted: str) -> Iterable[int]:
     # An exact name wins over a number, so that machines called 10, 20, 30 can be chosen.
     if wanted in names:
-        return [names.index(wanted)]
+        return _one_machine(names, stages, names.index(wanted))
+    of_the_stage = names_like(stages, wanted)
+    if wanted in stages:
+        return of_the_stage
     if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
         return [int(wanted) - 1]
     alike = names_like(names, wanted)
     if len(alike) == 1:
-        return alike
+        return _one_machine(names, stages, alike[0])
+    if len({stages[machine] for machine in of_the_stage}) == 1:
+        return of_the_stage
     pattern = _PATTERNS.get(re.sub("[ _]", "-", wanted.lower()))
     if pattern and not alike:
         return pattern(len(names))
     patterns = ", ".join(_PATTERNS)
     machines = listing((f"{number} {name}" for number, name in enumerate(names, 1)), most=60)
-    raise InputError(
-        f"no-idle: there is no machine {quote(wanted)}. Give {patterns}, "
-        f"or numbers or names from: {machines}"
-    )
+    advice = f"Give {patterns}, or numbers or names from: {machines}"
+    if other_names := [stage for stage in dict.fromkeys(stages) if stage not in names]:
+        advice += f"; or a stage: {listing(other_names)}"
+    raise InputError(f"no-idle: there is no machine {quote(wanted)}. {advice}")
+
+
+def _one_machine(names: tuple[str, ...], stages: tuple[str, ...], machine: int) -> list[int]:
+    """A machine's name wins over a stage's."""
+    name = names[machine]
+    if others := [names[other] for other in names_like(stages, name) if other != machine]:
+        note(
+            f"{quote(name)} names both a machine and a stage, and is taken for the machine; name "
+            f"{listing(others)} too if you mean the stage"
+        )
+    return [machine]

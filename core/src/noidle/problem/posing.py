@@ -13,6 +13,7 @@ from noidle.problem.instance import (
     weight_decimals,
 )
 from noidle.problem.objective import GOALS, SUMS, Goal, Objective, Tardiness
+from noidle.problem.sequences import last_machines
 from noidle.problem.unit import Unit
 
 
@@ -53,10 +54,11 @@ def fingerprint_of(instance: Instance, objective: Goal) -> str:
 
 
 def job_ends(instance: Instance, ends: Ticks) -> list[int]:
-    """When each job is done: its end on the last machine, and its wait after that."""
-    done = ends[-1]
+    """When each job is done: the end of its last operation, and its wait after that."""
+    machines = last_machines(ends)
+    done = ends[machines, range(instance.jobs)]
     if instance.waits:
-        done = done + [waits[-1] for waits in instance.waits]
+        done += [waits[last] for waits, last in zip(instance.waits, machines.tolist(), strict=True)]
     return list(done.tolist())
 
 

@@ -13,7 +13,7 @@ from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import fingerprint_of, unit_of
 from noidle.problem.schedule import Schedule
 from noidle.problem.schema import Schema
-from noidle.problem.timetable import Timetable, relight_records
+from noidle.problem.timetable import Timetable, named_queues, relight_records
 from noidle.problem.unit import Unit
 
 OptionValue = bool | int | float | str
@@ -58,7 +58,7 @@ class ModelSize(Schema):
 class Result(Schema):
     """One checked run. `value` and `bound` are in the input's unit."""
 
-    model_config = ConfigDict(extra="ignore")
+    model_config = ConfigDict(extra="ignore", serialize_by_alias=True, validate_by_name=True)
 
     format_version: Literal[1, 2] = 1
     instance: str
@@ -70,6 +70,10 @@ class Result(Schema):
     value: int | float | None = None
     bound: int | float | None = None
     sequence: tuple[str, ...] | None = None
+    # What `queues` gives. Only a shop with stages needs it stored.
+    stage_queues: dict[str, tuple[str, ...]] | None = Field(
+        default=None, alias="queues", exclude_if=operator.not_, repr=False
+    )
     seconds: float = 0
     cpu_seconds: float = 0
     build_seconds: float = 0
@@ -114,14 +118,10 @@ class Result(Schema):
 
     @property
     def queues(self) -> dict[str, tuple[str, ...]] | None:
-        """Each machine's jobs in sequence, by name. None if the result has no `schedule`."""
+        """Each machine's jobs in sequence, by name. Without stages, it needs the `schedule`."""
         if self.schedule is None:
-            return None
-        shop = self.schedule.instance
-        return {
-            machine: tuple(shop.job_names[job] for job in queue)
-            for machine, queue in zip(shop.machine_names, self.schedule.queues, strict=True)
-        }
+            return self.stage_queues
+        return named_queues(self.schedule.instance, self.schedule.queues)
 
     def __repr__(self) -> str:
         head = f"<Result {self.instance}, {self.objective} by {self.method}: {self.status}"
@@ -155,8 +155,14 @@ class Result(Schema):
 
 def fields_of_plan(schedule: Schedule) -> dict[str, Any]:
     """The fields of a `Result` that say what its plan is."""
-    relights = relight_records(Timetable.of(schedule)) if schedule.instance.relight else []
-    return {"schedule": schedule, "sequence": schedule.sequence, "relights": tuple(relights)}
+    shop = schedule.instance
+    relights = relight_records(Timetable.of(schedule)) if shop.relight else []
+    return {
+        "schedule": schedule,
+        "sequence": schedule.sequence,
+        "stage_queues": named_queues(shop, schedule.queues) if shop.stages else None,
+        "relights": tuple(relights),
+    }
 
 
 def is_an_overrun(seconds: float, limit: float) -> bool:

@@ -174,5 +174,11 @@ RULES = (
         version=4,
         is_an_addition=True,
     ),
+    # A null among the times belongs to this rule too, as it gives a shop stages.
+    _of_a_works("stages", ("machine",), None, "stages", version=4, is_an_addition=True),
+    # As `previous`, with stages.
+    Rule("previous_queues", ("machine", "position"), neutral=None, version=4),
 )
+# These say only which of two equally good plans to prefer, and so change no value.
+PREFERENCES = ("previous", "previous_queues")
 TIMED = (TIMES, *(rule for rule in RULES if rule.is_time))

@@ -1,19 +1,22 @@
 """A sequence of jobs with its times."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
 from noidle.errors import InputError, listing, quote
+from noidle.problem.dispatching import bare_plan
 from noidle.problem.display import facts_html, marked_if_weighted, orders_html
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Objective, Tardiness
 from noidle.problem.posing import all_values, objective_ticks, value_unit
+from noidle.problem.queues import checked_queues, in_one_sequence, offers_a_choice
 from noidle.problem.schema import Schema
+from noidle.problem.sequences import Queues, sequence_of
 from noidle.problem.stops import checked_stops
-from noidle.problem.timing import earliest_times, stops_in_long_gaps
+from noidle.problem.timing import Stop, earliest_times
 
 
 class Schedule(Schema):
@@ -21,6 +24,10 @@ class Schedule(Schema):
 
     `queues` has each machine's jobs in sequence, by default `order`. `stops` has pairs of a machine
     and the job before which it is relit; without any, each no-idle machine is lit once.
+
+    With stages, the queues are the plan, and `order` is sorted by the jobs' first starts. If they
+    are left out where a job can choose its machine, they are those of `from_sequence`, and so are
+    the stops unless any are given.
     """
 
     instance: Instance
@@ -40,14 +47,18 @@ class Schedule(Schema):
                 f"the sequence {quote(list(self.order))} is not a permutation of the job indices "
                 f"0 to {self.instance.jobs - 1}"
             )
-        queues = (self.order,) * self.instance.machines
-        if self.queues and self.queues != queues:
-            raise InputError(
-                "all machines of this shop take the jobs in one sequence, so queues must hold "
-                f"{quote(list(self.order))} for each of its {len(queues)} machines"
-            )
+        shop = self.instance
+        queues: Queues = self.queues
+        stops: Sequence[Stop] = self.stops
+        if not queues and shop.stages and offers_a_choice(shop):
+            queues, free_stops = bare_plan(shop, self.order)
+            stops = stops or free_stops
+        queues = checked_queues(shop, self.order, queues or in_one_sequence(shop, self.order))
         object.__setattr__(self, "queues", queues)
-        object.__setattr__(self, "stops", checked_stops(self.instance, self.order, self.stops))
+        object.__setattr__(self, "stops", checked_stops(shop, queues, stops))
+        if shop.stages:
+            starts, ends, _ = earliest_times(shop, queues, self.stops)
+            object.__setattr__(self, "order", tuple(sequence_of(shop, starts, ends, self.order)))
         return self
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
@@ -55,21 +66,29 @@ class Schedule(Schema):
 
         Programs that were written before schedules had queues rely on that.
         """
-        if update and "order" in update:
-            update = {"queues": (tuple(update["order"]),) * self.instance.machines, **update}
-        return super().model_copy(update=update, deep=deep)
+        changes = dict(update or {})
+        if self.instance.stages and changes.keys() & {"order", "queues", "stops"}:
+            # With stages, each of the three bears on the others.
+            kept = {"instance": self.instance} if "order" in changes else dict(self)
+            return type(self)(**kept | changes)
+        if "order" in changes:
+            changes.setdefault("queues", in_one_sequence(self.instance, changes["order"]))
+        return super().model_copy(update=changes, deep=deep)
 
     @classmethod
     def from_sequence(cls, instance: Instance, sequence: Iterable[str | int]) -> Self:
         """The schedule for a sequence of job names, or of job numbers counted from 1.
 
         A machine that can be relit goes out wherever it would otherwise wait for long enough.
+        With stages, the first takes the jobs in this sequence, and the others as they arrive, each
+        on the machine that would end it first.
         """
         jobs = job_indices(instance, [str(job).strip() for job in sequence], "the sequence")
         if missing := sorted(set(range(instance.jobs)) - set(jobs)):
             names = listing(instance.job_names[job] for job in missing)
             raise InputError(f"the sequence leaves out these jobs: {names}")
-        return cls(instance=instance, order=jobs, stops=stops_in_long_gaps(instance, jobs))
+        queues, stops = bare_plan(instance, jobs)
+        return cls(instance=instance, order=jobs, queues=queues, stops=stops)
 
     @property
     def sequence(self) -> tuple[str, ...]:
@@ -78,7 +97,10 @@ class Schedule(Schema):
 
     @property
     def starts(self) -> Ticks:
-        """The start of every operation in ticks, by machine and job."""
+        """The start of every operation in ticks, by machine and job.
+
+        Where a job is not in a machine's queue, it is far below 0, and so is the end.
+        """
         return earliest_times(self.instance, self.queues, self.stops)[0]
 
     @property

@@ -1,6 +1,6 @@
 """Where a machine that can be relit goes out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from noidle.errors import InputError, quote
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.machine_timing import MachineTiming
+from noidle.problem.sequences import Queues
 from noidle.problem.timing import Stop, machine_timings
 
 
@@ -21,35 +22,35 @@ class TimedStop(NamedTuple):
     until: int
 
 
-def checked_stops(
-    instance: Instance, sequence: Sequence[int], stops: Iterable[Stop]
-) -> tuple[Stop, ...]:
+def checked_stops(instance: Instance, queues: Queues, stops: Iterable[Stop]) -> tuple[Stop, ...]:
     """The stops by machine and then in sequence, each once. Raises if one is impossible."""
     wanted = set(stops)
     if not wanted:
         return ()
-    possible = possible_stops(instance, sequence)
+    possible = possible_stops(instance, queues)
     if impossible := wanted.difference(possible):
-        raise InputError(_why_impossible(instance, min(impossible)))
+        raise InputError(_why_impossible(instance, queues, min(impossible)))
     return tuple(stop for stop in possible if stop in wanted)
 
 
-def possible_stops(instance: Instance, sequence: Sequence[int]) -> list[Stop]:
+def possible_stops(instance: Instance, queues: Queues) -> list[Stop]:
     stops: list[Stop] = []
     if not instance.relight:
         return stops
     for machine, timing in enumerate(machine_timings(instance)):
-        jobs = timing.jobs_to_come(sequence).tolist()
+        jobs = timing.jobs_to_come(queues[machine]).tolist()
         stops += [(machine, jobs[place]) for place in timing.places_for_stops(len(jobs))]
     return stops
 
 
-def _why_impossible(instance: Instance, stop: Stop) -> str:
+def _why_impossible(instance: Instance, queues: Queues, stop: Stop) -> str:
     machine, job = stop
     if machine not in range(instance.machines) or job not in range(instance.jobs):
         return f"the stop {quote(stop)} is no pair of a machine and a job, both counted from 0"
     if not instance.relight or instance.relight[machine] is None:
         cause = "the shop gives that machine no time to relight"
+    elif job not in queues[machine]:
+        cause = "that job is not in its queue"
     elif instance.past and job in instance.past[machine].begun:
         cause = "that job has begun there"
     else:
@@ -59,7 +60,7 @@ def _why_impossible(instance: Instance, stop: Stop) -> str:
 
 
 def relights_of(
-    instance: Instance, sequence: Sequence[int], ends: Ticks, stops: Iterable[Stop]
+    instance: Instance, queues: Queues, ends: Ticks, stops: Iterable[Stop]
 ) -> list[TimedStop]:
     """The given stops, and all others that these ends show, also in the past."""
     relights: list[TimedStop] = []
@@ -68,7 +69,7 @@ def relights_of(
     given = set(stops)
     for machine, timing in enumerate(machine_timings(instance)):
         relights += _past_relights(machine, timing)
-        jobs = timing.jobs_to_come(sequence)
+        jobs = timing.jobs_to_come(queues[machine])
         gaps = timing.gaps(jobs, ends[machine, jobs])
         is_out = gaps.is_long & _is_ever_open(timing, gaps.since, gaps.until)
         if timing.is_running:

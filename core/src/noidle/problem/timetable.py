@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.schedule import Schedule
+from noidle.problem.sequences import ABSENT, Queues, queues_of, sequence_of
 from noidle.problem.stops import TimedStop, relights_of
 from noidle.problem.timing import Stop, earliest_times, setup_times
 
@@ -15,14 +19,38 @@ class Timetable(NamedTuple):
 
     instance: Instance
     sequence: Sequence[int]  # of job indices
-    starts: Ticks  # by machine and job
+    queues: Queues
+    starts: Ticks  # by machine and job; ABSENT where the job does not visit the machine
     ends: Ticks
     stops: Sequence[Stop] = ()  # those that were chosen; the times may show more
 
     @classmethod
     def of(cls, schedule: Schedule) -> Self:
         starts, ends, _ = earliest_times(schedule.instance, schedule.queues, schedule.stops)
-        return cls(schedule.instance, schedule.order, starts, ends, schedule.stops)
+        return cls(schedule.instance, schedule.order, schedule.queues, starts, ends, schedule.stops)
+
+    @classmethod
+    def from_times(
+        cls,
+        instance: Instance,
+        starts: Ticks,
+        ends: Ticks,
+        sequence: Sequence[int] = (),
+        queues: Queues = (),
+    ) -> Self:
+        """`sequence` and `queues` only settle what equal times leave open."""
+        sequence = sequence_of(instance, starts, ends, sequence or instance.first)
+        queues = queues_of(instance, starts, ends, sequence, queues)
+        return cls(instance, sequence, queues, starts, ends)
+
+    @property
+    def visits(self) -> NDArray[np.bool_]:
+        """By machine and job, whether there is such an operation."""
+        return np.asarray(self.starts != ABSENT)
+
+    def route(self, job: int) -> list[int]:
+        """The machines that the job visits, in the line's order."""
+        return list(np.flatnonzero(self.starts[:, job] != ABSENT).tolist())
 
     @property
     def job_names(self) -> list[str]:
@@ -31,11 +59,19 @@ class Timetable(NamedTuple):
 
     def setups(self) -> tuple[Ticks, Ticks]:
         """When each operation's set-up starts, and how long it takes, by machine and job."""
-        return setup_times(self.instance, self.sequence, self.starts)
+        return setup_times(self.instance, self.queues, self.starts)
 
     def relights(self) -> list[TimedStop]:
         """Every stop with its times, by machine and then in sequence. Those of the past are too."""
-        return relights_of(self.instance, self.sequence, self.ends, self.stops)
+        return relights_of(self.instance, self.queues, self.ends, self.stops)
+
+
+def named_queues(instance: Instance, queues: Queues) -> dict[str, tuple[str, ...]]:
+    """The queues as a result and a plan's JSON hold them."""
+    return {
+        machine: tuple(instance.job_names[job] for job in queue)
+        for machine, queue in zip(instance.machine_names, queues, strict=True)
+    }
 
 
 def relight_records(timetable: Timetable) -> list[dict[str, Any]]:

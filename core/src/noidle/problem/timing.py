@@ -1,13 +1,13 @@
 """Timing plans: each machine's queue in turn, from when its jobs leave the machine before."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.machine_timing import MachineTiming
+from noidle.problem.sequences import ABSENT, Queues
 
-Queues = Sequence[Sequence[int]]  # each machine's jobs, in sequence
 Stop = tuple[int, int]  # a machine, and the job before which it is relit
 
 
@@ -17,41 +17,68 @@ def machine_timings(instance: Instance) -> list[MachineTiming]:
     ]
 
 
+class Passage:
+    """The jobs on their way through the machines, which must be timed in the line's order."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.timings = machine_timings(instance)
+        if instance.waits:
+            self.waits = np.array(instance.waits, np.int64).T
+        else:
+            self.waits = np.zeros((instance.machines, instance.jobs), np.int64)
+        # By job: when its next operation can start.
+        self.ready = np.array(instance.release or [0] * instance.jobs, np.int64)
+
+    def through(self, machine: int, jobs: Ticks, places: Sequence[int]) -> Ticks:
+        """The ends of a machine's jobs to come, if it is relit before those at these places."""
+        timing, waits = self.timings[machine], self.waits[machine]
+        ends = timing.ends(jobs, self.ready[jobs], places)
+        self.ready[jobs] = ends + waits[jobs]
+        if begun := timing.past.begun:
+            self.ready[begun] = timing.past.begun_ends + waits[begun]
+        return ends
+
+    def through_with_free_stops(self, machine: int, queue: Sequence[int]) -> list[Stop]:
+        """The machine goes out wherever it would wait for long enough, if it could idle.
+
+        Such a stop makes no job end later.
+        """
+        timing = self.timings[machine]
+        jobs = timing.jobs_to_come(queue)
+        gaps = timing.gaps(jobs, timing.ends_if_idling(jobs, self.ready[jobs]))
+        places = np.flatnonzero(gaps.is_long).tolist()
+        self.through(machine, jobs, places)
+        return [(machine, int(jobs[place])) for place in places]
+
+
 def earliest_times(
     instance: Instance, queues: Queues, stops: Collection[Stop]
 ) -> tuple[Ticks, Ticks, int]:
     """The earliest starts and ends by machine and job, and the standstill."""
-    starts = np.zeros((instance.machines, instance.jobs), np.int64)
-    ends = np.zeros_like(starts)
+    starts = np.full((instance.machines, instance.jobs), ABSENT, np.int64)
+    ends = starts.copy()
     standstill = 0
-    ready = _releases(instance)
-    for machine, (timing, waits) in enumerate(_line(instance)):
+    passage = Passage(instance)
+    for machine, timing in enumerate(passage.timings):
         jobs, past = timing.jobs_to_come(queues[machine]), timing.past
         relit = [job for own, job in stops if own == machine]
         places = np.flatnonzero(np.isin(jobs, relit)).tolist() if relit else []
-        ends[machine] = _ends_by_job(timing, jobs, timing.ends(jobs, ready[jobs], places))
-        starts[machine] = timing.starts(ends[machine], timing.times)
+        own_ends = passage.through(machine, jobs, places)
+        ends[machine, jobs] = own_ends
+        starts[machine, jobs] = timing.starts(own_ends, timing.times[jobs])
+        ends[machine, past.begun] = past.begun_ends
         starts[machine, past.begun] = [start for start in past.starts if start is not None]
-        standstill += int(timing.standstill(jobs, ends[machine, jobs]))
-        ready = ends[machine] + waits
+        standstill += int(timing.standstill(jobs, own_ends))
     return starts, ends, standstill
 
 
-def stops_in_long_gaps(instance: Instance, sequence: Sequence[int]) -> list[Stop]:
-    """The stops of a bare sequence: where a machine that could idle would do so for long enough.
-
-    Such a stop makes no job end later.
-    """
+def stops_in_long_gaps(instance: Instance, queues: Queues) -> list[Stop]:
+    """The stops that these queues get for free."""
     stops: list[Stop] = []
-    if not instance.relight:
-        return stops
-    ready = _releases(instance)
-    for machine, (timing, waits) in enumerate(_line(instance)):
-        jobs = timing.jobs_to_come(sequence)
-        gaps = timing.gaps(jobs, timing.ends_if_idling(jobs, ready[jobs]))
-        places = np.flatnonzero(gaps.is_long).tolist()
-        stops += [(machine, int(jobs[place])) for place in places]
-        ready = _ends_by_job(timing, jobs, timing.ends(jobs, ready[jobs], places)) + waits
+    if instance.relight:
+        passage = Passage(instance)
+        for machine, queue in enumerate(queues):
+            stops += passage.through_with_free_stops(machine, queue)
     return stops
 
 
@@ -60,15 +87,19 @@ def time_sequences(
 ) -> tuple[Ticks, Ticks]:
     """When each position is done, after its last wait, and each sequence's standstill.
 
-    `sequences` and the ends have a column for each sequence. All have the same opening, and the
-    same stops: for each machine, their places among the jobs that it has not begun.
+    The shop has no stages. `sequences` and the ends have a column for each sequence. All have the
+    same opening, and the same stops: for each machine, their places among the jobs that it has not
+    begun.
     """
-    ready = _releases(instance)[sequences]
+    passage = Passage(instance)
+    ready = passage.ready[sequences]
     standstill = np.zeros(sequences.shape[1], np.int64)
-    for (timing, waits), places in zip(_line(instance), places_of_stops, strict=True):
+    for timing, waits, places in zip(passage.timings, passage.waits, places_of_stops, strict=True):
         if timing.past.begun:
             to_come = ~np.isin(sequences[:, 0], timing.past.begun)
-            ends = _ends_by_job(timing, [], [])[sequences]
+            begun_ends = np.zeros_like(timing.times)
+            begun_ends[timing.past.begun] = timing.past.begun_ends
+            ends = begun_ends[sequences]
             ends[to_come] = timing.ends(sequences[to_come], ready[to_come], places)
             standstill += timing.standstill(sequences[to_come], ends[to_come])
         else:
@@ -78,36 +109,15 @@ def time_sequences(
     return ready, standstill
 
 
-def setup_times(instance: Instance, sequence: Sequence[int], starts: Ticks) -> tuple[Ticks, Ticks]:
+def setup_times(instance: Instance, queues: Queues, starts: Ticks) -> tuple[Ticks, Ticks]:
     """The start and the length of the set-up before each operation, by machine and job."""
     setup_starts, lengths = starts.copy(), np.zeros_like(starts)
     if not (instance.setups or instance.past):
         return setup_starts, lengths
     for machine, timing in enumerate(machine_timings(instance)):
-        jobs, past = timing.jobs_to_come(sequence), timing.past
+        jobs, past = timing.jobs_to_come(queues[machine]), timing.past
         lengths[machine, jobs] = timing.setups(jobs)
-        setup_starts[machine] = timing.starts(starts[machine], lengths[machine])
+        setup_starts[machine, jobs] = timing.starts(starts[machine, jobs], lengths[machine, jobs])
         setup_starts[machine, list(past.jobs)] = past.setup_starts
         lengths[machine, list(past.jobs)] = past.setups
     return setup_starts, lengths
-
-
-def _releases(instance: Instance) -> Ticks:
-    return np.array(instance.release or [0] * instance.jobs, np.int64)
-
-
-def _line(instance: Instance) -> Iterator[tuple[MachineTiming, Ticks]]:
-    """Each machine's timing, and the jobs' waits after it."""
-    if instance.waits:
-        waits = np.array(instance.waits, np.int64).T
-    else:
-        waits = np.zeros((instance.machines, instance.jobs), np.int64)
-    return zip(machine_timings(instance), waits, strict=True)
-
-
-def _ends_by_job(timing: MachineTiming, jobs: Ticks | list[int], ends: Ticks | list[int]) -> Ticks:
-    """The ends of these jobs to come, together with those of the jobs that have begun."""
-    by_job = np.zeros_like(timing.times)
-    by_job[jobs] = ends
-    by_job[timing.past.begun] = timing.past.begun_ends
-    return by_job

@@ -10,10 +10,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from noidle.errors import listing
 from noidle.problem.calendar import in_full, moment
 from noidle.problem.hours import WEEK, DatedSpan, merged, seconds_from, shifts, since_monday
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.past import Past
+from noidle.problem.sequences import ABSENT, Queues, first_machines, queues_of, sequence_of
 
 
 @dataclass(frozen=True)
@@ -23,27 +25,32 @@ class Violation:
 
 
 def find_violations(
-    instance: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int] = ()
+    instance: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int] = (), queues: Queues = ()
 ) -> list[Violation]:
-    """Every broken rule. `starts` and `ends` are in ticks, by machine and job.
+    """Every broken rule. `starts` and `ends` are in ticks, by machine and job, or else ABSENT.
 
-    Where zero times leave open which job is earlier, the sequence `ties` decides.
+    Where zero times leave open which job is earlier, the `queues` or the sequence `ties` decide.
     """
-    return list(_Check(instance, starts, ends, ties or instance.first).all())
+    sequence = sequence_of(instance, starts, ends, ties or instance.first)
+    queues = queues_of(instance, starts, ends, sequence, queues)
+    return list(_Check(instance, starts, ends, queues).all())
 
 
 class _Check:
-    def __init__(self, shop: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int]) -> None:
+    def __init__(self, shop: Instance, starts: Ticks, ends: Ticks, queues: Queues) -> None:
         self.shop = shop
         self.starts, self.ends = starts, ends
+        self.queues = queues
         self.text = shop.unit.text
+        self.visits = starts != ABSENT
         # What had begun when the plan was made again is a fact, and breaks no rule.
-        self.is_planned = np.ones(starts.shape, bool)
+        self.is_planned = self.visits.copy()
         for machine, past in enumerate(shop.past):
             self.is_planned[machine, past.begun] = False
-        self.sequence = common_sequence(starts, ends, ties, shop.first if shop.past else ())
 
     def all(self) -> Iterator[Violation]:
+        if self.shop.stages:
+            yield from self._wrong_machines()
         yield from self._early_starts()
         yield from self._wrong_durations()
         yield from self._precedence()
@@ -51,15 +58,38 @@ class _Check:
             if self.shop.past:
                 yield from self._changed_past(machine)
             yield from self._gaps(machine)
-        yield from self._differing_sequences()
-        yield from self._wrong_opening()
+        if self.shop.stages:
+            yield from self._wrong_fronts()
+        else:
+            yield from self._differing_sequences()
+            yield from self._wrong_opening()
+
+    def _wrong_machines(self) -> Iterator[Violation]:
+        """A job takes one machine of each stage that has any for it."""
+        shop, allowed = self.shop, self.shop.allowed
+        for machine, job in np.argwhere(self.visits & ~allowed):
+            cause = f"job {shop.job_names[job]} is on {shop.machine_names[machine]}"
+            yield Violation("barred machine", f"{cause}, which cannot make it")
+        for machines in shop.machines_by_stage:
+            stage = shop.stages[machines.start]
+            names = np.array(shop.machine_names, object)[machines]
+            visits, can_take = self.visits[machines], allowed[machines]
+            for job in np.flatnonzero(visits.sum(axis=0) > 1):
+                cause = f"job {shop.job_names[job]} is on {' and on '.join(names[visits[:, job]])}"
+                yield Violation("two machines", f"{cause}, but takes one of the stage {stage}")
+            for job in np.flatnonzero(can_take.any(axis=0) & ~visits.any(axis=0)):
+                cause = f"job {shop.job_names[job]} is on no machine of the stage {stage}"
+                able = listing(names[can_take[:, job]])
+                yield Violation("missing operation", f"{cause}; it needs one of: {able}")
 
     def _early_starts(self) -> Iterator[Violation]:
         for machine, job in np.argwhere((self.starts < 0) & self.is_planned):
             yield Violation("negative start", self._starts_at(machine, job))
+        machines = first_machines(self.starts).tolist()
         for job, release in enumerate(self.shop.release):
-            if 0 <= self.starts[0, job] < release and self.is_planned[0, job]:
-                cause = f"{self._starts_at(0, job)}, before its release at {self.text(release)}"
+            at = machines[job], job
+            if 0 <= self.starts[at] < release and self.is_planned[at]:
+                cause = f"{self._starts_at(*at)}, before its release at {self.text(release)}"
                 yield self._dated("early start", cause, release)
 
     def _wrong_durations(self) -> Iterator[Violation]:
@@ -71,7 +101,7 @@ class _Check:
                 for machine in range(self.shop.machines)
             ]
         )
-        is_wrong = (in_hours != needed) | (taken < 0)
+        is_wrong = ((in_hours != needed) | (taken < 0)) & self.shop.allowed
         for machine, job in np.argwhere(is_wrong & self.is_planned):
             at = machine, job
             cause = f"{self._operation(machine, job)} lasts {self.text(taken[at])}"
@@ -88,18 +118,26 @@ class _Check:
                 yield self._dated("paused operation", cause, self.starts[at])
 
     def _precedence(self) -> Iterator[Violation]:
-        shop, text = self.shop, self.text
+        shop, jobs = self.shop, np.arange(self.shop.jobs)
         ready = self.ends + np.array(shop.waits).T if shop.waits else self.ends
-        for machine, job in np.argwhere((self.starts[1:] < ready[:-1]) & self.is_planned[1:]):
-            start = self._starts_at(machine + 1, job)
-            name = shop.machine_names[machine]
-            end = self.ends[machine, job]
-            if self.starts[machine + 1, job] < end:
-                cause = f"{start}, before it leaves {name} at {text(end)}"
-                yield self._dated("precedence", cause, end)
-            else:
-                cause = f"{start}, but has to wait after {name} until {text(ready[machine, job])}"
-                yield self._dated("short wait", cause, ready[machine, job])
+        comes_from = np.full(shop.jobs, -1)  # the machine of each job's operation before
+        for machines in shop.machines_by_stage:
+            for machine in machines:
+                is_early = (comes_from >= 0) & (self.starts[machine] < ready[comes_from, jobs])
+                for job in np.flatnonzero(is_early & self.is_planned[machine]).tolist():
+                    before = comes_from[job]
+                    yield self._too_early(machine, job, before, ready[before, job])
+            for machine in machines:
+                comes_from[self.visits[machine]] = machine
+
+    def _too_early(self, machine: int, job: int, before: int, ready: int) -> Violation:
+        start, name = self._starts_at(machine, job), self.shop.machine_names[before]
+        end = self.ends[before, job]
+        if self.starts[machine, job] < end:
+            cause = f"{start}, before it leaves {name} at {self.text(end)}"
+            return self._dated("precedence", cause, end)
+        cause = f"{start}, but has to wait after {name} until {self.text(ready)}"
+        return self._dated("short wait", cause, ready)
 
     def _changed_past(self, machine: int) -> Iterator[Violation]:
         past, text = self.shop.past[machine], self.text
@@ -176,15 +214,37 @@ class _Check:
         """Only the first wrong position is named, as the others follow from it."""
         names = self.shop.job_names
         for at, wanted in enumerate(self.shop.first):
-            found = self.sequence[at]
+            found = self.queues[0][at]
             if found != wanted:
                 cause = f"job {names[found]} has position {at + 1}, not job {names[wanted]}"
                 yield Violation("wrong opening", cause)
                 return
 
+    def _wrong_fronts(self) -> Iterator[Violation]:
+        """A machine takes the job whose set-up has begun, and then those of `first` that it has."""
+        shop = self.shop
+        for machine, name in enumerate(shop.machine_names):
+            queue = self._planned_jobs(machine).tolist()
+            past = shop.past[machine] if shop.past else Past(now=0, free=0)
+            set_up_for = [job for job in past.jobs if job not in past.begun]
+            if queue[: len(set_up_for)] != set_up_for:
+                cause = f"{name} had begun to set up for job {shop.job_names[set_up_for[0]]}"
+                yield Violation("changed past", f"{cause}, but does not take it next")
+                continue
+            queue = queue[len(set_up_for) :]
+            in_front = [job for job in shop.first if self.is_planned[machine, job]]
+            in_front = [job for job in in_front if job not in set_up_for]
+            for found, wanted in zip(queue, in_front, strict=False):
+                if found != wanted:
+                    cause = f"{name} takes job {shop.job_names[found]} before job "
+                    cause += f"{shop.job_names[wanted]}, which must come first"
+                    yield Violation("wrong opening", cause)
+                    break
+
     def _planned_jobs(self, machine: int) -> Ticks:
-        """The sequence without the jobs that had begun on this machine."""
-        jobs: Ticks = self.sequence[self.is_planned[machine, self.sequence]]
+        """The machine's queue, without the jobs that had begun on it."""
+        queue = np.array(self.queues[machine], np.int64)
+        jobs: Ticks = queue[self.is_planned[machine, queue]]
         return jobs
 
     def _operation(self, machine: int, job: int) -> str:
@@ -274,26 +334,3 @@ def _shift_time(weekly: list[tuple[int, int]], week: int, until: Ticks) -> Ticks
         whole_weeks, rest = np.divmod(until - opens, week)
         total = total + whole_weeks * length + np.minimum(rest, length)
     return total
-
-
-def common_sequence(
-    starts: Ticks, ends: Ticks, ties: Sequence[int] = (), begun: Sequence[int] = ()
-) -> Ticks:
-    """The sequence of a schedule: the `begun` jobs, then the others as the first machine has them.
-
-    Where that leaves a tie, the later machines decide, and then the sequence `ties`.
-    """
-    machines, jobs = starts.shape
-    keys = [_ranks(begun, jobs)]
-    for machine in range(machines):
-        keys += [starts[machine], ends[machine]]
-    keys.append(_ranks(ties, jobs))
-    # `lexsort` takes the most important key last.
-    return np.lexsort(keys[::-1]).astype(np.int64)
-
-
-def _ranks(listed: Sequence[int], jobs: int) -> Ticks:
-    """Each job's place in the list. Those that are not listed share a place behind all others."""
-    ranks = np.full(jobs, jobs, np.int64)
-    ranks[list(listed)] = range(len(listed))
-    return ranks

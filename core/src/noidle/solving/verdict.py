@@ -65,10 +65,10 @@ def judge(instance: Instance, objective: Goal, answer: Answer) -> Verdict:
         queues=answer.queues,
         stops=answer.stops,
     )
-    if schedule.order[: len(instance.first)] != instance.first:
+    if not instance.stages and schedule.order[: len(instance.first)] != instance.first:
         raise InputError("its sequence does not open with the jobs that must come first")
     starts, ends, standstill = earliest_times(instance, schedule.queues, schedule.stops)
-    if violations := find_violations(instance, starts, ends, schedule.order):
+    if violations := find_violations(instance, starts, ends, schedule.order, schedule.queues):
         raise InputError(f"its schedule fails the check: {violations[0].message}")
     value = objective_ticks(instance, ends, objective)
     if answer.value is not None and _whole("value", answer.value) < value:
@@ -89,7 +89,8 @@ def with_schedule_judged(result: Result, schedule: Schedule) -> Result:
     value = result.unit.number(figures.value)
     if result.bound is not None and value < result.bound:
         message = f"it claims the bound {result.bound}, but a sequence gives {value}"
-        nothing = dict.fromkeys(("value", "bound", "sequence", "schedule")) | {"relights": ()}
+        nothing = dict.fromkeys(("value", "bound", "sequence", "stage_queues", "schedule"))
+        nothing |= {"relights": ()}
         return result.model_copy(update={**nothing, "status": Status.ERROR, "message": message})
     verdict = Verdict(
         schedule,

@@ -39,12 +39,17 @@ def with_schedule(result: Result, shop: Instance | None) -> Result:
     if not (is_same and knows_the_machines and sorted(result.sequence) == sorted(jobs)):
         return result
     sequence = [jobs[name] for name in result.sequence]
+    try:
+        queues = [[jobs[name] for name in queue] for queue in (result.stage_queues or {}).values()]
+        lit_once = Schedule(instance=shop, order=sequence, queues=queues)
+    except (KeyError, InputError):  # The queues are not those of this shop.
+        return result
     relit = set(result.stops)
     # A result also lists the stops of its past, which are no decisions any more.
     stops = [
         (machine, job)
-        for machine, job in possible_stops(shop, sequence)
+        for machine, job in possible_stops(shop, lit_once.queues)
         if (shop.machine_names[machine], shop.job_names[job]) in relit
     ]
-    schedule = Schedule(instance=shop, order=sequence, stops=stops)
+    schedule = Schedule(instance=shop, order=sequence, queues=lit_once.queues, stops=stops)
     return result.model_copy(update={"schedule": schedule})

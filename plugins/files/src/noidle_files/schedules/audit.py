@@ -8,6 +8,7 @@ import numpy as np
 
 from noidle import InputError, Instance
 from noidle.toolkit import (
+    ABSENT,
     MAX_OBJECTIVE,
     Audit,
     Hints,
@@ -17,7 +18,6 @@ from noidle.toolkit import (
     Violation,
     audit_schedule,
     clock_of,
-    common_sequence,
     describe_no_idle,
     file_label,
     find_violations,
@@ -30,7 +30,7 @@ from noidle.toolkit import (
     rescaled,
 )
 from noidle_files.cells.grid import Source, tidy
-from noidle_files.cells.numbers import parse_amounts, whole
+from noidle_files.cells.numbers import parse_amounts, plain, whole
 from noidle_files.schedules import claims
 from noidle_files.schedules.lost_seconds import has_lost_its_seconds
 from noidle_files.schedules.operation_dates import without_dates
@@ -55,8 +55,8 @@ def audit_file(
     if file.sequence is None:
         audit = _audit_operations(instance, file, source)
     else:
-        # The stops of another shop may be impossible here, which would hide the true cause.
-        stated = replace(file, relights=None) if untrue else file
+        # The plan of another shop may be impossible here, which would hide the true cause.
+        stated = replace(file, queues=None, relights=None) if untrue else file
         audit = audit_schedule(stated_schedule(instance, stated, source.label))
     objective = claims.objective_of(file.claims)
     # Values mean nothing for another shop, or while a rule is broken.
@@ -65,6 +65,7 @@ def audit_file(
         untrue += claims.wrong_values(file.claims, audit.values, 60 if has_gained_seconds else 1)
         if file.sequence is None:
             untrue += claims.other_sequence(audit.timetable, file.claims)
+            untrue += claims.other_queues(audit.timetable, file.claims)
     return replace(audit, violations=untrue + audit.violations, objective=objective)
 
 
@@ -77,19 +78,19 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
         )
     file = without_dates(file, instance, source.hints.day_first)
     instance, ticks = _common_ticks(instance, file, source.hints)
-    operations = file.operations
+    operations = _on_the_shops_machines(instance, file.operations)
     job_of = _finder("job", instance.job_names, [op.job for op in operations], source)
     machine_of = _finder(
         "machine", instance.machine_names, [op.machine for op in operations], source
     )
 
     needed = instance.matrix
-    starts = np.zeros_like(needed)
-    ends = np.zeros_like(needed)
+    starts = np.full_like(needed, ABSENT)
+    ends = starts.copy()
     counts = np.zeros_like(needed)
     violations = []
     shifts = []
-    by_dates = {"start": np.zeros_like(needed), "end": np.zeros_like(needed)}
+    by_dates = {"start": starts.copy(), "end": starts.copy()}
     for op in operations:
         machine = machine_of(op.machine, op.place)
         job = job_of(op.job, op.place)
@@ -109,24 +110,41 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
         ends[machine, job] = end
         counts[machine, job] += 1
     violations += _differing_dates(instance, shifts)
-    violations += _not_there_once(instance, counts)
+    miscounted = _not_there_once(instance, counts)
+    violations += miscounted
 
     # Where operations of no time leave the sequence open, the file's positions decide.
     by_position = sorted(operations, key=lambda op: whole(op.position or "") or 0)
     ties = list(dict.fromkeys([*instance.first, *(job_of(op.job, op.place) for op in by_position)]))
+    queues: list[list[int]] = [[] for _ in instance.machine_names]
+    for op in sorted(operations, key=lambda op: whole(op.queue_position or "") or 0):
+        if op.queue_position:
+            queues[machine_of(op.machine, op.place)].append(job_of(op.job, op.place))
     # The other rules mean nothing until every operation is there once.
-    if (counts == 1).all():
-        violations += find_violations(instance, starts, ends, ties)
+    if not miscounted:
+        violations += find_violations(instance, starts, ends, ties, queues)
         if any(shift for _, shift in shifts) and not _have_another_start(shifts):
-            broken = find_violations(instance, by_dates["start"], by_dates["end"], ties)
+            broken = find_violations(instance, by_dates["start"], by_dates["end"], ties, queues)
             _note_by_dates([one for one in broken if one not in violations], source.label)
-    sequence = common_sequence(starts, ends, ties, instance.first if instance.past else ())
-    return Audit(Timetable(instance, sequence.tolist(), starts, ends), violations)
+    return Audit(Timetable.from_times(instance, starts, ends, ties, queues), violations)
+
+
+def _on_the_shops_machines(
+    instance: Instance, operations: list[OperationCells]
+) -> list[OperationCells]:
+    """A file may name both a stage and a machine. A line's machines may be what it calls stages."""
+    names = instance.machine_names
+    if instance.stages or not all(op.stage for op in operations):
+        return operations
+    if all(names_like(names, op.machine) for op in operations):
+        return operations
+    return [op._replace(machine=plain(op.stage or "")) for op in operations]
 
 
 def _not_there_once(instance: Instance, counts: Ticks) -> list[Violation]:
+    """With stages, a job need not be on each machine, and the check finds what is missing."""
     violations = []
-    for machine, job in np.argwhere(counts != 1):
+    for machine, job in np.argwhere(counts > 1 if instance.stages else counts != 1):
         count = counts[machine, job]
         kind = "duplicate operation" if count else "missing operation"
         operation = f"job {instance.job_names[job]} on {instance.machine_names[machine]}"

@@ -12,7 +12,6 @@ from noidle.toolkit import (
     Timetable,
     Unit,
     Violation,
-    common_sequence,
     describe_no_idle,
     fingerprint_of,
     quote,
@@ -76,18 +75,26 @@ def wrong_values(
 
 
 def other_sequence(timetable: Timetable, claims: Claims) -> Iterator[Violation]:
-    instance, _, starts, ends, _ = timetable
+    instance, starts, ends = timetable.instance, timetable.starts, timetable.ends
     if not isinstance(claims.get("sequence"), list):
         return
     jobs = {name: job for job, name in enumerate(instance.job_names)}
     stated = [jobs[name] for name in map(str, claims["sequence"]) if name in jobs]
     # Where zero times leave the sequence open, the stated one counts.
-    begun = instance.first if instance.past else ()
-    if (
-        stated
-        and stated != common_sequence(starts, ends, list(dict.fromkeys(stated)), begun).tolist()
-    ):
+    shown = Timetable.from_times(instance, starts, ends, list(dict.fromkeys(stated))).sequence
+    if stated and stated != shown:
         yield Violation("differing order", "the file's sequence is not that of its operations")
+
+
+def other_queues(timetable: Timetable, claims: Claims) -> Iterator[Violation]:
+    stated = claims.get("queues")
+    if not isinstance(stated, dict):
+        return
+    instance = timetable.instance
+    for machine, queue in zip(instance.machine_names, timetable.queues, strict=True):
+        if machine in stated and stated[machine] != [instance.job_names[job] for job in queue]:
+            cause = f"the file's queue for {machine} is not that of its operations"
+            yield Violation("differing order", cause)
 
 
 def objective_of(claims: Claims) -> Goal:

@@ -24,7 +24,15 @@ _ROLES = {
     "end": "end ends finish stop completion until fin final ende fine",
 }
 # Columns of noidle's own plans.
-_OWN = ("position", "setup", "setup_start", "setup_start_at", "actual_start", "actual_end")
+_OWN = (
+    "position",
+    "queue_position",
+    "setup",
+    "setup_start",
+    "setup_start_at",
+    "actual_start",
+    "actual_end",
+)
 _FOR_PEOPLE = ("due", "late")
 _HEADER_WITHIN = 30
 # Lists in the JSON of noidle's own results.
@@ -46,21 +54,25 @@ class OperationCells(NamedTuple):
     end_at: str | None = None
     # In noidle's own plans.
     position: str | None = None
+    queue_position: str | None = None
     setup: str | None = None
     setup_start: str | None = None
     setup_start_at: str | None = None
     actual_start: str | None = None
     actual_end: str | None = None
+    stage: str | None = None  # if it has a column besides the machine's
 
 
 @dataclasses.dataclass(frozen=True)
 class ScheduleFile:
-    """A file's operations, or just its `sequence` and its `relights` if it has none."""
+    """A file's operations, or just its `sequence`, `queues` and `relights` if it has none."""
 
     operations: list[OperationCells]
     separator: str | None = None
     sequence: list[str] | None = None
-    relights: Any = None  # as they stand in the JSON
+    # Both as they stand in the JSON.
+    queues: Any = None
+    relights: Any = None
     claims: Claims = dataclasses.field(default_factory=dict)
     # The headings of the columns beside the operations that are filled and have no role.
     unread_columns: Sequence[str] = ()
@@ -106,8 +118,12 @@ def _roles(labels: Sequence[str]) -> dict[str, int]:
         if (own := "_".join(words(label))) in _OWN:
             roles.setdefault(own, column)
         elif role := _role(label):
+            if role == "machine" and mentions(label, "stage"):
+                role = "stage"
             is_second = role in roles and words(label)[-1:] == ("at",)
             roles.setdefault(f"{role}_at" if is_second else role, column)
+    if "stage" in roles and "machine" not in roles:
+        roles["machine"] = roles.pop("stage")
     return roles
 
 
@@ -154,7 +170,7 @@ def _operation(place: str, row: Row, roles: dict[str, int], machine: str = "") -
         cells.get("duration"),
         cells.get("start_at") or None,
         cells.get("end_at") or None,
-        *(cells.get(role) or None for role in _OWN),
+        *(cells.get(role) or None for role in (*_OWN, "stage")),
     )
 
 
@@ -177,7 +193,7 @@ def _from_wide(header: Row, body: list[Row], job: int, source: Source) -> list[O
 def _from_json(data: Any, source: Source) -> ScheduleFile:
     if not isinstance(data, dict):
         lists = [data]
-    elif "sequence" in data:
+    elif "sequence" in data or "queues" in data:
         lists = [value for key, value in data.items() if key not in _NO_OPERATIONS]
     else:
         lists = list(data.values())
@@ -187,9 +203,13 @@ def _from_json(data: Any, source: Source) -> ScheduleFile:
             keys = list(dict.fromkeys(key for entry in entries for key in entry))
             used = {*_FOR_PEOPLE, *(keys[column] for column in _roles(keys).values())}
             return ScheduleFile(operations, unread_columns=[k for k in keys if k not in used])
-    if isinstance(data, dict) and isinstance(data.get("sequence"), list):
-        sequence = [str(job) for job in data["sequence"]]
-        return ScheduleFile([], sequence=sequence, relights=data.get("relights"))
+    if isinstance(data, dict):
+        queues, relights = data.get("queues"), data.get("relights")
+        if isinstance(data.get("sequence"), list):
+            sequence = [str(job) for job in data["sequence"]]
+            return ScheduleFile([], sequence=sequence, queues=queues, relights=relights)
+        if queues is not None:
+            return ScheduleFile([], sequence=[], queues=queues, relights=relights)
     raise InputError(f"{source.label}: no sequence, and no list of operations with {_NEEDED}")
 
 

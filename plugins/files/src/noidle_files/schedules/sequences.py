@@ -3,21 +3,24 @@
 from typing import Any
 
 from noidle import InputError, Instance, Schedule
-from noidle.toolkit import job_indices
+from noidle.toolkit import job_indices, stops_in_long_gaps
 from noidle_files.cells.grid import errors_at
 from noidle_files.layouts.works.rules import machine_called
 from noidle_files.schedules.operation_rows import ScheduleFile
 
 
 def stated_schedule(instance: Instance, file: ScheduleFile, label: str) -> Schedule:
-    """With the file's stops, or as a bare sequence if it does not speak of them.
+    """With the file's queues and stops. What it does not speak of is as for a bare sequence.
 
     A result of noidle's has no key for its stops if it has none.
     """
     assert file.sequence is not None
-    bare = Schedule.from_sequence(instance, file.sequence)
+    if file.queues is None:
+        plan = Schedule.from_sequence(instance, file.sequence)
+    else:
+        plan = _with_the_stated_queues(instance, file, f"{label}, queues")
     if file.relights is None and "fingerprint" not in file.claims:
-        return bare
+        return plan
     place = f"{label}, relights"
     relights = [] if file.relights is None else file.relights
     if not isinstance(relights, list):
@@ -26,7 +29,23 @@ def stated_schedule(instance: Instance, file: ScheduleFile, label: str) -> Sched
     if instance.past:
         stops = [(machine, job) for machine, job in stops if job not in instance.past[machine].jobs]
     with errors_at(place):
-        return Schedule(instance=instance, order=bare.order, stops=stops)
+        return Schedule(instance=instance, order=plan.order, queues=plan.queues, stops=stops)
+
+
+def _with_the_stated_queues(instance: Instance, file: ScheduleFile, place: str) -> Schedule:
+    """A machine that the file leaves out has no jobs."""
+    stated = file.queues
+    if not isinstance(stated, dict) or not all(isinstance(one, list) for one in stated.values()):
+        raise InputError(f"{place}: it must give a list of jobs for each machine's name")
+    queues: list[list[int]] = [[] for _ in instance.machine_names]
+    for name, jobs in stated.items():
+        own = job_indices(instance, list(map(str, jobs)), f"{place}: {name}")
+        queues[machine_called(instance, name, place)] += own
+    in_sequence = job_indices(instance, file.sequence or [], "the sequence")
+    order = list(dict.fromkeys([*in_sequence, *queues[0], *range(instance.jobs)]))
+    with errors_at(place):
+        lit_once = Schedule(instance=instance, order=order, queues=queues)
+    return lit_once.model_copy(update={"stops": tuple(stops_in_long_gaps(instance, queues))})
 
 
 def _stop(instance: Instance, entry: Any, place: str) -> tuple[int, int]:

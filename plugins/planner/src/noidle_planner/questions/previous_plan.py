@@ -21,7 +21,9 @@ def no_worse_than_before(result: Result) -> Result:
     if not (shop.previous and shop.relight):
         return result
     sequence = tuple(dict.fromkeys([*shop.first, *shop.previous, *result.schedule.order]))
-    stops = set(origin_of(shop).previous_stops).intersection(possible_stops(shop, sequence))
+    stops = set(origin_of(shop).previous_stops).intersection(
+        possible_stops(shop, [sequence] * shop.machines)
+    )
     previous = Schedule(instance=shop, order=sequence, stops=tuple(stops))
     before, now = (figures_of(plan, result.objective) for plan in (previous, result.schedule))
     has_new_orders = len(shop.previous) < shop.jobs

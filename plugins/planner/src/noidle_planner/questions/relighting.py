@@ -95,7 +95,7 @@ class _Inquiry:
         ours, shop = self._ours, self._shop
         if not shop.relight or self._goal == self.result.objective:
             return None
-        stops = (*ours.stops, *stops_in_long_gaps(shop, ours.order))
+        stops = (*ours.stops, *stops_in_long_gaps(shop, ours.queues))
         retimed = Schedule(instance=shop, order=ours.order, stops=stops)
         if not self._gains(ours, retimed, _PROMISING):
             return None
@@ -136,7 +136,7 @@ class _Inquiry:
     def _retimed(self, hours: int) -> Schedule:
         """Our sequence, with a stop in each gap of so many hours."""
         shop = _with_relighting(self._shop, self._machines, int(self._in_ticks(hours)))
-        in_gaps = stops_in_long_gaps(shop, self._ours.order)
+        in_gaps = stops_in_long_gaps(shop, self._ours.queues)
         stops = [(machine, job) for machine, job in in_gaps if machine in self._machines]
         return Schedule(instance=shop, order=self._ours.order, stops=(*self._ours.stops, *stops))
 

@@ -62,7 +62,7 @@ def _kept_lit(ours: Schedule) -> Iterator[Schedule]:
         stops = tuple(stop for stop in ours.stops if stop != next_stop)
         yield Schedule(instance=shop, order=ours.order, stops=stops)
     if going_out:
-        stops = tuple(stops_in_long_gaps(shop, ours.order))
+        stops = tuple(stops_in_long_gaps(shop, ours.queues))
         yield Schedule(instance=shop, order=ours.order, stops=stops)
 
 

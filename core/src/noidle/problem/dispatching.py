@@ -1,0 +1,103 @@
+"""From a bare sequence to a whole plan: each job's machines, and the stops."""
+
+import bisect
+from collections.abc import Sequence
+
+from noidle.problem.instance import Instance
+from noidle.problem.machine_timing import past_of
+from noidle.problem.sequences import Queues
+from noidle.problem.timing import Passage, Stop, stops_in_long_gaps
+
+
+def bare_plan(
+    instance: Instance, sequence: Sequence[int], kept: Queues = ()
+) -> tuple[Queues, list[Stop]]:
+    """The queues and the stops of a sequence.
+
+    The first stage takes the jobs in this sequence, and each later one as they arrive. Each job
+    goes to the machine that would end it first. But the jobs of the queues `kept` keep their
+    machine and their turn, as far as the shop allows, and the others follow them.
+    """
+    if not instance.stages:
+        one_sequence = [sequence] * instance.machines
+        return one_sequence, stops_in_long_gaps(instance, one_sequence)
+    passage = Passage(instance)
+    queues: list[list[int]] = []
+    stops: list[Stop] = []
+    for stage, machines in enumerate(instance.machines_by_stage):
+        ready = passage.ready.tolist()
+        arrivals = sequence if stage == 0 else sorted(sequence, key=ready.__getitem__)
+        queues += _dispatched(instance, machines, arrivals, ready, kept)
+        for machine in machines:
+            stops += passage.through_with_free_stops(machine, queues[machine])
+    return queues, stops
+
+
+def _dispatched(
+    instance: Instance, machines: range, arrivals: Sequence[int], ready: list[int], kept: Queues
+) -> list[list[int]]:
+    """The queues of one stage."""
+    fronts = [_Front(instance, machine) for machine in machines]
+    # Its set-up has begun, or its operation.
+    bound_to = {job: front for front in fronts for job in front.past.jobs}
+    begun = {job for front in fronts for job in front.past.begun}
+    kept_on = {
+        job: front
+        for front, queue in zip(fronts, kept[machines.start : machines.stop], strict=False)
+        for job in queue
+        if job in front.times
+    }
+    settled = kept_on | bound_to
+    for job in dict.fromkeys([*bound_to, *instance.first, *kept_on, *arrivals]):
+        able = [front for front in fronts if job in front.times]
+        if job in begun or not able:
+            continue
+        chosen = settled.get(job) or min(able, key=lambda front: front.end_of(job, ready[job]))
+        chosen.take(job, ready[job])
+    return [front.queue for front in fronts]
+
+
+class _Front:
+    """A machine that takes one job after another, and may wait for each."""
+
+    def __init__(self, instance: Instance, machine: int) -> None:
+        self.past = past_of(instance, machine)
+        self.queue = self.past.begun
+        by_job = enumerate(times[machine] for times in instance.times)
+        self.times = {job: time for job, time in by_job if time is not None}
+        self._free = self.past.free
+        self._opens, self._closes = instance.open_periods(machine).tolist()
+        self._setups = instance.setups[machine] if instance.setups else None
+        self._may_pause = instance.may_pause[machine] if instance.may_pause else True
+
+    def take(self, job: int, ready: int) -> None:
+        self._free = self.end_of(job, ready)
+        self.queue.append(job)
+
+    def end_of(self, job: int, ready: int) -> int:
+        """When it would end the job, if that came next."""
+        time = self.times[job]
+        start = max(self._done_at(self._free, self._setup_for(job)), ready)
+        if time > 0 and not self._may_pause:
+            period = bisect.bisect_right(self._closes, start)
+            while max(start, self._opens[period]) + time > self._closes[period]:
+                period += 1
+            start = max(start, self._opens[period])
+        return self._done_at(start, time)
+
+    def _setup_for(self, job: int) -> int:
+        setups = self._setups
+        if setups is None or job in self.past.jobs:
+            return 0
+        # The table's last row has the set-ups before a machine's first job.
+        row = setups.rows[self.queue[-1]] if self.queue else -1
+        return int(setups.table[row, setups.rows[job]])
+
+    def _done_at(self, time: int, work: int) -> int:
+        """When so much work is done, which can begin at this time."""
+        period = bisect.bisect_right(self._closes, time)
+        while work > 0:
+            time = max(time, self._opens[period])
+            part = min(work, self._closes[period] - time)
+            time, work, period = time + part, work - part, period + 1
+        return time
