@@ -12,6 +12,7 @@ import simulation_stages as truth
 from noidle import Algorithm, Answer, InputError, Instance, Note, Past, Result, Schedule
 from noidle.problem.all_plans import best_of_all_plans
 from noidle.problem.dispatching import bare_plan
+from noidle.problem.enumeration import enumerate_sequences
 from noidle.problem.instance import changed
 from noidle.problem.objective import GOALS
 from noidle.problem.posing import job_ends
@@ -246,7 +247,7 @@ def test_a_stage_stands_for_its_machines():
 
 def test_a_result_keeps_an_algorithms_queues():
     answer = Answer([0, 1, 2], queues=QUEUES)
-    mine = Algorithm(name="mine", run=lambda *_: answer, supports=["stages", "mixed"])
+    mine = Algorithm(name="mine", run=lambda *_: answer, supports=["stages", "mixed", "first"])
     result = noidle.solve(SHOP, method=mine)
     by_name = {"Press 1": "BA", "Press 2": "C", "Glazing": "BA", "Kiln": "CBA"}
     stored = result.model_dump_json()
@@ -259,4 +260,4 @@ def test_a_result_keeps_an_algorithms_queues():
 
 def test_enumerating_sequences_would_miss_plans_and_is_refused():
     with pytest.raises(InputError, match="each machine has its own sequence"):
-        noidle.enumerate_sequences(SHOP)
+        enumerate_sequences(SHOP)

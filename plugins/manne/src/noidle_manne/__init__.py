@@ -6,10 +6,11 @@ Listing the plugins imports every module here, so none of them may import cvxpy 
 from collections.abc import Iterator
 
 from noidle import Formulation, hookimpl
-from noidle_manne import lyeq, sgst
+from noidle_manne import hybrid, lyeq, sgst
 
 
 @hookimpl
 def noidle_formulations() -> Iterator[Formulation]:
     yield sgst.FORMULATION
     yield lyeq.FORMULATION
+    yield hybrid.FORMULATION
