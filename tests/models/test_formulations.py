@@ -37,7 +37,7 @@ def proved(shop, method, objective, **options):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["scip", "highs"])
-@pytest.mark.parametrize("method", MODELS)
+@pytest.mark.parametrize("method", [*MODELS, "hybrid"])
 def test_conformance(method, solver):
     assert check_method(method, solver=solver, seed=len(solver)) >= 40
 

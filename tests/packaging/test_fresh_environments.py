@@ -16,13 +16,14 @@ import noidle
 from truth import ROOT
 
 pytestmark = pytest.mark.slow
-LAST_RELEASE = "64e1dcd"
+LAST_RELEASE = "d2661ad"
 ALL = {
     "wst",
     "wilson",
     "ts2",
     "sgst",
     "lyeq",
+    "hybrid",
     "tba",
     "ts3",
     "offset",
@@ -186,7 +187,7 @@ def test_the_core_alone_and_with_each_plugin(checkout):
     assert "no methods are installed" in shell("env/bin/noidle solve ta001 2>&1 || [ $? = 2 ]")
     plugins = {
         "wagner": {"wst", "wilson", "ts2"},
-        "manne": {"sgst", "lyeq"},
+        "manne": {"sgst", "lyeq", "hybrid"},
         "extra": {"tba", "ts3"},
         "tight": {"offset", "ordering"},
         "search": {"exact", "greedy", "ig", "neh"},

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from noidle.problem.schedule import Schedule
     from noidle.problem.works import Setups
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 
 __all__ = [
     "Algorithm",

@@ -169,7 +169,7 @@ def _schedule_of(what: Result | Schedule) -> Schedule:
     if not isinstance(schedule, Schedule):
         raise InputError(
             f"{quote(what, 120)} holds no schedule; if it has a sequence, make one with "
-            "Schedule.from_sequence(instance, result.sequence), or, to keep its stops, with "
-            "Schedule(instance=, order=, stops=)"
+            "Schedule.from_sequence(instance, result.sequence), or, to keep its queues and stops, "
+            "with Schedule(instance=, order=, queues=, stops=)"
         )
     return schedule

@@ -15,7 +15,7 @@ import pytest
 from truth import DATA, ROOT
 
 HERE = Path(__file__).parent
-RELEASES = ("430418d", "febc06c", "8b731a7", "de8fb53", "64e1dcd")
+RELEASES = ("430418d", "febc06c", "8b731a7", "de8fb53", "64e1dcd", "d2661ad")
 TESTS_WITH_SAMPLES = ("layouts", "cells", "test_advice.py")
 # Random files have their own truth, and the first releases would spend minutes on the others.
 NOT_RECORDED = "not random and not far_away and not memory"

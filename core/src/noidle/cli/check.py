@@ -19,6 +19,10 @@ _ON_STOPS = (
     "--sequence lets a machine go out only where it would wait long enough anyway; "
     "for the best stops, give the whole sequence to solve --first"
 )
+_ON_STAGES = (
+    "--sequence gives each job the machine that ends it first, and so may differ from a plan with "
+    "the same sequence; to check a plan, give its file to --schedule"
+)
 
 
 def check(
@@ -63,6 +67,8 @@ def check(
     else:
         jobs = [job for part in sequence for job in _jobs(part, instance.job_names)]
         own = Schedule.from_sequence(instance, jobs)
+        if instance.stages:
+            note(_ON_STAGES)
         if any(time is not None for time in instance.relight):
             note(_ON_STOPS)
         audit = audit_schedule(own)
