@@ -36,8 +36,14 @@ def proved(shop, method, objective, **options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", ["scip", "highs"])
-@pytest.mark.parametrize("method", [*MODELS, "hybrid"])
+@pytest.mark.parametrize(
+    ("method", "solver"),
+    # HiGHS would take minutes over the big-M models. It has them against enumeration, below.
+    [
+        *((method, "scip") for method in (*MODELS, "hybrid")),
+        *((method, "highs") for method in (*POSITIONAL, "offset", "ordering")),
+    ],
+)
 def test_conformance(method, solver):
     assert check_method(method, solver=solver, seed=len(solver)) >= 40
 

@@ -35,6 +35,12 @@ ALL = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _without_bytecode(monkeypatch):
+    """Half of an install's time would go into compiling modules that no test imports."""
+    monkeypatch.setenv("PIP_COMPILE", "0")
+
+
 def shell(script, **environment):
     done = subprocess.run(
         ["bash", "-euc", script], capture_output=True, text=True, env=os.environ | environment
@@ -66,9 +72,7 @@ def checkout(tmp_path):
 
 
 def install(what):
-    shell(
-        f"[ -d env ] || '{sys.executable}' -m venv env; env/bin/pip install -q --no-compile {what}"
-    )
+    shell(f"[ -d env ] || '{sys.executable}' -m venv env; env/bin/pip install -q {what}")
 
 
 def check_installed(expected):
