@@ -31,6 +31,7 @@ from noidle.plugins.hints import ONCE_READ, Hints, Rows
 from noidle.plugins.summary import SummaryLine
 from noidle.problem.audit import Audit, audit_schedule
 from noidle.problem.calendar import WallClock, clock_time, in_full, moment, ticks_at
+from noidle.problem.dispatching import bare_plan
 from noidle.problem.display import marked_if_weighted
 from noidle.problem.hours import (
     DAY,
@@ -150,6 +151,7 @@ __all__ = [
     "WorkingTime",
     "all_values",
     "audit_schedule",
+    "bare_plan",
     "calendar_step",
     "changed",
     "check_magnitude",

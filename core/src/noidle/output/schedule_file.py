@@ -68,7 +68,8 @@ def operation_rows(
             if has_setups and instance.start:
                 row.append(date(setup_start) if setup else None)
             if instance.stages:
-                row += [instance.stages[machine], places[machine][job]]
+                # The machine stands twice, so that planning again sees if another is typed.
+                row += [instance.stages[machine], places[machine][job], machine_name]
             if has_actual_times:
                 typed = actual_times.get((name, machine_name), (None, None))
                 row += [None if when is None else spell_date(when) for when in typed]
@@ -86,7 +87,7 @@ def _header(instance: Instance, has_setups: bool, has_actual_times: bool) -> lis
     if has_setups and instance.start:
         header.append("setup_start_at")
     if instance.stages:
-        header += ["stage", "queue_position"]
+        header += ["stage", "queue_position", "planned_machine"]
     if has_actual_times:
         header += ACTUAL_COLUMNS
     return header

@@ -27,6 +27,7 @@ _ROLES = {
 _OWN = (
     "position",
     "queue_position",
+    "planned_machine",
     "setup",
     "setup_start",
     "setup_start_at",
@@ -55,6 +56,7 @@ class OperationCells(NamedTuple):
     # In noidle's own plans.
     position: str | None = None
     queue_position: str | None = None
+    planned_machine: str | None = None
     setup: str | None = None
     setup_start: str | None = None
     setup_start_at: str | None = None

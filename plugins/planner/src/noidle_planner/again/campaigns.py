@@ -7,7 +7,7 @@ import datetime as dt
 import itertools
 from typing import NamedTuple
 
-from noidle_planner.again.facts import Operation
+from noidle_planner.again.facts import Operation, by_planned_times
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.replay import History
 
@@ -23,13 +23,12 @@ class _Gap(NamedTuple):
     is_after_the_setup: bool
 
 
-def number_campaigns(queues: list[list[Operation]], floor: Floor) -> None:
+def number_campaigns(planned_queues: list[list[Operation]], floor: Floor) -> None:
     """Give each operation of a no-idle machine its `setup_campaign` and its `campaign`."""
-    line = _PlannedLine(queues, floor)
-    for machine, queue in enumerate(line.queues):
-        if not floor.shop.no_idle[machine]:
+    for queue in map(by_planned_times, planned_queues):
+        if not floor.shop.no_idle[queue[0].planned_machine]:
             continue
-        stops = line.stops(machine)
+        stops = _PlannedQueue(queue, floor).stops()
         out_before_the_setup = {stop.following for stop in stops if not stop.is_after_the_setup}
         out_after_the_setup = {stop.following for stop in stops if stop.is_after_the_setup}
         campaign = 0
@@ -76,13 +75,13 @@ def next_lighting(history: History) -> int | None:
     return next((one.setup_start for one in work), None)
 
 
-class _PlannedLine:
-    def __init__(self, queues: list[list[Operation]], floor: Floor) -> None:
+class _PlannedQueue:
+    def __init__(self, queue: list[Operation], floor: Floor) -> None:
+        self._queue = queue
+        self._machine = queue[0].planned_machine
         self._floor = floor
-        self.queues = [sorted(queue, key=lambda one: (one.start, one.end)) for queue in queues]
-        self._places = [{one.name: at for at, one in enumerate(queue)} for queue in self.queues]
 
-    def stops(self, machine: int) -> list[_Gap]:
+    def stops(self) -> list[_Gap]:
         """The gaps that could be stops, but for those that the machine is to run through.
 
         Once it has gone out, it is held back and never stands. So if a standstill is still to
@@ -91,27 +90,27 @@ class _PlannedLine:
         now = self._floor.now
         possible = []
         runs_until = now
-        for gap in self._gaps(machine):
+        for gap in self._gaps():
             if self._could_be_a_stop(gap):
                 possible.append(gap)
             else:
                 runs_until = max(runs_until, gap.until)
         return [gap for gap in possible if gap.until <= now or gap.until > runs_until]
 
-    def _gaps(self, machine: int) -> list[_Gap]:
-        queue = self.queues[machine]
+    def _gaps(self) -> list[_Gap]:
+        queue = self._queue
         gaps = [
             _Gap(earlier.end, later.setup_start, later, is_after_the_setup=False)
             for earlier, later in itertools.pairwise(queue)
         ]
         gaps += [_Gap(one.setup_end, one.start, one, is_after_the_setup=True) for one in queue]
-        idle = self._floor.calendars[machine].open_time(
+        idle = self._floor.calendars[self._machine].open_time(
             [gap.since for gap in gaps], [gap.until for gap in gaps]
         )
         return [gap for gap, time in zip(gaps, idle.tolist(), strict=True) if time > 0]
 
     def _could_be_a_stop(self, gap: _Gap) -> bool:
-        relight = self._floor.relight(gap.following.machine)
+        relight = self._floor.relight(self._machine)
         if relight is not None and gap.until - gap.since >= relight:
             return True
         return not gap.is_after_the_setup and self._was_lit_for_new_work(gap)
@@ -119,34 +118,30 @@ class _PlannedLine:
     def _was_lit_for_new_work(self, gap: _Gap) -> bool:
         """Whether the machine had done all its work, and a later plan gave it more.
 
-        Then the next job entered the line after that. A plan also hurries each job to a machine
-        that stands for it, so one that was in no hurry shows that the machine was out. Otherwise
-        the times fit both, and a machine counts as out once it has had no work for a day.
+        Then the next job entered the line after that, or came from another machine's queue. A plan
+        also hurries each job to a machine that stands for it, so one that was in no hurry shows
+        that the machine was out. Otherwise the times fit both, and a machine counts as out once it
+        has had no work for a day.
         """
-        entry = self._operation(0, gap.following.name)
-        if entry is None or entry.start < gap.since:
-            return False
+        entry = gap.following
+        while entry.before is not None:
+            entry = entry.before
+        if gap.following.follows_a_missing_row or entry.start < gap.since:
+            has_a_choice = bool(self._floor.machines_beside(self._machine))
+            return has_a_choice and self._could_start_sooner(gap.following)
         if self._could_start_sooner(entry) or self._could_start_sooner(gap.following):
             return True
         date = self._floor.date
         return date(min(gap.until, self._floor.now)) - date(gap.since) >= _A_DAY
 
     def _could_start_sooner(self, operation: Operation) -> bool:
-        machine = operation.machine
-        place = self._places[machine][operation.name]
-        free = self.queues[machine][place - 1].end if place > 0 else 0
-        open_time = self._floor.calendars[machine].open_time
+        free = 0 if operation.planned_before is None else operation.planned_before.end
+        open_time = self._floor.calendars[operation.planned_machine].open_time
         is_free_sooner = open_time(free, operation.setup_start) > 0
         return bool(is_free_sooner and open_time(self._ready(operation), operation.start) > 0)
 
     def _ready(self, operation: Operation) -> int:
-        if operation.machine == 0:
-            return self._floor.release(operation.job)
-        before = self._operation(operation.machine - 1, operation.name)
+        before = operation.before
         if before is None:
-            return operation.start
-        return before.end + self._floor.wait(before.job, before.machine)
-
-    def _operation(self, machine: int, name: str) -> Operation | None:
-        place = self._places[machine].get(name)
-        return None if place is None else self.queues[machine][place]
+            return self._floor.release(operation.job)
+        return before.end + self._floor.wait(before.job, before.planned_machine)

@@ -3,21 +3,26 @@
 from noidle.toolkit import listing, note
 from noidle_planner.again.campaigns import is_running
 from noidle_planner.again.floor import Floor
-from noidle_planner.again.replay import History
+from noidle_planner.again.replay import History, all_begun
+from noidle_planner.again.routes import Route
 
 
-def note_deleted_orders(histories: list[History], floor: Floor, label: str) -> None:
-    _unfinished_orders(histories, floor, label)
+def note_deleted_orders(
+    routes: list[Route], histories: list[History], floor: Floor, label: str
+) -> None:
+    _unfinished_orders(routes, histories, floor, label)
     _forgotten_kilns(histories, floor, label)
     _unknown_setups(histories, floor, label)
 
 
-def _unfinished_orders(histories: list[History], floor: Floor, label: str) -> None:
+def _unfinished_orders(
+    routes: list[Route], histories: list[History], floor: Floor, label: str
+) -> None:
     """Finished orders leave the book as a matter of course, and are not named."""
-    finished = {name for name, one in histories[-1].begun.items() if one.end <= floor.now}
-    operations = (one for history in histories for one in history.operations)
-    deleted = dict.fromkeys(one.name for one in operations if one.job is None)
-    if unfinished := [name for name in deleted if name not in finished]:
+    done = {one for one, begun in all_begun(histories).items() if begun.end <= floor.now}
+    deleted = (route for route in routes if route.job is None)
+    unfinished = [one.name for one in deleted if one.deleted or one.operations[-1] not in done]
+    if unfinished:
         note(
             f"{label}: these orders are no longer in the book, and are left out: "
             f"{listing(unfinished)}"
@@ -59,7 +64,7 @@ def _unknown_setups(histories: list[History], floor: Floor, label: str) -> None:
     orders = []
     for machine, history in enumerate(histories):
         order = _deleted_last_order(history)
-        if order is None:
+        if order is None or not _has_jobs_to_come(histories, machine, floor):
             continue
         if assumed := _assumed_setup(history, machine, floor):
             assumptions.append(f"{shop.machine_names[machine]} {assumed}")
@@ -71,12 +76,18 @@ def _unknown_setups(histories: list[History], floor: Floor, label: str) -> None:
         )
 
 
+def _has_jobs_to_come(histories: list[History], machine: int, floor: Floor) -> bool:
+    stage = [histories[own] for own in floor.machines_by_stage[floor.stage_of[machine]]]
+    to_come = set(range(floor.shop.jobs)) - {one.job for one in all_begun(stage)}
+    return any(floor.time(job, machine) is not None for job in to_come)
+
+
 def _assumed_setup(history: History, machine: int, floor: Floor) -> str | None:
-    """None if the machine has no changeover to come."""
+    """None if the machine has no changeovers."""
     shop = floor.shop
     setups = shop.setups[machine] if shop.setups else None
     jobs = [one.operation.job for one in history.begun.values() if one.operation.job is not None]
-    if setups is None or len(jobs) == shop.jobs:
+    if setups is None:
         return None
     if jobs:
         kinds = setups.jobs or shop.job_names

@@ -6,15 +6,16 @@ is the one that still fits: it spans the row's duration, and keeps clear of the 
 
 import datetime as dt
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from noidle import InputError
-from noidle.toolkit import listing, names_like, note
-from noidle_files.toolkit import tidy
+from noidle.toolkit import note
 from noidle_planner.again.floor import Floor
-from noidle_planner.again.previous import Plan, PlanRow, Time
+from noidle_planner.again.placing import PlacedRow
+from noidle_planner.again.previous import PlanRow, Time
 
 
 @dataclass(eq=False)
@@ -25,7 +26,10 @@ class Operation:
     name: str
     job: int | None
     machine: int
+    is_rerouted: bool  # The planner typed that machine in place of the planned one.
     # As planned.
+    planned_machine: int
+    queue: str  # the plan's name for that machine
     start: int
     end: int
     time_in_the_plan: int
@@ -33,7 +37,8 @@ class Operation:
     setup_end: int  # before `start` if the set-up was done, and then the job did not come
     setup: int
     # Today, its time may be another.
-    time_in_the_book: int
+    time_in_the_book: int  # the plan's if the book has none
+    is_barred: bool
     # As typed.
     typed_start: int | None = None
     typed_end: int | None = None
@@ -49,6 +54,11 @@ class Operation:
     # How often the plan lets its machine go out before it, and before its set-up.
     campaign: int = 0
     setup_campaign: int = 0
+    # What comes just before it: in the plan of its machine, and on the route of its order.
+    planned_before: "Operation | None" = field(default=None, repr=False)
+    before: "Operation | None" = field(default=None, repr=False)
+    # Whether its order has first to visit a stage for which it has no row.
+    follows_a_missing_row: bool = False
 
     @property
     def has_a_fact(self) -> bool:
@@ -61,64 +71,57 @@ class Operation:
         return typed if typed is not None and typed <= now else None
 
 
+_RowsAt = dict[tuple[str, int], PlanRow]  # by the name of a job, and a machine
+
+
 class _Span(NamedTuple):
     start: int
     end: int
 
 
-def operations_of(plan: Plan, floor: Floor) -> list[list[Operation]]:
-    """For each machine, in the planned sequence."""
-    queues = _rows_by_machine(plan, floor)
-    jobs = _jobs_by_name(plan, floor)
+def planned_queues_of(placed: list[PlacedRow], floor: Floor) -> list[list[Operation]]:
+    """For each machine that the plan uses, its operations in the sequence of their positions."""
+    upstream, downstream = _rows_around(placed)
     found = []
-    for machine, rows in enumerate(queues):
+    for rows in _rows_by_planned_machine(placed):
         queue = []
-        in_sequence = [None, *rows.values(), None]
-        upstream = queues[machine - 1] if machine > 0 else {}
-        downstream = queues[machine + 1] if machine + 1 < len(queues) else {}
-        for at, row in enumerate(rows.values(), 1):
-            earlier = [in_sequence[at - 1], upstream.get(row.job)]
-            later = [in_sequence[at + 1], downstream.get(row.job)]
-            planned = _planned_span(row, floor, machine, earlier, later)
-            queue.append(_operation(row, planned, jobs[row.job], machine, floor))
-        if queue:
-            _compare_with_the_calendar(queue, floor, machine)
-            _find_new_overtime(queue, floor, machine)
+        in_sequence = [None, *(one.row for one in rows), None]
+        for at, one in enumerate(rows, 1):
+            earlier = [in_sequence[at - 1], upstream.get((one.row.job, one.machine))]
+            later = [in_sequence[at + 1], downstream.get((one.row.job, one.machine))]
+            planned = _planned_span(one.row, floor, one.planned_machine, earlier, later)
+            queue.append(_operation(one, planned, floor))
+        for first, second in itertools.pairwise(by_planned_times(queue)):
+            second.planned_before = first
+        _compare_with_the_calendar(queue, floor, rows[0].planned_machine)
+        _find_new_overtime(queue, floor, rows[0].planned_machine)
         found.append(queue)
     _find_corrections_of_both_columns(found, floor.now)
     return found
 
 
-def _rows_by_machine(plan: Plan, floor: Floor) -> list[dict[str, PlanRow]]:
-    """Each machine's, by the job's name."""
-    shop = floor.shop
-    ours = [tidy(name) for name in shop.machine_names]
-    their_names = dict.fromkeys(row.machine for row in plan.rows)
-    theirs = {name: names_like(ours, name) for name in their_names}
-    are_known = all(len(alike) == 1 for alike in theirs.values())
-    if not are_known or len({alike[0] for alike in theirs.values()}) < shop.machines:
-        raise InputError(
-            f"{plan.label} is the plan of another line: it has the machines {listing(theirs)}, and "
-            f"{shop.name} has {listing(ours)}"
-        )
-    queues: list[dict[str, PlanRow]] = [{} for _ in ours]
-    for row in plan.rows:
-        (machine,) = theirs[row.machine]
-        if row.job in queues[machine]:
-            raise InputError(f"{row.place}: {row.job} on {row.machine} stands twice; keep one")
-        queues[machine][row.job] = row
-    return queues
+def by_planned_times(queue: list[Operation]) -> list[Operation]:
+    return sorted(queue, key=lambda one: (one.start, one.end))
 
 
-def _jobs_by_name(plan: Plan, floor: Floor) -> dict[str, int | None]:
-    """A name that the book now spells in another letter case is still that order."""
-    ours = {tidy(name): job for job, name in enumerate(floor.shop.job_names)}
-    theirs = dict.fromkeys(row.job for row in plan.rows)
-    unmatched = {name.casefold(): job for name, job in ours.items() if name not in theirs}
-    return {
-        name: ours[name] if name in ours else unmatched.pop(name.casefold(), None)
-        for name in theirs
-    }
+def _rows_by_planned_machine(placed: list[PlacedRow]) -> list[list[PlacedRow]]:
+    """In line order. The rows of a machine that has left the book do not join another's queue."""
+    queues: defaultdict[tuple[int, str], list[PlacedRow]] = defaultdict(list)
+    for one in sorted(placed, key=lambda one: one.row.queue_position or 0):
+        queues[one.planned_machine, one.row.planned_machine or ""].append(one)
+    return [queues[key] for key in sorted(queues)]
+
+
+def _rows_around(placed: list[PlacedRow]) -> tuple[_RowsAt, _RowsAt]:
+    """For each row, the one that its order has before it, and the one that it has after it."""
+    upstream: _RowsAt = {}
+    downstream: _RowsAt = {}
+    by_route = sorted(placed, key=lambda one: (one.row.job, one.machine))
+    for earlier, later in itertools.pairwise(by_route):
+        if earlier.row.job == later.row.job:
+            upstream[later.row.job, later.machine] = earlier.row
+            downstream[earlier.row.job, earlier.machine] = later.row
+    return upstream, downstream
 
 
 def _written(time: Time, floor: Floor) -> list[int]:
@@ -159,31 +162,35 @@ def _planned_span(
     return min(spans, key=faults)
 
 
-def _operation(
-    row: PlanRow, planned: _Span, job: int | None, machine: int, floor: Floor
-) -> Operation:
+def _operation(placed: PlacedRow, planned: _Span, floor: Floor) -> Operation:
+    row, job = placed.row, placed.job
+    calendar = floor.calendars[placed.planned_machine]
+    in_the_book = None if job is None else floor.time(job, placed.machine)
     duration = floor.steps(row.duration)
-    if duration is None and job is not None:
-        duration = floor.time(job, machine)
-    elif duration is None:
-        duration = int(floor.calendars[machine].open_time(*planned))
+    if duration is None:
+        duration = int(calendar.open_time(*planned)) if in_the_book is None else in_the_book
     setup = floor.steps(row.setup) or 0
     setup_start = floor.steps(row.setup_start)
     if not setup or setup_start is None:
         setup_start = setup_end = planned.start
     else:
-        setup_end = floor.calendars[machine].after(setup_start, setup)
+        setup_end = calendar.after(setup_start, setup)
     operation = Operation(
         row.place,
         row.job,
         job,
-        machine,
-        *planned,
+        placed.machine,
+        is_rerouted=placed.rerouted_from is not None,
+        planned_machine=placed.planned_machine,
+        queue=placed.rerouted_from or row.planned_machine or row.machine,
+        start=planned.start,
+        end=planned.end,
         time_in_the_plan=duration,
         setup_start=min(setup_start, planned.start),
         setup_end=min(setup_end, planned.start),
         setup=setup,
-        time_in_the_book=duration if job is None else floor.time(job, machine),
+        time_in_the_book=duration if in_the_book is None else in_the_book,
+        is_barred=job is not None and in_the_book is None,
         typed_start=_typed(row, row.start, planned.start, floor),
         typed_end=_typed(row, row.end, planned.end, floor),
     )
@@ -286,12 +293,12 @@ def _find_corrections_of_both_columns(queues: list[list[Operation]], now: int) -
 
     In a tie the earlier one keeps its time anyway, and the later one gives way.
     """
-    places = {one: at for queue in queues for at, one in enumerate(queue)}
+    places = {one: (queue, at) for queue in queues for at, one in enumerate(queue)}
 
     def stands_out(one: Operation) -> tuple[bool, int]:
-        queue = queues[one.machine]
-        overtaken = sum(other.start >= one.start for other in queue[: places[one]])
-        overtaking = sum(other.start <= one.start for other in queue[places[one] + 1 :])
+        queue, place = places[one]
+        overtaken = sum(other.start >= one.start for other in queue[:place])
+        overtaking = sum(other.start <= one.start for other in queue[place + 1 :])
         return one.spans_another_length, overtaken + overtaking
 
     for earlier, later in _neighbours(queues):
@@ -309,6 +316,8 @@ def _neighbours(queues: list[list[Operation]]) -> Iterator[tuple[Operation, Oper
     for queue in queues:
         by_start = sorted(queue, key=lambda one: (one.start, one.end > one.start))
         yield from itertools.pairwise(by_start)
-    for upstream, queue in itertools.pairwise(queues):
-        by_name = {one.name: one for one in upstream}
-        yield from ((by_name[one.name], one) for one in queue if one.name in by_name)
+    latest: dict[str, Operation] = {}
+    for one in itertools.chain.from_iterable(queues):
+        if one.name in latest:
+            yield latest[one.name], one
+        latest[one.name] = one

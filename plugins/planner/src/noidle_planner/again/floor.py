@@ -54,6 +54,9 @@ class Floor:
     def __init__(self, shop: Instance, plan: Plan) -> None:
         assert shop.unit.seconds is not None
         self.shop = shop
+        self.machines_by_stage = stages = shop.machines_by_stage
+        self.stage_of = [stage for stage, machines in enumerate(stages) for _ in machines]
+        self.stage_names = [(shop.stages or shop.machine_names)[own[0]] for own in stages]
         self._start = plan.start
         now = seconds_from(plan.start, plan.now)
         times = {now, shop.unit.seconds}
@@ -98,8 +101,23 @@ class Floor:
     def spelled(self, steps: int) -> str:
         return in_full(self.date(steps))
 
-    def time(self, job: int, machine: int) -> int:
-        return self.shop.times[job][machine] * self._steps_a_tick
+    def has_a_closure(self, machine: int, since: int, until: int) -> bool:
+        """Whether one takes any of the machine's hours between these times."""
+        in_hours = self.without_closures[machine].open_time(since, until)
+        return bool(self.calendars[machine].open_time(since, until) < in_hours)
+
+    def machines_beside(self, machine: int) -> list[int]:
+        """The others of its stage."""
+        stage = self.machines_by_stage[self.stage_of[machine]]
+        return [other for other in stage if other != machine]
+
+    def time(self, job: int, machine: int) -> int | None:
+        """None if the job is barred from the machine."""
+        ticks = self.shop.times[job][machine]
+        return None if ticks is None else ticks * self._steps_a_tick
+
+    def skips(self, job: int, stage: int) -> bool:
+        return all(self.time(job, machine) is None for machine in self.machines_by_stage[stage])
 
     def release(self, job: int | None) -> int:
         if job is None or not self.shop.release:

@@ -8,6 +8,7 @@ from typing import Any
 from noidle import Instance
 from noidle.toolkit import changed, in_full, mapped, note, with_origin
 from noidle_files.toolkit import counted_from, with_rules
+from noidle_planner.again.book_times import times_under_the_past
 from noidle_planner.again.campaigns import (
     is_running,
     next_lighting,
@@ -15,38 +16,51 @@ from noidle_planner.again.campaigns import (
     stops_to_come,
 )
 from noidle_planner.again.deleted import note_deleted_orders
-from noidle_planner.again.facts import operations_of
+from noidle_planner.again.facts import Operation, planned_queues_of
 from noidle_planner.again.floor import Floor
+from noidle_planner.again.placing import place_rows
 from noidle_planner.again.previous import Plan
 from noidle_planner.again.remarks import remark_on
-from noidle_planner.again.replay import History, Setup, replay
+from noidle_planner.again.replay import History, replay
+from noidle_planner.again.rerouting import note_typed_machines, queues_as_typed
+from noidle_planner.again.routes import Route, routes_of
+from noidle_planner.again.setups import opening_and_setups, setups_with_stages
 from noidle_planner.again.unread import note_unread_times
 from noidle_planner.plan.campaigns import past_with_relighting
 
 
 def continued(shop: Instance, plan: Plan) -> Instance:
     floor = Floor(_from_the_start_of(plan, shop), plan)
-    queues = operations_of(plan, floor)
-    number_campaigns(queues, floor)
-    note_unread_times(plan, floor, queues)
-    histories = replay(queues, floor)
+    planned_queues = planned_queues_of(place_rows(plan, floor), floor)
+    routes = routes_of([one for queue in planned_queues for one in queue], plan, floor)
+    number_campaigns(planned_queues, floor)
+    note_unread_times(plan, floor, routes, planned_queues)
+    histories = replay(queues_as_typed(planned_queues, floor), floor)
+    times = times_under_the_past(routes, histories, floor, plan.label)
+    note_typed_machines(histories, floor, plan.label)
     remark_on(histories, floor, plan.label)
 
-    opening, setups = _opening(histories, floor.now)
+    rules: dict[str, Any]
+    if shop.stages:
+        setups = setups_with_stages(histories, floor, plan.label)
+        rules = {
+            "times": times,
+            "previous": _by_first_start(routes),
+            "previous_queues": list(map(_previous_queue, histories)),
+        }
+    else:
+        opening, setups = opening_and_setups(histories, floor.now)
+        rules = {
+            "first": list(dict.fromkeys([*opening, *shop.first])),
+            "previous": _jobs_of(one for history in histories for one in history.operations),
+        }
     histories = [
         replace(history, setup=setup) for history, setup in zip(histories, setups, strict=True)
     ]
-    note_deleted_orders(histories, floor, plan.label)
+    note_deleted_orders(routes, histories, floor, plan.label)
     pasts = [_past(history, machine, floor) for machine, history in enumerate(histories)]
-    previous = dict.fromkeys(one.job for history in histories for one in history.operations)
-    shop = with_rules(
-        floor.shop,
-        plan.label,
-        past=pasts,
-        first=list(dict.fromkeys([*opening, *floor.shop.first])),
-        previous=[job for job in previous if job is not None],
-    )
-    ends = {one.job: floor.date(one.end) for one in queues[-1]}
+    shop = with_rules(floor.shop, plan.label, past=pasts, **rules)
+    ends = {route.job: floor.date(route.operations[-1].end) for route in routes}
     return with_origin(
         shop,
         previous_ends=tuple(map(ends.get, range(shop.jobs))),
@@ -72,32 +86,20 @@ def _from_the_start_of(plan: Plan, shop: Instance) -> Instance:
     return counted_from(shop, plan.start, plan.label)
 
 
-def _opening(histories: list[History], now: int) -> tuple[list[int], list[Setup | None]]:
-    """The jobs that have begun, as they really began, and each machine's set-up that has.
+def _jobs_of(operations: Iterable[Operation]) -> list[int]:
+    """Those that the book has, each once."""
+    return list(dict.fromkeys(one.job for one in operations if one.job is not None))
 
-    A set-up was only expected. So it counts only for the job that the machine takes next anyway,
-    and not for one that should have entered the line by now and has not.
-    """
-    first_machine = histories[0]
-    opening = [one.operation for one in first_machine.begun.values()]
-    held_up = {
-        one.name
-        for one in first_machine.operations
-        if one.start < now and one.name not in first_machine.begun
-    }
-    setups: list[Setup | None] = []
-    for history in histories:
-        setup = history.setup
-        waiting = (one for one in opening if one.job is not None and one.name not in history.begun)
-        following = next(waiting, None)
-        if setup is None or setup.operation.job is None or setup.operation.name in held_up:
-            setup = None
-        elif following is None:
-            opening.append(setup.operation)
-        elif following.name != setup.operation.name:
-            setup = None
-        setups.append(setup)
-    return [one.job for one in opening if one.job is not None], setups
+
+def _by_first_start(routes: list[Route]) -> list[int]:
+    entries = (route.operations[0] for route in routes)
+    return _jobs_of(sorted(entries, key=lambda one: one.start))
+
+
+def _previous_queue(history: History) -> list[int]:
+    """What has begun, as it really did, and then the rest as planned or typed."""
+    begun = (one.operation for one in history.begun.values())
+    return _jobs_of([*begun, *history.operations])
 
 
 def _past(history: History, machine: int, floor: Floor) -> dict[str, Any]:

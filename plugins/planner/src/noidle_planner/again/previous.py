@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from noidle import InputError
@@ -60,6 +61,10 @@ class PlanRow(NamedTuple):
     duration: Fraction | None
     setup_start: Fraction | None
     setup: Fraction
+    # In a plan with stages.
+    stage: str | None
+    queue_position: int | None
+    planned_machine: str | None
 
     @property
     def subject(self) -> str:
@@ -73,6 +78,10 @@ class Plan:
     now: dt.datetime
     rows: list[PlanRow]  # in the sequence of the jobs
     file: ScheduleFile
+
+    @cached_property
+    def has_stages(self) -> bool:
+        return any(row.stage for row in self.rows)
 
 
 def read_previous(hints: Hints) -> Plan:
@@ -201,6 +210,9 @@ class _Cells:
             self._number(row.duration),
             setup_start.date if setup_start.number is None else setup_start.number,
             self._number(row.setup) or Fraction(),
+            plain(row.stage) if row.stage else None,
+            whole(row.queue_position or ""),
+            plain(row.planned_machine) if row.planned_machine else None,
         )
 
     def _number(self, cell: str | None) -> Fraction | None:

@@ -7,46 +7,27 @@ from noidle.toolkit import listing, note
 from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import subject_of_a_note
-from noidle_planner.again.replay import Begun, History
+from noidle_planner.again.replay import Begun, History, all_begun
+from noidle_planner.again.setups import is_stranded
 from noidle_planner.words.lengths import in_words
 
 _MOST_NAMED = 100
 
 
 def remark_on(histories: list[History], floor: Floor, label: str) -> None:
-    _missing_rows(histories, floor, label)
     _overlaps(histories, floor)
     for history in histories:
         for operation in history.operations:
             _on_one_row(operation, history.begun.get(operation.name), floor)
     _moved_past(histories, floor, label)
-    _other_sequence(histories[0], label)
+    _stranded_work(histories, floor)
+    if not floor.shop.stages:
+        _other_sequence(histories[0], label)
     _other_times_in_the_book(histories, floor, label)
 
 
 def _spelled(operation: Operation, floor: Floor) -> str:
     return f"{operation.name} on {floor.shop.machine_names[operation.machine]}"
-
-
-def _missing_rows(histories: list[History], floor: Floor, label: str) -> None:
-    """A deleted row may have been done or not, so it is only allowed where nothing hangs on it."""
-    names = floor.shop.machine_names
-    for machine, (upstream, history) in enumerate(itertools.pairwise(histories)):
-        present = {one.name for one in upstream.operations}
-        for one in history.operations:
-            if one.name not in present and one.job is not None and one.start < floor.now:
-                raise InputError(
-                    f"{one.place}: {one.name} has begun on {names[machine + 1]}, but has no row "
-                    f"for {names[machine]}; put that row back, as a plan keeps its finished rows"
-                )
-    jobs = {one.name: one.job for history in histories for one in history.operations}
-    missing = []
-    for name, history in zip(names, histories, strict=True):
-        present = {one.name for one in history.operations}
-        absent = (job for job, index in jobs.items() if index is not None and job not in present)
-        missing += [f"{job} on {name}" for job in absent]
-    if missing:
-        note(f"{label}: these operations have no row, so they have not begun: {listing(missing)}")
 
 
 def _overlaps(histories: list[History], floor: Floor) -> None:
@@ -61,9 +42,8 @@ def _overlaps(histories: list[History], floor: Floor) -> None:
                 f"{second.place}: {floor.shop.machine_names[second.machine]} cannot work on both "
                 f"{first.name} and {second.name} at --now; correct one of the two rows"
             )
-    for upstream, history in itertools.pairwise(histories):
-        both = (name for name in history.begun if name in upstream.begun)
-        pairs += [(upstream.begun[name], history.begun[name]) for name in both]
+    begun = all_begun(histories)
+    pairs += [(begun[one.before], begun[one]) for one in begun if one.before in begun]
     for earlier, later in pairs:
         if later.start < earlier.end:
             note(
@@ -110,6 +90,8 @@ def _on_one_row(operation: Operation, begun: Begun | None, floor: Floor) -> None
 def _has_lost_hours(begun: Begun, floor: Floor) -> bool:
     """Whether it began as planned, and ends later only because of the hours or the overtime."""
     operation = begun.operation
+    if operation.is_rerouted:
+        return False
     if begun.start != operation.start or not floor.now < operation.end < begun.end:
         return False
     room = floor.without_closures[operation.machine].open_time(operation.start, operation.end)
@@ -117,9 +99,7 @@ def _has_lost_hours(begun: Begun, floor: Floor) -> bool:
 
 
 def _meets_a_closure(begun: Begun, until: int, floor: Floor) -> bool:
-    machine = begun.operation.machine
-    in_hours = floor.without_closures[machine].open_time(begun.start, until)
-    return bool(floor.calendars[machine].open_time(begun.start, until) < in_hours)
+    return floor.has_a_closure(begun.operation.machine, begun.start, until)
 
 
 def _has_moved(begun: Begun, floor: Floor) -> bool:
@@ -129,7 +109,7 @@ def _has_moved(begun: Begun, floor: Floor) -> bool:
         return True
     if operation.typed_end is not None or begun.end == operation.end:
         return False
-    if operation.typed_start is not None:
+    if operation.typed_start is not None or operation.is_rerouted:
         return _meets_a_closure(begun, floor.now, floor)
     return min(operation.end, begun.end) <= floor.now or _meets_a_closure(begun, floor.now, floor)
 
@@ -158,11 +138,26 @@ def _moved_past(histories: list[History], floor: Floor, label: str) -> None:
 
 def _causes_of_moving(histories: list[History], floor: Floor) -> str:
     causes = []
-    if any(one.has_a_fact for history in histories for one in history.operations):
+    operations = [one for history in histories for one in history.operations]
+    if any(one.has_a_fact for one in operations):
         causes.append("the typed times")
+    if any(one.is_rerouted for one in operations):
+        causes.append("the typed machines")
     if floor.shop.closed:
         causes.append("the closures")
     return " and ".join(causes) or "today's book and hours"
+
+
+def _stranded_work(histories: list[History], floor: Floor) -> None:
+    for operation, begun in all_begun(histories).items():
+        is_expected_to_go_on = operation.typed_end is None and begun.end > floor.now
+        if is_expected_to_go_on and is_stranded(operation, begun.end, floor):
+            machine = floor.shop.machine_names[operation.machine]
+            note(
+                f"{subject_of_a_note(operation.place, operation.name, machine)} is under way, so "
+                f"it stays there through the closure, and ends at {floor.spelled(begun.end)!r}; to "
+                "start it afresh on any machine of its stage, clear its dates, also an actual one"
+            )
 
 
 def _other_sequence(first_machine: History, label: str) -> None:

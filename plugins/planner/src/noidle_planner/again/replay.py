@@ -1,7 +1,8 @@
 """What had begun by now: the facts as typed, and all else as planned or as soon after as it could.
 
 The machines are replayed from the first to the last. On each, the operations without a typed start
-keep their sequence, and fill the room that the facts leave.
+keep their sequence unless their orders are late, and fill the room that the facts leave. So they do
+around an operation for which the planner typed this machine.
 """
 
 import math
@@ -42,7 +43,9 @@ class History:
 
     @property
     def to_come(self) -> list[Operation]:
-        return [one for one in self.operations if one.name not in self.begun]
+        """What the previous plan still had for the machine."""
+        planned = (one for one in self.operations if not one.is_rerouted)
+        return [one for one in planned if one.name not in self.begun]
 
     @property
     def last(self) -> Operation | None:
@@ -65,28 +68,38 @@ class History:
 
 
 def replay(queues: list[list[Operation]], floor: Floor) -> list[History]:
-    histories: list[History] = []
-    for machine, downstream_facts in enumerate(_downstream_facts(queues, floor.now)):
-        upstream = histories[-1] if histories else None
-        histories.append(
-            _Machine(floor, machine, queues[machine], upstream, downstream_facts).replay()
-        )
+    """`queues` has each machine's operations, by their planned times."""
+    downstream_facts = _downstream_facts(queues, floor.now)
+    histories = []
+    upstream: dict[Operation, Begun] = {}
+    for machine, queue in enumerate(queues):
+        history = _Machine(floor, machine, queue, upstream, downstream_facts).replay()
+        histories.append(history)
+        upstream |= all_begun([history])
     return histories
 
 
-def _downstream_facts(
-    queues: list[list[Operation]], now: int
-) -> list[dict[str, tuple[int, Operation]]]:
-    """For each machine and job: by when it is known to have reached a later machine, and where."""
-    found: list[dict[str, tuple[int, Operation]]] = []
-    earliest: dict[str, tuple[int, Operation]] = {}
+def all_begun(histories: list[History]) -> dict[Operation, Begun]:
+    return {one.operation: one for history in histories for one in history.begun.values()}
+
+
+class _Fact(NamedTuple):
+    known: int  # By then, the operation had begun.
+    operation: Operation
+
+
+def _downstream_facts(queues: list[list[Operation]], now: int) -> dict[Operation, _Fact]:
+    """For each operation, the earliest fact that shows its order at a later stage."""
+    found: dict[Operation, _Fact] = {}
     for queue in reversed(queues):
-        found.append(dict(earliest))
         for one in queue:
+            earliest = found.get(one)
             known = one.known_by(now)
-            if known is not None and (one.name not in earliest or known <= earliest[one.name][0]):
-                earliest[one.name] = known, one
-    return found[::-1]
+            if known is not None and (earliest is None or known <= earliest.known):
+                earliest = _Fact(known, one)
+            if earliest is not None and one.before is not None:
+                found[one.before] = earliest
+    return found
 
 
 class _Machine:
@@ -95,15 +108,14 @@ class _Machine:
         floor: Floor,
         machine: int,
         operations: list[Operation],
-        upstream: History | None,
-        downstream_facts: dict[str, tuple[int, Operation]],
+        upstream: dict[Operation, Begun],
+        downstream_facts: dict[Operation, _Fact],
     ) -> None:
         self._floor = floor
         self._machine = machine
         self._now = floor.now
         self._calendar = floor.calendars[machine]
-        self._operations = sorted(operations, key=lambda one: (one.start, one.end))
-        self._planned_before = dict(zip(self._operations, [None, *self._operations], strict=False))
+        self._operations = operations
         self._upstream = upstream
         self._downstream_facts = downstream_facts
         self._begun: dict[str, Begun] = {}
@@ -117,45 +129,64 @@ class _Machine:
         )
 
     def replay(self) -> History:
+        expected = self._expected()
+        rerouted = deque(one for one in expected if one.is_rerouted)
         is_held_up = False
-        for operation in self._expected():
-            if operation.name in self._begun:
-                continue
-            if is_held_up and not self._is_shown_by_a_fact(operation):
-                continue
-            while self._facts_to_come and self._gives_way(operation, self._facts_to_come[0]):
-                self._begin(self._facts_to_come[0])
-            if self._is_shown_by_a_fact(operation) or self._start_of(operation) < self._now:
-                self._begin(operation)
-            else:
-                is_held_up = True
+        for operation in expected:
+            if operation.is_rerouted:
+                while operation in rerouted:
+                    self._try(rerouted.popleft())
+            elif self._is_shown_by_a_fact(operation):
+                self._try(operation)
+            elif not is_held_up:
+                while rerouted and self._is_in_the_way(operation, rerouted[0]):
+                    self._try(rerouted.popleft())
+                self._try(operation)
+                is_held_up = operation.name not in self._begun
         while self._facts_to_come:
             self._begin(self._facts_to_come[0])
-        for name, (known, fact) in self._downstream_facts.items():
-            self._check_that_it_has_left(self._begun.get(name), known, fact)
+        for operation in self._operations:
+            if fact := self._downstream_facts.get(operation):
+                self._check_that_it_has_left(self._begun.get(operation.name), *fact)
         return History(self._operations, self._begun, self._begun_setup())
+
+    def _try(self, operation: Operation) -> None:
+        """Begin it after the facts that it gives way to, if that is before now."""
+        if operation.name in self._begun:
+            return
+        while self._facts_to_come and self._gives_way(operation, self._facts_to_come[0]):
+            self._begin(self._facts_to_come[0])
+        if self._is_shown_by_a_fact(operation) or self._start_of(operation) < self._now:
+            self._begin(operation)
 
     def _expected(self) -> list[Operation]:
         """Those without a typed start that may have begun, as planned or else as they arrived."""
         arrivals: dict[Operation, int] = {}
         for one in self._operations:
-            if one.typed_start is not None or one.is_not_begun:
+            if one.typed_start is not None or one.is_not_begun or one.follows_a_missing_row:
                 continue
-            if self._upstream is None:
+            if one.before is None:
                 arrivals[one] = one.start
-            elif before := self._upstream.begun.get(one.name):
-                arrivals[one] = max(one.start, before.end)
+            elif before := self._upstream.get(one.before):
+                # In a line, no order passes another while that waits.
+                arrival = self._ready(one) if self._floor.shop.stages else before.end
+                arrivals[one] = max(one.start, arrival)
         return sorted(arrivals, key=arrivals.__getitem__)
 
     def _is_shown_by_a_fact(self, operation: Operation) -> bool:
         """Whether it must have begun, by a time of its own or of its job on a later machine."""
-        return operation in self._known or operation.name in self._downstream_facts
+        return operation in self._known or operation in self._downstream_facts
+
+    def _is_in_the_way(self, operation: Operation, rerouted: Operation) -> bool:
+        """Whether it would still be at work when the one with the typed machine can start."""
+        end = self._end_of(operation, self._start_of(operation))
+        return self._start_of(rerouted) < min(end, self._now)
 
     def _latest_end(self, operation: Operation) -> float:
         if operation in self._known and operation.typed_end is not None:
             return operation.typed_end
-        later = self._downstream_facts.get(operation.name)
-        return math.inf if later is None else later[0]
+        later = self._downstream_facts.get(operation)
+        return math.inf if later is None else later.known
 
     def _gives_way(self, operation: Operation, fact: Operation) -> bool:
         """Whether it comes after the fact. One that has no room there stays, and ends early."""
@@ -194,9 +225,8 @@ class _Machine:
         else:
             start = max(operation.start, self._set_up_by(operation))
         start = max(start, self._ready(operation))
-        if operation.time_in_the_book and (
-            start != operation.start or self._starts_in_a_closure(operation)
-        ):
+        is_elsewhere = start != operation.start or operation.is_rerouted
+        if operation.time_in_the_book and (is_elsewhere or self._starts_in_a_closure(operation)):
             start = self._calendar.next_open(start)
         if start != operation.start or not operation.fits:
             start = self._without_a_pause(operation, start)
@@ -231,20 +261,19 @@ class _Machine:
 
     def _ready(self, operation: Operation) -> int:
         """When its job is there. A wait that the book has gained moves nothing by itself."""
-        before = self._upstream.begun.get(operation.name) if self._upstream else None
+        before = self._upstream.get(operation.before) if operation.before else None
         if before is None:
             return min(operation.start, 0)
-        is_as_planned = (
-            before.end == before.operation.end and not before.operation.spans_another_length
-        )
-        if is_as_planned and before.end <= operation.start:
+        planned = before.operation
+        is_corrected = planned.spans_another_length or planned.is_rerouted
+        if before.end == planned.end <= operation.start and not is_corrected:
             return before.end
-        return before.end + self._floor.wait(operation.job, self._machine - 1)
+        return before.end + self._floor.wait(operation.job, planned.machine)
 
     def _setup_of(self, operation: Operation) -> int:
         """As planned, unless another job comes before it now."""
         last = self._last
-        if last is self._planned_before[operation]:
+        if last is operation.planned_before and not operation.is_rerouted:
             return operation.setup
         if operation.job is None or (last is not None and last.job is None):
             return operation.setup  # The book no longer says what it would be.
@@ -339,7 +368,8 @@ class _Machine:
 
     def _begun_setup(self) -> Setup | None:
         """Only the next job's can have begun."""
-        following = next((one for one in self._operations if one.name not in self._begun), None)
+        planned = (one for one in self._operations if not one.is_rerouted)
+        following = next((one for one in planned if one.name not in self._begun), None)
         if following is None or following.is_not_begun:
             return None
         if not following.setup or self._setup_of(following) != following.setup:

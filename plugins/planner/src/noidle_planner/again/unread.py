@@ -18,29 +18,36 @@ from noidle_files.toolkit import (
 from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import Plan, is_a_time_of_day
+from noidle_planner.again.routes import Route
 from noidle_planner.handouts.workbook import names
 
 _ADVICE = "type what happened under actual_start and actual_end, beside the plan's operations"
 
 
-def note_unread_times(plan: Plan, floor: Floor, queues: list[list[Operation]]) -> None:
+def note_unread_times(
+    plan: Plan, floor: Floor, routes: list[Route], planned_queues: list[list[Operation]]
+) -> None:
     if unread := plan.file.unread_columns:
         note(f"{plan.label}: these columns are not read: {listing(map(quote, unread))}; {_ADVICE}")
-    _note_other_positions(plan, floor, queues[0])
+    _note_other_positions(plan, floor, [one.operations[0] for one in routes if one.is_whole])
+    if plan.has_stages:
+        for queue in planned_queues:
+            _note_other_positions(plan, floor, queue)
     carried = [tidy(heading) for heading, _ in origin_of(floor.shop).columns]
     for heading in carried:
         if "actual" in words(heading) and {"start", "end", "finish"} & set(words(heading)):
             note(f"{floor.shop.name}: the book's column {quote(heading)} is not read; {_ADVICE}")
-    _note_other_sheets(plan, floor, queues, carried)
+    _note_other_sheets(plan, floor, routes, carried)
 
 
-def _note_other_sheets(
-    plan: Plan, floor: Floor, queues: list[list[Operation]], carried: list[str]
-) -> None:
+def _note_other_sheets(plan: Plan, floor: Floor, routes: list[Route], carried: list[str]) -> None:
     """`carried` are the headings of the book's own columns, which a plan's sheets repeat."""
-    expected = {names.ORDERS: _times_of_orders(floor, queues)}
-    for title, queue in zip(names.run_list_titles(floor.shop), queues, strict=True):
-        expected[title] = {one.name: (one.start, one.end) for one in queue}
+    titles = names.run_list_titles(floor.shop)
+    expected: dict[str, dict[str, tuple[int, int]]] = {title: {} for title in titles}
+    for route in routes:
+        for one in route.operations:
+            expected[titles[one.planned_machine]][one.name] = one.start, one.end
+    expected[names.ORDERS] = _times_of_orders(floor, routes)
     by_title = {title.casefold(): times for title, times in expected.items()}
     for title, rows in plan.file.other_sheets():
         label = f"{plan.label}, sheet {title}"
@@ -55,9 +62,9 @@ def _note_other_sheets(
             note(f"{label}: this sheet is not read; {_ADVICE}")
 
 
-def _note_other_positions(plan: Plan, floor: Floor, first_machine: list[Operation]) -> None:
+def _note_other_positions(plan: Plan, floor: Floor, operations: list[Operation]) -> None:
     """The operations are in the sequence of their positions, and the times say otherwise."""
-    to_come = [one for one in first_machine if one.start >= floor.now and not one.is_not_begun]
+    to_come = [one for one in operations if one.start >= floor.now and not one.is_not_begun]
     for earlier, later in itertools.pairwise(to_come):
         if later.start < earlier.start:
             note(
@@ -67,13 +74,13 @@ def _note_other_positions(plan: Plan, floor: Floor, first_machine: list[Operatio
             return
 
 
-def _times_of_orders(floor: Floor, queues: list[list[Operation]]) -> dict[str, tuple[int, int]]:
-    starts = {one.name: one.start for one in queues[0]}
-    return {
-        one.name: (starts[one.name], one.end + floor.wait(one.job, one.machine))
-        for one in queues[-1]
-        if one.name in starts and one.job is not None
-    }
+def _times_of_orders(floor: Floor, routes: list[Route]) -> dict[str, tuple[int, int]]:
+    times = {}
+    for route in routes:
+        if route.is_whole and route.job is not None:
+            first, last = route.operations[0], route.operations[-1]
+            times[route.name] = first.start, last.end + floor.wait(route.job, last.planned_machine)
+    return times
 
 
 def _typed_rows(

@@ -49,7 +49,7 @@ def held_back(schedule: Schedule, machines: list[int]) -> Hold | None:
 
 
 def held_back_against(ours: Schedule, freer: Schedule, machine: int) -> Hold | None:
-    """Our first campaign that `freer`, a plan of the same sequence, begins sooner and breaks."""
+    """Our first campaign that `freer`, a plan of the same queues, begins sooner and breaks."""
     timing = machine_timings(ours.instance)[machine]
     jobs = timing.jobs_to_come(ours.queues[machine]).tolist()
     firsts = [

@@ -1,13 +1,12 @@
 """Are orders late because a no-idle machine is held back? Then what would more stops gain?"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
 from noidle import Instance, Result, Schedule, Status, Tardiness
 from noidle.toolkit import (
-    Goal,
     changed,
     figures_of,
     lateness,
@@ -25,6 +24,7 @@ from noidle_planner.questions.lit_once import (
     lit_once,
     why_it_is_lit_late,
 )
+from noidle_planner.questions.plans import Ask, with_stops
 
 # The times to relight that are tried, in hours. The first that gains much is advised.
 _HOURS = (24, 12, 8, 4, 2, 1)
@@ -35,8 +35,6 @@ _PROMISING = Fraction(1, 20)
 _MUCH = Fraction(1, 5)
 # A machine is named only if its stops bring more than this share of the gain.
 _NEGLIGIBLE = Fraction(1, 10)
-
-Ask = Callable[[Goal, Instance], Result]
 
 
 def ask_about_relighting(result: Result, ask: Ask) -> tuple[Result, str | None]:
@@ -96,7 +94,7 @@ class _Inquiry:
         if not shop.relight or self._goal == self.result.objective:
             return None
         stops = (*ours.stops, *stops_in_long_gaps(shop, ours.queues))
-        retimed = Schedule(instance=shop, order=ours.order, stops=stops)
+        retimed = with_stops(ours, stops)
         if not self._gains(ours, retimed, _PROMISING):
             return None
         machines = [machine for machine, time in enumerate(shop.relight) if time is not None]
@@ -134,11 +132,13 @@ class _Inquiry:
         return hours * HOUR / self._shop.unit.seconds
 
     def _retimed(self, hours: int) -> Schedule:
-        """Our sequence, with a stop in each gap of so many hours."""
+        """Our queues, with a stop in each gap of so many hours."""
         shop = _with_relighting(self._shop, self._machines, int(self._in_ticks(hours)))
         in_gaps = stops_in_long_gaps(shop, self._ours.queues)
         stops = [(machine, job) for machine, job in in_gaps if machine in self._machines]
-        return Schedule(instance=shop, order=self._ours.order, stops=(*self._ours.stops, *stops))
+        return with_stops(
+            self._ours.model_copy(update={"instance": shop}), [*self._ours.stops, *stops]
+        )
 
     def _improved(self, plan: Schedule) -> Schedule:
         """The plan, or a better one that a side run finds for its shop."""
@@ -169,7 +169,7 @@ class _Inquiry:
         gain = abs(self._figures(self._ours, Tardiness.TOTAL).value - best.value)
         for machine in self._relit_in(plan):
             stops = tuple((own, job) for own, job in plan.stops if own != machine)
-            simpler = Schedule(instance=plan.instance, order=plan.order, stops=stops)
+            simpler = with_stops(plan, stops)
             figures = self._figures(simpler, Tardiness.TOTAL)
             if figures.excess <= best.excess and figures.value <= best.value + _NEGLIGIBLE * gain:
                 plan = simpler

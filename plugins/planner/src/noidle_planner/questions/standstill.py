@@ -6,6 +6,7 @@ from fractions import Fraction
 from noidle import Instance, Result, Schedule
 from noidle.toolkit import Goal, changed, figures_of, listing, stops_in_long_gaps, with_the_time_of
 from noidle_planner.questions.figures import an_hour, as_time, as_typed, change_in_words
+from noidle_planner.questions.plans import with_stops
 from noidle_planner.words.lengths import in_all_its_units, in_words
 
 # More standstill is advised only if the value gains so many times the extra standstill.
@@ -30,7 +31,7 @@ def ask_for_more_standstill(
     for theirs in _kept_lit(ours):
         if _pays(ours, theirs, goal, _RATIO_FOR_A_LITTLE):
             return result, _advice(ours, theirs, goal)
-    if result.interrupted or shop.jobs - len(shop.first) < 2:
+    if result.interrupted or not _has_another_plan(ours):
         return result, None
     for may_stand, ratio in _tries(ours, goal):
         side_run = solve(changed(shop, may_stand=may_stand))
@@ -49,21 +50,27 @@ def _running_machines(shop: Instance) -> list[int]:
     ]
 
 
+def _has_another_plan(ours: Schedule) -> bool:
+    """With stages, even a single operation to come may choose its machine."""
+    shop = ours.instance
+    if not shop.stages:
+        return shop.jobs - len(shop.first) >= 2
+    return sum(map(len, ours.queues)) > sum(len(past.jobs) for past in shop.past)
+
+
 def _stops_on(schedule: Schedule, machine: int) -> list[tuple[int, int]]:
     return [(own, job) for own, job in schedule.stops if own == machine]
 
 
 def _kept_lit(ours: Schedule) -> Iterator[Schedule]:
-    """The same sequence, with running machines that stand where they were to go out next."""
+    """The same queues, with running machines that stand where they were to go out next."""
     shop = ours.instance
     going_out = [machine for machine in _running_machines(shop) if _stops_on(ours, machine)]
     for machine in going_out:
         next_stop = _stops_on(ours, machine)[0]
-        stops = tuple(stop for stop in ours.stops if stop != next_stop)
-        yield Schedule(instance=shop, order=ours.order, stops=stops)
+        yield with_stops(ours, [stop for stop in ours.stops if stop != next_stop])
     if going_out:
-        stops = tuple(stops_in_long_gaps(shop, ours.queues))
-        yield Schedule(instance=shop, order=ours.order, stops=stops)
+        yield with_stops(ours, stops_in_long_gaps(shop, ours.queues))
 
 
 def _tries(ours: Schedule, goal: Goal) -> Iterator[tuple[int, int]]:
