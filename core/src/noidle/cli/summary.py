@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from noidle.errors import counted, listing
-from noidle.output.machine_names import no_idle_in_words
+from noidle.output.machine_names import no_idle_in_words, shown_names
 from noidle.output.terminal import print_summary
 from noidle.plugins.registry import default_hooks
 from noidle.plugins.summary import SummaryLine
@@ -27,7 +27,7 @@ def print_plan(
 ) -> None:
     """The sequence follows the `lines`. Tables and a chart come from a default plugin."""
     lines = [*shop_lines(timetable.instance), *lines]
-    sequence = SummaryLine("Sequence", ", ".join(timetable.job_names))
+    sequence = SummaryLine("Sequence", _sequence_in_words(timetable))
     # The planner's table of jobs shows a longer sequence better.
     is_short = cell_len(sequence.text) <= _LONGEST_SEQUENCE
     is_printed = default_hooks().noidle_print_plan(
@@ -37,7 +37,24 @@ def print_plan(
         closing_lines=closing_lines,
     )
     if not is_printed:
-        print_summary([*lines, sequence, *closing_lines])
+        print_summary([*lines, sequence, *_queue_lines(timetable), *closing_lines])
+
+
+def _sequence_in_words(timetable: Timetable) -> str:
+    if timetable.instance.stages:
+        return "each machine has its own; the queues are below"
+    return ", ".join(timetable.job_names)
+
+
+def _queue_lines(timetable: Timetable) -> list[SummaryLine]:
+    instance = timetable.instance
+    if not instance.stages:
+        return []
+    texts = []
+    for name, queue in zip(shown_names(instance), timetable.queues, strict=True):
+        jobs = ", ".join(instance.job_names[job] for job in queue)
+        texts.append(f"{name}: {jobs or 'no jobs'}")
+    return [SummaryLine("Queues", "\n".join(texts))]
 
 
 def spelled_length(instance: Instance, ticks: int, unit: Unit) -> str:
@@ -47,11 +64,14 @@ def spelled_length(instance: Instance, ticks: int, unit: Unit) -> str:
 
 def shop_lines(instance: Instance) -> list[SummaryLine]:
     size = f"{counted(instance.jobs, 'job')}, {counted(instance.machines, 'machine')}"
+    if instance.stages:
+        size += f" in {counted(len(instance.machines_by_stage), 'stage')}"
     lines = [
         SummaryLine("Instance", f"{instance.name}: {size}"),
         SummaryLine("No-idle", no_idle_in_words(instance)),
     ]
-    if instance.first and not instance.past:
+    # Where all machines share one sequence, `first` also holds the jobs that have begun.
+    if instance.first and (instance.stages or not instance.past):
         lines.append(
             SummaryLine("First", listing(instance.job_names[job] for job in instance.first))
         )

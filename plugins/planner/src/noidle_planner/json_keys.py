@@ -21,7 +21,7 @@ def plan_keys(timetable: Timetable) -> dict[str, Any]:
     if instance.past:
         keys["stops"] = _standstills(timetable)
         keys["now"] = _date(instance, instance.past[0].now)
-        keys["changes"] = changes(instance, orders)
+        keys["changes"] = changes(timetable, orders)
     if instance.start:
         keys["start_at"] = _date(instance, 0)
         keys["end_at"] = _date(instance, max(order.end for order in orders))
@@ -63,6 +63,8 @@ def _orders(instance: Instance, orders: Sequence[Order]) -> list[dict[str, Any]]
             "start": number(order.start),
             "end": number(order.end),
         }
+        if instance.stages:
+            record["route"] = [instance.machine_names[machine] for machine in order.route]
         if instance.due:
             record["due"] = None if order.due is None else number(order.due)
             record["late"] = number(order.late)

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from noidle import InputError, Instance, Result, Schedule
 from noidle.toolkit import EXCEL_ROWS, Handout
+from noidle_planner.plan.stages import operation_count
 
 
 def _check_rows(instance: Instance, path: Path) -> None:
-    operations = instance.jobs * instance.machines
+    operations = operation_count(instance)
     if path.suffix.lower() == ".xlsx" and operations >= EXCEL_ROWS:
         raise InputError(
             f"{path}: {operations:,} operations and a header are over Excel's limit of "

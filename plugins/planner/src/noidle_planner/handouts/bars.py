@@ -30,10 +30,12 @@ def bars_of(timetable: Timetable) -> Bars:
     positions = np.argsort(timetable.sequence)  # by job
     relights = timed_stops_of(timetable)
     by_machine = []
-    for machine in range(instance.machines):
+    for machine, queue in enumerate(timetable.queues):
+        jobs = np.array(queue, np.int64)
         starts, ends, durations, setup_starts, setups = (
-            matrix[machine, list(timetable.sequence)] for matrix in matrices
+            matrix[machine, jobs] for matrix in matrices
         )
+        own_positions = positions[jobs]
         clock = clock_of(instance, machine)
         open_periods = instance.open_periods(machine)
         opens, closes = open_periods
@@ -41,23 +43,24 @@ def bars_of(timetable: Timetable) -> Bars:
 
         # What has begun may have been worked in closed hours. It is then drawn in one piece.
         is_out_of_hours = clock.open_time_by(ends) - clock.open_time_by(starts) < durations
-        out_of_hours = np.array([np.arange(instance.jobs), starts, ends]).T[is_out_of_hours]
+        out_of_hours = np.array([own_positions, starts, ends]).T[is_out_of_hours]
         regular_ends = np.where(is_out_of_hours, starts, ends)
         setup_ends = np.minimum(clock.tick_at(clock.open_time_by(setup_starts) + setups), starts)
-        queue = np.argsort(starts, kind="stable")
+        turns = np.argsort(starts, kind="stable")
         stops = [
             (positions[stop.job], stop.since, stop.until)
             for stop in relights
             if stop.machine == machine
         ]
         # A gap lies before a set-up, or after one that was done before its job came.
-        gap_starts = np.append(ends[queue[:-1]], setup_ends[setups > 0])
-        gap_ends = np.append(setup_starts[queue[1:]], starts[setups > 0])
+        gap_starts = np.append(ends[turns[:-1]], setup_ends[setups > 0])
+        gap_ends = np.append(setup_starts[turns[1:]], starts[setups > 0])
         is_a_stop = np.isin(gap_ends, [until for _, _, until in stops])
+        work = _within(starts, regular_ends, open_periods, own_positions)
         own = Bars(
-            work=np.vstack([_within(starts, regular_ends, open_periods), out_of_hours]),
-            pauses=_within(starts, regular_ends, closed_periods),
-            setups=_within(setup_starts, setup_ends, open_periods),
+            work=np.vstack([work, out_of_hours]),
+            pauses=_within(starts, regular_ends, closed_periods, own_positions),
+            setups=_within(setup_starts, setup_ends, open_periods, own_positions),
             idle=_within(gap_starts[~is_a_stop], gap_ends[~is_a_stop], open_periods),
             closed=_within(np.array([span.begin]), np.array([span.end]), closed_periods),
             stops=np.array(stops, np.int64).reshape(-1, 3),
@@ -72,8 +75,13 @@ def _from(begin: int, spans: Ticks) -> Ticks:
     return np.asarray(spans[spans[:, END] > begin])
 
 
-def _within(starts: Ticks, ends: Ticks, periods: Ticks) -> Ticks:
-    """The pieces of some spans that lie in the periods: rows of a span's number, start and end."""
+def _within(starts: Ticks, ends: Ticks, periods: Ticks, positions: Ticks | None = None) -> Ticks:
+    """The pieces of some spans that lie in the periods: rows of a position, a start and an end.
+
+    Spans that belong to no job have their number in place of a position.
+    """
+    if positions is None:
+        positions = np.arange(len(starts))
     period_starts, period_ends = periods
     first_period = np.searchsorted(period_ends, starts, "right")
     piece_counts = np.maximum(np.searchsorted(period_starts, ends) - first_period, 0)
@@ -84,5 +92,5 @@ def _within(starts: Ticks, ends: Ticks, periods: Ticks) -> Ticks:
     period = first_period[span] + np.arange(len(span)) - first_piece[span]
     piece_starts = np.maximum(starts[span], period_starts[period])
     piece_ends = np.minimum(ends[span], period_ends[period])
-    pieces = np.array([span, piece_starts, piece_ends]).T
+    pieces = np.array([positions[span], piece_starts, piece_ends]).T
     return np.asarray(pieces[piece_starts < piece_ends])

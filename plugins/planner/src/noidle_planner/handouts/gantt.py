@@ -14,13 +14,15 @@ from noidle_planner.handouts.bars import POSITION, Bars, bars_of
 from noidle_planner.handouts.legends import Entry, Legend, draw_legends, height_of
 from noidle_planner.handouts.looks import FEW_JOBS, bar_labels, colour_groups
 from noidle_planner.plan.campaigns import Campaign, campaigns_of
-from noidle_planner.plan.machines import machine_totals
+from noidle_planner.plan.machines import Totals, machine_totals
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
+from noidle_planner.plan.stages import operation_count, stages_of
 from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.lengths import in_words, working_time
 from noidle_planner.words.orders import headline
+from noidle_planner.words.stages import NO_ORDERS, with_its_end
 from noidle_planner.words.time_axis import round_marks
 
 if TYPE_CHECKING:
@@ -32,7 +34,9 @@ _IDLE = "#8a8a8a"
 _HATCH = "////"
 _LETTER_WIDTH = 0.068  # inches, at size 8
 _UPRIGHT_LABEL_WIDTH = 0.075  # inches, at size 6
+_SPACE_BEFORE_NAMES = 14  # points, between a stage's name and its machines'
 _LONGEST_NAME = 30
+_LONGEST_MACHINE_NAME = 24
 _MOST_JOBS_IN_LEGEND = 60
 _MOST_CAMPAIGNS_IN_LEGEND = 24
 _MOST_JOBS_IN_OWN_COLOURS = 120
@@ -70,9 +74,10 @@ def draw_gantt(schedule: Schedule) -> "Figure":
         if instance.past:
             _draw_now(axes, instance.past[0].now, span)
         _draw_machine_axis(axes, timetable, span)
+        _draw_stages(axes, instance)
         _draw_time_axis(axes, instance, span, int(width))
         _draw_title(axes, instance, orders, span, int(width))
-        if instance.jobs * instance.machines <= _MOST_LABELLED_OPERATIONS:
+        if operation_count(instance) <= _MOST_LABELLED_OPERATIONS:
             _label_bars(axes, instance, bar_labels(orders), bars, (width - 1.5) / span.length)
         draw_legends(figure, legends)
     return figure
@@ -213,19 +218,58 @@ def _draw_now(axes: "Axes", now: int, span: Span) -> None:
 def _draw_machine_axis(axes: "Axes", timetable: Timetable, span: Span) -> None:
     instance = timetable.instance
     separator = "\n" if instance.machines <= _MOST_ROOMY_MACHINES else " "
+    totals = machine_totals(timetable, span)
     labels = []
-    for totals, is_no_idle in zip(machine_totals(timetable, span), instance.no_idle, strict=True):
-        label = _short(totals.name, 24)
-        if instance.mixed:
-            remark = "no-idle" if is_no_idle else f"idle {working_time(instance, totals.idle)}"
-            label += f"{separator}({remark})"
-        labels.append(label)
+    for stage in stages_of(instance):
+        shorten = with_its_end if stage.is_a_group else _short
+        for machine in stage.machines:
+            label = shorten(totals[machine].name, _LONGEST_MACHINE_NAME)
+            if remark := _remark_on(instance, machine, totals[machine]):
+                label += f"{separator}({remark})"
+            labels.append(label)
     shown = range(0, instance.machines, math.ceil(instance.machines / _MOST_MACHINE_LABELS))
     axes.set_yticks(shown, [labels[machine] for machine in shown])
     for machine, text in zip(shown, axes.get_yticklabels(), strict=True):
         stands_out = instance.mixed and instance.no_idle[machine]
         text.set(parse_math=False, fontweight="bold" if stands_out else "normal")
     axes.set_ylim(instance.machines - 0.5, -0.6)
+
+
+def _remark_on(instance: Instance, machine: int, totals: Totals) -> str:
+    if not totals.jobs:
+        return NO_ORDERS
+    if not instance.mixed:
+        return ""
+    if instance.no_idle[machine]:
+        return "no-idle"
+    return f"idle {working_time(instance, totals.idle)}"
+
+
+def _draw_stages(axes: "Axes", instance: Instance) -> None:
+    """A line between any two stages, and the groups' names to the left of their machines'."""
+    stages = stages_of(instance)
+    groups = [stage for stage in stages if stage.is_a_group]
+    if not groups:
+        return
+    shown = groups[:: math.ceil(len(groups) / _MOST_MACHINE_LABELS)]
+    pixels = max(label.get_window_extent().width for label in axes.get_yticklabels())
+    points = 72 * pixels / axes.figure.dpi + _SPACE_BEFORE_NAMES
+    side = axes.secondary_yaxis("left")
+    side.spines["left"].set(position=("outward", points), visible=False)
+    side.set_yticks(
+        [(stage.machines[0] + stage.machines[-1]) / 2 for stage in shown],
+        [_short(stage.name, _LONGEST_MACHINE_NAME) for stage in shown],
+        parse_math=False,
+        fontweight="bold",
+    )
+    side.tick_params(length=0)
+
+    # The lines run on between the machines' names.
+    borders = [stage.machines[0] - 0.5 for stage in stages[1:]]
+    side.set_yticks(borders, minor=True)
+    side.tick_params(which="minor", direction="in", length=points, color=OUTLINE, width=0.6)
+    for border in borders:
+        axes.axhline(border, color=OUTLINE, linewidth=0.6)
 
 
 def _draw_time_axis(axes: "Axes", instance: Instance, span: Span, inches: int) -> None:

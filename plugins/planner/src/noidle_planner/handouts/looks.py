@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from noidle import Instance
-from noidle.toolkit import origin_of
+from noidle.toolkit import Timetable, origin_of
 from noidle_files.toolkit import mentions, plain, tidy, words
 from noidle_planner.plan.changes import changes
 from noidle_planner.plan.orders import Order
@@ -145,12 +145,12 @@ def changeover_names(instance: Instance, machine: int, jobs: Sequence[int]) -> l
     return names
 
 
-def remarks_of(instance: Instance, orders: Sequence[Order]) -> dict[str, str]:
+def remarks_of(timetable: Timetable, orders: Sequence[Order]) -> dict[str, str]:
     """By the order's name: how it differs from the previous plan."""
-    if not instance.past:
+    if not timetable.instance.past:
         return {}
     remarks: dict[str, list[str]] = {}
-    for how, names in changes(instance, orders).items():
+    for how, names in changes(timetable, orders).items():
         for name in names:
             remarks.setdefault(name, []).append(how.replace("_", " "))
     return {name: ", ".join(own) for name, own in remarks.items()}

@@ -39,7 +39,7 @@ def timed_stops_of(timetable: Timetable) -> list[TimedStop]:
     for machine in finished:
         past = instance.past[machine]
         begun = set(past.begun)
-        job = next((job for job in timetable.sequence if job not in begun), None)
+        job = next((job for job in timetable.queues[machine] if job not in begun), None)
         if job is not None and job not in relit_for(instance, stops, machine):
             since = max(past.begun_ends) if past.last_end is None else past.last_end
             stops.append(TimedStop(machine, job, since, int(begins[machine, job])))
@@ -84,7 +84,7 @@ def _campaigns_on(
     ends = timetable.ends[machine]
     begun = set(past.begun if past else ())
     batches: list[list[int]] = [[]]  # the jobs to come, split at the stops
-    for job in timetable.sequence:
+    for job in timetable.queues[machine]:
         if job in begun:
             continue
         if job in after_stops:

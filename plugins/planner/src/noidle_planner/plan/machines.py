@@ -1,6 +1,6 @@
 """A plan machine by machine."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +18,28 @@ class Standstill(NamedTuple):
 
 
 class Totals(NamedTuple):
+    """The defaults are those of a machine that gets no job."""
+
     name: str
-    start: int
-    end: int
-    work: int
-    changeovers: int  # how many
-    setup: int  # how long they take in all
-    idle: int  # without the time that it is out
-    standstills: list[Standstill]
+    jobs: int = 0  # how many
+    start: int = 0
+    end: int = 0
+    work: int = 0
+    changeovers: int = 0  # how many
+    setup: int = 0  # how long they take in all
+    idle: int = 0  # without the time that it is out
+    standstills: Sequence[Standstill] = ()
+
+
+class Load(NamedTuple):
+    """Of a machine, or of several together, over a plan's span."""
+
+    busy: int  # with work and changeovers
+    open_time: int
+
+    @property
+    def share(self) -> float:
+        return self.busy / self.open_time if self.open_time else 0.0
 
 
 def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Totals]:
@@ -37,32 +51,48 @@ def machine_totals(timetable: Timetable, span: Span | None = None) -> list[Total
         # If all orders ended before the plan's start, the last one still counts.
         counts_from = min(span.begin, span.end)
         is_counted = np.array(job_ends(instance, timetable.ends)) >= counts_from
-    loads = instance.matrix[:, is_counted].sum(axis=1)
+    times = instance.matrix
+    visits = timetable.visits
     stops = timed_stops_of(timetable)
     totals = []
     for machine, name in enumerate(shown_names(instance)):
-        start = int(setup_starts[machine, is_counted].min())
-        end = int(timetable.ends[machine].max())
+        jobs = np.flatnonzero(visits[machine] & is_counted)
+        if not len(jobs):
+            totals.append(Totals(name))
+            continue
+        start = int(setup_starts[machine, jobs].min())
+        end = int(timetable.ends[machine, jobs].max())
         clock = clock_of(instance, machine)
         own_stops = [stop for stop in stops if stop.machine == machine and stop.until >= start]
         open_time = _open_time(clock, start, end)
         out = sum(_open_time(clock, max(stop.since, start), stop.until) for stop in own_stops)
         after_stops = relit_for(instance, stops, machine)
-        work = int(loads[machine])
-        setup = int(setups[machine, is_counted].sum())
+        work = int(times[machine, jobs].sum())
+        setup = int(setups[machine, jobs].sum())
         totals.append(
             Totals(
                 name=name,
+                jobs=len(jobs),
                 start=start,
                 end=end,
                 work=work,
-                changeovers=int(np.count_nonzero(setups[machine, is_counted])),
+                changeovers=int(np.count_nonzero(setups[machine, jobs])),
                 setup=setup,
                 idle=max(open_time - out - work - setup, 0),
                 standstills=_standstills(timetable, machine, setups[machine], after_stops),
             )
         )
     return totals
+
+
+def loads_of(timetable: Timetable, span: Span) -> list[Load]:
+    """By machine."""
+    loads = []
+    for machine, totals in enumerate(machine_totals(timetable, span)):
+        open_time = _open_time(clock_of(timetable.instance, machine), span.begin, span.end)
+        # What has begun may have been worked in closed hours.
+        loads.append(Load(min(totals.work + totals.setup, open_time), open_time))
+    return loads
 
 
 def _open_time(clock: WorkingTime, since: int, until: int) -> int:
@@ -80,7 +110,7 @@ def _standstills(
     past = instance.past[machine]
     clock = clock_of(instance, machine)
     begun = set(past.begun)
-    jobs = [job for job in timetable.sequence if job not in begun]
+    jobs = [job for job in timetable.queues[machine] if job not in begun]
     # A set-up that has begun is over by `past.free`.
     setups_to_come = np.where(np.isin(jobs, past.jobs), 0, setups[jobs])
     ends_before = clock.open_time_by(np.append(past.free, timetable.ends[machine, jobs])[:-1])

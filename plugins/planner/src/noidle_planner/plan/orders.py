@@ -1,16 +1,19 @@
 """A plan order by order. An order is a planner's word for a job."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from noidle.toolkit import Timetable, job_ends, lateness
+from noidle import Instance
+from noidle.toolkit import Timetable, job_ends, job_starts, lateness
 
 
 class Order(NamedTuple):
     position: int  # in the sequence, from 1
     job: int
     name: str
-    start: int  # on the first machine
-    end: int  # after the last machine and its wait
+    route: tuple[int, ...]  # the machines that it takes, in turn
+    start: int  # on its first machine
+    end: int  # after its last machine and its wait
     due: int | None
     late: int  # by how much, or 0
 
@@ -18,6 +21,8 @@ class Order(NamedTuple):
 def orders_of(timetable: Timetable) -> list[Order]:
     """In sequence."""
     instance = timetable.instance
+    routes = routes_of(instance, timetable.queues)
+    starts = job_starts(timetable.starts)
     ends = job_ends(instance, timetable.ends)
     late = lateness(instance, timetable.ends)
     return [
@@ -25,10 +30,20 @@ def orders_of(timetable: Timetable) -> list[Order]:
             position=position,
             job=job,
             name=instance.job_names[job],
-            start=int(timetable.starts[0, job]),
+            route=tuple(routes[job]),
+            start=int(starts[job]),
             end=ends[job],
             due=instance.due[job] if instance.due else None,
             late=late[job],
         )
         for position, job in enumerate(timetable.sequence, 1)
     ]
+
+
+def routes_of(instance: Instance, queues: Sequence[Sequence[int]]) -> list[list[int]]:
+    """By job: the machines whose queues have it."""
+    routes: list[list[int]] = [[] for _ in range(instance.jobs)]
+    for machine, queue in enumerate(queues):
+        for job in queue:
+            routes[job].append(machine)
+    return routes

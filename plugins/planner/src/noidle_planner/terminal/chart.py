@@ -3,18 +3,19 @@
 import itertools
 
 import numpy as np
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.text import Text
 
 from noidle import Instance
-from noidle.toolkit import Ticks, Timetable, clock_of, out, shown_names
+from noidle.toolkit import Ticks, Timetable, clock_of, out
 from noidle_planner.colours import job_colour
 from noidle_planner.plan.campaigns import timed_stops_of
 from noidle_planner.plan.span import Span
+from noidle_planner.terminal.labels import machine_labels, stage_headings
 from noidle_planner.words.dates import BriefTimes
+from noidle_planner.words.stages import NO_ORDERS
 from noidle_planner.words.time_axis import midnights
 
-_LONGEST_NAME = 16
 _NARROWEST_CHART = 10
 # A machine's state is the position of the job that it works on, from 0, or else one of these.
 _OFF = -1  # before its first job, or after its last
@@ -27,7 +28,8 @@ _OUT = -5  # between two campaigns
 def print_chart(timetable: Timetable, span: Span) -> None:
     instance = timetable.instance
     marks_no_idle = instance.mixed and any(instance.no_idle)
-    labels = _labels(timetable, marks_no_idle)
+    labels = _labels(instance, marks_no_idle)
+    headings = stage_headings(instance)
     label_width = cell_len(labels[0])
     width = max(out.width - label_width - 1, _NARROWEST_CHART)
     instants = span.begin + ((np.arange(width) + 0.5) * span.length / width).astype(np.int64)
@@ -36,6 +38,11 @@ def print_chart(timetable: Timetable, span: Span) -> None:
 
     seen: set[int] = set()
     for machine, label in enumerate(labels):
+        if machine in headings:
+            out.print(headings[machine])
+        if not timetable.queues[machine]:
+            out.print(Text.assemble(label, (NO_ORDERS, "dim")), soft_wrap=True)
+            continue
         own_stops = [(stop.since, stop.until) for stop in stops if stop.machine == machine]
         states = _states(
             timetable, machine, setup_starts[machine], setups[machine], own_stops, instants
@@ -80,13 +87,10 @@ def _time_axis(instance: Instance, span: Span, width: int) -> list[str]:
     return [ruler, ends]
 
 
-def _labels(timetable: Timetable, marks_no_idle: bool) -> list[str]:
+def _labels(instance: Instance, marks_no_idle: bool) -> list[str]:
     """All of one width."""
-    names = shown_names(timetable.instance)
-    width = min(max(map(cell_len, names)), _LONGEST_NAME)
     labels = []
-    for name, is_no_idle in zip(names, timetable.instance.no_idle, strict=True):
-        label = set_cell_size(name, width)
+    for label, is_no_idle in zip(machine_labels(instance), instance.no_idle, strict=True):
         if marks_no_idle:
             label += "*" if is_no_idle else " "
         labels.append(label + " ")
@@ -102,10 +106,10 @@ def _states(
     instants: Ticks,
 ) -> list[int]:
     """The machine's state at each instant. The set-ups, by job, and `stops` are its own."""
-    sequence = np.array(timetable.sequence)
+    queue = np.array(timetable.queues[machine])
     # In a plan's past, a machine may have taken the jobs in another sequence.
-    positions = np.argsort(timetable.starts[machine, sequence], kind="stable")
-    jobs = sequence[positions]
+    jobs = queue[np.argsort(timetable.starts[machine, queue], kind="stable")]
+    positions = np.argsort(timetable.sequence)[jobs]
     starts = timetable.starts[machine, jobs]
     ends = timetable.ends[machine, jobs]
     latest = np.searchsorted(setup_starts[jobs], instants, side="right") - 1

@@ -1,4 +1,4 @@
-"""The whole view: lines, the orders, the machines and a chart."""
+"""The whole view: lines, the orders, the queues, the machines and a chart."""
 
 from collections.abc import Sequence
 
@@ -13,11 +13,12 @@ from noidle.toolkit import (
     print_table,
 )
 from noidle_planner.plan.campaigns import campaigns_of
-from noidle_planner.plan.machines import machine_totals
+from noidle_planner.plan.machines import Totals, machine_totals
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.plan.span import Span, span_of
 from noidle_planner.terminal.chart import print_chart
 from noidle_planner.terminal.orders import print_orders
+from noidle_planner.terminal.queues import print_queues
 from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.hours import closures_while_lit, hours_in_words
@@ -30,6 +31,7 @@ from noidle_planner.words.orders import (
     span_in_words,
     verdict_in_words,
 )
+from noidle_planner.words.stages import NO_ORDERS, busiest_in_words, stages_in_words
 
 _MOST_CAMPAIGNS = 8
 
@@ -42,12 +44,20 @@ def print_plan(
 ) -> None:
     orders = orders_of(timetable)
     span = span_of(timetable)
-    dates = _date_lines(timetable.instance, orders, span, result)
-    campaigns = _campaign_lines(timetable, span)
-    print_summary([*news(timetable, result), *lines, *dates, *campaigns, *closing_lines])
+    summary = [*news(timetable, result), *lines]
+    if stages := stages_in_words(timetable.instance):
+        summary.append(SummaryLine("Stages", stages))
+    summary += _date_lines(timetable.instance, orders, span, result)
+    if busiest := busiest_in_words(timetable, span):
+        summary.append(SummaryLine("Busiest", busiest))
+    summary += _campaign_lines(timetable, span)
+    print_summary([*summary, *closing_lines])
     out.print()
     print_orders(timetable.instance, orders, span)
     out.print()
+    if timetable.instance.stages:
+        print_queues(timetable)
+        out.print()
     print_table(out, _machine_table(timetable, span))
     out.print()
     print_chart(timetable, span)
@@ -92,12 +102,7 @@ def _machine_table(timetable: Timetable, span: Span) -> Table:
         row = [Cell(totals.name)]
         if not instance.setups:
             row.append(Cell("yes" if is_no_idle else "no"))
-        row += [
-            _figure(brief.time(totals.start)),
-            _figure(brief.time(totals.end)),
-            _figure(working_time(instance, totals.work)),
-            _figure(working_time(instance, totals.idle)),
-        ]
+        row += map(_figure, _times_in_words(instance, totals, brief))
         if instance.setups:
             changeovers = f"{totals.changeovers}: {working_time(instance, totals.setup)}"
             row.append(_figure(changeovers if totals.changeovers else ""))
@@ -107,6 +112,18 @@ def _machine_table(timetable: Timetable, span: Span) -> Table:
     else:
         headers = ["Machine", "No-idle", "Starts", "Ends", "Works", "Idle"]
     return Table("machines", "", headers, rows)
+
+
+def _times_in_words(instance: Instance, totals: Totals, brief: BriefTimes) -> list[str]:
+    """When a machine starts and ends, and how long it works and is idle."""
+    if not totals.jobs:
+        return [NO_ORDERS, "", "", ""]
+    return [
+        brief.time(totals.start),
+        brief.time(totals.end),
+        working_time(instance, totals.work),
+        working_time(instance, totals.idle),
+    ]
 
 
 def _figure(text: str) -> Cell:

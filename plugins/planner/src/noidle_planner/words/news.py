@@ -1,10 +1,10 @@
 """What is new in a plan that was made again. Every output puts it before all else."""
 
-from noidle import Result
-from noidle.toolkit import SummaryLine, Timetable, WallClock, listing
-from noidle_planner.plan.changes import changes
+from noidle import Instance, Result
+from noidle.toolkit import SummaryLine, Timetable, WallClock, listing, shown_names
+from noidle_planner.plan.changes import REROUTED, changes, transfers_of
 from noidle_planner.plan.machines import machine_totals
-from noidle_planner.plan.orders import orders_of
+from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.words.machines import standstill_in_words
 
 STANDSTILL = "Standstill"
@@ -23,6 +23,23 @@ def news(timetable: Timetable, result: Result | None) -> list[SummaryLine]:
 
 
 def _changes_in_words(timetable: Timetable) -> str:
-    found = changes(timetable.instance, orders_of(timetable))
+    orders = orders_of(timetable)
+    found = changes(timetable, orders)
+    if REROUTED in found:
+        found[REROUTED] = _transfers_in_words(timetable.instance, orders)
     parts = [f"{how.replace('_', ' ')}: {listing(names)}" for how, names in found.items() if names]
-    return "; ".join(parts) or "no order is new, moved or newly late"
+    if parts:
+        return "; ".join(parts)
+    if REROUTED in found:
+        return "no order is new, rerouted, moved or newly late"
+    return "no order is new, moved or newly late"
+
+
+def _transfers_in_words(instance: Instance, orders: list[Order]) -> list[str]:
+    """For each rerouted order, such as "SO-101 (Press A to Press B)"."""
+    names = shown_names(instance)
+    texts = []
+    for job, transfers in transfers_of(instance, orders).items():
+        machines = ", ".join(f"{names[old]} to {names[new]}" for old, new in transfers)
+        texts.append(f"{instance.job_names[job]} ({machines})")
+    return texts

@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from noidle import Instance, Result, Schedule
-from noidle.toolkit import Timetable, counted, no_idle_in_words, origin_of, write_text
+from noidle.toolkit import Timetable, counted, no_idle_in_words, origin_of, shown_names, write_text
 from noidle_files.toolkit import plain
 from noidle_planner.colours import CLOSED, LATE, OUT, SETUP, job_colour
 from noidle_planner.handouts.looks import colour_groups, remarks_of
@@ -23,6 +23,7 @@ from noidle_planner.words.lengths import in_words
 from noidle_planner.words.machines import changeovers_in_words
 from noidle_planner.words.news import news
 from noidle_planner.words.orders import headline, overdue_in_words, verdict_in_words
+from noidle_planner.words.stages import busiest_in_words, route_in_words, stages_in_words
 
 _LONGEST_WHOLE_WORD = 20  # in the table. A longer one, such as a link, may break anywhere.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -70,7 +71,7 @@ def _page(timetable: Timetable, result: Result | None) -> str:
 {_news(timetable, result)}<p>{escape(_summary(instance, orders, span, result))}</p>
 {_notes(timetable, span)}{_CONTROLS}
 {_legend(timetable, orders)}
-{_campaigns(timetable)}<div class="scrolls">{_table(instance, orders)}</div>
+{_campaigns(timetable)}<div class="scrolls">{_table(timetable, orders)}</div>
 <script id="plan" type="application/json">{data}</script>
 <script>{script}</script>
 </body>
@@ -108,6 +109,8 @@ def _notes(timetable: Timetable, span: Span) -> str:
     notes = [
         ("Issued", date_of_issue()),
         ("Hours", "; ".join(hours_in_words(instance, span))),
+        ("Stages", stages_in_words(instance)),
+        ("Busiest", busiest_in_words(timetable, span)),
         ("Changeovers", "; ".join(changeovers_in_words(timetable))),
     ]
     notes += (("Note", text) for text in closures_while_lit(instance, campaigns_of(timetable)))
@@ -141,15 +144,19 @@ def _campaigns(timetable: Timetable) -> str:
     return f'<p>{title}</p>\n<ul id="campaigns">{items}</ul>\n'
 
 
-def _table(instance: Instance, orders: list[Order]) -> str:
+def _table(timetable: Timetable, orders: list[Order]) -> str:
+    instance = timetable.instance
+    machine_names = shown_names(instance)
     carried_columns = origin_of(instance).columns
-    remarks = remarks_of(instance, orders)
+    remarks = remarks_of(timetable, orders)
     whole_dates = BriefTimes(instance, span=None)
 
     times = ["Start", "End"]
     if instance.due:
         times += ["Due", "Late"]
     texts = [heading for heading, _ in carried_columns]
+    if instance.stages:
+        texts.insert(0, "Route")
     if instance.past:
         texts.insert(0, "Change")
     header = _cells("th", "#", "Job", times, texts)
@@ -161,6 +168,8 @@ def _table(instance: Instance, orders: list[Order]) -> str:
             times.append("" if order.due is None else whole_dates.end(order.due))
             times.append(in_words(instance, order.late) if order.late else "")
         texts = [plain(cells[order.job]) for _, cells in carried_columns]
+        if instance.stages:
+            texts.insert(0, route_in_words(order, machine_names))
         if instance.past:
             texts.insert(0, remarks.get(order.name, ""))
         row = _cells("td", str(order.position), order.name, times, texts)

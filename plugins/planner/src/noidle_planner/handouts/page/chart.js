@@ -2,6 +2,15 @@
 
 const chart = byId("chart");
 const everyMachine = plan.machines.map((_, machine) => machine);
+const stageOf = plan.stages.flatMap((stage) => stage.machines.map(() => stage)); // by machine
+const takes = (machine, job) => plan.starts[machine][job] !== null;
+
+// Each machine's jobs, in turn.
+const queues = everyMachine.map((machine) => {
+  const [starts, ends] = [plan.starts[machine], plan.ends[machine]];
+  const jobs = [...plan.names.keys()].filter((job) => takes(machine, job));
+  return jobs.sort((one, other) => starts[one] - starts[other] || ends[one] - ends[other]);
+});
 
 // In pixels.
 const LETTER_WIDTH = 6.4;
@@ -19,7 +28,7 @@ let to = horizon;
 let markedJobs = null; // If it is a set, all other jobs are faint.
 let isPrinting = false;
 
-// The layout of the latest drawing, in pixels. The machines' names stand before `left`.
+// The layout of the latest drawing, in pixels. The names stand before `left`.
 let width = 0;
 let left = 0;
 let rowHeight = 0;
@@ -140,7 +149,7 @@ function addRow(machine, row, boxes, labels) {
   for (const [job, start, end] of plan.setups[machine]) {
     boxes.add(plan.inks.setup, isFaint(job), visible(start, end), y, height);
   }
-  for (const job of plan.names.keys()) {
+  for (const job of queues[machine]) {
     if (plan.starts[machine][job] >= to || plan.ends[machine][job] <= from) continue;
     const pieces = piecesOf(machine, job, pausesByJob.get(job) ?? []);
     for (const piece of pieces.filter(({ length }) => length > 0)) {
@@ -212,13 +221,42 @@ function veilOverThePast(bottom) {
   ];
 }
 
-// The one or two lines that name a machine.
+// Cut to so many letters, of which some may be its last.
+function shortened(name, most, last = 0) {
+  if (name.length <= most) return name;
+  return `${name.slice(0, most - last - 1)}…${name.slice(name.length - last)}`;
+}
+
+function remarkOn(machine) {
+  if (queues[machine].length === 0) return "(no orders)";
+  return plan.noIdle[machine] ? "(no-idle)" : "";
+}
+
+// The one or two lines that name a machine. Those of a stage tend to differ at the end.
 function nameLines(machine) {
-  const mostLetters = width < PHONE_WIDTH ? 10 : 22;
-  let name = plan.machines[machine];
-  if (name.length > mostLetters) name = `${name.slice(0, mostLetters - 1)}…`;
-  if (!plan.noIdle[machine]) return [name];
-  return rowHeight >= 28 ? [name, "(no-idle)"] : [`${name} (no-idle)`];
+  const most = width < PHONE_WIDTH ? 10 : 22;
+  const last = stageOf[machine].isAGroup ? Math.floor(most / 3) : 0;
+  const name = shortened(plan.machines[machine], most, last);
+  const remark = remarkOn(machine);
+  if (!remark) return [name];
+  return rowHeight >= 28 ? [name, remark] : [`${name} ${remark}`];
+}
+
+function stageName(stage) {
+  return stage.isAGroup ? shortened(stage.name, width < PHONE_WIDTH ? 6 : 18) : "";
+}
+
+// A line between any two stages, and the groups' names to the left of their machines'.
+function stageMarks(stages) {
+  if (!stages.some((stage) => stage.isAGroup)) return [];
+  return stages.flatMap((stage) => {
+    const rows = shownMachines.filter((machine) => stageOf[machine] === stage).length;
+    const top = shownMachines.findIndex((machine) => stageOf[machine] === stage) * rowHeight;
+    const y = top + (rows / 2 - 0.05) * rowHeight + 4;
+    const name = element("text", { class: "stage", y, "font-weight": 700 }, stageName(stage));
+    if (top === 0) return [name];
+    return [name, element("path", { d: `M0 ${top}H${width}`, stroke: "#333", "stroke-width": 0.6 })];
+  });
 }
 
 function machineName(machine, row) {
@@ -234,6 +272,8 @@ function draw() {
   width = isPrinting ? PAPER_WIDTH : Math.max(chart.clientWidth, 300);
   rowHeight = Math.max(14, Math.min(50, 560 / shownMachines.length));
   left = 10 + 7 * Math.max(...shownMachines.flatMap(nameLines).map((line) => line.length));
+  const stages = [...new Set(shownMachines.map((machine) => stageOf[machine]))];
+  left += 8.5 * Math.max(...stages.map((stage) => stageName(stage).length));
   const top = plan.now === null ? 4 : 14; // room for a triangle, or for the word "now"
   const bottom = rowHeight * shownMachines.length;
   chart.setAttribute("viewBox", `0 ${-top} ${width} ${top + bottom + AXIS_HEIGHT}`);
@@ -244,6 +284,7 @@ function draw() {
     ...shownMachines.flatMap(campaignsOn),
     ...veilOverThePast(bottom),
     ...shownMachines.flatMap(machineName),
+    ...stageMarks(stages),
   );
 }
 

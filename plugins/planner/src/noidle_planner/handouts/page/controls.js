@@ -15,13 +15,15 @@ const searchedTexts = rows.map((row) =>
 const datesOfWholeJobs = rows.map((row) =>
   textsOf(row.cells).slice(START_COLUMN, START_COLUMN + dateColumns));
 
-// A last column, which shows while a machine is chosen.
+// A last column, which shows while a machine or a stage is chosen.
 const hasChangeovers = plan.changes.some((ofMachine) => Object.keys(ofMachine).length > 0);
 if (hasChangeovers) {
   table.tHead.rows[0].appendChild(document.createElement("th")).textContent = "Changeover";
   for (const row of rows) row.insertCell();
 }
 
+const machinesByChoice = new Map(); // by the value of a machine's or a stage's option
+let listedJobs = [...rows.keys()]; // in the sequence of the table's rows
 let draggedTicks = null;
 
 // The start and the end of the chosen day, or of the whole plan.
@@ -37,8 +39,8 @@ function mark(jobs) {
   const onlyJob = jobs?.length === 1 ? jobs[0] : null;
   rows.forEach((row, job) => row.classList.toggle("chosen", job === onlyJob));
   if (jobs?.length) {
-    const start = plan.starts[0][jobs[0]];
-    const length = plan.done[jobs.at(-1)] - start;
+    const start = jobs.reduce((least, job) => Math.min(least, plan.begun[job]), Infinity);
+    const length = jobs.reduce((most, job) => Math.max(most, plan.done[job]), start) - start;
     const margin = 0.1 * length;
     show(start - margin, length + 2 * margin);
   } else {
@@ -62,9 +64,19 @@ function operationAt({ x, y }) {
   const machine = shownMachines[Math.floor(y / rowHeight)];
   if (x < left || machine === undefined) return null;
   const ticks = ticksAt(x);
-  const isThere = (start, job) => start <= ticks && ticks <= plan.ends[machine][job];
-  const job = plan.starts[machine].findIndex(isThere);
-  return job < 0 ? null : { machine, job };
+  const isThere = (job) => plan.starts[machine][job] <= ticks && ticks <= plan.ends[machine][job];
+  const job = queues[machine].find(isThere);
+  return job === undefined ? null : { machine, job };
+}
+
+// Such as "from Press A", and "on to Kiln 2".
+function neighboursOf(machine, job) {
+  const route = everyMachine.filter((other) => takes(other, job));
+  const step = route.indexOf(machine);
+  const texts = [];
+  if (step > 0) texts.push(`from ${plan.machines[route[step - 1]]}`);
+  if (step < route.length - 1) texts.push(`on to ${plan.machines[route[step + 1]]}`);
+  return texts;
 }
 
 function describe({ machine, job }) {
@@ -75,6 +87,8 @@ function describe({ machine, job }) {
     work,
     `${when(plan.starts[machine][job])} to ${when(plan.ends[machine][job])}`,
   ];
+  const neighbours = plan.hasStages ? neighboursOf(machine, job) : [];
+  if (neighbours.length > 0) lines.push(neighbours.join(", "));
   if (plan.due[job] !== null) {
     const late = plan.late[job] ? `, ${inWords(plan.late[job])} late` : "";
     lines.push(`due ${when(plan.due[job])}${late}`);
@@ -115,10 +129,15 @@ function isOnTheChosenDay(start, end) {
   return start < dayEnd && (end > dayStart || start >= dayStart);
 }
 
-// With a machine, the row has the times of the job's operation there.
-function refreshRow(job, machine, wanted) {
+// With the machines of one stage, the row has the times of the job's operation there.
+function refreshRow(job, machines, wanted) {
   const row = rows[job];
-  const start = plan.starts[machine ?? 0][job];
+  const machine = machines === null ? null : machines.find((one) => takes(one, job));
+  if (machine === undefined) {
+    row.hidden = true;
+    return;
+  }
+  const start = machine === null ? plan.begun[job] : plan.starts[machine][job];
   const end = machine === null ? plan.done[job] : plan.ends[machine][job];
   const passesBy = machine !== null && start === end && !plan.changes[machine][job];
   row.hidden = passesBy || !searchedTexts[job].includes(wanted) || !isOnTheChosenDay(start, end);
@@ -129,6 +148,14 @@ function refreshRow(job, machine, wanted) {
     row.lastChild.textContent = plan.changes[machine]?.[job] ?? "";
     row.lastChild.hidden = machine === null;
   }
+}
+
+// These jobs' rows come first. The others follow, hidden, so that they break no stripes.
+function listFirst(jobs) {
+  const wanted = [...new Set([...jobs, ...rows.keys()])];
+  if (wanted.every((job, place) => job === listedJobs[place])) return;
+  for (const job of wanted) table.tBodies[0].append(rows[job]);
+  listedJobs = wanted;
 }
 
 // Take as few of the style sheet's steps as let the table fit the window.
@@ -142,10 +169,11 @@ function fitTable() {
 // The table and the chart, for the chosen machine and day and the text that is sought.
 function refresh() {
   const wanted = search.value.trim().toLowerCase();
-  const machine = machineChoice.value === "" ? null : Number(machineChoice.value);
-  shownMachines = machine === null ? everyMachine : [machine];
-  if (hasChangeovers) table.tHead.rows[0].lastChild.hidden = machine === null;
-  for (const job of rows.keys()) refreshRow(job, machine, wanted);
+  const machines = machinesByChoice.get(machineChoice.value) ?? null;
+  shownMachines = machines ?? everyMachine;
+  if (hasChangeovers) table.tHead.rows[0].lastChild.hidden = machines === null;
+  for (const job of rows.keys()) refreshRow(job, machines, wanted);
+  listFirst(machines?.flatMap((machine) => queues[machine]) ?? []);
   fitTable();
 
   const choices = [machineChoice, dayChoice].filter((choice) => choice.value !== "");
@@ -167,7 +195,23 @@ function offerDays() {
   }
 }
 
-plan.machines.forEach((name, machine) => machineChoice.add(new Option(name, machine)));
+function offerMachines() {
+  const offer = (list, text, value, machines) => {
+    list.append(new Option(text, value));
+    machinesByChoice.set(value, machines);
+  };
+  plan.stages.forEach(({ name, machines, isAGroup }, number) => {
+    let list = machineChoice;
+    if (isAGroup) {
+      list = machineChoice.appendChild(document.createElement("optgroup"));
+      list.label = name;
+    }
+    if (machines.length > 1) offer(list, `${name}, all machines`, `stage ${number}`, machines);
+    for (const machine of machines) offer(list, plan.machines[machine], `${machine}`, [machine]);
+  });
+}
+
+offerMachines();
 offerDays();
 
 for (const control of [search, machineChoice, dayChoice]) {

@@ -1,6 +1,7 @@
 """What the page's script draws. Jobs go by position, and times are in ticks."""
 
 import datetime as dt
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from noidle_planner.handouts.looks import bar_labels, changeover_names, colour_g
 from noidle_planner.plan.campaigns import campaigns_of
 from noidle_planner.plan.orders import Order
 from noidle_planner.plan.span import Span
+from noidle_planner.plan.stages import stages_of
 from noidle_planner.words.lengths import working_time
 from noidle_planner.words.time_axis import CLOCK_STEPS
 
@@ -21,27 +23,29 @@ def chart_data(timetable: Timetable, orders: list[Order], span: Span) -> dict[st
     jobs = list(timetable.sequence)
     bars = bars_of(timetable)
     seconds_a_tick = instance.unit.model_copy(update={"name": unit_name_of(instance)}).seconds
-    _, setups = timetable.setups()
     return {
         "names": timetable.job_names,
         "labels": bar_labels(orders),
         "late": [order.late for order in orders],
         "due": [order.due for order in orders],
+        "begun": [order.start for order in orders],
         "done": [order.end for order in orders],
         "machines": shown_names(instance),
+        "hasStages": bool(instance.stages),
+        "stages": [
+            {"name": stage.name, "machines": list(stage.machines), "isAGroup": stage.is_a_group}
+            for stage in stages_of(instance)
+        ],
         "noIdle": instance.no_idle if instance.mixed else [],
-        "starts": timetable.starts[:, jobs].tolist(),
-        "ends": timetable.ends[:, jobs].tolist(),
-        "times": instance.matrix[:, jobs].tolist(),
+        "starts": _by_position(timetable, timetable.starts),
+        "ends": _by_position(timetable, timetable.ends),
+        "times": _by_position(timetable, instance.matrix),
         "pauses": _by_machine(instance, bars.pauses),
         "closed": _by_machine(instance, bars.closed),
         "setups": _by_machine(instance, bars.setups),
         "stops": _by_machine(instance, bars.stops),
         "campaigns": campaigns_of(timetable),
-        "changes": [
-            _changeover_texts(instance, machine, jobs, setups[machine, jobs].tolist())
-            for machine in range(instance.machines)
-        ],
+        "changes": _changeover_texts(timetable),
         "begin": span.begin,
         "length": span.length,
         "now": instance.past[0].now if instance.past else None,
@@ -56,23 +60,34 @@ def chart_data(timetable: Timetable, orders: list[Order], span: Span) -> dict[st
     }
 
 
+def _by_position(timetable: Timetable, times: Ticks) -> object:
+    """For each machine. None stands where the job is not on that machine."""
+    masked = np.ma.masked_array(times, mask=~timetable.visits)
+    return masked[:, list(timetable.sequence)].tolist()
+
+
 def _by_machine(instance: Instance, spans: Ticks) -> list[object]:
     """For each machine, rows of a position, a start and an end."""
     first_rows = np.searchsorted(spans[:, MACHINE], range(1, instance.machines))
     return [own[:, POSITION:].tolist() for own in np.split(spans, first_rows)]
 
 
-def _changeover_texts(
-    instance: Instance, machine: int, jobs: list[int], setups: list[int]
-) -> dict[int, str]:
-    """By position, such as "15 min, White to Sand"."""
-    texts = {}
-    names = changeover_names(instance, machine, jobs)
-    for position, (setup, name) in enumerate(zip(setups, names, strict=True)):
-        if setup:
-            length = working_time(instance, setup)
-            texts[position] = f"{length}, {name}" if name else length
-    return texts
+def _changeover_texts(timetable: Timetable) -> list[dict[int, str]]:
+    """By machine and position, such as "15 min, White to Sand"."""
+    instance = timetable.instance
+    positions = np.argsort(timetable.sequence).tolist()  # by job
+    _, setups = timetable.setups()
+    in_words = cache(partial(working_time, instance))
+    by_machine = []
+    for machine, queue in enumerate(timetable.queues):
+        lengths = setups[machine].tolist()
+        texts = {}
+        for job, name in zip(queue, changeover_names(instance, machine, queue), strict=True):
+            if lengths[job]:
+                length = in_words(lengths[job])
+                texts[positions[job]] = f"{length}, {name}" if name else length
+        by_machine.append(texts)
+    return by_machine
 
 
 def _colours(instance: Instance, jobs: list[int]) -> list[str]:

@@ -14,7 +14,12 @@ DUE_COLUMNS = ("due", "late")
 CHANGE_COLUMN = "change"
 DURATION_COLUMN = "duration"
 SETUP_COLUMNS = ("set up from", "changeover")
-ALL_COLUMNS = (*FIRST_COLUMNS, *DUE_COLUMNS, CHANGE_COLUMN, DURATION_COLUMN, *SETUP_COLUMNS)
+ROUTE_COLUMN = "route"
+NEIGHBOUR_COLUMNS = ("comes from", "goes to")
+ALL_COLUMNS = (
+    *(*FIRST_COLUMNS, *DUE_COLUMNS, CHANGE_COLUMN, ROUTE_COLUMN),
+    *(DURATION_COLUMN, *SETUP_COLUMNS, *NEIGHBOUR_COLUMNS),
+)
 
 # Work that resumes on a later day has a row such as "SO-101 (continued)", "from 06:00".
 CONTINUED = " (continued)"

@@ -31,11 +31,12 @@ from noidle_planner.handouts.workbook.values import (
 )
 from noidle_planner.plan.campaigns import Campaign, campaigns_of
 from noidle_planner.plan.orders import Order
+from noidle_planner.plan.stages import operation_count
 from noidle_planner.words.dates import BriefTimes, date_of_issue
 from noidle_planner.words.lengths import working_time
 
 # Beyond these, the first sheet's filter serves better.
-_MOST_MACHINES = 40
+_MOST_STAGES = 40
 _MOST_OPERATIONS = 100_000
 _WORK_COLUMNS = (*names.FIRST_COLUMNS, names.DURATION_COLUMN)
 
@@ -85,38 +86,43 @@ class _Spelling:
         self.words = cache(partial(working_time, instance))
         self.whole_date = BriefTimes(instance, None).time
         self.carried = cache(carried_value)
+        self.machines = shown_names(instance)
 
 
 def run_lists(timetable: Timetable, orders: list[Order]) -> dict[str, SheetContent]:
     """By title."""
     instance = timetable.instance
-    if instance.machines > _MOST_MACHINES or instance.jobs * instance.machines > _MOST_OPERATIONS:
+    stages = len(instance.machines_by_stage)
+    if stages > _MOST_STAGES or operation_count(instance) > _MOST_OPERATIONS:
         note("the shop is too large for a sheet a machine; filter the first sheet instead")
         return {}
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
-    jobs = [order.job for order in orders]
+    by_job = {order.job: order for order in orders}
     spell = _Spelling(instance)
     campaigns = campaigns_of(timetable)
     issued = date_of_issue()
     sheets = {}
     for machine, title in enumerate(names.run_list_titles(instance)):
-        queue = _queue(instance, machine, orders, [matrix[machine, jobs] for matrix in matrices])
+        jobs = list(timetable.queues[machine])
+        own_orders = [by_job[job] for job in jobs]
+        times = [matrix[machine, jobs] for matrix in matrices]
+        queue = _queue(instance, machine, own_orders, times)
         own_campaigns = [campaign for campaign in campaigns if campaign.machine == machine]
         parts = _parts(instance, machine, queue, own_campaigns)
-        instructions = _instructions(shown_names(instance)[machine], own_campaigns, spell)
-        sheets[title] = _run_list(instance, instructions, parts, spell, issued)
+        instructions = _instructions(spell.machines[machine], own_campaigns, spell)
+        sheets[title] = _run_list(instance, machine, instructions, parts, spell, issued)
     return sheets
 
 
 def _queue(
     instance: Instance, machine: int, orders: list[Order], times: list[Ticks]
 ) -> list[_Operation]:
-    """What the machine has to do, in turn. `times` are those of an `_Operation`, by position."""
+    """What the machine has to do, in turn. `times` are those of an `_Operation`, as `orders`."""
     starts, ends, _, setup_starts, setups = times
     clock = clock_of(instance, machine)
     setup_ends = np.minimum(clock.tick_at(clock.open_time_by(setup_starts) + setups), starts)
     turns = np.lexsort((ends, starts))
-    in_turn = [orders[position] for position in turns]
+    in_turn = [orders[place] for place in turns]
     times_in_turn = [own[turns].tolist() for own in (*times, setup_ends)]
     changeovers = changeover_names(instance, machine, [order.job for order in in_turn])
     return list(map(_Operation, in_turn, *times_in_turn, changeovers))
@@ -169,6 +175,7 @@ def _instructions(name: str, campaigns: list[Campaign], spell: _Spelling) -> lis
 
 def _run_list(
     instance: Instance,
+    machine: int,
     instructions: list[_Instruction],
     parts: list[_Part],
     spell: _Spelling,
@@ -179,6 +186,8 @@ def _run_list(
     header: list[Value] = list(_WORK_COLUMNS)
     if has_setups:
         header += names.SETUP_COLUMNS
+    if instance.stages:
+        header += names.NEIGHBOUR_COLUMNS
     header += (printable(heading) for heading, _ in carried_columns)
 
     now = instance.past[0].now if instance.past else 0
@@ -208,8 +217,14 @@ def _run_list(
         if has_setups:
             row += _setup_cells(step, spell)
         if step.work_from is not None:
+            if instance.stages:
+                row += _neighbour_cells(operation.order, machine, spell)
             row += (spell.carried(cells[operation.order.job]) for _, cells in carried_columns)
         rows.append(row)
+
+    if instance.stages and not parts:
+        heading_rows.add(len(rows))
+        rows.append([f"{spell.machines[machine]} has no work in this plan."])
 
     caption = f"Issued {issued}."
     if late_rows:
@@ -239,6 +254,14 @@ def _work_cells(part: _Part, spell: _Spelling) -> list[Value]:
     # Only the first row has a position and a duration, so that no work is counted twice.
     resumes = names.RESUMES + spell.time_of_day(part.work_from)
     return [None, order.name + names.CONTINUED, resumes, end, None]
+
+
+def _neighbour_cells(order: Order, machine: int, spell: _Spelling) -> list[Value]:
+    """The machines before and after this one on the order's route."""
+    step = order.route.index(machine)
+    before = None if machine == order.route[0] else spell.machines[order.route[step - 1]]
+    after = None if machine == order.route[-1] else spell.machines[order.route[step + 1]]
+    return [before, after]
 
 
 def _setup_cells(part: _Part, spell: _Spelling) -> list[Value]:

@@ -17,6 +17,7 @@ from noidle.toolkit import (
     operation_rows,
     origin_of,
     sheet_value,
+    shown_names,
 )
 from noidle_planner.handouts.looks import remarks_of
 from noidle_planner.handouts.workbook import names
@@ -43,6 +44,7 @@ from noidle_planner.words.orders import (
     overdue_in_words,
     verdict_in_words,
 )
+from noidle_planner.words.stages import busiest_in_words, route_in_words, stages_in_words
 
 
 def operation_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
@@ -55,11 +57,9 @@ def operation_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
         spell_due_date=as_a_due_date,
         offers_actual_times=instance.start is not None,
     )
-    late_rows = {
-        place * instance.machines + machine
-        for place in _late_places(orders)
-        for machine in range(instance.machines)
-    }
+    late_names = {order.name for order in orders if order.late}
+    job_column = header.index("job")
+    late_rows = {number for number, row in enumerate(rows) if row[job_column] in late_names}
     to_fill = [column for column, name in enumerate(header) if name in ACTUAL_COLUMNS]
     return SheetContent(
         [header, *rows],
@@ -76,6 +76,8 @@ def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | No
     latest = news(timetable, result)
     rows: list[list[Value]] = [["instance", instance.name]]
     rows += ([line.name.lower(), line.text] for line in latest)
+    if instance.stages:
+        rows.append(["stages", stages_in_words(instance)])
     rows.append(["no-idle", no_idle_in_words(instance)])
     for goal, (unit, ticks) in all_values(instance, timetable.ends).items():
         rows.append(_figure_row(instance, goal.replace("-", " "), goal, unit, ticks))
@@ -100,6 +102,8 @@ def summary_sheet(timetable: Timetable, orders: list[Order], result: Result | No
         rows.append(["on time", verdict])
     if overdue := overdue_in_words(instance, orders, result):
         rows.append(["overdue", overdue])
+    if busiest := busiest_in_words(timetable, span):
+        rows.append(["busiest", busiest])
     campaigns = campaigns_of(timetable)
     whole_dates = BriefTimes(instance, span=None)
     rows += (["campaign", text] for text in campaigns_in_words(instance, campaigns, whole_dates))
@@ -119,15 +123,21 @@ def _figure_row(instance: Instance, name: str, goal: Goal, unit: Unit, ticks: in
     return row
 
 
-def order_sheet(instance: Instance, orders: list[Order]) -> SheetContent:
+def order_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
+    instance = timetable.instance
+    machine_names = shown_names(instance)
     carried_columns = origin_of(instance).columns
-    remarks = remarks_of(instance, orders)
+    remarks = remarks_of(timetable, orders)
     wall_clock = WallClock(instance)
     header: list[Value] = list(names.FIRST_COLUMNS)
     if instance.due:
         header += names.DUE_COLUMNS
     if instance.past:
         header.append(names.CHANGE_COLUMN)
+    wrapped_columns = []
+    if instance.stages:
+        wrapped_columns.append(len(header))
+        header.append(names.ROUTE_COLUMN)
     header += (printable(heading) for heading, _ in carried_columns)
     rows = [header]
     for order in orders:
@@ -138,10 +148,9 @@ def order_sheet(instance: Instance, orders: list[Order]) -> SheetContent:
             row.append(length_value(instance, order.late, in_words) if order.late else None)
         if instance.past:
             row.append(remarks.get(order.name))
+        if instance.stages:
+            row.append(route_in_words(order, machine_names))
         row += (carried_value(cells[order.job]) for _, cells in carried_columns)
         rows.append(row)
-    return SheetContent(rows, marked=_late_places(orders), is_long_list=True)
-
-
-def _late_places(orders: list[Order]) -> set[int]:
-    return {place for place, order in enumerate(orders) if order.late}
+    late_rows = {number for number, order in enumerate(orders) if order.late}
+    return SheetContent(rows, marked=late_rows, is_long_list=True, comments=wrapped_columns)
