@@ -3,6 +3,7 @@
 import datetime as dt
 import html
 import json
+import random
 import re
 
 import openpyxl
@@ -14,11 +15,14 @@ import simulation_stages
 from noidle import Instance, Schedule
 from noidle.cli.summary import print_plan
 from noidle.problem.instance import changed, with_origin
+from noidle.problem.sequences import ABSENT
 from noidle.problem.timetable import Timetable
 from noidle_planner.handouts.bars import bars_of
 from noidle_planner.json_keys import plan_keys
 from noidle_planner.plan.campaigns import campaigns_of
+from noidle_planner.plan.changes import changes
 from noidle_planner.plan.machines import machine_totals
+from noidle_planner.plan.orders import orders_of
 from noidle_planner.words.news import news
 
 START = dt.datetime(2027, 3, 8, 6)
@@ -33,7 +37,7 @@ QUEUES = [[A], [B], [], [C, B, A], [B, A], []]
 def works(**more):
     trim = noidle.Setups(kinds=["cup", "jug"], jobs=["jug", "jug", "cup"], times=[[0, 5], [7, 0]])
     return Instance(
-        job_names="A B C".split(),
+        job_names=["A", "B", "C"],
         machine_names=MACHINES,
         stages=[PRESS, PRESS, PRESS, "Trim", "Kiln", "Kiln"],
         times=[
@@ -73,7 +77,8 @@ def test_the_terminal_has_the_stages_and_each_machines_queue(plan, capsys):
         f"{PRESS} Press A A Press B B Press C no orders Trim C, B, A Kiln Kiln 1 B, A Kiln 2 no"
     )
     assert queues in flowing
-    assert "Kiln 1: light Mon 06:40, let it go out Mon 09:10" in flowing and "Kiln 2:" not in text
+    assert "Kiln 1: light Mon 06:40, let it go out Mon 09:10" in flowing
+    assert text.count(": light") == 1
     # 150 of twice 195 minutes, and of 195.
     assert "Kiln, at work for 38% of its open time; of single machines, Kiln 1 with 77%" in flowing
     assert re.search(r"\nTrim +\W+C\W+B\W+A\W+\nKiln\n  Kiln 1 \*.*\n  Kiln 2 \* no orders\n", text)
@@ -149,8 +154,8 @@ def planned_again(previous_queues, queues=QUEUES):
     ],
 )
 def test_what_changed_in_the_queues(previous_queues, new, rerouted, moved):
-    changes = plan_keys(planned_again(previous_queues))["changes"]
-    assert [changes[how] for how in ("new", "rerouted", "moved")] == [
+    found = plan_keys(planned_again(previous_queues))["changes"]
+    assert [found[how] for how in ("new", "rerouted", "moved")] == [
         *map(list, (new, rerouted, moved))
     ]
 
@@ -197,13 +202,15 @@ PROBE = """<script>
 const listed = (value) => {
   machineChoice.value = value;
   machineChoice.dispatchEvent(new Event("input"));
-  return [...table.tBodies[0].rows].filter((row) => !row.hidden).map((row) => row.cells[1].textContent);
+  const shown = [...table.tBodies[0].rows].filter((row) => !row.hidden);
+  return shown.map((row) => row.cells[1].textContent);
 };
 document.title = JSON.stringify({
   stages: textsOf(chart.querySelectorAll(".stage")),
   tip: describe(operationAt({ x: xOf(25), y: 3.5 * rowHeight })),
   nothing: operationAt({ x: xOf(0), y: 2.5 * rowHeight }),
   listed: ["3", "stage 0", "5", ""].map(listed),
+  searched: searchedTexts,
   injected: document.querySelectorAll("i:not(.legend i)").length,
 });
 </script>"""
@@ -218,5 +225,56 @@ def test_the_page_lists_a_machines_orders_in_its_own_sequence(plan, tmp_path):
     seen = json.loads(html.unescape(title[1]))
     assert seen["stages"] == [PRESS, "", "Kiln"] and seen["injected"] == 0
     assert "5 min, cup to jug" in seen["tip"] and "from Press B, on to Kiln 1" in seen["tip"]
-    assert seen["nothing"] is None
+    assert seen["nothing"] is None and not any("press" in text for text in seen["searched"])
     assert seen["listed"] == [["C", "B", "A"], ["A", "B"], [], ["A", "B", "C"]]
+
+
+@pytest.mark.slow
+def test_the_figures_of_random_plans_are_the_simulations(capsys, tmp_path):
+    rng = random.Random(3)
+    unused = 0
+    for shop in simulation_stages.random_stages(seed=3, count=25, jobs=(1, 6), machines=(2, 6)):
+        queues, stops = simulation_stages.random_plan(rng, shop)
+        rows, ends, _ = simulation_stages.simulate(shop, queues, stops)
+        plan = Schedule(instance=shop, order=range(shop.jobs), queues=queues, stops=stops)
+        timetable = Timetable.of(plan)
+        for order in orders_of(timetable):
+            own = {machine: row[order.job] for machine, row in enumerate(rows) if order.job in row}
+            assert order.route == tuple(own)
+            assert (order.start, order.end) == (own[min(own)][0], ends[order.job])
+        for machine, totals in enumerate(machine_totals(timetable)):
+            assert totals.work == sum(shop.times[job][machine] for job in rows[machine])
+            assert totals.end == max((end for _, end in rows[machine].values()), default=0)
+            assert totals.idle == 0 or not shop.no_idle[machine]
+        for machine, position, start, end in bars_of(timetable).work.tolist():
+            first, last = rows[machine][plan.order[position]]
+            assert first <= start < end <= last
+        assert all(queues[campaign.machine] for campaign in campaigns_of(timetable))
+        assert printed(plan, capsys).count("no orders") == 3 * queues.count([])
+        noidle.plot(plan, tmp_path / "plan.html")
+        assert str(ABSENT) not in (tmp_path / "plan.html").read_text("utf-8")
+        unused += queues.count([])
+    assert unused >= 5
+
+
+@pytest.mark.slow
+def test_without_the_named_orders_every_machine_has_its_previous_queue():
+    rng = random.Random(4)
+    rerouted = moved = 0
+    for fresh in simulation_stages.random_stages(4, 25, (3, 6), (2, 5), campaigns=False):
+        shop, state = simulation_stages.with_a_past(rng, changed(fresh, first=()))
+        queues, stops = simulation_stages.random_plan(rng, shop, state)
+        plan = Schedule(instance=shop, order=range(shop.jobs), queues=queues, stops=stops)
+        timetable = Timetable.of(plan)
+        found = changes(timetable, orders_of(timetable))
+        named = {shop.job_names.index(name) for name in found["rerouted"] + found["moved"]}
+        for old, new in zip(shop.previous_queues, queues, strict=True):
+            assert [job for job in old if job not in named] == [
+                job for job in new if job not in named
+            ]
+        _, _, standstill = simulation_stages.simulate(shop, queues, stops, state)
+        gaps = [gap for totals in machine_totals(timetable) for gap in totals.standstills]
+        assert sum(gap.length for gap in gaps) == standstill
+        rerouted += len(found["rerouted"])
+        moved += len(found["moved"])
+    assert min(rerouted, moved) >= 5

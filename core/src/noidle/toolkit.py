@@ -89,7 +89,7 @@ from noidle.problem.ranking import figures_of, without_needless_stops
 from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
-from noidle.problem.sequences import ABSENT
+from noidle.problem.sequences import ABSENT, job_starts
 from noidle.problem.stops import TimedStop, possible_stops
 from noidle.problem.time_limit import limit_for
 from noidle.problem.timetable import Timetable, relight_records
@@ -178,6 +178,7 @@ __all__ = [
     "in_full",
     "job_ends",
     "job_indices",
+    "job_starts",
     "keys_of",
     "lateness",
     "leaves",

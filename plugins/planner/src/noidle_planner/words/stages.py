@@ -10,6 +10,7 @@ from noidle_planner.plan.span import Span
 from noidle_planner.plan.stages import Stage, stages_of
 
 NO_ORDERS = "no orders"
+_MUCH_BUSIER = 0.05  # of the open time
 
 
 def stages_in_words(instance: Instance) -> str:
@@ -37,7 +38,7 @@ def busiest_in_words(timetable: Timetable, span: Span) -> str:
         return ""
     text = f"{stage.name}, at work for {share:.0%} of its open time"
     machine = max(range(instance.machines), key=lambda machine: loads[machine].share)
-    if loads[machine].share > share:
+    if loads[machine].share >= share + _MUCH_BUSIER:
         text += f"; of single machines, {shown_names(instance)[machine]}"
         text += f" with {loads[machine].share:.0%}"
     return text

@@ -254,8 +254,8 @@ function stageMarks(stages) {
     const top = shownMachines.findIndex((machine) => stageOf[machine] === stage) * rowHeight;
     const y = top + (rows / 2 - 0.05) * rowHeight + 4;
     const name = element("text", { class: "stage", y, "font-weight": 700 }, stageName(stage));
-    if (top === 0) return [name];
-    return [name, element("path", { d: `M0 ${top}H${width}`, stroke: "#333", "stroke-width": 0.6 })];
+    const line = element("path", { d: `M0 ${top}H${width}`, stroke: "#333", "stroke-width": 0.6 });
+    return top === 0 ? [name] : [name, line];
   });
 }
 

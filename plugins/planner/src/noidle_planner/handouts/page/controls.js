@@ -10,8 +10,12 @@ const rows = [...table.tBodies[0].rows];
 const START_COLUMN = 2; // The end follows it, and then the due date if there are any.
 const dateColumns = plan.due.some((due) => due !== null) ? 3 : 2;
 const textsOf = (cells) => [...cells].map((cell) => cell.textContent);
-const searchedTexts = rows.map((row) =>
-  textsOf(row.querySelectorAll("td:not(.number)")).join("\n").toLowerCase());
+// Routes are not searched, or "2" would find every order on Kiln 2.
+const routeColumn = plan.hasStages ? textsOf(table.tHead.rows[0].cells).indexOf("Route") : null;
+const searchedTexts = rows.map((row) => {
+  const cells = [...row.querySelectorAll("td:not(.number)")];
+  return textsOf(cells.filter((cell) => cell.cellIndex !== routeColumn)).join("\n").toLowerCase();
+});
 const datesOfWholeJobs = rows.map((row) =>
   textsOf(row.cells).slice(START_COLUMN, START_COLUMN + dateColumns));
 
@@ -150,7 +154,7 @@ function refreshRow(job, machines, wanted) {
   }
 }
 
-// These jobs' rows come first. The others follow, hidden, so that they break no stripes.
+// Put these jobs' rows first, in this sequence.
 function listFirst(jobs) {
   const wanted = [...new Set([...jobs, ...rows.keys()])];
   if (wanted.every((job, place) => job === listedJobs[place])) return;
