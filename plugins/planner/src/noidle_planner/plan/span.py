@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from noidle.toolkit import DAY, Timetable, job_ends, job_starts
+from noidle.toolkit import DAY, Timetable, job_ends
 
 
 class Span(NamedTuple):
@@ -28,7 +28,8 @@ def span_of(timetable: Timetable) -> Span:
         return Span(0, max(ends))
     day = DAY / instance.unit.seconds if instance.unit.seconds else math.inf
     setup_starts, _ = timetable.setups()
-    starts = job_starts(setup_starts)
+    # A later machine may be set up for a job before its first operation starts.
+    starts = setup_starts.min(axis=0, where=timetable.visits, initial=max(ends)).tolist()
     begin = min(instance.past[0].now, max(ends))
     for end, start in sorted(zip(ends, starts, strict=True), reverse=True):
         if begin - end < day:
