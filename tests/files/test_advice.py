@@ -124,10 +124,17 @@ CASES = {
     "a unit for a wait alone": (table(), {"wait": "Glaze=1 h"}, {"unit": "min"}, {"waits": ((0, 0, 60),) * 4}),
     "a Saturday in place of the week": (dated(), WEEK | {"hours": "Sat 6-8"}, SATURDAY, {"overtime": (WORKED, (), WORKED)}),
     "a Saturday in place of the file's week": (json.dumps({"times": TIMES, "unit": "min", "hours": ["Mon-Fri 6-14", None, None]}), WEEK | {"no_idle": "2", "hours": "1=Sat 6-8"}, SATURDAY, {"overtime": (WORKED, (), ())}),
+    "a row of counts": (table() + "Number of machines,2,1,1\n", {}, {"stage": "Press=P1,P2"}, {"times": tuple((row[0], *row) for row in TIMES), "stages": ("Press", "Press", "Kiln", "Glaze")}),
+    "small counts in unknown words": (table() + "Koneita,2,1,1\n", {}, ("--stage", table()), {}),
+    "names of one stage": (table("Job,Press A,Press B,Glaze"), {}, {"stage": "Press=Press A,Press B"}, {"stages": ("Press", "Press", "Glaze")}),
+    "one name twice": (table("Job,Press,Press,Glaze"), {}, ("give each its own name", table()), {}),
+    "a machine times two": (table("Job,Press (x2),Kiln,Glaze"), {}, {"stage": "Press=P1,P2"}, {"times": tuple((row[0], *row) for row in TIMES)}),
+    "a missing row": (lines([["job", "machine", "time"], *LONG[:-1]]), {}, {"overtaking": True}, {"times": (*TIMES[:3], (18, 9, None))}),
+    "no hybrid shop": ("2 2\n3 1\n5 6\n7 8\n", {}, {"header": False}, {"times": ((2, 2), (3, 1), (5, 6), (7, 8))}),
 }  # fmt: skip
 # These name a flag that was given, and advise none.
 NO_ADVICE = re.compile(
-    r"--(hours|closed|wait|changeover)|--first|--start: |--machines names |.*but --rows |.*so --unit is ignored"
+    r"--(hours|closed|wait|changeover|stage$)|(: )?--overtaking (makes|changes)|--first|--start: |--machines names |.*but --rows |.*so --unit is ignored"
     r"|.*is left out, as --"
 )
 

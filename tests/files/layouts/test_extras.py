@@ -52,7 +52,6 @@ def test_the_times_are_found_and_the_rest_is_said(read, text, said):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("4 3\n2 1 3\n".replace("1 3", "2 3") + BY_JOB, "parallel machines"),
         ("4 3\n2 2 3\n" + BY_MACHINE, "parallel machines"),
         ("4 3\n" + BY_MACHINE + "9 30 4 17\n", "3 machines announced, 4 found"),
         ("4 3\n" + BY_JOB.replace("\n", " 15\n"), "does not recognise"),

@@ -48,11 +48,8 @@ def pairs_of(header, names, to_itself=True, front=""):
     "text",
     [
         # Counts without a label
-        "3 3\n3 1 3\n" + SQUARE,
-        "3\n3\n2 1 3\n" + SQUARE,
         "3 3\nsome text\n2 2 2\n" + SQUARE,
         "3 3\n" + SQUARE + "2 2 1\n",
-        "3 3\n2 2 1\nProcessing times\n" + SQUARE,
         "4 3\n2 1 3\n" + PAIRS,
         "4 3\n2\n1\n2\n" + BARE,
         "4 3\n" + PAIRS + "2 2 3\n",
@@ -68,7 +65,6 @@ def pairs_of(header, names, to_itself=True, front=""):
         "jobs: 4\nstages: 3\nmachines: 6\n" + BARE,
         "jobs=4 stages=3 machines=6\n" + BARE,
         # With a label
-        "4 3\nMachines per stage\n2 1 3\n" + BARE,
         "4 3\n" + BARE + "Machines at each stage: 1 2 3\n",
         "Machines per stage: 2\n" + BARE,
         "# machines per stage: 2 1 3\n" + BARE,
@@ -76,15 +72,16 @@ def pairs_of(header, names, to_itself=True, front=""):
         *(TABLE + f"{label},1,2,3\n" for label in ("# machines", "Anzahl Maschinen", "Parallel")),
         *(TABLE + f"{label},2,2,12\n" for label in ("Machine count", "Nº de máquinas")),
         "No. of machines,2,1,3\n" + TABLE,
-        HEADER + "Stage,1,1,2\n" + BODY,
+        HEADER + "Stage,2,1,2\n" + BODY,
+        HEADER + "Count,2,1,3\n" + BODY,
+        by_machine("Count", 2, 1, 2),
         TABLE + "\nStage,Machines\nSaw,2\nPlane,1\nOil,2\n",
         by_machine("Machines", 2, 1, 2),
         by_machine("Number of machines", 1, 2, 3),
         long("job,stage,time,machines", "2", "1", "2"),
         TABLE.replace("Saw", "Saw (2 machines)"),
-        long("job,machine,time,stage", "Cut", "Cut", "Finish"),
-        by_machine("Machine", "X", "Y", "Z").replace("Plane", "Saw"),
-        "Stage,Cut,Cut,Finish\n" + TABLE,
+        long("job,stage,time,machine", "1", "2", "1", machines=("Cut", "Cut", "Finish")),
+        "Order,Stage,Machine,Saw,Oil\nA,Cut,X,1,2\nB,Cut,Y,3,4\n",
         *(
             HEADER + f"{label},2,1,3\n" + BODY
             for label in ("Ovens", "Capacity (machines)", "机器数量")
@@ -98,7 +95,9 @@ def pairs_of(header, names, to_itself=True, front=""):
         TAGS + "[MACHINES_PER_STAGE=2,2,3]",
         TAGS + "[STAGES=2]",
         json.dumps({"times": TIMES, "machines_per_stage": [2, 1, 3]}),
-        json.dumps({"times": TIMES, "stages": ["Cut", "Cut", "Oil"]}),
+        json.dumps({"format_version": 3, "times": TIMES, "stages": ["Cut", "Cut", "Oil"]}),
+        json.dumps({"times": TIMES, "stages": [1, 1, 2]}),
+        json.dumps({"format_version": 4, "times": TIMES, "stages": [2, 2, 3]}),
         json.dumps({"p": TIMES, "machines": [2, 2, 3]}),
         json.dumps({"p": TIMES, "n_stages": 3, "n_machines": 6}),
         json.dumps({"times": TIMES, "stages": [{"id": k, "machines": k} for k in (1, 2, 2)]}),

@@ -185,7 +185,8 @@ def test_columns_of_other_flow_shops_are_called_not_modelled(read, heading):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells"), [("Stage", ("Cutting", "cutting")), ("Number of machines", (2, None))]
+    ("heading", "cells"),
+    [("Stufe", ("Cutting", "cutting")), ("Number of machines", (2, None)), ("Count", (2, 1))],
 )
 def test_a_line_with_parallel_machines_is_not_solved_in_series(read, heading, cells):
     line = [["Machine", heading], ["Saw", cells[0]], ["Oil", cells[1]]]

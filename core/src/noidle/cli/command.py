@@ -35,6 +35,13 @@ _READING_FLAGS = {
         metavar="A,B,C",
         help="The columns of the machines, first to last.",
     ),
+    "stage": _flag(
+        list[str],
+        "--stage",
+        metavar="NAME=MACHINES",
+        help='A job takes one of these: "Press=Press A,Press B".',
+    ),
+    "overtaking": _flag(bool, "--overtaking", help="Each machine has its own sequence."),
     "due": _flag(str, "--due", metavar="COLUMN", help="Due dates. Default: a column called so."),
     "release": _flag(str, "--release", metavar="COLUMN", help="No job starts before this."),
     "weight": _flag(

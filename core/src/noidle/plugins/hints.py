@@ -80,6 +80,8 @@ class Hints(Schema):
         "overtime",
         "no_pause",
         "may_pause",
+        "stage",
+        "stages",
         mode="before",
     )
     @classmethod

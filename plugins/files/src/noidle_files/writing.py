@@ -4,12 +4,13 @@ from pathlib import Path
 
 from noidle import InputError, Instance
 from noidle.toolkit import Unit, Value, given_rules, sheet_value, write_csv, write_workbook
+from noidle_files.cells.numbers import is_number
 
 
 def write_shop(instance: Instance, path: Path) -> None:
     for rule in given_rules(instance):
         # A table's other columns are read only under their flags.
-        if rule.field != "due":
+        if rule.field != "due" and not (rule.field == "stages" and _can_say_the_stages(instance)):
             raise InputError(
                 f"{path}: a table cannot say the shop's {rule.field}; write a .json file"
             )
@@ -19,15 +20,28 @@ def write_shop(instance: Instance, path: Path) -> None:
     if instance.due:
         header.append("Due")
     rows = [header]
+    if len(instance.machines_by_stage) < instance.machines:
+        rows.append(["Stage", *instance.stages])
     for job, name in enumerate(instance.job_names):
-        times: list[int | None] = list(instance.times[job])
+        cells = [
+            "-" if time is None else spell(instance.unit, time) for time in instance.times[job]
+        ]
         if instance.due:
-            times.append(instance.due[job])
-        rows.append([name, *(spell(instance.unit, time) for time in times)])
+            cells.append(spell(instance.unit, instance.due[job]))
+        rows.append([name, *cells])
     if is_csv:
         write_csv(path, rows)
     else:
         write_workbook(path, {"Times": rows})
+
+
+def _can_say_the_stages(instance: Instance) -> bool:
+    """A table says them by a row Stage that groups machines, or else by its dashes."""
+    if len(instance.machines_by_stage) < instance.machines:
+        return not any(map(is_number, instance.machine_names + instance.stages))
+    allowed = instance.allowed
+    each_machine_has_work = bool(allowed.any(axis=1).all())
+    return instance.stages == instance.machine_names and each_machine_has_work and not allowed.all()
 
 
 def _as_text(unit: Unit, ticks: int | None) -> Value:

@@ -18,6 +18,10 @@ EXACT = Context(prec=200, rounding=ROUND_HALF_EVEN)
 _STORED = "\ue000"
 # The cell of a formula that was never computed.
 NO_STORED_VALUE = "\ue001"
+# A hyphen, and what spreadsheets and word processors make of one.
+DASHES = frozenset("-\u2010\u2011\u2012\u2013\u2014\u2015\u2212\uff0d")
+# A dash that stands in place of a time, and that `is_number` counts as one.
+NULL = f"{_STORED}-"
 
 _CLOCK = re.compile(
     r"[+-]?(?P<hours>\d{1,12}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d{1,9})?))?",
@@ -106,6 +110,8 @@ def _marks(cell: str) -> str:
     """The decimal marks under which the cell is a number."""
     if len(cell) > _LONGEST_NUMBER:
         return ""
+    if cell == NULL:
+        return ".,"
     text = _in_ascii(cell)
     if cell.startswith(_STORED):
         return ".," if _SPELLINGS["."].fullmatch(text) else ""
@@ -121,6 +127,10 @@ def _is_in_parts(text: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return bool(_marks(cell))
+
+
+def is_dash(cell: str) -> bool:
+    return cell in DASHES or cell == NULL
 
 
 def whole(cell: str) -> int | None:
@@ -157,7 +167,11 @@ def parse_amounts(
 
 def _check_number(cell: str) -> None:
     if not cell:
-        raise CellError(cell, "the time is empty; type 0 if this job needs no work there")
+        raise CellError(
+            cell,
+            "the time is empty; type 0 if this job needs no work there, or - if it does not go "
+            "there",
+        )
     if cell == NO_STORED_VALUE:
         raise CellError(
             cell, "the formula has no stored value; open the workbook, recalculate it and save it"

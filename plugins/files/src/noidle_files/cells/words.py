@@ -272,6 +272,23 @@ def stem(label: str) -> tuple[str, ...] | None:
     return words(label) if words(label) and re.search(r"\d", label) else None
 
 
+def unnumbered(label: str) -> str | None:
+    """The words of a label such as "Press 2" or "Press B" without that mark; None for any other."""
+    found = words(label)
+    if stem(label):
+        return " ".join(found)
+    has_a_letter = len(found) > 1 and (len(found[-1]) == 1 or found[-1] in ("ii", "iii", "iv"))
+    return " ".join(found[:-1]) if has_a_letter else None
+
+
+def numbered_alike(one: str, other: str) -> bool:
+    """Whether they are like "Press A" and "Press B", and not like M1 and M2."""
+    shared_words = unnumbered(one)
+    if not shared_words or only(shared_words, "machine", "step", "time"):
+        return False
+    return shared_words == unnumbered(other)
+
+
 def all_numbered(labels: Sequence[str], meaning: Meaning) -> bool:
     """Whether the labels are like M1, M2 or "Machine A", "Machine B"."""
     return bool(labels) and all(_is_numbered(label, meaning) for label in labels)

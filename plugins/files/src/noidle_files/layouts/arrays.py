@@ -20,20 +20,39 @@ def read_values(
     # The opening is added last, as it may use the new names.
     source = with_hints(Source(name, name, hints), first=())
     is_data_frame = hasattr(times, "columns") and hasattr(times, "itertuples")
-    shop = _from_data_frame(times, source) if is_data_frame else from_matrix(times, source)
-    shop = changed(
-        shop, job_names=jobs or shop.job_names, machine_names=machines or shop.machine_names
-    )
-    return with_opening(shop, hints)
+    if is_data_frame and _has_names(times):
+        shop = _renamed(_from_data_frame(times, source), machines)
+    else:
+        matrix = times.itertuples(index=False, name=None) if is_data_frame else times
+        if hints.stage or hints.stages:  # These go by the names that are given.
+            shop = from_matrix(matrix, source, machine_names=machines)
+        else:
+            shop = _renamed(from_matrix(matrix, source), machines)
+    return with_opening(changed(shop, job_names=jobs or shop.job_names), hints)
+
+
+def _renamed(shop: Instance, machines: Sequence[str]) -> Instance:
+    """A stage that is called after its machine gets the new name too."""
+    if not machines:
+        return shop
+    new_name = dict(zip(shop.machine_names, machines, strict=False))
+    stages = [new_name.get(stage, stage) for stage in shop.stages]
+    return changed(shop, machine_names=machines, stages=stages)
+
+
+def _has_names(frame: Any) -> bool:
+    """A frame with nothing but pandas' own numbers is a bare matrix."""
+    return _has_row_names(frame) or not _is_default(frame.columns)
+
+
+def _has_row_names(frame: Any) -> bool:
+    return not _is_default(frame.index) or frame.index.name is not None
 
 
 def _from_data_frame(frame: Any, source: Source) -> Instance:
-    """A frame with names is read as a table, and one with pandas' own numbers as a bare matrix."""
-    has_row_names = not _is_default(frame.index) or frame.index.name is not None
+    """A frame with names is read as a table."""
+    has_row_names = _has_row_names(frame)
     has_a_header = not _is_default(frame.columns)
-    if not has_row_names and not has_a_header:
-        return from_matrix(frame.itertuples(index=False, name=None), source)
-
     values = frame.itertuples(index=has_row_names, name=None)
     # The rows count from 1 under the header, as those of a list do.
     lines = [(number, list(map(as_cell, line))) for number, line in enumerate(values, 1)]

@@ -18,6 +18,7 @@ from noidle_files.cells.grid import (
 from noidle_files.cells.numbers import (
     Amounts,
     has_unit,
+    is_dash,
     is_duration,
     is_number,
     parse_amounts,
@@ -26,7 +27,7 @@ from noidle_files.cells.numbers import (
 from noidle_files.cells.units import MILLISECONDS, MINUTES_AND_SECONDS
 from noidle_files.cells.words import stem
 from noidle_files.layouts.dating import with_job_data
-from noidle_files.layouts.parallel.in_columns import with_alternatives_in_doubt
+from noidle_files.layouts.parallel.in_columns import note_look_alikes
 from noidle_files.layouts.refusals import unrecognised
 from noidle_files.layouts.roles import (
     EMPTY,
@@ -39,6 +40,9 @@ from noidle_files.layouts.roles import (
 )
 from noidle_files.layouts.roles.overriding import overridden
 from noidle_files.layouts.roles.telling import note_roles
+from noidle_files.layouts.stages.columns import in_their_stages, stages_for
+from noidle_files.layouts.stages.names import places_among
+from noidle_files.layouts.stages.nulls import unmarked
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
 
 
@@ -61,6 +65,10 @@ def from_rows(
         check_shape(source, len(columns), len(rows))
         fields = [row_field(source, row, columns, names=column_names) for row in rows]
         job_names, machine_names = column_names, row_names
+    if machine_names and len(machine_names) != len(fields):
+        raise InputError(
+            f"{len(machine_names)} machines are named, but the times have {len(fields)}"
+        )
     machines = []
     for at, field in enumerate(fields):
         name = machine_names[at] if machine_names else f"M{at + 1}"
@@ -71,7 +79,9 @@ def from_rows(
 def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ()) -> Instance:
     """The shop of these columns, once the user's flags have overridden their guessed roles."""
     setups = [use.field for use in guessed if use.role is Role.SETUPS]
-    uses = _settled_roles([use for use in guessed if use.role is not Role.SETUPS], source)
+    columns = [unmarked(use) for use in guessed if use.role is not Role.SETUPS]
+    columns, source = in_their_stages(columns, source)
+    uses = _settled_roles(columns, source)
     shop, stated_unit = _shop_of_times(machines_of(uses), job_names, source)
     if not (source.hints.rows or source.hints.machines or setups):
         _note_a_diagonal_of_zeros(shop, source)
@@ -91,7 +101,8 @@ def _settled_roles(guessed: Sequence[Use], source: Source) -> list[Use]:
     machines = [use.field for use in machines_of(uses)]
     check_shape(source, len(machines[0].cells), len(machines))
     _check_machine_names(machines)
-    uses = with_alternatives_in_doubt(uses)
+    if not (source.hints.machines or source.hints.stages):
+        note_look_alikes(machines, source)
     note_roles(uses, source)
     return uses
 
@@ -123,8 +134,8 @@ def _check_machine_names(machines: Sequence[Field]) -> None:
             column = earlier.head.rpartition(", ")[2] or "an earlier one"
             raise InputError(
                 f"{_place_of_heading(field)}: duplicate name {quote(field.heading)}, also in "
-                f"{column}. If these are two machines, give each its own name; repeated visits to "
-                "one machine are not modelled"
+                f"{column}. If these are two machines, give each its own name, and group parallel "
+                "machines with --stage; repeated visits to one machine are not modelled"
             )
 
 
@@ -141,17 +152,33 @@ def _shop_of_times(
     names = [field.heading for field in fields]
     if not source.hints.machines:
         _note_unsorted_machines(names, source)
-    by_machine = [map(amounts.ticks.__getitem__, field.cells) for field in fields]
+    by_machine = [map(amounts.ticks.get, field.cells) for field in fields]
     times = list(zip(*by_machine, strict=True))
+    stages = stages_for(fields, source)
+    if stages:
+        _check_each_job_has_work(times, fields[0], job_names)
     with errors_at(source.label):
         shop = Instance(
             name=source.name,
             times=times,
             job_names=job_names,
             machine_names=names,
+            stages=stages,
             unit=amounts.unit,
         )
     return shop, amounts.counts or _first_unit_of_time(machines)
+
+
+def _check_each_job_has_work(
+    times: Sequence[Sequence[int | None]], first: Field, job_names: Sequence[str]
+) -> None:
+    for job, own in enumerate(times):
+        if all(time is None for time in own):
+            name = job_names[job] if job_names else job + 1
+            raise InputError(
+                f"{first.place(job)}: job {name} is barred from this and every other machine, and "
+                "so has no operation; give it a time, or delete it"
+            )
 
 
 def _first_unit_of_time(machines: Sequence[Use]) -> str | None:
@@ -162,7 +189,10 @@ def _first_unit_of_time(machines: Sequence[Use]) -> str | None:
 
 
 def amounts_in(fields: Sequence[Field], source: Source) -> Amounts:
-    """Read the cells of all these columns under one decimal mark, and in one unit."""
+    """Read the cells of all these columns under one decimal mark, and in one unit.
+
+    A dash gets no ticks.
+    """
 
     def first_place(cell: str) -> str:
         job, column = min(
@@ -173,7 +203,8 @@ def amounts_in(fields: Sequence[Field], source: Source) -> Amounts:
         return fields[column].place(job)
 
     by_job = zip(*(field.cells for field in fields), strict=True)
-    cells = itertools.chain.from_iterable(by_job)
+    distinct = dict.fromkeys(itertools.chain.from_iterable(by_job))
+    cells = itertools.filterfalse(is_dash, distinct)
     return parse_amounts(cells, first_place, source.hints.decimal, source.separator)
 
 
@@ -247,7 +278,7 @@ def _note_unsorted_machines(names: Sequence[str], source: Source) -> None:
 def _note_a_diagonal_of_zeros(shop: Instance, source: Source) -> None:
     if shop.jobs != shop.machines or shop.jobs < 3:
         return
-    if all(row[job] == 0 and row.count(0) == 1 for job, row in enumerate(shop.times)):
+    if all(not row[job] and row.count(row[job]) == 1 for job, row in enumerate(shop.times)):
         note(
             f"{source.label}: read as processing times, though just the diagonal is 0, as in a "
             "matrix of set-up times"
@@ -266,16 +297,17 @@ def _carried_columns(uses: Sequence[Use], shop: Instance) -> tuple[tuple[str, Se
 
 def _with_setups(shop: Instance, field: Field, machines: list[str], source: Source) -> Instance:
     """The file has a matrix for each of its `machines`, of which the shop may have just some."""
-    rows = [row.cells for row in field.matrix]
+    # A diagonal often has dashes.
+    rows = [["0" if is_dash(cell) else cell for cell in row.cells] for row in field.matrix]
 
     def first_place(cell: str) -> str:
         return field.place(min(at for at, row in enumerate(rows) if cell in row))
 
     exact = exact_ticks(shop, itertools.chain.from_iterable(rows), first_place, None, source)
     ticks = {cell: int(time) if time.denominator == 1 else time for cell, time in exact.items()}
-    matrices = {}
-    for at, name in enumerate(machines):
+    matrices = []
+    for at in range(len(machines)):
         own_rows = rows[at * shop.jobs : (at + 1) * shop.jobs]
-        matrices[name] = [list(map(ticks.__getitem__, row)) for row in own_rows]
-    setups = [matrices.get(name) for name in shop.machine_names]
+        matrices.append([list(map(ticks.__getitem__, row)) for row in own_rows])
+    setups = [None if at is None else matrices[at] for at in places_among(machines, shop)]
     return with_rules(shop, source.label, setups=setups)

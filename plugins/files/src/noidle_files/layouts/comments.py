@@ -22,7 +22,7 @@ _NAME_WITH_A_MARK = re.compile(r"(#|%|//)\S")
 
 def without_comments(rows: list[Row], source: Source) -> list[Row]:
     """A comment that looks like a row of times gets a note."""
-    rows = [row for row in rows if not _DIVIDER.fullmatch(row.text[:200])]
+    rows = [row for row in rows if not _DIVIDER.fullmatch(row.text[:200]) or row.numbers]
     marked = {row.number for row in rows if _is_marked(row)}
     unmarked = [row for row in rows if row.number not in marked]
     width = _width_of_the_times(unmarked)

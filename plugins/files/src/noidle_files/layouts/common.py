@@ -6,7 +6,7 @@ from typing import ParamSpec
 
 from noidle import Instance
 from noidle.toolkit import with_their_notes
-from noidle_files.cells.grid import Row, Source
+from noidle_files.cells.grid import Row, Source, trimmed
 from noidle_files.cells.numbers import roughly, whole
 
 # A table's header is looked for among so many of the first rows.
@@ -26,6 +26,11 @@ def keeping_notes(
     """Read one shop, which keeps the notes. They are shown only if the user picks that shop."""
     (shop,) = with_their_notes(lambda: [read(*arguments, **keywords)])
     return shop
+
+
+def with_an_empty_cell(row: Row, column: int) -> Row:
+    """The cell is emptied and not removed, so that the other columns keep their numbers."""
+    return Row(row.number, trimmed([*row.cells[:column], "", *row.cells[column + 1 :]]))
 
 
 def is_all_numbers(row: Row) -> bool:

@@ -16,6 +16,7 @@ from noidle.toolkit import Hints, in_full, listing, note, quote, ticks_at
 from noidle_files.cells.dates import Date, is_date, parse_column, parse_dates
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import (
+    DASHES,
     NO_STORED_VALUE,
     CellError,
     has_unit,
@@ -29,7 +30,7 @@ from noidle_files.cells.words import is_due, words
 
 # A spreadsheet's day numbers lie in the first range, and dates such as 20270325 in the second.
 _DATES_AS_NUMBERS = (range(40_000, 60_000), range(20_000_101, 21_000_000))
-_NO_DATE = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
+_NO_DATE = {"", *DASHES}
 # The last day of 9999, in digits and as a spreadsheet's day number.
 _NEVER = ("99991231", "2958465")
 # Other programs write "no date" as 9999, 2099, 1970 or 1900, which is so many years away or more.

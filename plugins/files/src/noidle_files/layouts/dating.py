@@ -10,6 +10,7 @@ from noidle.toolkit import (
     Unit,
     changed,
     job_indices,
+    mapped,
     note,
     quote,
     refined,
@@ -143,23 +144,28 @@ def _multiplied(
     times = []
     for job, quantity in enumerate(quantities):
         factors = [one_piece if job in jobs else quantity for jobs in unmultiplied]
-        times.append([time * factor for time, factor in zip(shop.times[job], factors, strict=True)])
+        own = zip(shop.times[job], factors, strict=True)
+        times.append([None if time is None else time * factor for time, factor in own])
 
     decimals = shop.unit.decimals + quantity_unit.decimals
     clock = shop.unit.clock
-    if clock == "h:mm" and any(time % 10**decimals for row in times for time in row):
+    if clock == "h:mm" and _divisor(times) % 10**decimals:
         # Parts of a minute are shown as seconds.
-        times = [[60 * time for time in row] for row in times]
+        times = mapped(times, lambda time: 60 * time)
         clock = "h:mm:ss"
     needless = _needless_decimals(times, decimals)
-    times = [[time // 10**needless for time in row] for row in times]
+    times = mapped(times, lambda time: time // 10**needless)
     unit = {"decimals": decimals - needless, "clock": clock}
     return _changed(shop, source, times=times, unit=unit)
 
 
-def _needless_decimals(times: list[list[int]], decimals: int) -> int:
+def _divisor(times: list[list[int | None]]) -> int:
+    return math.gcd(*(math.gcd(*filter(None, row)) for row in times))
+
+
+def _needless_decimals(times: list[list[int | None]], decimals: int) -> int:
     """How many of the last decimals are 0 in every time."""
-    divisor = math.gcd(*(math.gcd(*row) for row in times))
+    divisor = _divisor(times)
     return max(count for count in range(decimals + 1) if divisor % 10**count == 0)
 
 

@@ -17,6 +17,7 @@ from noidle import InputError, Instance
 from noidle.toolkit import (
     RULES,
     Hints,
+    changed,
     from_document,
     gathering_notes,
     keys_of,
@@ -41,12 +42,13 @@ from noidle_files.layouts.other_json import (
 from noidle_files.layouts.parallel.in_keys import check_keys
 from noidle_files.layouts.rereading import as_chosen, is_left_open, with_rules_of
 from noidle_files.layouts.rows import with_distinct_names
+from noidle_files.layouts.stages.in_json import names_stages, stages_in_key
 from noidle_files.layouts.works.draft import Draft, reopened
 from noidle_files.layouts.works.keys import PENDING_KEYS, pending_in_keys, with_keys
 
 _KEYS_OF_DATES = ("release", "weights", "first", "start")
 _KEYS_OF_A_WORKS = ("setups", "waits", "hours", "closed")
-_KEYS_OF_A_PAST = ("past", "previous", "may_stand")
+_KEYS_OF_A_PAST = ("past", "previous", "previous_queues", "may_stand")
 # Some keys say the same as a reading option.
 _OPTION_OF_KEY = {
     **{rule.field: rule.option for rule in RULES if rule.option},
@@ -103,7 +105,15 @@ def _with_implied_version(data: dict[str, Any]) -> dict[str, Any]:
         return data
     has_periods = bool(_DAY.search(str(data.get("overtime"))))
     has_machines = any(isinstance(data.get(key), list | dict) for key in ("relight", "may_pause"))
-    return {**data, "format_version": 4} if has_periods or has_machines else data
+    if has_periods or has_machines or names_stages(data):
+        return {**data, "format_version": 4}
+    return data
+
+
+def _known_keys(data: dict[str, Any]) -> list[str]:
+    """Those of the file's format version. Under "stages", it may mean something else."""
+    is_foreign = data.get("stages") not in (None, []) and not names_stages(data)
+    return [key for key in keys_of(version_of(data)) if not (key == "stages" and is_foreign)]
 
 
 def _as_a_draft(shop: Instance, data: dict[str, Any], source: Source) -> Draft:
@@ -116,8 +126,8 @@ def _as_a_draft(shop: Instance, data: dict[str, Any], source: Source) -> Draft:
     keys = {key: data[key] for key in PENDING_KEYS if key in known and key in data}
     if not keys:
         return Draft(shop)
-    names = _whole_line(data, source.hints).machine_names
-    return Draft(shop, pending_in_keys(shop, keys, names, source))
+    line = _whole_line(data, source)
+    return Draft(shop, pending_in_keys(shop, keys, line.machine_names, _in_stages(source, line)))
 
 
 def _has_a_past(data: dict[str, Any]) -> bool:
@@ -131,18 +141,29 @@ def _size(times: list[Any], hints: Hints) -> tuple[int, int]:
     return len(times), len(times[0])
 
 
-def _whole_line(data: dict[str, Any], hints: Hints) -> Instance:
+def _whole_line(data: dict[str, Any], source: Source) -> Instance:
     """All the file's machines, of which the shop may have just some, with one job of no work."""
-    _, machines = _size(data["times"], hints)
-    return Instance(times=[[0] * machines], machine_names=_names(data, "machines", machines))
+    _, machines = _size(data["times"], source.hints)
+    with errors_at(source.label):
+        line = Instance(times=[[0] * machines], machine_names=_names(data, "machines", machines))
+    if not (data.get("stages") and "stages" in _known_keys(data)):
+        return line
+    stages = stages_in_key(data["stages"], line.machine_names, source.label)
+    with errors_at(source.label):
+        return changed(line, stages=list(stages.values()))
+
+
+def _in_stages(source: Source, line: Instance) -> Source:
+    stages = dict(zip(line.machine_names, line.stages, strict=False))
+    return dataclasses.replace(source, stages=stages)
 
 
 def _read_object(data: dict[str, Any], source: Source) -> Instance:
     if isinstance(data.get("name"), str | int):
         source = dataclasses.replace(source, name=tidy(str(data["name"])) or source.name)
     with errors_at(source.label):
-        known = keys_of(version_of(data))
-        _check_spelling(data, known)
+        known = _known_keys(data)
+        _check_spelling(data, keys_of(version_of(data)))
     if "times" not in data:
         return read_other_json(data, source)
     if "format_version" not in data and data.keys() & _KEYS_OF_A_WORKS:
@@ -172,19 +193,22 @@ def _read_own_format(data: dict[str, Any], known: list[str], source: Source) -> 
     if not is_matrix(times):
         from_matrix(times, of_times)  # This raises the error that names the fault.
     jobs, machines = _size(times, source.hints)
+    _note_keys_of_later_versions(data, known, source)
     check_keys({key: data[key] for key in data if key not in known}, jobs, machines, source)
     with errors_at(source.label):
         job_names = _names(data, "jobs", jobs)
         machine_names = _names(data, "machines", machines)
         hints = _with_options_of_keys(source.hints, data, known)
-    _note_keys_of_later_versions(data, known, source)
+    line = _whole_line(data, source)
+    if line.stages and "format" not in data and len(set(line.stages)) == machines:
+        note(f"{source.label}: with the key stages, each machine has its own sequence")
 
     # A key that a flag names, as in --weight due, is a column like any unknown one.
     used = set(known) - set(source.hints.named(data))
     others = other_keys(data, used, jobs, source)
-    of_times = dataclasses.replace(of_times, hints=hints)
+    of_times = _in_stages(dataclasses.replace(of_times, hints=hints), line)
     shop = from_matrix(times, of_times, job_names, machine_names, others)
-    return _with_rules_of_machines(shop, data, known, source)
+    return _with_rules_of_machines(shop, line, data, known, _in_stages(source, line))
 
 
 def _names(data: dict[str, Any], key: str, count: int) -> list[str]:
@@ -217,25 +241,25 @@ def _note_keys_of_later_versions(data: dict[str, Any], known: list[str], source:
         note(f'{source.label}: {listing(keys)} would count with "format_version": 2')
     if "setups" not in known and (keys := sorted(data.keys() & _KEYS_OF_A_WORKS)):
         note(f'{source.label}: {listing(keys)} would count with "format_version": 3')
-    if "relight" not in known and (keys := sorted(data.keys() & PENDING_KEYS)):
+    of_version_4 = [*PENDING_KEYS, "stages"] if names_stages(data) else PENDING_KEYS
+    if "relight" not in known and (keys := sorted(data.keys() & of_version_4)):
         note(f'{source.label}: {listing(keys)} would count with "format_version": 4')
 
 
 def _with_rules_of_machines(
-    shop: Instance, data: dict[str, Any], known: list[str], source: Source
+    shop: Instance, whole_line: Instance, data: dict[str, Any], known: list[str], source: Source
 ) -> Instance:
     """Add the no-idle flags and the rules of a works."""
     no_idle = data.get("no_idle")
     with errors_at(source.label):
         if isinstance(no_idle, bool | dict | Decimal):
             raise InputError('no_idle must be "all", "none", a list of machines or one flag each')
-        whole_line = _whole_line(data, source.hints)
         if no_idle is not None:
             shop = with_rules_of(whole_line.with_no_idle(no_idle), shop)
     if source.hints.no_idle is not None:
         shop = shop.with_no_idle(source.hints.no_idle)
     # `with_keys` gets every rule that has not been read, and refuses one that it does not know.
-    read_elsewhere = {"no_idle", *_OPTION_OF_KEY, *_KEYS_OF_A_PAST, *PENDING_KEYS}
+    read_elsewhere = {"no_idle", "stages", *_OPTION_OF_KEY, *_KEYS_OF_A_PAST, *PENDING_KEYS}
     keys = [rule.field for rule in RULES if rule.field not in read_elsewhere]
     rules = {key: data[key] for key in keys if key in known and data.get(key, []) != []}
     if source.hints.no_setups:

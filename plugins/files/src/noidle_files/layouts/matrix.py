@@ -20,7 +20,10 @@ def from_matrix(
     machine_names: Sequence[str] = (),
     others: Sequence[Use] = (),
 ) -> Instance:
-    """Every entry is a time: nothing is taken for a header, an id or a total."""
+    """Every entry is a time: nothing is taken for a header, an id or a total.
+
+    None bars the job from the machine. NaN is a missing time, and so an error.
+    """
     rows = _as_rows(times, source)
     rows_are_jobs = source.hints.rows != "machines"
     return from_rows(
@@ -41,7 +44,7 @@ def _as_rows(times: Any, source: Source) -> list[Row]:
             f"{source.label}: the times must be a table, one list of numbers a job, "
             f"not {quote(times)}"
         )
-    rows = [Row(number, list(map(as_cell, line))) for number, line in enumerate(lines, 1)]
+    rows = [Row(number, list(map(_as_time, line))) for number, line in enumerate(lines, 1)]
     width = len(rows[0].cells)
     for row in rows:
         if len(row.cells) != width:
@@ -49,6 +52,10 @@ def _as_rows(times: Any, source: Source) -> list[Row]:
                 f"{source.at(row)}: {counted(len(row.cells), 'time')}, but row 1 has {width}"
             )
     return rows
+
+
+def _as_time(value: object) -> str:
+    return "-" if value is None else as_cell(value)
 
 
 def _is_list(value: object) -> bool:

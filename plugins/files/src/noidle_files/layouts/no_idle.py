@@ -14,9 +14,15 @@ from dataclasses import dataclass
 
 from noidle import InputError, Instance
 from noidle.toolkit import counted, describe_no_idle, note
-from noidle_files.cells.grid import Row, Source, trimmed
+from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.separator import SPACE
-from noidle_files.layouts.common import HEADER_WITHIN, is_all_numbers, keeping_notes
+from noidle_files.layouts.common import (
+    HEADER_WITHIN,
+    is_all_numbers,
+    keeping_notes,
+    with_an_empty_cell,
+)
+from noidle_files.layouts.stages.names import places_among
 
 _LABEL = re.compile(r"no[-_ ]?idle[ :=?]*", re.IGNORECASE)
 YES_OR_NO = {
@@ -75,15 +81,10 @@ def _without_a_column_of_flags(rows: list[Row]) -> tuple[list[Row], list[Stateme
             if not _LABEL.fullmatch(heading):
                 continue
             if _are_flags([row.cell(column) for row in rows[at + 1 :]]):
-                emptied = [_with_an_empty_cell(row, column) for row in rows[at:]]
+                emptied = [with_an_empty_cell(row, column) for row in rows[at:]]
                 table = [row for row in emptied if row.cells]
                 return rows[:at] + table, [Statement(header, column)]
     return rows, []
-
-
-def _with_an_empty_cell(row: Row, column: int) -> Row:
-    """The cell is emptied and not removed, so that the other columns keep their numbers."""
-    return Row(row.number, trimmed([*row.cells[:column], "", *row.cells[column + 1 :]]))
 
 
 def _are_flags(cells: Sequence[str]) -> bool:
@@ -107,7 +108,7 @@ def with_stated_flags(
 
 def _with_flags(shop: Instance, statement: Statement, rows: list[Row], source: Source) -> Instance:
     place = source.at(statement.row, statement.column)
-    names = shop.machine_names
+    names = _names_in_the_file(shop, rows)
     if statement.column is None:
         flags = _flags_of_a_row(names, statement.row, rows, source)
     else:
@@ -123,6 +124,15 @@ def _with_flags(shop: Instance, statement: Statement, rows: list[Row], source: S
         "that, as in --no-idle all"
     )
     return shop
+
+
+def _names_in_the_file(shop: Instance, rows: list[Row]) -> Sequence[str]:
+    """A machine that has the times of its stage has that one's flag too."""
+    if not shop.stages:
+        return shop.machine_names
+    cells = list({cell for row in rows for cell in row.cells})
+    places = zip(shop.machine_names, places_among(cells, shop), strict=True)
+    return [name if at is None else cells[at] for name, at in places]
 
 
 def _flags_of_a_row(names: Sequence[str], row: Row, rows: list[Row], source: Source) -> list[str]:

@@ -2,7 +2,7 @@
 
 from noidle import InputError
 
-PARALLEL = "parallel machines, which are not modelled"
+PARALLEL = 'parallel machines, which need a stage, as in --stage "Press=Press A,Press B"'
 _SMALLEST_TABLE = ("Order,Saw,Oil", "A,31,12", "B,18,35")
 
 
@@ -27,4 +27,8 @@ def other_data_error(place: str, found: str) -> InputError:
 
 
 def parallel_machines_error(place: str, evidence: str) -> InputError:
-    return InputError(f"{place}: {evidence}, so a stage seems to have {PARALLEL}")
+    return InputError(
+        f"{place}: {evidence}, so a stage seems to have parallel machines, in a layout that noidle "
+        'does not read. Name the machines of each such stage, as in --stage "Press=Press A,Press '
+        'B", in a table with a column of times for each machine, or one for the stage'
+    )

@@ -18,6 +18,7 @@ from noidle.toolkit import (
 from noidle_files.cells.grid import Field, Source
 from noidle_files.layouts.matrix import from_matrix
 from noidle_files.layouts.roles.guessing import beside_the_times
+from noidle_files.layouts.stages.names import places_among
 from noidle_files.layouts.works.ticks import with_rules
 
 
@@ -34,7 +35,9 @@ def as_chosen(shop: Instance, hints: Hints) -> Instance:
         for option, value in _as_options(shop).items()
         if value and is_left_open(hints, option)
     }
-    source = Source(shop.name, shop.name, hints.model_copy(update=ONCE_READ | own_options))
+    options = hints.model_copy(update=ONCE_READ | own_options)
+    stages = dict(zip(shop.machine_names, shop.stages, strict=False))
+    source = Source(shop.name, shop.name, options, stages=stages)
 
     def place_of_job(job: int) -> str:
         return f"{shop.name}, job {job + 1}"
@@ -43,7 +46,7 @@ def as_chosen(shop: Instance, hints: Hints) -> Instance:
         beside_the_times(Field(heading, cells, place_of_job, number=0))
         for heading, cells in origin.columns
     ]
-    times = [list(map(shop.unit.text, row)) for row in shop.times]
+    times = mapped(shop.times, shop.unit.text)
     chosen = from_matrix(times, source, shop.job_names, shop.machine_names, others)
     chosen = with_rules_of(shop, chosen)
     return with_origin(chosen, settings=origin.settings, previous_ends=origin.previous_ends)
@@ -69,12 +72,11 @@ def _as_typed(rule: Rule, shop: Instance) -> Any:
 
 def with_rules_of(whole: Instance, chosen: Instance) -> Instance:
     """Give `chosen`, which has some of the machines of `whole`, the rules that no option gives."""
-    place_in_whole = {name: machine for machine, name in enumerate(whole.machine_names)}
-    machines = [place_in_whole.get(name) for name in chosen.machine_names]
+    machines = places_among(whole.machine_names, chosen)
     factor = Fraction(_ticks_per_step(chosen.unit), _ticks_per_step(whole.unit))
     rules = {}
     for rule in given_rules(whole):
-        if rule.option is not None:
+        if rule.option is not None or rule.field == "stages":
             continue
         value = rule.picked(getattr(whole, rule.field), "machine", machines)
         if rule.is_time:

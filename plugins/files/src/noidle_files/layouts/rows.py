@@ -22,6 +22,9 @@ from noidle_files.layouts.refusals import OtherDataError, unrecognised
 from noidle_files.layouts.sections import Section, split_sections
 from noidle_files.layouts.sized.reading import read_sized
 from noidle_files.layouts.sized.size_line import Size, first_size
+from noidle_files.layouts.stages.hybrid import read_hybrid
+from noidle_files.layouts.stages.in_tables import check_are_read, find_stages
+from noidle_files.layouts.stages.nulls import with_nulls_marked
 from noidle_files.layouts.stated_size import stated_size
 from noidle_files.layouts.tables import changeovers
 from noidle_files.layouts.tables.beside import without_a_second_table
@@ -45,10 +48,21 @@ _OPENING_ROWS = 200
 def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
     """Every instance in these rows."""
     rows = _within_limits(stream, source)
+    if hybrid := read_hybrid(rows, source):
+        return [hybrid]
+    stated = find_stages(rows, source)
+    if stated is None:
+        return _read_shops(rows, source)
+    shops = _read_shops(stated.rest, dataclasses.replace(source, stages=stated.stages))
+    check_are_read(stated, shops[0], source)
+    return shops
+
+
+def _read_shops(rows: list[Row], source: Source) -> list[Instance]:
     check_rows(rows, source)
     rows = without_a_second_table(rows, source)
     rest, statements = without_statements(rows, source)
-    shops = _read_layout(rest, source)
+    shops = _read_layout(with_nulls_marked(rest, source), source)
     if statements:
         return with_stated_flags(shops, statements, rows, source)
     return shops
@@ -138,8 +152,13 @@ def _is_a_table_with_names(rows: list[Row], size: Size) -> bool:
     return len(body) in size.numbers and all(0 < row.numbers < len(row.filled) for row in body)
 
 
+def _is_reshaped(source: Source) -> bool:
+    """Whether the flags may give the shop other machines than the file announces."""
+    return bool(source.hints.machines or source.hints.stage)
+
+
 def _check_against_size_line(shop: Instance, size_row: Row, size: Size, source: Source) -> None:
-    if source.hints.machines or sorted((shop.jobs, shop.machines)) == sorted(size.numbers):
+    if _is_reshaped(source) or sorted((shop.jobs, shop.machines)) == sorted(size.numbers):
         return
     first, second = size.numbers
     raise unrecognised(
@@ -152,7 +171,7 @@ def _check_against_size_line(shop: Instance, size_row: Row, size: Size, source: 
 def _check_against_stated_size(shop: Instance, rows: list[Row], source: Source) -> None:
     """A table must agree with lines such as "jobs = 5" above it."""
     # The rows of a table with two columns cannot be told from such lines.
-    if source.hints.machines or len(rows[-1].filled) <= 2:
+    if _is_reshaped(source) or len(rows[-1].filled) <= 2:
         return
     above = itertools.takewhile(lambda row: len(row.filled) <= 2, rows[:_OPENING_ROWS])
     lines = [": ".join(row.filled) for row in above]

@@ -17,6 +17,9 @@ _HELP = {
     "Read me": "Type your own works over this example. Then: noidle solve FILE --output plan.xlsx "
     "--gantt plan.html",
     "Line": "One machine a row, from the first that every order passes to the last.",
+    "Stage": "Give machines that do the same step one name here, such as Press for Press A and "
+    "Press B, in rows next to each other. An order then takes one of them, and each machine has "
+    "its own sequence. If the column is empty, all machines take the orders in one sequence.",
     "No-idle": "yes for a machine that may not stand once it has started, such as a kiln.",
     "Hours": "When it works, as in Mon-Fri 06:00-22:00, Sat 08:00-13:00. Empty means always. Work "
     "pauses when it closes, and resumes when it opens.",
@@ -34,9 +37,10 @@ _HELP = {
     "Orders": "One order a row. A Due day without a time means the end of that day. Weight says "
     "how much its lateness counts, and Release when it can start. Other columns go on to the plan.",
     "Products": "The time of one piece on each machine. An order can have its own whole times "
-    "instead, in columns of Orders with the machines' names.",
+    "instead, in columns of Orders with the machines' names. A column under a stage's name serves "
+    "all its machines. Type - where a machine cannot make the product, or the product skips it.",
     "Changeovers Glazing": "From the colour of the row to that of the column. A row or column "
-    "* stands for any other colour.",
+    "* stands for any other colour. A sheet under a stage's name serves all its machines.",
     "Closed": "Holidays and repairs. Without a machine, it is for all that may stand. A day "
     "without a time is closed to its end.",
     "Overtime": "Extra shifts on single dates. Without a machine, it is for all that have hours. "
@@ -66,11 +70,11 @@ def _sheets() -> dict[str, list[Any]]:
         "Read me": [HELP, *_HELP.items()],
         "Line": [
             LINE,
-            ("Press", "no", _SHIFTS, "Product", "25 min", "Plate", None, None, "no"),
-            ("Dryer", "no"),
-            ("Glazing", "no", _SHIFTS, "Colour", None, "White"),
-            ("Kiln", "yes", None, None, None, None, "3 h", "24 h"),
-            ("Packing", "no", "Mon-Fri 07:00-12:00, Mon-Fri 12:30-20:00"),
+            ("Press", None, "no", _SHIFTS, "Product", "25 min", "Plate", None, None, "no"),
+            ("Dryer", None, "no"),
+            ("Glazing", None, "no", _SHIFTS, "Colour", None, "White"),
+            ("Kiln", None, "yes", None, None, None, None, "3 h", "24 h"),
+            ("Packing", None, "no", "Mon-Fri 07:00-12:00, Mon-Fri 12:30-20:00"),
         ],
         "Orders": [
             ("Order", "Product", "Colour", "Quantity", "Due", "Weight", "Release"),
@@ -112,9 +116,9 @@ def write_template(path: Path) -> None:
     book.remove(book.active)
     for title, rows in _sheets().items():
         _fill(book.create_sheet(title), rows)
-    _offer(book["Line"], "B2:B100", '"yes,no"')
-    _offer(book["Line"], "D2:D100", "Orders!$A$1:$Z$1")
-    _offer(book["Line"], "I2:I100", '"yes,no"')
+    _offer(book["Line"], "C2:C100", '"yes,no"')
+    _offer(book["Line"], "E2:E100", "Orders!$A$1:$Z$1")
+    _offer(book["Line"], "J2:J100", '"yes,no"')
     _offer(book["Orders"], "B2:B2000", "Products!$A$2:$A$500")
     _offer(book["Orders"], "C2:C2000", "'Changeovers Glazing'!$A$2:$A$100")
     _offer(book["Closed"], "C2:C500", "Line!$A$2:$A$100")

@@ -4,30 +4,36 @@
     Machines     1      3     2
     A           31     95    12
 
-noidle does not model such a shop. To solve it with its machines in series would answer another
-question, so it is refused. This module judges a label with its numbers. `in_rows`, `in_keys` and
-`in_columns` look for the signs in the parts of a file.
+To solve such a shop with one machine a stage would answer another question. So it is refused,
+unless the flags give its stages, or `stages` reads them. This module judges a label with its
+numbers. `in_rows`, `in_keys` and `in_columns` look for the signs in the parts of a file.
 """
 
 import re
 from collections.abc import Sequence
 
 from noidle import InputError
-from noidle.toolkit import listing, quote
+from noidle.toolkit import Hints, listing, quote
 from noidle_files.cells.numbers import whole
-from noidle_files.cells.words import is_about_machines, mentions, stem, words
+from noidle_files.cells.words import is_about_machines, mentions, only, stem, words
 from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.refusals import parallel_machines_error
+from noidle_files.layouts.stages.flags import are_given
 
 # The largest number that is taken for a stage's machines, without a clear label and with one.
-_MOST_UNLABELLED = 10
-_MOST_LABELLED = 99
+MOST_UNLABELLED = 10
+MOST_LABELLED = 99
 
 
-def are_counts(cells: Sequence[str], most: int = _MOST_UNLABELLED) -> bool:
+def are_counts(cells: Sequence[str], most: int = MOST_UNLABELLED) -> bool:
     """Whether these could be the numbers of machines of each stage, with several at one."""
     counts = list(map(whole_or_zero, cells))
     return len(counts) > 1 and min(counts) > 0 and 1 < max(counts) <= most
+
+
+def are_answered(cells: Sequence[str], hints: Hints) -> bool:
+    """Whether the flags give the stages that these cells count the machines of."""
+    return are_given(map(whole_or_zero, cells), hints)
 
 
 def add_up_to(cells: Sequence[str], machines: int) -> bool:
@@ -41,10 +47,18 @@ def counts_machines(label: str, cells: Sequence[str]) -> bool:
         return False
     if mentions(label, "several", "quantity"):
         # One word, such as "Servers", may be an order's name.
-        most = _MOST_LABELLED if len(words(label)) > 1 else _MOST_UNLABELLED
+        most = MOST_LABELLED if len(words(label)) > 1 else MOST_UNLABELLED
         return are_counts(cells, most)
     has_repeats = len(set(cells)) < len(cells)
     return mentions(label, "stage") and are_counts(cells) and has_repeats
+
+
+def may_count_machines(heading: str, cells: Sequence[str]) -> bool:
+    """As `counts_machines`, for a column whose rows are machines. There "Count" says enough."""
+    if counts_machines(heading, cells):
+        return True
+    is_a_count = hints_at_machines(heading) or only(heading, "quantity", "several")
+    return is_a_count and are_counts(cells)
 
 
 def hints_at_machines(label: str) -> bool:
@@ -57,7 +71,8 @@ def hints_at_machines(label: str) -> bool:
     text = re.sub(r"[()\[\]]", " ", label)
     singulars = " ".join(word.removesuffix("s") for word in words(text) if word.endswith("s"))
     return (
-        mentions(singulars, "station")
+        words(label) == ("count",)
+        or mentions(singulars, "station")
         or (mentions(text, "several") and " " in text)
         or (mentions(text, "machine") and mentions(text, "quantity"))
     )
@@ -73,9 +88,11 @@ def are_rising(cells: Sequence[str]) -> bool:
     return numbers == sorted(set(numbers))
 
 
-def check_counts(label: str, cells: Sequence[str], place: str) -> None:
+def check_counts(label: str, cells: Sequence[str], place: str, hints: Hints) -> None:
     """Refuse the file if the label and its numbers count each stage's machines."""
-    if counts_machines(label, cells) and not _may_name_the_machines(label, cells):
+    if not counts_machines(label, cells) or _may_name_the_machines(label, cells):
+        return
+    if not are_answered(cells, hints):
         raise counts_error(label, cells, place)
 
 

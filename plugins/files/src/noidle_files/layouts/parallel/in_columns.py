@@ -1,43 +1,71 @@
 """Signs of parallel machines in the columns that are about to become machines."""
 
+import itertools
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from noidle import InputError
-from noidle.toolkit import quote
-from noidle_files.cells.grid import Field
-from noidle_files.cells.numbers import roughly
-from noidle_files.cells.words import is_about_machines, mentions, only, stem, words
-from noidle_files.layouts.refusals import PARALLEL, parallel_machines_error
-from noidle_files.layouts.roles import Role, Use, machine_headings
+from noidle.toolkit import listing, note, quote
+from noidle_files.cells.grid import Field, Source
+from noidle_files.cells.numbers import is_dash, roughly
+from noidle_files.cells.words import is_about_machines, mentions, numbered_alike, unnumbered, words
+from noidle_files.layouts.parallel import are_answered, may_count_machines
+from noidle_files.layouts.refusals import parallel_machines_error
+from noidle_files.layouts.stages.flags import are_given
 
 
-def check_headings(headings: Sequence[str], place: str) -> None:
+def check_headings(headings: Sequence[str], source: Source) -> None:
     """Refuse a heading such as "Saw (2 machines)"."""
+    counts: list[int] = []
     for heading in headings:
         for count, noun in re.findall(r"(?<![\w.])(\d{1,2}) ?([^\W\d][\w ]*)", heading):
-            if int(count) > 1 and is_about_machines(noun) and mentions(noun, "several"):
-                raise parallel_machines_error(place, f"a name says {quote(heading)}")
+            if is_about_machines(noun) and mentions(noun, "several"):
+                counts.append(int(count))
+                if not are_given(counts, source.hints):
+                    raise parallel_machines_error(source.label, f"a name says {quote(heading)}")
 
 
-def with_alternatives_in_doubt(uses: Sequence[Use]) -> list[Use]:
-    """Mark as doubtful the machines that may be one stage, such as Kiln 1 and Kiln 2."""
-    marked = list(uses)
-    for at in range(len(uses) - 1):
-        left, right = uses[at], uses[at + 1]
-        are_machines = left.role is Role.MACHINE and right.role is Role.MACHINE
-        if are_machines and _are_alternatives(left.field, right.field):
-            _check_no_empty_cell(left.field, right.field)
-            marked[at] = replace(left, reason=f"perhaps {PARALLEL}")
-            marked[at + 1] = replace(right, reason=f"perhaps {PARALLEL}")
+def has_unanswered_counts(field: Field, source: Source) -> bool:
+    """Whether it is a column such as "Count", beside machines that the flags leave single."""
+    cells = [cell if cell and not is_dash(cell) else "1" for cell in field.cells]
+    return may_count_machines(field.heading, cells) and not are_answered(cells, source.hints)
 
-    stages = numbered_stages(machine_headings(uses))
-    if len(stages) < 2:
-        return marked
-    names = {name for stage in stages for name in stage}
-    doubt = f"read in series, but perhaps {PARALLEL}"
-    return [replace(use, reason=doubt) if use.field.heading in names else use for use in marked]
+
+def note_look_alikes(machines: Sequence[Field], source: Source) -> None:
+    """Say so if machines that have no stage may be one, such as Kiln 1 and Kiln 2."""
+    names = [field.heading for field in machines]
+    groups = look_alikes(names)
+    for left, right in itertools.pairwise(machines):
+        pair = [left.heading, right.heading]
+        if source.stages.keys().isdisjoint(pair) and _are_alternatives(left, right):
+            _check_no_empty_cell(left, right)
+            if not any(left.heading in group for group in groups):
+                groups.append(pair)
+    groups = [group for group in groups if source.stages.keys().isdisjoint(group)]
+    if groups:
+        alike = "; ".join(map(listing, groups))
+        note(
+            f"{source.label}: {alike} are read in series, but are perhaps parallel "
+            f"machines; if a job needs just one of them, use {stage_flags(groups)}"
+        )
+
+
+def _are_apart(group: list[str], names: Sequence[str]) -> bool:
+    first = names.index(group[0])
+    return list(names[first : first + len(group)]) != group
+
+
+def stage_flags(groups: Sequence[Sequence[str]]) -> str:
+    """The flags that would make a stage of each group."""
+    flags = []
+    for group in groups:
+        letters_in_common = itertools.takewhile(
+            lambda signs: len(set(signs)) == 1, zip(*group, strict=False)
+        )
+        stage = "".join(signs[0] for signs in letters_in_common).rstrip(" -_.#(") or "NAME"
+        machines = ",".join(group)
+        flags.append(f'--stage "{stage}={machines}"')
+    return " ".join(flags)
 
 
 def _are_alternatives(left: Field, right: Field) -> bool:
@@ -64,20 +92,22 @@ def _check_no_empty_cell(left: Field, right: Field) -> None:
     if "" in left.cells:
         raise InputError(
             f"{left.place_of('')}: each order has a time on either {left.heading} or "
-            f"{right.heading}, so these seem to be {PARALLEL}. If every order queues at both, "
-            "type 0 where it needs no work"
+            f"{right.heading}, so these seem to be parallel machines. Type - where an order does "
+            "not go, or 0 if it queues there without work"
         )
 
 
-def numbered_stages(names: Sequence[str]) -> list[list[str]]:
-    """The groups like Melt-1 and Melt-2 among other machines. M1 and M2 are no such group."""
-    by_stem: dict[tuple[str, ...], list[str]] = {}
+def look_alikes(names: Sequence[str]) -> list[list[str]]:
+    """The groups like Melt-1 and Melt-2, or Press A and Press B. M1 and M2 are no such group."""
+    by_words: dict[str, list[str]] = {}
     for name in names:
-        if shared_words := stem(name):
-            by_stem.setdefault(shared_words, []).append(name)
-    return [
-        group
-        for shared_words, group in by_stem.items()
-        if 1 < len(group) < len(names)
-        and not only(" ".join(shared_words), "machine", "step", "time")
-    ]
+        if shared_words := unnumbered(name):
+            by_words.setdefault(shared_words, []).append(name)
+    groups = []
+    for shared_words, group in by_words.items():
+        numbers_the_line = len(group) == len(names) and not mentions(shared_words, "station")
+        if len(group) > 1 and numbered_alike(*group[:2]) and not numbers_the_line:
+            groups.append(group)
+    if len(groups) == 1 and _are_apart(groups[0], names):
+        return []  # With other machines between them, they are a first and a second pass.
+    return groups

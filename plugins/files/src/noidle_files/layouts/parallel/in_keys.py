@@ -7,6 +7,7 @@ A name that speaks of machines or stages counts, and so do numbers that add up t
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -17,12 +18,14 @@ from noidle_files.cells.words import Meaning, axis_of, is_about_machines, mentio
 from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.parallel import (
     add_up_to,
+    are_answered,
     are_counts,
     check_counts,
     counts_error,
     is_a_route,
 )
 from noidle_files.layouts.refusals import parallel_machines_error
+from noidle_files.layouts.stages.flags import are_given
 
 # With such a word, a key like "machine_speed" does not count the machines.
 _NO_COUNTS: tuple[Meaning, ...] = ("other", "measure", "setup", "time", "id", "job", "wait")
@@ -40,12 +43,15 @@ def check_code(text: str, source: Source) -> None:
     """Look through the assignments of a modelling language."""
     stated = assignments_in(text)
     for name, cells in stated.items():
-        check_counts(name, cells, source.label)
-    check_stated_size(stated, source.label)
+        check_counts(name, cells, source.label, source.hints)
+    check_stated_size(stated, source)
 
 
-def check_stated_size(stated: Mapping[str, Sequence[str]], place: str) -> None:
+def check_stated_size(stated: Mapping[str, Sequence[str]], source: Source) -> None:
     """Refuse single numbers that state more machines than stages, or several for each stage."""
+    if source.hints.stage or source.hints.stages:
+        return
+    place = source.label
     stages = machines = 0
     for label, cells in stated.items():
         if len(cells) != 1 or not is_about_machines(label):
@@ -69,16 +75,20 @@ def check_stated_size(stated: Mapping[str, Sequence[str]], place: str) -> None:
 def check_keys(data: Mapping[str, Any], jobs: int, machines: int, source: Source) -> None:
     """Look through the keys or tags that stand beside the times of so many jobs and machines."""
     stated = dict(_cells_by_key(data))
-    check_stated_size(stated, source.label)
+    check_stated_size(stated, source)
     # A list as long as the jobs may be weights, unless a key such as "s": 3 has that number.
     length_is_stated = any(
         cells == [str(jobs)] and not axis_of(key) for key, cells in stated.items()
     )
     for key, cells in stated.items():
-        check_counts(key, cells, source.label)
-        if len(cells) == machines and (
-            _puts_machines_in_one_stage(key, cells) or _counts_each_stage(key, cells, jobs)
-        ):
+        if len(cells) == machines and _puts_machines_in_one_stage(key, cells):
+            if are_given(Counter(cells).values(), source.hints):
+                continue
+            raise counts_error(key, cells, source.label)
+        if are_answered(cells, source.hints):
+            continue
+        check_counts(key, cells, source.label, source.hints)
+        if len(cells) == machines and _counts_each_stage(key, cells, jobs):
             raise counts_error(key, cells, source.label)
         may_be_weights = (
             len(cells) == jobs and not mentions(key, "machine") and not length_is_stated

@@ -8,11 +8,12 @@ from noidle.toolkit import quote
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.numbers import is_number
 from noidle_files.cells.units import unit_called
-from noidle_files.cells.words import axis_of, is_about_machines, mentions, only, words
+from noidle_files.cells.words import axis_of, is_about_machines, mentions, words
 from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.pairs import has_pairs
 from noidle_files.layouts.parallel import (
     add_up_to,
+    are_answered,
     are_counts,
     are_rising,
     check_counts,
@@ -21,6 +22,7 @@ from noidle_files.layouts.parallel import (
 )
 from noidle_files.layouts.parallel.in_keys import assignments_in, check_stated_size
 from noidle_files.layouts.refusals import parallel_machines_error
+from noidle_files.layouts.stages.in_tables import heads_machines, heads_stages
 
 # The signs stand before or after the times, so only so many rows at each end are looked at.
 _OUTER_ROWS = 200
@@ -41,7 +43,7 @@ def check_rows(rows: Sequence[Row], source: Source) -> None:
             _check_labelled_row(rows, at, label, source)
 
     statements = [rows[at].text for at in opening if labels[at] and rows[at].numbers <= 3]
-    check_stated_size(assignments_in("\n".join(statements)), source.label)
+    check_stated_size(assignments_in("\n".join(statements)), source)
 
     unlabelled = [at for at in opening if not labels[at]]
     if unlabelled:
@@ -63,23 +65,26 @@ def _check_labelled_row(rows: Sequence[Row], at: int, label: str, source: Source
         return
     row = rows[at]
     cells = row.filled[-row.numbers :]
+    if are_answered(cells, source.hints):
+        return
     # Within a table, 2, 1, 3 cannot be a route.
     is_in_a_table = at > 0 and len(rows[at - 1].cells) == len(row.cells)
     if is_in_a_table and counts_machines(label, cells) and not are_rising(cells):
         raise counting_row_error(label, cells, source.at(row))
-    check_counts(label, cells, source.at(row))
+    check_counts(label, cells, source.at(row), source.hints)
 
 
 def _check_text(row: Row, below: Sequence[Row], source: Source) -> None:
     """A row of text may be a comment with numbers in it, a caption, or a header."""
     if len(row.filled) == 1:
         for label, counts in assignments_in(row.text).items():
-            check_counts(label, counts, source.at(row))
+            check_counts(label, counts, source.at(row), source.hints)
     if is_about_machines(row.text):
-        check_counts(row.text, _numbers_under_caption(row.text, below), source.at(row))
+        counts = _numbers_under_caption(row.text, below)
+        check_counts(row.text, counts, source.at(row), source.hints)
     for column, counts in _counting_columns(row, below):
-        check_counts(row.cells[column], counts, source.at(row, column))
-    if not source.hints.machines:
+        check_counts(row.cells[column], counts, source.at(row, column), source.hints)
+    if not (source.hints.machines or source.hints.stage):
         _check_one_machine_a_stage(row, below, source)
 
 
@@ -136,10 +141,8 @@ def _check_one_machine_a_stage(header: Row, below: Sequence[Row], source: Source
 
 def _stages_with_machines(header: Row, below: Sequence[Row]) -> list[tuple[str, str]]:
     """Pairs of a stage and a machine, from two columns or from two lines of a header."""
-    columns = [at for at, cell in enumerate(header.cells) if is_about_machines(cell)]
-    stages = [at for at in columns if only(header.cells[at], "stage", "id")]
-    others = [at for at in columns if at not in stages]
-    machines = [at for at in others if only(header.cells[at], "machine", "id")]
+    stages = [at for at, cell in enumerate(header.cells) if heads_stages(cell)]
+    machines = [at for at, cell in enumerate(header.cells) if heads_machines(cell)]
     if stages and machines:
         return [(row.cell(stages[0]), row.cell(machines[0])) for row in _while_with_numbers(below)]
     if stages == [0] and below and not below[0].numbers:

@@ -25,7 +25,6 @@ from noidle_files.cells.words import (
     only,
     stem,
 )
-from noidle_files.layouts.refusals import PARALLEL
 from noidle_files.layouts.roles import EMPTY, IDS, SAMPLE_CELLS, TEXT, TOTAL, Role, Use, machines_of
 
 _SET_UP = "set-up times"
@@ -238,7 +237,7 @@ def _doubt(field: Field, typical: float, usual: float) -> str:
     if field.hidden:
         return "hidden"
     if _SEVERAL_MACHINES.search(heading):
-        return f"perhaps {PARALLEL}"
+        return "perhaps parallel machines, which --stage can give"
     if all_numbered([heading], "machine") or only(heading, "station"):
         return ""
     if mentions(heading, "other", "packaging", "due") and not stem(heading):

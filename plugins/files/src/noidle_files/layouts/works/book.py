@@ -4,17 +4,20 @@ from dataclasses import replace
 from typing import Any
 
 from noidle import InputError, Instance
-from noidle.toolkit import Hints, note, with_origin
+from noidle.toolkit import Hints, listing, note, with_origin
 from noidle_files.cells.books.sheet import Book
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import plain
+from noidle_files.layouts.parallel.in_columns import look_alikes
+from noidle_files.layouts.stages.flags import with_stage_flags
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.draft import Draft, Pending
 from noidle_files.layouts.works.flags import pending_in_statements, with_statements
 from noidle_files.layouts.works.line import (
     LINE,
     pending_in_line,
-    refuse_parallel_machines,
+    refuse_unread_stages,
+    stages_in_line,
     with_the_line,
 )
 from noidle_files.layouts.works.orders import Orders
@@ -35,7 +38,7 @@ def read_works(book: Book, source: Source) -> Draft | None:
     if flags.sheet is not None or not _declares_a_line(sheets):
         return None
     line = sheets.needed_table("Line", "Machine")
-    refuse_parallel_machines(line)
+    refuse_unread_stages(line)
     line.allow_only(LINE)
 
     settings_sheet = sheets.get("Settings")
@@ -50,6 +53,8 @@ def read_works(book: Book, source: Source) -> Draft | None:
     # A machine that has a column of times is no row of totals, whatever it is called.
     line = without_totals(line, "Machine", is_entry=lambda row: orders.has(row.filled[0]))
     machines = _machine_names(line)
+    source = with_stage_flags(replace(source, stages=stages_in_line(line)), machines)
+    sheets.source = source
     columns_for_rules = [
         *map(plain, line.texts("Changeover by")),
         *map(plain, line.texts("Wait after")),
@@ -57,6 +62,7 @@ def read_works(book: Book, source: Source) -> Draft | None:
         *columns_named(source.hints),
     ]
     shop = orders.shop(machines, columns_for_rules, source)
+    _note_look_alikes(shop, line, source)
 
     def row_of(option: str) -> str:
         return f"{in_settings.label}, {option.replace('_', ' ').capitalize()}"
@@ -71,6 +77,16 @@ def read_works(book: Book, source: Source) -> Draft | None:
     sheets.note_unused()
     solving = tuple((key, value) for key, value in settings.items() if key in SOLVING)
     return Draft(with_origin(shop, settings=solving), of_line + of_overtime + of_settings)
+
+
+def _note_look_alikes(shop: Instance, line: Table, source: Source) -> None:
+    if source.stages or source.hints.stages:
+        return
+    for group in look_alikes(shop.machine_names):
+        note(
+            f"{line.source.label}: {listing(group)} are read in series, but are perhaps parallel "
+            "machines; if an order needs just one of them, give them one name in a column Stage"
+        )
 
 
 def _note_overruled(shop: Instance, of_line: Pending, of_settings: Pending) -> None:

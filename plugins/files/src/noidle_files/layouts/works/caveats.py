@@ -23,8 +23,9 @@ def _zero_times(shop: Instance) -> Iterator[str]:
         return
     changeovers = []
     waits = []
+    allowed = shop.allowed
     for machine, times in enumerate(shop.matrix):
-        jobs = np.flatnonzero(times == 0).tolist()
+        jobs = np.flatnonzero((times == 0) & allowed[machine]).tolist()
         setups = shop.setups[machine] if shop.setups else None
         if jobs and setups:
             longest_into = setups.table.max(axis=0)
@@ -36,12 +37,12 @@ def _zero_times(shop: Instance) -> Iterator[str]:
     if changeovers:
         yield (
             "a time of 0 does not skip a machine: the order still queues there, and causes "
-            f"changeovers. That is so for {_operations(shop, changeovers)}"
+            f"changeovers. That is so for {_operations(shop, changeovers)}; to skip it, type -"
         )
     if waits:
         yield (
             "a time of 0 does not skip the wait after a machine. That is so for "
-            f"{_operations(shop, waits)}"
+            f"{_operations(shop, waits)}; to skip both, type -"
         )
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from noidle import InputError, Instance
 from noidle.toolkit import Ticks, listing, note, quote, unknown
 from noidle_files.cells.grid import Field, Source
-from noidle_files.cells.numbers import plain
+from noidle_files.cells.numbers import DASHES, plain
 from noidle_files.layouts.works.changeover_sheet import Entries, read_entries
 from noidle_files.layouts.works.changeover_times import ChangeoverTimes, check_kinds, in_steps
 from noidle_files.layouts.works.job_columns import kinds_in
@@ -19,7 +19,7 @@ from noidle_files.layouts.works.sheets import Cell, SheetRows
 from noidle_files.layouts.works.ticks import exact_ticks
 
 # What people type from a kind to itself.
-_NO_CHANGE = ("-", "\N{EN DASH}", "\N{EM DASH}", "x", "X")
+_NO_CHANGE = (*DASHES, "x", "X")
 _ANY = """any anything all every everything each other others else rest remaining default alle
     alles beliebig beliebige jede andere anderen sonst sonstige übrige cualquier cualquiera todo
     todos todas otro otros otras resto tout tous toutes autre autres"""
@@ -34,7 +34,7 @@ _UNSAID = -1
 
 def read_changeovers(
     shop: Instance,
-    machine: str,
+    machine: int,
     column: Field,
     usual: Fraction | None,
     set_up_for: Cell,
@@ -44,7 +44,7 @@ def read_changeovers(
 
     `usual` is the time of any change that the sheet does not have. One of the two is needed.
     """
-    job_kinds = kinds_in(column)
+    job_kinds = kinds_in(column, shop, machine)
     spelled = {kind.casefold(): kind for kind in job_kinds}
     ordered_kinds = len(spelled)
     initial_kind = None
@@ -60,7 +60,8 @@ def read_changeovers(
         (usual_steps,), step = in_steps([usual], column.head)
         steps = np.full((len(kinds), len(kinds)), _UNSAID)
     else:
-        entries = read_entries(*sheet, spelled, [machine, column.heading])
+        names = [shop.machine_names[machine], *shop.stages[machine : machine + 1], column.heading]
+        entries = read_entries(*sheet, spelled, names)
         pairs = _Pairs(entries, kinds, column.heading, sheet.source)
         listed = pairs.names
         lacking = pairs.lacking
@@ -69,8 +70,13 @@ def read_changeovers(
 
     first_jobs: dict[str, int] = {}
     for job, kind in enumerate(job_kinds):
-        first_jobs.setdefault(kind, job)
+        if shop.times[job][machine] is not None:
+            first_jobs.setdefault(kind, job)
+    # A kind that the machine never meets needs no times.
+    is_met = np.array([kind in first_jobs or kind == initial_kind for kind in kinds])
     for kind in lacking:
+        if not is_met[kinds.index(kind)]:
+            continue
         place = column.place(first_jobs[kind]) if kind in first_jobs else set_up_for.place
         if usual is None:
             raise InputError(
@@ -83,10 +89,11 @@ def read_changeovers(
     # Nothing changes to a kind that the machine only starts with.
     steps[:, ordered_kinds:] = 0
     is_unsaid = steps == _UNSAID
-    if sheet and usual is None and is_unsaid.any():
+    is_missing = is_unsaid & np.outer(is_met, [kind in first_jobs for kind in kinds])
+    if sheet and usual is None and is_missing.any():
         raise InputError(
-            f"{sheet.source.label}: the changeover {_first_pair(is_unsaid, kinds)} is missing; add "
-            "it, or give a usual time under Changeover on the sheet Line"
+            f"{sheet.source.label}: the changeover {_first_pair(is_missing, kinds)} is missing; "
+            "add it, or give a usual time under Changeover on the sheet Line"
         )
     steps[is_unsaid] = usual_steps
     return ChangeoverTimes(kinds, job_kinds, steps, step, initial_kind)

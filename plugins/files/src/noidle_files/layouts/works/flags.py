@@ -11,6 +11,7 @@ from noidle import InputError, Instance
 from noidle.toolkit import DAY, changed, listing, note, quote, shifts
 from noidle_files.cells.grid import Source
 from noidle_files.cells.values import as_cell
+from noidle_files.layouts.stages.names import by_machine, machines_named
 from noidle_files.layouts.works import job_columns, rules
 from noidle_files.layouts.works.caveats import note_caveats
 from noidle_files.layouts.works.changeover_times import (
@@ -159,20 +160,23 @@ def _open_days(hours: str) -> int:
 def _hours(shop: Instance, given: Any, flag: str) -> dict[int, str | None]:
     """Each machine's hours. Statements add up, and those with its name win over those without."""
     general: dict[int, list[str | None]] = {}
-    named: dict[int, list[str | None]] = {}
+    named = []
     listed = list(statements(given))
     for name, text in listed:
         place = f"{flag} {quote(text)}"
         hours = rules.hours_at(str(text), flag)
         if hours is not None:
             rules.needed_start(shop, place)
-        by_machine = named if name else general
-        for machine in rules.machines_named(shop, name, place):
-            by_machine.setdefault(machine, []).append(hours)
+        if name:
+            named += [(one, hours) for one in machines_named(shop, name, place)]
+        else:
+            for machine in rules.machines_that_may_idle(shop, place):
+                general.setdefault(machine, []).append(hours)
     looks_like_one_for_each = len(listed) == shop.machines and shop.machines > 2
     if looks_like_one_for_each and not named:
         note(f"{flag}: these add up, on every machine that may idle; for one alone, name it")
-    return {machine: _joined_hours(parts, flag) for machine, parts in (general | named).items()}
+    counting = general | by_machine(named)
+    return {machine: _joined_hours(parts, flag) for machine, parts in counting.items()}
 
 
 def _joined_hours(parts: list[str | None], flag: str) -> str | None:
@@ -186,14 +190,18 @@ def _for_named_machines(
     shop: Instance, given: Any, flag: str, example: str
 ) -> Iterator[tuple[int, str, str]]:
     """A machine, a text and a place for each statement, which must name its machines."""
+    stated = []
     for name, value in statements(given):
         text = as_cell(value)
         if not (name and text):
             raise InputError(
                 f'{flag} takes a machine and its rule, as in "{example}", not {quote(text)}'
             )
-        for machine in rules.machines_named(shop, name, flag):
-            yield machine, text, f"{flag} {quote(name)}"
+        place = f"{flag} {quote(name)}"
+        stated += [(one, (text, place)) for one in machines_named(shop, name, flag)]
+    for machine, own in by_machine(stated).items():
+        for text, place in own:
+            yield machine, text, place
 
 
 def _waits(shop: Instance, flag: str, source: Source) -> dict[int, Sequence[Fraction]]:
@@ -213,18 +221,20 @@ def _changeovers(shop: Instance, flag: str, source: Source) -> dict[int, Changeo
     traits: dict[int, list[list[_Trait]]] = {}  # by machine, statement and job
     example = "Glazing=40 min by Colour"
     for machine, text, place in _for_named_machines(shop, source.hints.changeover, flag, example):
-        traits.setdefault(machine, []).append(_traits(shop, text, place, source))
+        traits.setdefault(machine, []).append(_traits(shop, machine, text, place, source))
     return {
         machine: _added_up(list(zip(*by_statement, strict=True)), flag)
         for machine, by_statement in traits.items()
     }
 
 
-def _traits(shop: Instance, statement: str, place: str, source: Source) -> list[_Trait]:
+def _traits(
+    shop: Instance, machine: int, statement: str, place: str, source: Source
+) -> list[_Trait]:
     time, column = changeover_parts(statement)
     values: Sequence[str | None] = [None] * shop.jobs
     if column:
-        values = job_columns.kinds_in(job_columns.column_of(shop, column, source))
+        values = job_columns.kinds_in(job_columns.column_of(shop, column, source), shop, machine)
     return list(map(_Trait, values, job_columns.times_by_job(shop, time, place, source)))
 
 

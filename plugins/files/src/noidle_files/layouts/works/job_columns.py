@@ -14,7 +14,7 @@ from noidle.toolkit import (
     why_wait_is_refused,
 )
 from noidle_files.cells.grid import Field, Source
-from noidle_files.cells.numbers import is_number, plain
+from noidle_files.cells.numbers import is_dash, is_number, plain
 from noidle_files.cells.units import unit_in
 from noidle_files.layouts.works.ticks import exact_ticks, ticks_of
 
@@ -39,25 +39,28 @@ def column_of(shop: Instance, name: str, source: Source) -> Field:
 
 
 def times_by_job(shop: Instance, text: str, place: str, source: Source) -> list[Fraction]:
-    """Each job's ticks. The text is one time for all, or names a column, where empty means 0."""
+    """Each job's ticks. The text is one time for all, or names a column. Empty or - means 0."""
     is_a_mistyped_time = re.match(r"[-+]?\d", text) and not has_column(shop, text)
     if is_number(text) or is_a_mistyped_time:
         return [ticks_of(shop, text, place, None, source)] * shop.jobs
     field = column_of(shop, text, source)
     note_upper_limit(field.heading, place)
-    filled = filter(None, field.cells)
+    filled = (cell for cell in field.cells if cell and not is_dash(cell))
     ticks = exact_ticks(shop, filled, field.place_of, unit_in(field.heading), source)
-    return [ticks[cell] if cell else Fraction() for cell in field.cells]
+    return [ticks.get(cell, Fraction()) for cell in field.cells]
 
 
-def kinds_in(field: Field) -> list[str]:
-    """Each job's kind, spelled as it first stands. Letter case makes no difference."""
+def kinds_in(field: Field, shop: Instance, machine: int) -> list[str]:
+    """Each job's kind, spelled as it first stands. Letter case makes no difference.
+
+    A job that is barred from the machine needs none.
+    """
     spelled: dict[str, str] = {}
     kinds = []
     for job, kind in enumerate(map(plain, field.cells)):
-        if not kind:
+        if not kind and shop.times[job][machine] is not None:
             raise InputError(f"{field.place(job)}: the cell is empty, but changeovers go by it")
-        kinds.append(spelled.setdefault(kind.casefold(), kind))
+        kinds.append(spelled.setdefault(kind.casefold(), kind or "-"))
     return kinds
 
 

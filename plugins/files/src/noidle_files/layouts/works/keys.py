@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from noidle import InputError, Instance, Setups
-from noidle.toolkit import check_setups, counted, fields_of, leaves, mapped, names_like, unknown
+from noidle.toolkit import check_setups, counted, fields_of, leaves, mapped, unknown
 from noidle_files.cells.grid import Source
 from noidle_files.cells.values import as_cell
+from noidle_files.layouts.stages.names import by_machine, is_left_out, machines_called, places_among
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.draft import Pending
 from noidle_files.layouts.works.pausing import pausing_in
 from noidle_files.layouts.works.periods import stated_periods
-from noidle_files.layouts.works.relighting import Relighting
+from noidle_files.layouts.works.relighting import Relighting, relit_among
 from noidle_files.layouts.works.spans import CLOSED, OVERTIME
 from noidle_files.layouts.works.ticks import exact_ticks
 
@@ -42,8 +43,12 @@ def pending_in_keys(
     label = source.label
 
     def cells(key: str) -> Iterator[tuple[int, str, str]]:
-        entries = _as_a_list(data.get(key), names, f"{label}, {key}")
-        for machine, entry in _by_machine(shop, key, entries, names, label).items():
+        given = data.get(key)
+        if isinstance(given, dict):
+            entries = _by_name(shop, key, given, names, source)
+        else:  # An empty list says nothing.
+            entries = _by_machine(shop, key, None if given == [] else given, names, label)
+        for machine, entry in entries.items():
             yield machine, as_cell(entry), f"{label}, {key} of {shop.machine_names[machine]}"
 
     place = f"{label}, overtime"
@@ -54,19 +59,20 @@ def pending_in_keys(
     )
 
 
-def _as_a_list(given: Any, names: Sequence[str], place: str) -> Any:
-    """An object by machine as a list with one entry a machine. An empty list says nothing."""
-    if given == []:
-        return None
-    if not isinstance(given, dict):
-        return given
-    entries = [None] * len(names)
+def _by_name(
+    shop: Instance, key: str, given: dict[Any, Any], names: Sequence[str], source: Source
+) -> dict[int, Any]:
+    """Each machine's entry in an object by machine or by stage. It is None if there is none."""
+    stated = []
     for name, entry in given.items():
-        found = names_like(names, str(name))
-        if len(found) != 1:
-            raise InputError(f"{place}: {unknown('machine', str(name), names)}")
-        entries[found[0]] = entry
-    return entries
+        if is_left_out(str(name), [*names, *source.stages.values()], shop):
+            continue
+        named = machines_called(shop, str(name), f"{source.label}, {key}")
+        stated += [
+            (one, entry) for one in (relit_among(named, shop) if key == "relight" else named)
+        ]
+    own = {machine: entries[-1] for machine, entries in by_machine(stated).items()}
+    return dict.fromkeys(range(shop.machines)) | own
 
 
 def _setups(shop: Instance, given: Any, names: Sequence[str], source: Source) -> dict[int, Any]:
@@ -82,12 +88,21 @@ def _setups(shop: Instance, given: Any, names: Sequence[str], source: Source) ->
 def _waits(shop: Instance, given: Any, names: Sequence[str], source: Source) -> dict[int, Any]:
     if given is None:
         return {}
+    if shop.stages and isinstance(given, list):
+        given = list(map(_without_nulls, given))
     if not _is_table(given, shop.jobs, len(names)):
         raise InputError(
             f"{source.label}: waits must have {counted(shop.jobs, 'row')} of {len(names)} times"
         )
     columns = list(zip(*_in_ticks(shop, "waits", given, source), strict=True))
     return _by_machine(shop, "waits", columns, names, source.label)
+
+
+def _without_nulls(waits: Any) -> Any:
+    """Where a job has no time, its wait may be null too."""
+    if not isinstance(waits, list | tuple):
+        return waits
+    return [0 if wait is None else wait for wait in waits]
 
 
 def _hours(shop: Instance, given: Any, names: Sequence[str], label: str) -> dict[int, str | None]:
@@ -108,10 +123,8 @@ def _by_machine(
         return {}
     if not _is_list(given, len(names)):
         raise InputError(f"{label}: {key} must be a list of {len(names)}, one entry a machine")
-    machines = {name: machine for machine, name in enumerate(shop.machine_names)}
-    return {
-        machines[name]: entry for name, entry in zip(names, given, strict=True) if name in machines
-    }
+    places = enumerate(places_among(names, shop))
+    return {machine: given[at] for machine, at in places if at is not None}
 
 
 def _in_ticks(shop: Instance, what: str, value: Any, source: Source) -> Any:

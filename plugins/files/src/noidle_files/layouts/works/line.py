@@ -1,4 +1,4 @@
-"""The sheet Line: each machine's no-idle flag, hours, changeovers, wait, relighting and pausing."""
+"""The sheet Line: each machine's stage, no-idle flag, hours, changeovers and other rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +9,10 @@ from noidle.toolkit import note, quote
 from noidle_files.cells.numbers import is_number, plain
 from noidle_files.cells.units import unit_in
 from noidle_files.layouts.no_idle import YES_OR_NO
-from noidle_files.layouts.parallel import counts_machines
-from noidle_files.layouts.refusals import parallel_machines_error
+from noidle_files.layouts.parallel.in_columns import has_unanswered_counts
+from noidle_files.layouts.stages.in_tables import heads_stages
+from noidle_files.layouts.stages.names import places_among
+from noidle_files.layouts.stages.stated import StageCell, has_parallel_machines, stages_of_line
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.changeover_times import ChangeoverTimes, with_changeovers_and_waits
 from noidle_files.layouts.works.changeovers import read_changeovers
@@ -25,6 +27,7 @@ from noidle_files.layouts.works.titles import Sheets, title_for_changeovers
 
 LINE = (
     "Machine",
+    "Stage",
     "No-idle",
     "Hours",
     "Changeover by",
@@ -36,38 +39,57 @@ LINE = (
 )
 
 
-def refuse_parallel_machines(line: Table) -> None:
+def refuse_unread_stages(line: Table) -> None:
     """A further column may count a row's machines, or put several rows into one stage."""
     for field in line.others(LINE):
-        cells = [plain(cell) for cell in field.cells]
-        stages = [cell.casefold() for cell in cells if cell]
-        if field.heading.casefold() == "stage" and len(set(stages)) < len(stages):
-            raise parallel_machines_error(field.head, "several machines have the same 'Stage'")
-        if counts_machines(field.heading, [cell or "1" for cell in cells]):
-            raise parallel_machines_error(field.head, f"{quote(field.heading)} counts machines")
+        cells = [plain(cell).casefold() for cell in field.cells]
+        names = list(filter(None, cells))
+        if heads_stages(field.heading) and len(set(names)) < len(names):
+            raise InputError(
+                f"{field.head}: {quote(field.heading)} seems to group parallel machines; if so, "
+                "call it Stage"
+            )
+        if has_unanswered_counts(field, line.source):
+            raise InputError(
+                f"{field.head}: {quote(field.heading)} seems to count parallel machines; give each "
+                "machine a row of its own, with the same name under Stage, and delete this column"
+            )
+
+
+def stages_in_line(line: Table) -> dict[str, str]:
+    """Each machine's stage. A column Stage that is empty throughout gives none."""
+    column = line.column("Stage")
+    if column is None:
+        return {}
+    machines = map(plain, line.texts("Machine"))
+    rows = zip(machines, line.cells(column.heading), strict=True)
+    stages = stages_of_line([StageCell(machine, *cell) for machine, cell in rows])
+    if stages and not has_parallel_machines(stages):
+        note(
+            f"{column.head}: with stages, each machine has its own sequence, and orders may "
+            "overtake; for one sequence, leave the column empty"
+        )
+    return stages
 
 
 def with_the_line(shop: Instance, line: Table, orders: Orders, sheets: Sheets) -> Instance:
     """The shop with what the sheet Line, and the sheets of changeovers, say of its machines."""
     source = sheets.source
-    rows = _rows_by_machine(line)
-    own_sheets = sheets.changeovers(list(rows))
+    own_sheets = sheets.changeovers(list(map(plain, line.texts("Machine"))))
     if column := line.column("Wait after"):
         note_upper_limit(column.heading, column.head)
     no_idle = [False] * shop.machines
     hours: dict[int, str | None] = {}
     waits: dict[int, Sequence[Fraction]] = {}
     changeovers: dict[int, ChangeoverTimes] = {}
-    for machine, name in enumerate(shop.machine_names):
-        if name not in rows:
-            continue
-        row = _MachineRow(name, rows[name], shop, line, orders, sheets)
+    for machine, cells in _rows_by_machine(shop, line).items():
+        row = _MachineRow(machine, cells, shop, line, orders, sheets)
         no_idle[machine] = row.is_no_idle()
         if own_hours := row.hours():
             hours[machine] = own_hours
         if own_waits := row.waits():
             waits[machine] = own_waits
-        if own_changeovers := row.changeovers(own_sheets.get(name)):
+        if own_changeovers := row.changeovers(own_sheets.get(row.name)):
             changeovers[machine] = own_changeovers
     if source.hints.no_idle is not None:
         shop = shop.with_no_idle(source.hints.no_idle)
@@ -82,17 +104,14 @@ def with_the_line(shop: Instance, line: Table, orders: Orders, sheets: Sheets) -
 
 def pending_in_line(shop: Instance, line: Table) -> Pending:
     """The columns Relight and May pause."""
-    rows = _rows_by_machine(line)
     column = line.column("Relight")
     unit = unit_in(column.heading) if column else None
     pending = Pending()
-    for machine, name in enumerate(shop.machine_names):
-        if name not in rows:
-            continue
-        time, place = rows[name]["Relight"]
+    for machine, cells in _rows_by_machine(shop, line).items():
+        time, place = cells["Relight"]
         if time:
             pending.relighting.append(Relighting(machine, time, place, unit))
-        text, place = rows[name]["May pause"]
+        text, place = cells["May pause"]
         if text:
             pending.pausing.append(pausing_in(text, machine, place))
     _note_ticks_alone(line)
@@ -106,11 +125,13 @@ def _note_ticks_alone(line: Table) -> None:
         note(f"{column.head}: an empty cell means that work may pause too; if it may not, type no")
 
 
-def _rows_by_machine(line: Table) -> dict[str, dict[str, Cell]]:
+def _rows_by_machine(shop: Instance, line: Table) -> dict[int, dict[str, Cell]]:
     columns = {heading: line.cells(heading) for heading in LINE}
+    rows = places_among(list(map(plain, line.texts("Machine"))), shop)
     return {
-        plain(name.text): {heading: cells[row] for heading, cells in columns.items()}
-        for row, name in enumerate(columns["Machine"])
+        machine: {heading: cells[row] for heading, cells in columns.items()}
+        for machine, row in enumerate(rows)
+        if row is not None
     }
 
 
@@ -118,12 +139,16 @@ def _rows_by_machine(line: Table) -> dict[str, dict[str, Cell]]:
 class _MachineRow:
     """One machine's row of the sheet, with all that its cells may refer to."""
 
-    name: str
+    machine: int
     cells: dict[str, Cell]  # by the column's heading
     shop: Instance
     line: Table
     orders: Orders
     sheets: Sheets
+
+    @property
+    def name(self) -> str:
+        return plain(self.cells["Machine"].text)
 
     def is_no_idle(self) -> bool:
         text, place = self.cells["No-idle"]
@@ -168,7 +193,7 @@ class _MachineRow:
                 f"{self.cells['Changeover'].place}: the changeover's time is missing; type it "
                 f"here, or add a sheet {title_for_changeovers(self.name)}"
             )
-        return read_changeovers(self.shop, self.name, column, usual, set_up_for, sheet)
+        return read_changeovers(self.shop, self.machine, column, usual, set_up_for, sheet)
 
     def _time(self, heading: str) -> Fraction | None:
         """The ticks in the cell under this heading, or None if it is empty."""

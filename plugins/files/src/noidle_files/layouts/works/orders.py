@@ -1,6 +1,6 @@
 """The sheets Orders and Products, joined into one table of jobs."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from noidle import InputError, Instance
@@ -17,6 +17,7 @@ from noidle_files.cells.units import (
 from noidle_files.cells.words import is_summary, is_total, says_other_data
 from noidle_files.layouts.building import build, with_unit
 from noidle_files.layouts.roles import Role, Use
+from noidle_files.layouts.stages.columns import both_columns_error
 from noidle_files.layouts.works.carried import note_carried
 from noidle_files.layouts.works.sheets import Table
 from noidle_files.layouts.works.totals import without_totals
@@ -60,13 +61,16 @@ class Orders:
     def shop(self, machines: list[str], for_rules: Sequence[str], source: Source) -> Instance:
         """The shop without its machines' rules. `for_rules` names the columns that those go by."""
         hints = source.hints
-        times = [self._times(name, number) for number, name in enumerate(machines, 1)]
+        times = [
+            self._times(name, number, source.stages) for number, name in enumerate(machines, 1)
+        ]
+        with_times = [*machines, *source.stages.values()]
         roles = self._columns_with_a_role()
         has_due = any(use.role is Role.DUE for use in roles)
         has_quantity = any(use.role is Role.QUANTITY for use in roles)
-        self._note_unused(machines, asked_for=[*for_rules, *hints.named(self._headings())])
+        self._note_unused(with_times, asked_for=[*for_rules, *hints.named(self._headings())])
         self._note_foreign_rows()
-        unused = [Use(field, Role.UNUSED) for field in self._other_columns(machines)]
+        unused = [Use(field, Role.UNUSED) for field in self._other_columns(with_times)]
         if has_quantity:
             _note_whole_times(times)
         # The workbook declares its machines and due dates, so that neither is guessed.
@@ -109,23 +113,26 @@ class Orders:
             place=lambda job: of_products.place(rows[job] or 0),
         )
 
-    def _times(self, machine: str, number: int) -> Field:
+    def _times(self, machine: str, number: int, stages: Mapping[str, str]) -> Field:
         """Each order's time on this machine. An order's own time wins over its product's."""
-        own = self._orders.column(machine)
-        of_products = self._products.column(machine) if self._products else None
+        own = _column_of_times(self._orders, machine, stages)
+        of_products = _column_of_times(self._products, machine, stages) if self._products else None
         own_cells = own.cells if own else [""] * len(self._product_rows)
         fields = [own] if own else []
         if of_products:
             self._check_products(job for job, cell in enumerate(own_cells) if not cell)
             fields.append(self._by_order(of_products))
         if not fields:
+            names = "its own or its stage's name" if machine in stages else "that name"
             raise InputError(
                 f"{self._orders.source.label}: no column has the times of the machine "
-                f"{quote(machine)}; add one of that name here, or on a sheet Products"
+                f"{quote(machine)}; add one under {names} here, or on a sheet Products"
             )
         is_for_the_order = own is not None and not is_for_one_piece(own.heading)
         for field in fields:
-            _note_odd_heading(field, machine, is_for_the_order and field is own)
+            _note_odd_heading(
+                field, (machine, stages.get(machine, machine)), is_for_the_order and field is own
+            )
         units = [unit for field in fields if (unit := unit_in(field.heading))]
         if len(set(units)) > 1:
             fields = list(map(_with_its_unit_in_each_cell, fields))
@@ -162,7 +169,7 @@ class Orders:
 
     def _note_unused(self, machines: list[str], asked_for: list[str]) -> None:
         known = ["Order", "Product", *machines, *_ROLES]
-        missing = [name for name in known if not self.has(name)]
+        missing = [name for name in ("Order", "Product", *_ROLES) if not self.has(name)]
         note_carried(self._orders, [*known, *asked_for], missing)
         products = self._products
         if products is None:
@@ -191,6 +198,22 @@ class Orders:
                 note(f"{place}: {quote(plain(name))} is read as a product, which no order has")
 
 
+def _column_of_times(table: Table, machine: str, stages: Mapping[str, str]) -> Field | None:
+    """The machine's own column, or else its stage's, which serves all of that stage's machines."""
+    own = table.column(machine)
+    stage = stages.get(machine)
+    shared = table.column(stage) if stage else None
+    if stage is None or shared is None or shared is own:
+        return own
+    # A name that is also a machine's heads that machine's own times.
+    namesakes = [name for name in stages if table.column(name) is shared]
+    if own is None:
+        return shared if all(stages[name] == stage for name in namesakes) else None
+    if not namesakes:
+        raise both_columns_error(own.head, stage, machine)
+    return own
+
+
 def _with_usual_weights(field: Field) -> Field:
     """An empty cell among weights means 1, and among words for priorities it means Normal."""
     has_numbers = any(map(str.isdigit, "".join(field.cells)))
@@ -203,9 +226,10 @@ def _with_its_unit_in_each_cell(field: Field) -> Field:
     return with_unit(field, unit if unit in MILLISECONDS else None)
 
 
-def _note_odd_heading(field: Field, machine: str, is_for_the_order: bool) -> None:
+def _note_odd_heading(field: Field, names: Sequence[str], is_for_the_order: bool) -> None:
     """Say how a column of times is read, if its heading suggests something else."""
-    if unit_in(field.heading) == NO_TIME and field.heading.casefold() != machine.casefold():
+    is_just_a_name = field.heading.casefold() in map(str.casefold, names)
+    if unit_in(field.heading) == NO_TIME and not is_just_a_name:
         note(
             f"{field.head}: {quote(field.heading)} names no unit of time, but is read as "
             "times; if it holds rates or amounts, turn them into times"

@@ -79,9 +79,19 @@ def _machines(
         if had_hours and had_hours[machine] and machine not in with_hours:
             name = shop.machine_names[machine]
             note(f"{period.place}: the overtime is left out, as --hours keeps {name} always open")
+        elif machine not in with_hours and _is_named_with_its_stage(shop, machine, period):
+            name = shop.machine_names[machine]
+            note(f"{period.place}: the overtime adds nothing for {name}, as that is always open")
         else:
             machines.append(machine)
     return machines
+
+
+def _is_named_with_its_stage(shop: Instance, machine: int, period: Period) -> bool:
+    """Whether the overtime is for its whole stage, of which another machine has hours."""
+    (stage,) = (machines for machines in shop.machines_by_stage if machine in machines)
+    has_hours = bool(shop.hours) and any(shop.hours[other] for other in stage)
+    return has_hours and set(stage) <= set(period.machines or ())
 
 
 def _note_no_effect(shop: Instance, period: Period, machines: list[int]) -> None:

@@ -35,7 +35,9 @@ def read_periods(
     periods = []
     rows = zip(table.rows, begins, table.cells("To"), table.cells("Machine"), strict=True)
     for row, begin, end, machine in rows:
-        machines = listed_machines(shop, plain(machine.text), all_machines, machine.place)
+        machines = listed_machines(
+            shop, plain(machine.text), all_machines, machine.place, sheets.source
+        )
         if machines == []:
             continue
         shows_midnight = ends is not None and (row.number, ends.number - 1) in midnights

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from noidle import InputError, Instance
-from noidle.toolkit import names_like, note, quote, split_list
+from noidle.toolkit import note, quote, split_list
 from noidle_files.cells.grid import Source
-from noidle_files.layouts.works.rules import Period, machine_called
+from noidle_files.layouts.stages.names import is_left_out, machines_called
+from noidle_files.layouts.works.rules import Period
 from noidle_files.layouts.works.sheets import Cell
 from noidle_files.layouts.works.spans import PeriodType, span_between
 from noidle_files.layouts.works.statements import statements, with_equals_sign
@@ -52,9 +53,9 @@ def stated_periods(
             begin, end = _begin_and_end(str(stated))
             listed = name
             # A word before a date passes for its weekday.
-            if not name and (meant := with_equals_sign(str(stated), all_machines)):
+            if not name and (meant := with_equals_sign(str(stated), [*all_machines, *shop.stages])):
                 note(f"{place}: this names no machine; to do so, type {quote(meant)}")
-        machines = listed_machines(shop, listed, all_machines, place)
+        machines = listed_machines(shop, listed, all_machines, place, source)
         span = span_between(shop, Cell(begin, place), Cell(end, place), period_type, source)
         periods.append(Period(span, machines, place))
     return periods
@@ -82,15 +83,15 @@ def _begin_and_end(text: str) -> tuple[str, str]:
 
 
 def listed_machines(
-    shop: Instance, listed: Any, all_machines: Sequence[str], place: str
+    shop: Instance, listed: Any, all_machines: Sequence[str], place: str, source: Source
 ) -> list[int] | None:
     """The shop's machines in a text or a list, or None if that names none at all."""
     if not listed:
         return None
-    # A machine that --machines leaves out takes its periods with it.
-    left_out = [name for name in all_machines if name not in shop.machine_names]
+    known = [*all_machines, *source.stages.values(), *shop.stages]
     machines = []
-    for name in split_list(listed if isinstance(listed, list) else [listed], all_machines):
-        if name in shop.machine_names or not names_like(left_out, name):
-            machines.append(machine_called(shop, name, place))
+    for name in split_list(listed if isinstance(listed, list) else [listed], known):
+        # A machine that --machines leaves out takes its periods with it.
+        if not is_left_out(name, known, shop):
+            machines += [named.machine for named in machines_called(shop, name, place)]
     return machines

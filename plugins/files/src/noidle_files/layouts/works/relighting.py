@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from noidle import InputError, Instance
 from noidle.toolkit import note, quote, unit_name_of
 from noidle_files.cells.grid import Source
-from noidle_files.cells.numbers import is_number, plain
+from noidle_files.cells.numbers import DASHES, is_number, plain
 from noidle_files.cells.values import as_cell
-from noidle_files.layouts.works import rules
+from noidle_files.layouts.stages.names import Named, by_machine, machines_named
 from noidle_files.layouts.works.statements import statements, with_equals_sign
 from noidle_files.layouts.works.ticks import ticks_of, with_rules
 
-_NEVER = ("", "-", "never", "no", "none", "false")
+_NEVER = ("", *DASHES, "never", "no", "none", "false")
 # A bare number under this was probably meant as hours.
 _DOUBTFUL_UNDER = {"s": 600, "min": 100}
 
@@ -36,16 +36,22 @@ def stated_relighting(shop: Instance, given: Any, flag: str) -> list[Relighting]
         time = as_cell(value)
         if not time:
             raise InputError(f'{flag}: the time is missing; give it as in "Kiln=24 h"')
-        if name:
-            machines = rules.machines_named(shop, name, flag)
-            named += [Relighting(machine, time, f"{flag} {quote(name)}") for machine in machines]
-        else:
+        if not name:
             general.append(Relighting(None, time, flag))
-    last_times = {one.machine: one.time for one in (*general, *named)}
-    for one in (*general, *named):
+            continue
+        for one in relit_among(machines_named(shop, name, flag), shop):
+            named.append((one, Relighting(one.machine, time, f"{flag} {quote(name)}")))
+    stated = general + [one for own in by_machine(named).values() for one in own]
+    last_times = {one.machine: one.time for one in stated}
+    for one in stated:
         if one.time != last_times[one.machine]:
             note(f"{one.place}: {quote(plain(one.time))} is left out, as the last time counts")
-    return general + named
+    return stated
+
+
+def relit_among(named: list[Named], shop: Instance) -> list[Named]:
+    """A stage's time is for those of its machines that are no-idle, if it has any."""
+    return [one for one in named if shop.no_idle[one.machine] or not one.by_its_stage] or named
 
 
 def with_relighting(
@@ -100,7 +106,9 @@ def _ticks(shop: Instance, stated: Relighting, source: Source) -> Fraction | Non
         return None
     if not is_number(time):
         advice = "say how long the machine must stay out, as in 24 h, or never"
-        if stated.machine is None and (meant := with_equals_sign(text, shop.machine_names)):
+        if stated.machine is None and (
+            meant := with_equals_sign(text, shop.machine_names + shop.stages)
+        ):
             advice = f"for one machine, type {quote(meant)}"
         raise InputError(f"{place}: {quote(text)} is no time; {advice}")
     if warns_of_bare_number and unit is None and text.isdecimal():

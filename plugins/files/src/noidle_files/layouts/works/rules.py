@@ -1,4 +1,4 @@
-"""What flags, keys and the workbook share: naming machines, and giving them rules."""
+"""What flags, keys and the workbook share: giving machines their rules."""
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,11 +9,8 @@ from noidle.toolkit import (
     MAX_CLOSURES,
     DatedSpan,
     gathering_notes,
-    names_like,
     note,
     quote,
-    split_list,
-    unknown,
 )
 from noidle_files.cells.dates import Date, parse_dates
 from noidle_files.cells.grid import errors_at
@@ -30,11 +27,8 @@ class Period(NamedTuple):
     place: str
 
 
-def machines_named(shop: Instance, text: str, place: str) -> list[int]:
-    """The machines in a list of names or numbers. An empty one means those that may idle."""
-    names = split_list([text], shop.machine_names) if text else []
-    if names:
-        return [machine_called(shop, name, place) for name in names]
+def machines_that_may_idle(shop: Instance, place: str) -> list[int]:
+    """Hours and closures that name no machine are for these."""
     may_idle = [machine for machine, is_no_idle in enumerate(shop.no_idle) if not is_no_idle]
     if not may_idle:
         raise InputError(
@@ -42,19 +36,6 @@ def machines_named(shop: Instance, text: str, place: str) -> list[int]:
             "no-idle; name the machines, or say with --no-idle which cannot stand"
         )
     return may_idle
-
-
-def machine_called(shop: Instance, name: str, place: str) -> int:
-    by_name = names_like(shop.machine_names, name)
-    by_number = [machine for machine in range(shop.machines) if str(machine + 1) == name]
-    found = by_name or by_number
-    if not found and "=" in name:
-        raise InputError(
-            f"{place}: more follows {quote(name)}; give each MACHINE=... a flag or a row of its own"
-        )
-    if len(found) != 1:
-        raise InputError(f"{place}: {unknown('machine', name, shop.machine_names)}")
-    return found[0]
 
 
 def hours_at(text: str, place: str) -> str | None:
@@ -93,7 +74,7 @@ def with_calendar(
         return shop
     closures = [set(own) for own in shop.closed or [()] * shop.machines]
     for closure, named, place in closed:
-        machines = machines_named(shop, "", place) if named is None else named
+        machines = machines_that_may_idle(shop, place) if named is None else named
         for machine in machines:
             closures[machine].add(closure)
             if len(closures[machine]) > MAX_CLOSURES:

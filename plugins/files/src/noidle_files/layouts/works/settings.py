@@ -33,10 +33,10 @@ SOLVING = (
 STATEMENTS = ("hours", "closed", "changeover", "wait", "relight", "overtime", "no_pause")
 _READING = (
     *("start", "unit", "first", "no_idle", "machines", "due", "release", "weight", "quantity"),
-    *("day_first", "month_first", "decimal", "no_setups", *STATEMENTS),
+    *("day_first", "month_first", "decimal", "no_setups", "stage", "overtaking", *STATEMENTS),
 )
 _KNOWN = (*_READING, *SOLVING)
-_SWITCHES = ("warm_start", "day_first", "month_first", "no_setups")
+_SWITCHES = ("warm_start", "day_first", "month_first", "no_setups", "overtaking")
 _SWITCH_WORDS = {**YES_OR_NO, "on": True, "t": True, "off": False, "f": False}
 
 
@@ -82,7 +82,7 @@ def _add(settings: dict[str, Any], key: str, name: str, cell: str) -> None:
         raise unknown("setting", name, (one.replace("_", " ").capitalize() for one in _KNOWN))
     if cell == NO_STORED_VALUE:
         raise InputError("the formula has no stored value; recalculate and save it")
-    if key in STATEMENTS:
+    if key in (*STATEMENTS, "stage"):
         settings.setdefault(key, []).append(plain(cell))
         return
     value = _checked(key, cell, name)

@@ -36,7 +36,9 @@ _MOST_DECIMALS = 9
 # The rules that are no times, named as in `Instance.rules`. Those of the calendar hold moments,
 # each of which must fall on a tick; see `_calendar_steps`.
 _OF_THE_CALENDAR = frozenset({"hours", "closed", "overtime"})
-_REGARDLESS_OF_TICKS = frozenset({"mixed", "weights", "first", "previous", "may_pause"})
+_REGARDLESS_OF_TICKS = frozenset(
+    {"mixed", "weights", "first", "previous", "may_pause", "stages", "previous_queues"}
+)
 
 
 def exact_ticks(

@@ -37,6 +37,7 @@ class Sheets:
         self.source = source
         self._titles = {_folded(title): title for title in book.titles}
         self._used: set[str] = set()
+        self._called_otherwise: dict[str, SheetRows | None] = {}
 
     def has(self, name: str) -> bool:
         return _folded(name) in self._titles
@@ -76,7 +77,26 @@ class Sheets:
         return self._book.sheet(self._titles[_folded(name)]).shown_midnights()
 
     def changeovers(self, machines: Sequence[str]) -> dict[str, SheetRows]:
-        """The sheets "Changeovers MACHINE", by machine."""
+        """The sheets "Changeovers MACHINE", by machine. A stage's serves all its machines."""
+        stages = self.source.stages
+        by_folded = {_folded(name): name for name in (*stages.values(), *machines)}
+        stage_names = [name for name in by_folded.values() if name not in machines]
+        titles = self._titles_of_changeovers([*machines, *stage_names])
+        sheets = {name: self._read(title, _MOST_CHANGEOVER_ROWS) for name, title in titles.items()}
+        for machine, stage in stages.items():
+            name = by_folded[_folded(stage)]
+            if name not in titles or name not in stage_names:
+                continue
+            if machine in titles:
+                raise InputError(
+                    f"{self.source.label}, sheet {titles[machine]}: the sheet {titles[name]} is "
+                    f"for the whole stage, and so for {machine} too; keep the stage's, or one for "
+                    "each machine"
+                )
+            sheets[machine] = sheets[name]
+        return sheets
+
+    def _titles_of_changeovers(self, machines: Sequence[str]) -> dict[str, str]:
         titles: dict[str, str] = {}
         for title in self._book.titles:
             if not (match := _CHANGEOVERS.fullmatch(" ".join(title.split()))):
@@ -93,13 +113,22 @@ class Sheets:
             if name in titles:
                 raise InputError(f"{place}: the sheet {titles[name]} is for {name} too; keep one")
             titles[name] = title
-        return {name: self._read(title, _MOST_CHANGEOVER_ROWS) for name, title in titles.items()}
+        return titles
 
     def changeovers_called_otherwise(self, machine: str, kinds: Container[str]) -> SheetRows | None:
-        """The machine's one sheet with a title such as "Setups Saw".
+        """The machine's one sheet with a title such as "Setups Saw", or else its stage's.
 
         It must name some of the kinds, since it could also be a checklist.
         """
+        stage = self.source.stages.get(machine, machine)
+        for name in (machine, stage):
+            if name not in self._called_otherwise:
+                self._called_otherwise[name] = self._only_sheet_about(name, kinds)
+            if sheet := self._called_otherwise[name]:
+                return sheet
+        return None
+
+    def _only_sheet_about(self, machine: str, kinds: Container[str]) -> SheetRows | None:
         titles = [
             title
             for title in self._book.visible

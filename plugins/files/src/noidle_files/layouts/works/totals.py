@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from noidle.toolkit import note, quote
 from noidle_files.cells.grid import Row, note_left_out
-from noidle_files.cells.numbers import is_number, plain, roughly
+from noidle_files.cells.numbers import is_dash, is_number, plain, roughly
 from noidle_files.cells.words import is_summary, is_total, mentions
 from noidle_files.layouts.works.sheets import Table
 
@@ -73,7 +73,10 @@ class _Entries:
         for column, cell in enumerate(row.cells):
             if own := roughly(cell):
                 figures = self._figures_in(column)
-                if len(figures) < 2 or not math.isclose(summary(figures), own, abs_tol=slack):
+                dashes = sum(is_dash(entry.cell(column)) for entry in self.rows[:2])
+                if not figures or len(figures) + dashes < 2:
+                    return 0
+                if not math.isclose(summary(figures), own, abs_tol=slack):
                     return 0
                 count += 1
         return count
@@ -83,7 +86,7 @@ class _Entries:
         if not self.rows:
             return False
         for column, cell in enumerate(self.rows[0].cells):
-            is_missing_text = not row.cell(column) and not is_number(cell)
+            is_missing_text = not row.cell(column) and not (is_number(cell) or is_dash(cell))
             if is_missing_text and all(entry.cell(column) for entry in self.rows):
                 return True
         return False

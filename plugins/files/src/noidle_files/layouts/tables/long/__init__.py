@@ -6,5 +6,6 @@
     B,Saw,18
     B,Oil,35
 
-`columns` recognises such a table, `routes` groups its rows by job, and `reading` makes the shop.
+`columns` recognises such a table, `routes` groups its rows by job, `line` finds the one line that
+all routes follow, and `reading` makes the shop.
 """

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from noidle import Instance
 from noidle.toolkit import note, quote
 from noidle_files.cells.grid import Row, Source, column_field, note_hidden, note_left_out
-from noidle_files.cells.numbers import is_number, plain
+from noidle_files.cells.numbers import is_dash, is_number, plain
 from noidle_files.cells.units import (
     MILLISECONDS,
     NO_TIME,
@@ -20,11 +20,13 @@ from noidle_files.layouts.common import with_hints
 from noidle_files.layouts.refusals import unrecognised
 from noidle_files.layouts.roles import Use
 from noidle_files.layouts.roles.guessing import beside_the_times
+from noidle_files.layouts.stages.columns import with_chosen_stages
+from noidle_files.layouts.stages.flags import with_stage_flags
 from noidle_files.layouts.tables.long.columns import Columns, has_another_unit
+from noidle_files.layouts.tables.long.line import common_route
 from noidle_files.layouts.tables.long.routes import (
     Routes,
     all_rows,
-    common_route,
     first_row,
     routes_in,
 )
@@ -41,6 +43,8 @@ def read_long_table(rows: Sequence[Row], columns: Columns, source: Source) -> In
         _note_assumed_columns(header, columns, source)
     if columns.rows_above:
         note_left_out(rows[: columns.rows_above - 1], source, "is above the table")
+    names = list(dict.fromkeys(plain(row.cell(columns.machine)) for row in body))
+    source = with_chosen_stages(with_stage_flags(source, names), names)
     routes = routes_in(body, header, columns, source)
     machines = common_route(routes, source)
     note_hidden(body, source)
@@ -118,16 +122,21 @@ def _columns_of_times(
     unit = stated_unit or ""
     if is_for_one_piece(heading):
         unit += "/piece"
+
+    def time_in(row: Row | None) -> str:
+        if row is None or is_dash(row.cell(time_column)):
+            return "-"
+        if unit_column is None or stated_unit is not None:
+            return row.cell(time_column)
+        return f"{row.cell(time_column)} {unit_called(row.cell(unit_column))}"
+
     uses = []
     for number, machine in enumerate(machines, 1):
-        rows = [route[machine] for route in routes.values()]
+        # An operation that has no row is placed at the first row of its job.
+        rows = [route.get(machine) or first_row(route) for route in routes.values()]
+        cells = [time_in(route.get(machine)) for route in routes.values()]
         field = column_field(source, rows, time_column, heading)
-        if unit_column is not None and stated_unit is None:
-            cells = [
-                f"{row.cell(time_column)} {unit_called(row.cell(unit_column))}" for row in rows
-            ]
-            field = field._replace(cells=cells)
-        uses.append(Use(field._replace(heading=machine, number=number, unit=unit)))
+        uses.append(Use(field._replace(heading=machine, cells=cells, number=number, unit=unit)))
     return uses
 
 

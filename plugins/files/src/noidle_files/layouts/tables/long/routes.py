@@ -1,15 +1,14 @@
-"""Grouping a long table's rows by job, and checking that all jobs have the same route."""
+"""Grouping a long table's rows by job."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence
 
 from noidle import InputError
-from noidle.toolkit import Hints, listing
+from noidle.toolkit import Hints
 from noidle_files.cells.grid import Field, Row, Source, check_shape, note_left_out
 from noidle_files.cells.numbers import plain, whole
 from noidle_files.cells.words import is_total
 from noidle_files.layouts.common import whole_or_zero
-from noidle_files.layouts.parallel.in_columns import numbered_stages
 from noidle_files.layouts.refusals import PARALLEL, unrecognised
 from noidle_files.layouts.roles import Use, machine_headings
 from noidle_files.layouts.roles.overriding import overridden
@@ -118,60 +117,8 @@ def _check_one_machine_a_step(route: Route, step: int, source: Source) -> None:
     machine_of_step: dict[str, str] = {}
     for machine, row in route.items():
         other = machine_of_step.setdefault(row.cell(step), machine)
-        if other != machine:
+        if source.stages.get(other, other) != source.stages.get(machine, machine):
             raise InputError(
                 f"{source.at(row)}: step {row.cell(step)} is on both {other} and {machine}, so "
                 f"these seem to be {PARALLEL}"
             )
-
-
-def common_route(routes: Routes, source: Source) -> list[str]:
-    """The machines, which every job must visit, and in the same sequence."""
-    machines = list(dict.fromkeys(machine for route in routes.values() for machine in route))
-    for job, route in routes.items():
-        if missing := [machine for machine in machines if machine not in route]:
-            raise _missing_operation_error(job, missing[0], routes, machines, source)
-    for job, route in routes.items():
-        if list(route) != machines:
-            first_job = next(iter(routes))
-            raise InputError(
-                f"{source.at(first_row(route))}: job {job} visits the machines in a "
-                f"different sequence than job {first_job}, so this is a job shop, not a flow "
-                "shop; if only the rows are out of sequence, add a column 'step', or give the "
-                "route with --machines"
-            )
-    return machines
-
-
-def _missing_operation_error(
-    job: str, missing: str, routes: Routes, machines: list[str], source: Source
-) -> InputError:
-    """The error names the likeliest cause: parallel machines, another layout, or a slip."""
-    route = routes[job]
-    place = source.at(first_row(route)) if route else source.label
-    for other in route:
-        if _are_alternatives(other, missing, routes):
-            return InputError(
-                f"{place}: each job is on either {other} or {missing}. If that is one "
-                f"machine, spell it one way; otherwise they seem to be {PARALLEL}"
-            )
-    cause = f"job {job} is missing its operation on {missing}"
-    for stage in numbered_stages(machines):
-        if missing in stage:
-            return InputError(f"{place}: {cause}, and {listing(stage)} seem to be {PARALLEL}")
-    operations = sum(map(len, routes.values()))
-    if operations <= len(routes) * len(machines) / 2:
-        return unrecognised(place, f"{cause}, as are half or more of all operations")
-    return InputError(
-        f"{place}: {cause}; check the spelling of both names, or add a row, with the "
-        "time 0 if it needs no work there"
-    )
-
-
-def _are_alternatives(one: str, other: str, routes: Routes) -> bool:
-    """Whether each job is on exactly one of the two machines, and each has several jobs."""
-    if any((one in route) == (other in route) for route in routes.values()):
-        return False
-    jobs_on_one = sum(one in route for route in routes.values())
-    jobs_on_other = len(routes) - jobs_on_one
-    return jobs_on_one > 1 and jobs_on_other > 1

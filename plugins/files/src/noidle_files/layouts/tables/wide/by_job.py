@@ -33,14 +33,14 @@ def read_by_job(frame: Frame, uses: list[Use], around: Sequence[Row], source: So
     headings = machine_headings(uses)
     small_rows = _rows_of_small_counts(frame, uses, source)
     if frame.name_column is not None:
-        _check_small_rows(small_rows, frame.name_column, source)
-        job_rows = _job_rows(frame, frame.name_column, source)
+        job_rows = _job_rows(frame, frame.name_column, small_rows, source)
         if len(job_rows) < len(frame.body):
             # Without the other rows, the columns may have other roles.
             frame.body = job_rows
             uses = drop_sums(frame, guess_roles(frame.fields(source), source.hints), source)
-    check_headings(headings, source.label)
-    _note_small_rows(small_rows, frame, source)
+    check_headings(headings, source)
+    if not source.hints.stage:
+        _note_small_rows(small_rows, frame, source)
 
     job_names = []
     if frame.name_column is not None:
@@ -68,14 +68,6 @@ def _rows_of_small_counts(frame: Frame, uses: list[Use], source: Source) -> list
     return found
 
 
-def _check_small_rows(rows: list[Row], name_column: int, source: Source) -> None:
-    """Small numbers under a name such as "Ovens" are evidence enough of parallel machines."""
-    for row in rows:
-        name = row.cell(name_column)
-        if parallel.hints_at_machines(name):
-            raise parallel.counting_row_error(name, row.filled[1:], source.at(row))
-
-
 def _note_small_rows(rows: list[Row], frame: Frame, source: Source) -> None:
     for row in rows:
         reading = "read as an order" if row in frame.body else "left out"
@@ -85,24 +77,30 @@ def _note_small_rows(rows: list[Row], frame: Frame, source: Source) -> None:
         )
 
 
-def _job_rows(frame: Frame, name_column: int, source: Source) -> list[Row]:
+def _job_rows(frame: Frame, name_column: int, small_rows: list[Row], source: Source) -> list[Row]:
     if source.hints.keep_all:
         return frame.body
-    rows = [row for row in frame.body if _judge_is_a_job(row, name_column, source)]
+    rows = [
+        row for row in frame.body if _judge_is_a_job(row, name_column, row in small_rows, source)
+    ]
     if not rows:
         raise InputError(f"{source.label}: no row is an order; if they are, use --keep-all")
     return rows
 
 
-def _judge_is_a_job(row: Row, name_column: int, source: Source) -> bool:
+def _judge_is_a_job(row: Row, name_column: int, is_small: bool, source: Source) -> bool:
     """A row is a job unless its name plainly says that it is other data. Doubts get a note."""
     name = plain(row.cell(name_column) or row.filled[0])
     if is_number(name):
         return True
     cells = row.filled[1:]
-    if parallel.counts_machines(name, cells):
+    # Small numbers under a name such as "Ovens" are evidence enough of parallel machines.
+    has_counts = parallel.counts_machines(name, cells) or (
+        is_small and parallel.hints_at_machines(name)
+    )
+    if has_counts and not parallel.are_answered(cells, source.hints):
         raise parallel.counting_row_error(name, cells, source.at(row))
-    if says_other_data(name) or is_about_the_line(name):
+    if has_counts or says_other_data(name) or is_about_the_line(name):
         note(
             f"{source.at(row)}: {quote(name)} is no order, and is left out; if it is one, "
             "give it another name"

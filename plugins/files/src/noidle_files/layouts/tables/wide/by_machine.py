@@ -13,7 +13,8 @@ from noidle_files.cells.units import unit_called
 from noidle_files.cells.words import is_other_data
 from noidle_files.layouts.building import build
 from noidle_files.layouts.extras import other_data
-from noidle_files.layouts.parallel.in_columns import check_headings
+from noidle_files.layouts.parallel import counts_error
+from noidle_files.layouts.parallel.in_columns import check_headings, has_unanswered_counts
 from noidle_files.layouts.roles import (
     EMPTY,
     IDS,
@@ -45,6 +46,8 @@ def read_by_machine(
         if _holds_units(column.field):
             units = column.field.cells
         elif reason := _why_no_job(column, source):
+            if has_unanswered_counts(column.field, source):
+                raise counts_error(column.label, column.field.cells, column.field.head)
             unused.append(replace(column, reason=reason))
         else:
             jobs.append(column.field)
@@ -53,7 +56,7 @@ def read_by_machine(
     check_shape(source, len(jobs), len(frame.body))
 
     uses = guess_roles(_rows_as_fields(frame, jobs, job_names, units, source), source.hints)
-    check_headings(machine_headings(uses), source.label)
+    check_headings(machine_headings(uses), source)
     if frame.name_column is None:
         uses = with_numbered_machines(uses)
     others = other_data(around, frame.body, (len(jobs), len(machines_of(uses))), source)

@@ -45,7 +45,7 @@ def drop_sums(frame: Frame, uses: list[Use], source: Source) -> list[Use]:
             ticks = amounts_in(fields, source).ticks
     except InputError:
         return uses  # The faulty cell is named when the shop is built.
-    columns = [[ticks[cell] for cell in field.cells] for field in fields]
+    columns = [[ticks.get(cell, 0) for cell in field.cells] for field in fields]
     rows = list(zip(*columns, strict=True))
 
     if _each_ends_in_its_sum(rows) and not _last_is_numbered(machine_headings(uses)):

@@ -1,0 +1,84 @@
+"""The text files of the hybrid flow shop benchmark, whose stages have identical machines.
+
+    3           <- the jobs
+    2           <- the stages
+    2 1         <- each stage's number of machines
+    31 12
+    18 35
+    24 20
+
+The stages are called S1, S2 and so on, and the machines of the first S1.1 and S1.2.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+
+from noidle import Instance
+from noidle.toolkit import counted, listing, note
+from noidle_files.cells.grid import Row, Source, note_left_out
+from noidle_files.cells.numbers import DASHES, is_number
+from noidle_files.cells.separator import COMMENT, SPACE
+from noidle_files.cells.words import heads_times, is_about_machines
+from noidle_files.layouts.building import from_rows
+from noidle_files.layouts.common import whole_or_zero
+from noidle_files.layouts.parallel import MOST_LABELLED, MOST_UNLABELLED, is_a_route
+from noidle_files.layouts.sized.searching import far_row
+from noidle_files.layouts.sized.size_line import Size, size_at
+
+
+def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
+    """The shop, or None unless the rows have exactly this layout."""
+    if source.hints.header is False or source.hints.rows == "machines":
+        return None
+    lines = [Row(row.number, row.filled) for row in rows if not COMMENT.match(row.filled[0])]
+    start = next((at for at, row in enumerate(lines) if any(map(is_number, row.cells))), None)
+    size = None if start is None else size_at(lines, start)
+    if start is None or size is None or lines[start].numbers > 2:
+        return None
+    below = [row for row in lines[start + size.row_count :] if not _is_a_caption(row)]
+    jobs, stages = size.numbers
+    if len(below) != jobs + 1 or not all(_has_times(row, stages) for row in below):
+        return None
+    if not _are_counts(below, size, source):
+        return None
+
+    counts = list(map(whole_or_zero, below[0].cells))
+    note_left_out(lines[:start], source, "is above the size line")
+    note(
+        f"{source.at(below[0])}: read as a hybrid flow shop of {counted(jobs, 'job')} and "
+        f"{counted(stages, 'stage')}, with {listing(below[0].cells)} parallel machines; if the "
+        "file has nothing but times, use --no-header"
+    )
+    names = [f"S{number}" for number in range(1, stages + 1)]
+    source = dataclasses.replace(source, stages=_machines_of(names, counts))
+    return from_rows(source, below[1:], range(stages), rows_are_jobs=True, column_names=names)
+
+
+def _is_a_caption(row: Row) -> bool:
+    return not row.numbers and (is_about_machines(row.text) or heads_times(row.text))
+
+
+def _has_times(row: Row, count: int) -> bool:
+    return len(row.cells) == count and all(is_number(cell) or cell in DASHES for cell in row.cells)
+
+
+def _are_counts(rows: list[Row], size: Size, source: Source) -> bool:
+    """Whether the first of these rows counts machines, and is not a job too many or a header."""
+    cells = rows[0].cells
+    counts = list(map(whole_or_zero, cells))
+    most = MOST_LABELLED if len(set(counts)) == 1 else MOST_UNLABELLED
+    if len(rows) < 2 or min(counts) < 1 or max(counts) > most or far_row(rows, size.numbers):
+        return False
+    is_like_the_benchmark = size.row_count == 2 or size.labelled
+    may_be_a_header = is_a_route(cells) and counts == sorted(counts)
+    may_be_one_table = len(cells) == 2 and source.separator not in (SPACE, "\t")
+    return is_like_the_benchmark or not (may_be_a_header or may_be_one_table)
+
+
+def _machines_of(stages: Sequence[str], counts: Sequence[int]) -> dict[str, str]:
+    """The stage by machine. A machine that stands alone has its stage's name."""
+    machines = {}
+    for stage, count in zip(stages, counts, strict=True):
+        for number in range(1, count + 1):
+            machines[stage if count == 1 else f"{stage}.{number}"] = stage
+    return machines

@@ -1,0 +1,50 @@
+"""The key "stages", which other tools also use for a number of stages or for their sizes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from noidle import InputError
+from noidle.toolkit import counted
+from noidle_files.cells.grid import tidy
+from noidle_files.layouts.stages.flags import stages_by_name
+from noidle_files.layouts.stages.in_tables import count_through
+from noidle_files.layouts.stages.stated import StageCell, stages_of_line
+
+
+def names_stages(data: dict[str, Any]) -> bool:
+    """Whether the key has a stage for each machine, or the names of each stage's machines."""
+    given = data.get("stages")
+    if isinstance(given, dict):
+        return "machines" in data and all(map(_lists_names, given.values()))
+    if not isinstance(given, list) or not any(one is not None for one in given):
+        return False
+    if all(type(one) is int for one in given):
+        # Without a sign of noidle's own format, 1, 1, 2 may as well count machines.
+        is_own = "format_version" in data or isinstance(data.get("machines"), list)
+        return is_own and count_through(given)
+    return all(one is None or isinstance(one, str) for one in given)
+
+
+def _lists_names(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(one, str) for one in value)
+
+
+def stages_in_key(given: Any, machines: Sequence[str], label: str) -> dict[str, str]:
+    """The stage by machine, from a key that `names_stages`."""
+    place = f"{label}, stages"
+    if isinstance(given, dict):
+        named = stages_by_name(given, machines, place)
+        given = [named.get(machine, machine) for machine in machines]
+    if len(given) != len(machines):
+        raise InputError(
+            f"{place}: {counted(len(given), 'name')} for {counted(len(machines), 'machine')}; "
+            "name each machine's stage, so that parallel machines have the same"
+        )
+    texts = ["" if stage is None else tidy(str(stage)) for stage in given]
+    if texts == list(machines):  # These differ, even if only by letter case.
+        return dict(zip(machines, texts, strict=True))
+    cells = [
+        StageCell(machine, text, f"{place}, entry {number}")
+        for number, (machine, text) in enumerate(zip(machines, texts, strict=True), 1)
+    ]
+    return stages_of_line(cells)

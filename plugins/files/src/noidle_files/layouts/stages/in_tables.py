@@ -1,0 +1,128 @@
+"""A table's own stages: a row Stage next to its header, or a column Stage beside Machine.
+
+    Order   Press A   Press B   Kiln        Stage   Machine    A    B
+    Stage   Press     Press     Kiln        Press   Press A   31    -
+    A            31        44     95        Press   Press B   44   27
+
+They count only if a stage has several machines. They are then taken out before the rest is read.
+"""
+
+import itertools
+from typing import NamedTuple
+
+from noidle import Instance
+from noidle.toolkit import listing, note
+from noidle_files.cells.grid import Row, Source
+from noidle_files.cells.numbers import plain, whole
+from noidle_files.cells.units import unit_called
+from noidle_files.cells.words import is_about_machines, mentions, only
+from noidle_files.layouts.common import HEADER_WITHIN, with_an_empty_cell
+from noidle_files.layouts.refusals import parallel_machines_error
+from noidle_files.layouts.stages.stated import (
+    StageCell,
+    has_parallel_machines,
+    machines_in,
+    stages_in,
+)
+
+
+class Stated(NamedTuple):
+    stages: dict[str, str]  # by machine
+    place: str
+    rest: list[Row]  # the table without them
+
+
+def find_stages(rows: list[Row], source: Source) -> Stated | None:
+    for at, row in enumerate(rows[:HEADER_WITHIN]):
+        if not any(map(heads_stages, row.cells[:HEADER_WITHIN])):
+            continue
+        stated = _in_a_column(rows, at, source) or _in_a_row(rows, at, source)
+        if stated and has_parallel_machines(stated.stages):
+            return stated
+    return None
+
+
+def heads_stages(cell: str) -> bool:
+    return is_about_machines(cell) and only(cell, "stage", "id") and mentions(cell, "stage")
+
+
+def heads_machines(cell: str) -> bool:
+    """Like "Machine" or "Station no.", but not "Number of machines"."""
+    return is_about_machines(cell) and only(cell, "machine", "id") and not heads_stages(cell)
+
+
+def _in_a_column(rows: list[Row], at: int, source: Source) -> Stated | None:
+    header = rows[at]
+    of_stages = [column for column, cell in enumerate(header.cells) if heads_stages(cell)]
+    of_machines = [
+        column
+        for column, cell in enumerate(header.cells)
+        if heads_machines(cell) and not mentions(cell, "several")
+    ]
+    if header.numbers or not (of_stages and of_machines):
+        return None
+    column = of_stages[0]
+    body = list(itertools.takewhile(lambda row: len(row.filled) > 2, rows[at + 1 :]))
+    cells: dict[str, StageCell] = {}
+    for row in body:
+        machine = plain(row.cell(of_machines[0]))
+        text = row.cell(column)
+        if machine not in cells:
+            cells[machine] = StageCell(machine, text, source.at(row, header.cells[column]))
+        elif text and text.casefold() != cells[machine].text.casefold():
+            return None  # One name is in two stages, as where each stage numbers its machines.
+    cells.pop("", None)
+    emptied = [with_an_empty_cell(row, column) for row in (header, *body)]
+    rest = [*rows[:at], *emptied, *rows[at + len(emptied) :]]
+    return Stated(stages_in(list(cells.values())), source.at(header, column), rest)
+
+
+def _in_a_row(rows: list[Row], at: int, source: Source) -> Stated | None:
+    row = rows[at]
+    corner = row.first_column
+    header = _header_beside(rows, at)
+    if header is None or not heads_stages(row.cells[corner]):
+        return None
+    cells = [
+        StageCell(plain(name), row.cell(column), source.at(row, column))
+        for column, name in enumerate(header.cells)
+        if name and column > corner
+    ]
+    if row.numbers and not _number_the_stages([cell.text for cell in cells if cell.text]):
+        return None
+    return Stated(stages_in(cells), source.at(row), [*rows[:at], *rows[at + 1 :]])
+
+
+def _header_beside(rows: list[Row], at: int) -> Row | None:
+    """The row of names directly under this one, or else directly above it."""
+    for row in (*rows[at + 1 : at + 2], *rows[max(at - 1, 0) : at]):
+        is_as_wide = len(row.cells) >= len(rows[at].cells) and len(row.filled) > 1
+        if is_as_wide and not row.numbers and not all(map(unit_called, row.filled[1:])):
+            return row
+    return None
+
+
+def _number_the_stages(cells: list[str]) -> bool:
+    """Like 1, 1, 2. Any other numbers may count each stage's machines."""
+    numbers = [number for number in map(whole, cells) if number is not None]
+    return len(numbers) == len(cells) and len(set(numbers)) > 1 and count_through(numbers)
+
+
+def count_through(numbers: list[int]) -> bool:
+    """Whether they begin with 0 or 1, and each repeats the one before or follows it."""
+    steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}
+    return numbers[0] in (0, 1) and steps <= {0, 1}
+
+
+def check_are_read(stated: Stated, shop: Instance, source: Source) -> None:
+    """Say which stages the shop has. The names may also have turned out to be no machines."""
+    own = {name: stated.stages[name] for name in shop.machine_names if name in stated.stages}
+    if own:
+        groups = (
+            f"{stage} ({listing(machines_in(stage, own))})" for stage in dict.fromkeys(own.values())
+        )
+        note(f"{stated.place}: a job takes one machine of each stage: {listing(groups)}")
+    elif source.hints.machines:
+        note(f"{stated.place}: the stages are left out, as they have none of the chosen machines")
+    else:
+        raise parallel_machines_error(stated.place, "several machines have the same stage")

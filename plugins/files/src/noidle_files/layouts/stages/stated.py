@@ -1,0 +1,87 @@
+"""Each machine's stage, from the cells or the entries that name it."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from noidle import InputError
+from noidle.toolkit import note, quote
+from noidle_files.cells.numbers import is_dash, plain
+from noidle_files.cells.words import numbered_alike
+
+
+class StageCell(NamedTuple):
+    machine: str
+    text: str
+    place: str
+
+
+def stages_in(cells: Sequence[StageCell]) -> dict[str, str]:
+    """The stage by machine, in the file's sequence. One with an empty cell is not among them."""
+    stages: dict[str, str] = {}
+    for machine, text, place in cells:
+        if text and not is_dash(text):
+            stages[machine] = as_first_spelled(plain(text), stages.values(), place)
+    for before, cell in itertools.pairwise(cells):
+        if cell.machine not in stages and before.machine in stages:
+            _check_is_no_ditto(cell, before.machine, stages[before.machine])
+    return stages
+
+
+def as_first_spelled(stage: str, earlier: Iterable[str], place: str) -> str:
+    """Letter case and blanks make no other stage."""
+    for other in earlier:
+        if is_same_stage(stage, other):
+            if other != stage:
+                note(f"{place}: {quote(stage)} is read as the stage {quote(other)}")
+            return other
+    return stage
+
+
+def is_same_stage(one: str, other: str) -> bool:
+    return one.casefold().replace(" ", "") == other.casefold().replace(" ", "")
+
+
+def _check_is_no_ditto(cell: StageCell, neighbour: str, stage: str) -> None:
+    """People also leave a cell empty to mean the same as the one before."""
+    if numbered_alike(cell.machine, neighbour):
+        raise InputError(
+            f"{cell.place}: {cell.machine} has no stage, but it and {neighbour} seem to be "
+            f"parallel machines; type {quote(stage)} here, or its own name if it stands alone"
+        )
+
+
+def _check_together(cells: Sequence[StageCell], stages: dict[str, str]) -> None:
+    """Refuse a stage whose machines are apart, at the first one that is."""
+    last_of: dict[str, int] = {}
+    for at, cell in enumerate(cells):
+        stage = stages[cell.machine]
+        last = last_of.get(stage, at - 1)
+        if last != at - 1:
+            raise InputError(
+                f"{cell.place}: the stage {quote(stage)} has {cells[last].machine} and "
+                f"{cell.machine}, but {cells[last + 1].machine} stands between them; put the "
+                "machines of a stage next to each other"
+            )
+        last_of[stage] = at
+
+
+def stages_of_line(cells: Sequence[StageCell]) -> dict[str, str]:
+    """As `stages_in`, for all of a line's machines. One with an empty cell is its own stage."""
+    named = stages_in(cells)
+    if not named:
+        return {}
+    stages = {
+        machine: named.get(machine) or as_first_spelled(machine, named.values(), place)
+        for machine, _, place in cells
+    }
+    _check_together(cells, stages)
+    return stages
+
+
+def machines_in(stage: str, stages: Mapping[str, str]) -> list[str]:
+    return [machine for machine, own in stages.items() if own == stage]
+
+
+def has_parallel_machines(stages: Mapping[str, str]) -> bool:
+    return len(set(stages.values())) < len(stages)
