@@ -39,8 +39,8 @@ def stated_relighting(shop: Instance, given: Any, flag: str) -> list[Relighting]
         if not name:
             general.append(Relighting(None, time, flag))
             continue
-        for one in relit_among(machines_named(shop, name, flag), shop):
-            named.append((one, Relighting(one.machine, time, f"{flag} {quote(name)}")))
+        for relit in relit_among(machines_named(shop, name, flag), shop):
+            named.append((relit, Relighting(relit.machine, time, f"{flag} {quote(name)}")))
     stated = general + [one for own in by_machine(named).values() for one in own]
     last_times = {one.machine: one.time for one in stated}
     for one in stated:

@@ -16,6 +16,7 @@ from noidle_files.cells.dates import Date, parse_dates
 from noidle_files.cells.grid import errors_at
 from noidle_files.cells.numbers import CellError, plain
 from noidle_files.cells.shifts import read_hours
+from noidle_files.layouts.stages.names import machines_called
 from noidle_files.layouts.works.ticks import with_rules
 
 
@@ -25,6 +26,16 @@ class Period(NamedTuple):
     span: DatedSpan
     machines: list[int] | None  # None if it names none
     place: str
+
+
+def machine_called(shop: Instance, name: str, place: str) -> int:
+    """Where just one machine will do, as in a schedule."""
+    if name in shop.machine_names:
+        return shop.machine_names.index(name)
+    named, *others = machines_called(shop, name, place)
+    if others:
+        raise InputError(f"{place}: {quote(name)} is a stage; name one of its machines")
+    return named.machine
 
 
 def machines_that_may_idle(shop: Instance, place: str) -> list[int]:
