@@ -5,6 +5,7 @@ midnight. The due dates are a little tighter than the slowest machine can keep.
 """
 
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import noidle
@@ -125,3 +126,46 @@ def _changeovers(
     for kind in range(len(kinds)):
         times[kind][kind] = 0
     return noidle.Setups(kinds=kinds, jobs=of_jobs, times=times)
+
+
+def book_with_stages(kind: str, jobs: int, seed: int, sizes: Sequence[int] = ()) -> noidle.Instance:
+    """The same book, in a works that has several machines for a step, by default up to three.
+
+    They differ in speed, and only the first takes every product. Some products skip one step.
+    """
+    rng = random.Random(f"stages {kind} {jobs} {seed}")
+    book, steps = order_book(kind, jobs, seed), WORKS[kind]
+    products = next(
+        setups.jobs
+        for setups, step in zip(book.setups, steps, strict=True)
+        if setups and not step.by_colour
+    )
+    skipped = rng.choice([number for number, step in enumerate(steps) if step.relight is None])
+    copied, columns = [], []
+    for number, step in enumerate(steps):
+        size = sizes[number] if sizes else rng.choice([1, 2, 2, 3])
+        speeds = [1, *(rng.choice([1, 0.8, 0.7]) for _ in range(size - 1))]
+        skipping = rng.sample(PRODUCTS, 3) if number == skipped else []
+        for place, speed in enumerate(speeds):
+            barred = skipping + (rng.sample(PRODUCTS, 2) if place else [])
+            # Together they are as fast as the one machine.
+            times = [round(row[number] * sum(speeds) / speed) for row in book.times]
+            columns.append(
+                [
+                    None if product in barred else _within_a_shift(step, time)
+                    for time, product in zip(times, products, strict=True)
+                ]
+            )
+            copied.append(number)
+    by_machine = {
+        rule: [getattr(book, rule)[number] for number in copied]
+        for rule in ("no_idle", "relight", "hours", "may_pause", "setups")
+        if getattr(book, rule)
+    }
+    own = {
+        "times": list(zip(*columns, strict=True)),
+        "stages": [f"Step {number + 1}" for number in copied],
+        "waits": [[steps[number].wait for number in copied]] * jobs,
+        "machine_names": (),
+    }
+    return noidle.Instance(**dict(book) | by_machine | own)

@@ -42,7 +42,9 @@ def annealer_of(shop, objective, rng):
     goal = parse_objective(objective)
     works = make_works(posed(shop, goal), goal)
     others = [job for job in range(shop.jobs) if job not in shop.first]
-    record = Standings(Options(), np.array([*shop.first, *rng.sample(others, len(others))], JOB))
+    record = Standings(
+        Options(), works, np.array([*shop.first, *rng.sample(others, len(others))], JOB)
+    )
     return works, record, WorksAnnealer(works, record, False, 0)
 
 

@@ -29,7 +29,7 @@ def by_the_tree_alone(shop, objective):
     """From a poor sequence, with no heuristic to hide a wrong cut."""
     shop = posed(shop, goal := parse_objective(objective))
     works = make_works(shop, goal)
-    record = Standings(Options(), first_sequence(works, shop.first)[0])
+    record = Standings(Options(), works, first_sequence(works, shop.first)[0])
     record.judge = WorksAnnealer(works, record, False, 0).offer
     tree = Tree(works, record, shop.horizon)
     tree.bound_the_root()
@@ -78,7 +78,9 @@ def order_books(count):
 def test_the_walk_for_a_plain_sum_prices_its_sequences_and_reaches_the_optimum():
     for shop in order_books(60):
         works = make_works(posed(shop, Tardiness.TOTAL), Tardiness.TOTAL)
-        walker = PlainAnnealer(works, Standings(Options(), first_sequence(works, shop.first)[0]), 0)
+        walker = PlainAnnealer(
+            works, Standings(Options(), works, first_sequence(works, shop.first)[0]), 0
+        )
         for part in (10, 1, 0.1):
             walker.wander(300_000, part * walker.cooling.hottest)
         value = simulation.value(shop, "total-tardiness", walker.walk.best.tolist())[1]

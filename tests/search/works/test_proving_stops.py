@@ -52,7 +52,7 @@ def tree_alone(shop, objective):
     """With its root bounded, a poor plan to begin with, and no heuristic to hide a wrong cut."""
     goal = parse_objective(objective)
     works = make_works(posed(shop, goal), goal)
-    record = Standings(Options(), first_sequence(works, shop.first)[0])
+    record = Standings(Options(), works, first_sequence(works, shop.first)[0])
     record.judge = WorksAnnealer(works, record, False, 0).offer
     tree = Tree(works, record, shop.horizon)
     tree.bound_the_root()

@@ -40,7 +40,10 @@ def prepare_shop(name: str, shop: Instance, objective: Goal) -> None:
         line_runs.prepare(name, line, book)
         if not _needs_the_works_engine(name, line):
             return
-    _prepare_as_a_works(name, shop, objective)
+    if shop.stages:
+        _prepare_for_stages(shop)
+    else:
+        _prepare_as_a_works(name, shop, objective)
 
 
 def run_as_a_works(
@@ -76,6 +79,11 @@ def _provers_for_a_works(
         if tour_provers.has_a_tree(shop, tuning):
             return specs
     return specs + works_provers.provers_for(shop, objective, tuning)
+
+
+def _prepare_for_stages(shop: Instance) -> None:
+    with announcing():
+        works_runs.prepare_the_annealing(works_runs.tiny_works(has_stages=True), bool(shop.relight))
 
 
 def _prepare_as_a_works(name: str, shop: Instance, objective: Goal) -> None:

@@ -8,7 +8,7 @@ added it there, and cannot be ignored in silence.
 from noidle import InputError, Instance
 
 # A method takes due dates by taking tardiness, and any method may pass over a previous sequence.
-_NEED_NO_DECLARING = frozenset({"due", "previous"})
+_NEED_NO_DECLARING = frozenset({"due", "previous", "previous_queues"})
 
 
 def require(shop: Instance, taken: frozenset[str]) -> None:

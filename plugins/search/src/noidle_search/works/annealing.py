@@ -1,4 +1,4 @@
-"""Good plans for a works: NEH, and then annealing. The kernels are in `walk`."""
+"""Good plans for a works: NEH, and then annealing. `steps` names the kernels."""
 
 import threading
 
@@ -8,18 +8,17 @@ from noidle_search.common.annealing import Annealer, start_walk
 from noidle_search.common.cooling import Cooling, Cycle
 from noidle_search.common.kernels.arrays import JOB, NEVER, Array
 from noidle_search.works.rebuilding import Rebuilder
-from noidle_search.works.shop import Works, no_stops
+from noidle_search.works.shop import Works, no_stops, stages_of
+from noidle_search.works.stages import layout
+from noidle_search.works.stages.mirror import Mirror
 from noidle_search.works.standings import Standings
+from noidle_search.works.steps import adopt_the_stops, steps_for
 from noidle_search.works.timing import COST, EXCESS, FIGURES, FRONTS, TOTAL
-from noidle_search.works.trials import in_place, make_timing, stops_in_hand
+from noidle_search.works.trials import Timing, in_place
 from noidle_search.works.walk import (
     MoveSettings,
-    adopt_the_stops,
-    insert,
     make_walker,
     shake_a_stop,
-    take_in_hand,
-    wander,
 )
 
 # NEH tries only the last places for a job where all of them would take more work than this.
@@ -46,18 +45,29 @@ _STOP_SHAKES = 0.75
 _FEW_JOBS, _REBUILDING = 20, 0.75
 
 
+Q = dict(unit=0.3, fronts=1, cold=1, cycle=1, stops=1, shakes=1, mirror=1)
+
+
 class WorksAnnealer(Annealer):
     """One thread's annealing of a works. It also builds the first sequence, and times offers."""
 
-    def __init__(self, works: Works, record: Standings, is_tardiness: bool, thread: int) -> None:
-        machines, jobs = works.times.shape
-        self.mean_time = max(float(works.times.mean()), 1.0)
-        self.timing_work = (jobs + 4) * (machines + 1)  # about that of timing a whole plan
-        self._works = works
+    def __init__(
+        self,
+        works: Works,
+        record: Standings,
+        is_tardiness: bool,
+        thread: int,
+        image: Works | None = None,
+    ) -> None:
+        """With the shop's mirror `image`, it walks in both by turns."""
+        jobs, stages = len(works.due), len(works.edges) - 1
+        self.mean_time = max(float(works.times[works.allowed].mean()), 1.0)
+        self.timing_work = (jobs + 4) * (stages + 1)  # about that of timing a whole plan
+        self._works, self._steps = works, steps_for(works)
         self._standings = record
         self._rng = np.random.default_rng([record.options.seed, thread])
         self._offering = threading.Lock()
-        self._offered = make_timing(works, record.sequence, takes_free_stops=False)
+        self._offered = self._steps.make_timing(works, record.sequence, takes_free_stops=False)
 
         mean_weight = max(float(works.weights.mean()), 1.0)
         # In a sum, a delay makes many jobs later.
@@ -70,30 +80,42 @@ class WorksAnnealer(Annealer):
         if works.worst and is_tardiness:
             emphasis[TOTAL] = 0.5 / jobs
         has_few_jobs = jobs - works.fixed <= _FEW_JOBS
+        if works.has_stages:
+            unit *= Q["unit"]
+            emphasis[FRONTS] *= Q["fronts"]
         settings = MoveSettings(
             far=_FAR,
-            stops=_STOP_MOVES / jobs,
+            stops=_STOP_MOVES / jobs * (Q["stops"] if works.has_stages else 1),
             setups=_SETUPS * self.mean_time,
             margin=_MARGIN * unit,
             steepness=_STEEPNESS,
             estimates=not has_few_jobs,
         )
-        self.walker = self._shaken_walker = make_walker(works, record.sequence, settings, emphasis)
+        timing = self._steps.make_timing(works, record.sequence, takes_free_stops=True)
+        self.walker = self._shaken_walker = make_walker(works, timing, settings, emphasis)
         self._has_stops = len(works.kilns) > 0
         self._rebuilder = None
-        if has_few_jobs and jobs - works.fixed >= 2:
+        if has_few_jobs and jobs - works.fixed >= 2 and not works.has_stages:
             self._rebuilder = Rebuilder(self.walker, record, _WHILE_REBUILDING * unit, thread)
 
         cooling = Cooling(
             hottest=_HOTTEST * unit,
-            coldest=_COLDEST * unit,
-            first_cycle=max(int(_FIRST_CYCLE * jobs**2 * self.timing_work), _SHORTEST_CYCLE),
-            shakes=self._has_stops or not works.worst,
+            coldest=_COLDEST * unit * Q["cold"],
+            first_cycle=max(
+                int(Q["cycle"] * _FIRST_CYCLE * jobs**2 * self.timing_work), _SHORTEST_CYCLE
+            ),
+            shakes=Q["shakes"] and (self._has_stops or not works.worst),
         )
         super().__init__(record, start_walk(record, thread, works.fixed, FIGURES), cooling)
+        self._mirror = (
+            None if image is None or not Q["mirror"] else Mirror(image, self.walker, self.walk)
+        )
 
     def wander(self, quota: int, temperature: float) -> int:
-        return wander(self.walker, self.walk, quota, temperature)
+        if self._mirror is None:
+            return self._steps.wander(self.walker, self.walk, quota, temperature)
+        work = self._steps.wander(self.walker, self.walk, quota // 2, temperature)
+        return work + self._mirror.wander(quota - quota // 2, temperature)
 
     def improve(self, until: int) -> None:
         if self._rebuilder is not None:
@@ -104,26 +126,35 @@ class WorksAnnealer(Annealer):
     def build(self, placed: int) -> Array:
         """NEH, after so many jobs. If the run ends first, the others follow as they stand."""
         works, record, sequence = self._works, self._standings, self.walk.sequence
-        timing, emphasis = in_place(self.walker.timing), self.walker.emphasis
-        places = max(2 * _BUILD_WORK // (len(sequence) * self.timing_work), 1)
-        for last in range(placed, len(sequence)):
+        timing, emphasis, jobs = self.walker.timing, self.walker.emphasis, len(works.due)
+        if not works.has_stages:
+            timing = in_place(timing)
+        places = max(2 * _BUILD_WORK // (jobs * self.timing_work), 1)
+        for last in range(placed, jobs):
             if record.over:
                 break
             if record.used > _HURRY_FROM:
                 places = min(places, _PLACES_IN_A_HURRY)
             earliest = max(works.fixed, last + 1 - places)
-            _, work = insert(works, timing, emphasis, sequence, last, earliest)
+            _, work = self._steps.insert(works, timing, emphasis, sequence, last, earliest)
             record.spend(work)
-        return sequence
+        return sequence[:jobs]
 
     def offer(self, sequence: Array, stops: Array | None = None) -> None:
         """Time a plan, and enter it in the record. Any thread may call this."""
-        record, timing, own = self._standings, self._offered, sequence.astype(JOB)
+        with self._offering:
+            self._enter(self._offered, sequence, stops)
+
+    def offer_with_free_stops(self, sequence: Array) -> None:
+        """The same, with a stop in each gap that is long enough. Call it before `improve`."""
+        self._enter(self.walker.timing, sequence, None)
+
+    def _enter(self, timing: Timing, sequence: Array, stops: Array | None) -> None:
+        record, steps, own = self._standings, self._steps, sequence.astype(JOB)
         if stops is None:
             stops = no_stops(self._works)
-        with self._offering:
-            record.spend(take_in_hand(self._works, timing, own, stops))
-            record.enter(own, stops_in_hand(timing, own), timing.figures)
+        record.spend(steps.take_in_hand(self._works, timing, own, stops))
+        record.enter(own, steps.stops_in_hand(timing, own), timing.figures)
 
     def _begin(self, cycle: Cycle) -> None:
         super()._begin(cycle)
@@ -148,7 +179,7 @@ class WorksAnnealer(Annealer):
         Single moves seldom change which jobs those are. Without shakes, the total tardiness of 24
         weeks of 25 jobs was 1.3% higher after 2e8 units of work.
         """
-        factors = self._rng.choice(_SHAKES, len(self.walk.sequence))
+        factors = self._rng.choice(_SHAKES, len(self._works.due))
         works = self._works._replace(weights=self._works.weights * factors)
         emphasis = self.walker.emphasis.copy()
         emphasis[COST] /= factors.mean()
@@ -163,7 +194,7 @@ class WorksAnnealer(Annealer):
             # What is best under shaken weights does not count.
             walk = walk._replace(best=walk.best.copy(), best_figures=walk.best_figures.copy())
             walker = walker._replace(best_stops=no_stops(self._works))
-        return wander(walker, walk, quota, self.cooling.temperature(cycle.cooled))
+        return self._steps.wander(walker, walk, quota, self.cooling.temperature(cycle.cooled))
 
     def _offer_the_best(self) -> None:
         self._standings.enter(self.walk.best, self.walker.best_stops, self.walk.best_figures)
@@ -177,6 +208,12 @@ def first_sequence(works: Works, first: tuple[int, ...]) -> tuple[Array, int]:
     """
     places = np.where(works.ranks < 0, NEVER, works.ranks)
     places[list(first)] = np.arange(-len(first), 0)
-    sizes = works.times.sum(axis=0)
+    if works.has_stages:
+        for stage in stages_of(works):
+            fixed = layout.fixed_jobs(works, stage)
+            places[fixed] = np.minimum(places[fixed], len(places))
+    sizes = sum(works.times[stage].max(axis=0) for stage in stages_of(works))
     sequence = np.lexsort((-sizes if works.worst else sizes, works.due, places))
+    if works.has_stages:
+        sequence = layout.from_one_sequence(works, sequence)
     return sequence.astype(JOB), int((places < NEVER).sum())

@@ -27,7 +27,7 @@ def set_cutoffs(timing: Timing, machine: int, dropped: int, added: int) -> None:
     """
     cells, cutoffs = timing.cells[machine], timing.rules.cutoffs[machine]
     count = time_before = 0
-    for position in range(len(timing.ends)):
+    for position in range(timing.lengths[machine]):
         time = decided_at(cells[position - 1], cells[position])
         if position == added or (cells[position]["stop"] == CHOSEN and position != dropped):
             cutoffs[count] = (time_before + time + 1) // 2
@@ -39,7 +39,7 @@ def set_cutoffs(timing: Timing, machine: int, dropped: int, added: int) -> None:
 @step
 def draw_a_change(timing: Timing, machine: int, stream: Array) -> tuple[int, int]:
     """The positions before which a stop is dropped and added. Either may be NOWHERE."""
-    cells, jobs = timing.cells[machine], len(timing.ends)
+    cells, jobs = timing.cells[machine], timing.lengths[machine]
     chosen, count, first_standstill = NOWHERE, 0, NOWHERE
     for position in range(jobs - 1, -1, -1):
         cell = cells[position]

@@ -16,9 +16,10 @@ from noidle_search.common.kernels.randomness import below, uniform
 from noidle_search.common.kernels.references import held, whole
 from noidle_search.common.sequences import move_job
 from noidle_search.works.standings import Standings
+from noidle_search.works.steps import adopt_the_stops
 from noidle_search.works.timing import FIGURES, FRONTS, TOTAL
-from noidle_search.works.trials import in_place
-from noidle_search.works.walk import Walker, adopt_the_stops, insert, keep_if_best, make_walker
+from noidle_search.works.trials import in_place, make_timing
+from noidle_search.works.walk import Walker, insert, keep_if_best, make_walker
 
 # How many jobs a move takes out, and the share of the moves in which those are neighbours.
 _FEWEST_TAKEN, _MOST_TAKEN, _RUNS = 3, 8, 0.5
@@ -41,8 +42,9 @@ class Rebuilder:
         """
         emphasis = model.emphasis.copy()
         emphasis[[FRONTS, TOTAL]] = 0
-        walker = make_walker(model.works, record.sequence, model.settings, emphasis)
-        self._scoring = Scoring(walker._replace(timing=in_place(walker.timing)), np.zeros(2))
+        timing = in_place(make_timing(model.works, record.sequence, takes_free_stops=True))
+        walker = make_walker(model.works, timing, model.settings, emphasis)
+        self._scoring = Scoring(walker, np.zeros(2))
         self._walk = start_walk(record, thread, model.works.fixed, FIGURES)
         self._record, self._temperature = record, temperature
 

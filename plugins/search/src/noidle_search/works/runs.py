@@ -15,6 +15,8 @@ from noidle_search.works import lent, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns
 from noidle_search.works.shop import least_standstill, make_works, no_stops
+from noidle_search.works.stages import layout
+from noidle_search.works.stages.mirror import mirrored
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
 
@@ -41,13 +43,14 @@ def run(
     return replace(search.record.answer(), standstill_bound=standstill_bound)
 
 
-def tiny_works() -> Instance:
+def tiny_works(has_stages: bool = False) -> Instance:
     """A shop to compile on. Its numbers are irregular, so that its provers get to start."""
     jobs, machines = range(6), range(3)
     times = [[(7 * job + 3 * job**2 * machine) % 11 + 1 for machine in machines] for job in jobs]
     matrix = [[(5 * one + other**2) % 7 for other in jobs] for one in jobs]
     setups = {"times": matrix, "kinds": list("abcdef"), "jobs": list("abcdef")}
-    return Instance(times=times, setups=[setups] * len(machines))
+    stages = list("aab") if has_stages else []
+    return Instance(times=times, setups=[setups] * len(machines), stages=stages)
 
 
 def prepare_the_rest(name: str, shop: Instance, objective: Goal, tiny: Instance) -> None:
@@ -55,18 +58,25 @@ def prepare_the_rest(name: str, shop: Instance, objective: Goal, tiny: Instance)
     if is_a_line(shop):
         works = make_works(tiny, Objective.TOTAL_COMPLETION)
         sequence, _ = first_sequence(works, ())
-        plain.PlainAnnealer(works, Standings(Options(), sequence), 0).wander(0, 1.0)
+        plain.PlainAnnealer(works, Standings(Options(), works, sequence), 0).wander(0, 1.0)
         lent.prepare_holding_back(shop)
     elif name != "neh" and lent.has_one_clock(shop, objective):
         lent.prepare_working_time(name, shop, make_works(shop, objective))
     if name != "neh" and shop.relight:
-        with_a_kiln = tiny.model_copy(update={"relight": (1,) * tiny.machines})
-        works = make_works(with_a_kiln, Objective.MAKESPAN)
-        record = Standings(Options(), first_sequence(works, ())[0])
-        annealer = WorksAnnealer(works, record, is_tardiness=False, thread=0)
-        annealer.offer(record.sequence)
-        annealer.improve(_WORK_UP_TO_A_SHAKE)
-        ties.load_kernels(works, record)
+        prepare_the_annealing(tiny, has_kilns=True)
+
+
+def prepare_the_annealing(tiny: Instance, has_kilns: bool) -> None:
+    if has_kilns:
+        tiny = tiny.model_copy(update={"relight": (1,) * tiny.machines})
+    works = make_works(tiny, Objective.MAKESPAN)
+    sequence, placed = first_sequence(works, ())
+    record = Standings(Options(), works, sequence)
+    annealer = WorksAnnealer(works, record, is_tardiness=False, thread=0)
+    annealer.build(placed)
+    annealer.offer(record.sequence)
+    annealer.improve(_WORK_UP_TO_A_SHAKE)
+    ties.load_kernels(works, record)
 
 
 class _Search:
@@ -74,7 +84,8 @@ class _Search:
         self._shop, self._objective = shop, objective
         self._works = make_works(shop, objective)
         sequence, self._placed = first_sequence(self._works, shop.first)
-        self.record = Standings(options, sequence, tuning)
+        self._image = mirrored(shop, objective)
+        self.record = Standings(options, self._works, sequence, tuning)
 
     def run(self, name: str, lineup: Lineup) -> None:
         shop, record = self._shop, self.record
@@ -85,16 +96,19 @@ class _Search:
             record.judge(record.sequence)
             line_search = lent.search_as_a_line_first(shop, self._objective, record)
             lent.hold_back(shop, self._works, record)
-        tree = Tree(self._works, record, shop.horizon)
-        tree.bound_the_root()
+        if shop.previous_queues and shop.stages and name != "neh":
+            annealer.offer_with_free_stops(layout.from_queues(self._works, shop.previous_queues))
+        tree = None
+        if not shop.stages:
+            tree = Tree(self._works, record, shop.horizon)
+            tree.bound_the_root()
         if line_search is None:
-            sequence = annealer.build(self._placed)
-            record.judge(sequence, self._stops_when_bare(sequence))
+            self._enter_as_bare(annealer.build(self._placed))
         if name == "neh":
             return
         ties.load_kernels(self._works, record)
         has_ties = isinstance(self._objective, Tardiness) or bool(
-            shop.previous or shop.may_stand or shop.relight
+            shop.previous or shop.previous_queues or shop.may_stand or shop.relight
         )
         if has_ties:
             record.reserve = record.tuning.reserve
@@ -109,27 +123,30 @@ class _Search:
         record.reserve = 0
         ties.drop_needless_stops(self._works, record)
         figures_before = record.figures
-        if name == "exact":
+        if name == "exact" and tree is not None:
             tree.settle(record.tuning.work_on_ties)
         if has_ties:
             ties.break_ties(annealer, record)
         if record.figures != figures_before:
             ties.drop_needless_stops(self._works, record)
 
-    def _stops_when_bare(self, sequence: Array) -> Array:
-        """Those that anyone gets who passes this sequence alone to noidle."""
+    def _enter_as_bare(self, sequence: Array) -> None:
+        """With the queues and stops that anyone gets who passes this sequence alone to noidle."""
         shop, stops = self._shop, no_stops(self._works)
-        if shop.relight:
+        if shop.relight or shop.stages:
             # `from_sequence` takes jobs by name, and would not find one that ends in a blank.
             numbers = tuple(map(str, range(shop.jobs)))
             numbered = shop.model_copy(update={"job_names": numbers})
-            for machine, job in Schedule.from_sequence(numbered, sequence.tolist()).stops:
+            schedule = Schedule.from_sequence(numbered, sequence.tolist())
+            for machine, job in schedule.stops:
                 stops[machine, job] = True
-        return stops
+            if shop.stages:
+                sequence = layout.from_queues(self._works, schedule.queues)
+        self.record.judge(sequence, stops)
 
     def _annealer(self, thread: int) -> WorksAnnealer:
         return WorksAnnealer(
-            self._works, self.record, isinstance(self._objective, Tardiness), thread
+            self._works, self.record, isinstance(self._objective, Tardiness), thread, self._image
         )
 
     def _improvers(
@@ -148,7 +165,9 @@ class _Search:
 
     def _take_turns(self, name: str, lineup: Lineup, context: RunContext) -> None:
         record, jobs_to_place = self.record, self._shop.jobs - self._works.fixed
-        if name == "exact":
+        if name == "exact" and context.tree is None:
+            patience = 100 * self._patience(jobs_to_place)
+        elif name == "exact":
             for_ties = record.reserve, record.longest_reserve
             if lineup.walkers is None:
                 _keep_the_last_part(record, jobs_to_place)
@@ -156,8 +175,11 @@ class _Search:
             record.reserve, record.longest_reserve = for_ties
             patience = NEVER
         else:
-            patience = 3_000_000 + 10 * jobs_to_place**5 * self._works.times.size
+            patience = self._patience(jobs_to_place)
         improve_alone(context, patience)
+
+    def _patience(self, jobs_to_place: int) -> int:
+        return 3_000_000 + 10 * jobs_to_place**5 * self._works.times.size
 
 
 def _keep_the_last_part(record: Record, jobs_to_place: int) -> None:

@@ -3,6 +3,8 @@
 A time *in work* is on a machine's own clock, which stands still while the machine is closed.
 """
 
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ TAKEN = frozenset(
     {"mixed", "due", "release", "weights", "first"}
     | {"setups", "waits", "hours", "closed", "past", "previous", "may_stand"}
     | {"relight", "overtime", "may_pause"}
+    | {"stages", "previous_queues"}
 )
 
 # A machine's modes. A no-idle machine is HELD_BACK until it can work without a gap, unless it is
@@ -27,18 +30,29 @@ OPENS, CLOSES, BEFORE, AFTER = range(4)
 LEAST, MOST = 0, 1
 # In `Works.relight`, for a machine that cannot be relit.
 LIT_ONCE = -1
+# In `Works.set_up_for`.
+NO_JOB = -1
 
 
 class Works(NamedTuple):
-    """A job costs `weight * max(0, end - due)`. Without due dates, that is its end."""
+    """A job costs `weight * max(0, end - due)`. Without due dates, that is its end.
 
+    In a shop with one sequence, each machine is a stage and takes every job.
+    """
+
+    has_stages: bool  # whether each machine has a sequence of its own
+    edges: Array  # stage s has the machines edges[s]:edges[s + 1]
+    allowed: Array  # [machine, job]. What has begun at a stage is allowed only on its own machine.
     times: Array  # [machine, job]
     waits: Array  # [machine, job]
     begun_ends: Array  # [machine, job]: the end of an operation that has begun, or NEVER
+    begun_places: Array  # [machine, job]: its place in the machine's past if it has begun, or -1
+    set_up_for: Array  # [machine]: the job of which only the set-up has begun, or NO_JOB
     release: Array
     due: Array
     weights: Array
     ranks: Array  # [job]: its place in the previous sequence, or -1
+    old_places: Array  # [machine, job]: the same in that machine's previous queue
     # The set-up from one job to another is `setups[rows[machine, one] + kinds[machine, other]]`.
     setups: Array
     rows: Array
@@ -53,7 +67,8 @@ class Works(NamedTuple):
     kilns: Array  # the machines that can be relit
     relit_from: Array  # [machine]: `free` after a stop before its first job to come, or NEVER
     delays: Array  # [LEAST or MOST, machine]: its open time that is neither a job nor a set-up
-    fixed: int  # how many jobs the opening has
+    first: Array  # the jobs that go in front on the machines that they take
+    fixed: int  # how many jobs the opening has. With stages, there is no opening.
     worst: bool  # whether the largest cost counts, and not the sum
     may_stand: int  # so much standstill costs nothing
 
@@ -73,13 +88,19 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
     may_pause = np.array(shop.may_pause or [True] * shop.machines) | (first_periods == 0)
     relight = shop.relight or [None] * shop.machines
     return Works(
+        has_stages=bool(shop.stages),
+        edges=np.array([0, *(stage.stop for stage in shop.machines_by_stage)], np.int64),
+        allowed=_allowed(shop, pasts),
         times=times,
         waits=np.array(shop.waits, np.int64).T.copy() if shop.waits else np.zeros_like(times),
         begun_ends=begun_ends,
+        begun_places=_places([past.begun for past in pasts], jobs),
+        set_up_for=np.array(list(map(_set_up_for, pasts)), np.int64),
         release=np.array(shop.release or [0] * jobs, np.int64),
         due=np.array(shop.due or [0] * jobs, np.int64),
         weights=np.array(shop.weights or [1] * jobs, np.int64),
         ranks=ranks,
+        old_places=_places(shop.previous_queues or [shop.previous] * shop.machines, jobs),
         setups=setups,
         rows=rows,
         kinds=kinds,
@@ -93,7 +114,8 @@ def make_works(shop: Instance, objective: Objective | Tardiness) -> Works:
         kilns=np.flatnonzero([time is not None for time in relight]),
         relit_from=np.array(list(map(_relit_from, relight, pasts)), np.int64),
         delays=np.array([[0] * shop.machines, [NEVER] * shop.machines], np.int64),
-        fixed=len(shop.first),
+        first=np.array(shop.first, np.int64),
+        fixed=0 if shop.stages else len(shop.first),
         worst=objective in (Objective.MAKESPAN, Tardiness.MAX),
         may_stand=shop.may_stand,
     )
@@ -112,6 +134,34 @@ def as_pairs(stops: Array) -> tuple[tuple[int, int], ...]:
 def least_standstill(least_excess: int, may_stand: int) -> int:
     """A bound on the standstill, from one on the part of it that exceeds `may_stand`."""
     return least_excess + may_stand if least_excess else 0
+
+
+def stages_of(works: Works) -> list[slice]:
+    """Each stage's machines."""
+    return list(itertools.starmap(slice, itertools.pairwise(works.edges.tolist())))
+
+
+def _allowed(shop: Instance, pasts: list[Past]) -> Array:
+    allowed = shop.allowed
+    for stage in shop.machines_by_stage:
+        for machine in stage:
+            bound = list(pasts[machine].jobs)
+            allowed[stage.start : stage.stop, bound] = False
+            allowed[machine, bound] = True
+    return allowed
+
+
+def _set_up_for(past: Past) -> int:
+    return past.jobs[-1] if None in past.ends else NO_JOB
+
+
+def _places(queues: Sequence[Sequence[int]], jobs: int) -> Array:
+    """[machine, job]: its place in that queue, or -1."""
+    places = np.full((len(queues), jobs), -1, np.int32)
+    for machine, queue in enumerate(queues):
+        if queue:
+            places[machine, list(queue)] = range(len(queue))
+    return places
 
 
 def _mode(no_idle: bool, past: Past) -> int:

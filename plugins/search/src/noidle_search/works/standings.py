@@ -1,18 +1,18 @@
-"""The record of a works, where sequences rank by their figures (see `timing`).
+"""The record of a works, where plans rank by their figures (see `timing`).
 
-The first figure is the excess of standstill, so a sequence with less of that wins at any value.
+The first figure is the excess of standstill, so a plan with less of that wins at any value.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
-
-import numpy as np
 
 from noidle import Answer, Options
 from noidle_search.common.kernels.arrays import NEVER, Array
 from noidle_search.common.record import Record
 from noidle_search.common.tuning import Tuning
-from noidle_search.works.shop import as_pairs
+from noidle_search.works.shop import Works, as_pairs, no_stops
+from noidle_search.works.stages import layout
 from noidle_search.works.timing import COST, EXCESS, FIGURES
 
 
@@ -22,21 +22,38 @@ class Judge(Protocol):
 
 
 class Standings(Record):
-    """`bound` holds for the sequences whose excess of standstill is at most that of the best."""
+    """`bound` holds for the plans whose excess of standstill is at most that of the best.
+
+    With stages, `sequence` holds all machines' queues; see `stages.layout`.
+    """
 
     judge: Judge  # The run sets it before any offer.
 
-    def __init__(self, options: Options, sequence: Array, tuning: Tuning | None = None) -> None:
+    def __init__(
+        self, options: Options, works: Works, sequence: Array, tuning: Tuning | None = None
+    ) -> None:
         """The sequence is the answer if the run ends before any is timed."""
         super().__init__(options, 0, tuning=tuning)
         self.sequence: Array = sequence.copy()
-        self.stops: Array = np.zeros((0, len(sequence)), np.bool_)  # [machine, job], once timed
+        self.stops = no_stops(works)
+        self._works = works
         self.figures = [NEVER] * FIGURES
         self.excess_bound = 0
 
     @property
     def excess(self) -> int:
         return self.figures[EXCESS]
+
+    @property
+    def queues(self) -> list[list[int]]:
+        """Each machine's jobs in the best plan, with those that have begun in front."""
+        if self._works.has_stages:
+            return layout.queues_of(self._works, self.sequence)
+        return [self.sequence.tolist() for _ in self._works.times]
+
+    def judge_queues(self, queues: Sequence[Sequence[int]], stops: Array | None = None) -> None:
+        """As `judge`, for a shop with stages. The queues may leave out what has begun."""
+        self.judge(layout.from_queues(self._works, queues), stops)
 
     def offer(self, sequence: Array, value: int) -> None:
         """For a search that knows only the value. The judge finds the other figures."""
@@ -58,7 +75,12 @@ class Standings(Record):
             self.report()
 
     def answer(self) -> Answer:
-        return replace(super().answer(), stops=as_pairs(self.stops))
+        answer = replace(super().answer(), stops=as_pairs(self.stops))
+        if not self._works.has_stages:
+            return answer
+        order = layout.parts_of(self._works, self.sequence).lists[0].tolist()
+        is_timed = self.value < NEVER
+        return replace(answer, order=order, queues=self.queues if is_timed else None)
 
     @property
     def is_proved(self) -> bool:

@@ -6,9 +6,17 @@ from noidle_search.common.cooling import Cooling
 from noidle_search.works.annealing import WorksAnnealer
 from noidle_search.works.shop import Works
 from noidle_search.works.standings import Standings
-from noidle_search.works.timing import FIGURES, FRONTS, MAKESPAN, MOVED, STANDSTILL, STOPS, TOTAL
-from noidle_search.works.trials import make_timing, stops_in_hand
-from noidle_search.works.walk import adopt_the_stops, drop_stops, take_in_hand, wander
+from noidle_search.works.steps import adopt_the_stops, steps_for
+from noidle_search.works.timing import (
+    FIGURES,
+    FRONTS,
+    MAKESPAN,
+    MOVED,
+    STANDSTILL,
+    STOPS,
+    SWITCHED,
+    TOTAL,
+)
 
 # The most work, in timings of a whole plan for each pair of jobs.
 _TIMINGS = 200
@@ -21,14 +29,11 @@ def break_ties(annealer: WorksAnnealer, record: Standings) -> None:
     open_ties = []
     if record.figures[STANDSTILL] > 0 and record.excess == 0:
         open_ties.append(STANDSTILL)
-    if record.figures[STOPS] > 0:
-        open_ties.append(STOPS)
-    if record.figures[MOVED] > 0:
-        open_ties.append(MOVED)
+    open_ties += [figure for figure in (STOPS, SWITCHED, MOVED) if record.figures[figure] > 0]
     if annealer.walker.works.worst:
         open_ties.append(TOTAL)
     open_ties.append(MAKESPAN)
-    jobs = len(record.sequence)
+    jobs = len(annealer.walker.works.due)
     work = min(_TIMINGS * jobs**2 * annealer.timing_work, record.tuning.work_on_ties)
     for figure in open_ties:
         _lower(annealer, record, figure, work // len(open_ties), stage=work // _STAGES + 1)
@@ -46,18 +51,18 @@ def load_kernels(works: Works, record: Standings) -> None:
 
 def _drop_stops(works: Works, record: Standings, most: int) -> None:
     if len(works.kilns):
-        sequence = record.sequence
-        timing = make_timing(works, sequence, takes_free_stops=False)
-        record.spend(take_in_hand(works, timing, sequence, record.stops))
-        record.spend(drop_stops(works, timing, sequence, most))
-        record.enter(sequence, stops_in_hand(timing, sequence), timing.figures)
+        steps, sequence = steps_for(works), record.sequence.copy()
+        timing = steps.make_timing(works, sequence, takes_free_stops=False)
+        record.spend(steps.take_in_hand(works, timing, sequence, record.stops))
+        record.spend(steps.drop_stops(works, timing, sequence, most))
+        record.enter(sequence, steps.stops_in_hand(timing, sequence), timing.figures)
 
 
 def _lower(annealer: WorksAnnealer, record: Standings, figure: int, work: int, stage: int) -> None:
     """Cool once with this figure as the score, and keep those that rank before it."""
     walk, timing, mean_time = annealer.walk, annealer.walker.timing, annealer.mean_time
     emphasis = np.zeros(FIGURES)
-    emphasis[figure] = mean_time if figure in (STOPS, MOVED) else 1
+    emphasis[figure] = mean_time if figure in (STOPS, SWITCHED, MOVED) else 1
     emphasis[FRONTS] = 0.1
     walker = annealer.walker._replace(
         # Now even a stop that costs nothing counts.
@@ -74,5 +79,5 @@ def _lower(annealer: WorksAnnealer, record: Standings, figure: int, work: int, s
     began = record.work
     while record.figures[figure] and (quota := record.chunk_beyond_the_proof(began + work)):
         temperature = cooling.temperature((record.work - began) / work)
-        record.spend(wander(walker, walk, min(quota, stage), temperature))
+        record.spend(steps_for(walker.works).wander(walker, walk, min(quota, stage), temperature))
         record.enter(walk.best, walker.best_stops, walk.best_figures)

@@ -24,11 +24,12 @@ EXCESS = 0  # the part of the standstill that is over what the shop allows
 COST = 1  # the objective
 STANDSTILL = 2  # how long the no-idle machines that are running stand idle
 STOPS = 3  # how many there are
-MOVED = 4  # how far the jobs are from their places in the previous sequence
-TOTAL = 5  # the sum of the jobs' costs
-MAKESPAN = 6
-FRONTS = 7  # the mean of the machines' last ends, each on its own clock
-FIGURES = 8
+SWITCHED = 4  # with stages: how many operations are on another machine than in the previous plan
+MOVED = 5  # how far the jobs are from their places in the previous plan
+TOTAL = 6  # the sum of the jobs' costs
+MAKESPAN = 7
+FRONTS = 8  # the mean of the machines' last ends, each on its own clock
+FIGURES = 9
 
 
 class Bench(NamedTuple):

@@ -69,7 +69,8 @@ class Timing(NamedTuple):
     """The times of the plan in hand, and of a trial. The column -1 is before the first job."""
 
     rules: StopRules
-    cells: Array  # [machine, position]
+    cells: Array  # [machine, position in its queue]
+    lengths: Array  # [machine]: of its queue
     ends: Array  # [position]: when the job is done, after its last wait
     figures: Array
     # On each machine, the trial has its own cells for the positions from `lows` up to `highs`.
@@ -79,6 +80,7 @@ class Timing(NamedTuple):
     trial_ends: Array  # for the last machine's positions. On the way, it holds the arrivals.
     trial_figures: Array
     is_in_place: bool  # see `in_place`
+    passage: Any  # what else a shop with stages needs, or None; see `stages.passage`
 
 
 def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing:
@@ -103,6 +105,7 @@ def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing
     return Timing(
         rules=rules,
         cells=cells,
+        lengths=np.full(machines, jobs, np.int64),
         ends=np.zeros(jobs, np.int64),
         figures=np.zeros(FIGURES, np.int64),
         lows=np.zeros(machines, np.int64),
@@ -111,6 +114,7 @@ def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing
         trial_ends=np.zeros(jobs, np.int64),
         trial_figures=np.zeros(FIGURES, np.int64),
         is_in_place=False,
+        passage=None,
     )
 
 
@@ -142,7 +146,7 @@ def time_a_trial(
     for machine in range(len(works.times)):
         high = _time_forward(works, timing, machine, trial, low, high, reach)
         if works.modes[machine] != MAY_IDLE:
-            low = _hold_back(works, timing, machine, trial, low, high, earliest, length)
+            low = hold_back(works, timing, machine, trial, low, high, earliest, length)
         timing.lows[machine], timing.highs[machine] = low, high
         work += 2 * (high - low) + 6
     return work
@@ -165,9 +169,7 @@ def _time_forward(
             ready[position] = works.begun_ends[machine, job] + waits[job]
         else:
             new["arrival"] = ready[position] if position < high else old["arrival"]
-            _time_an_operation(
-                works, timing.rules, machine, as_variable(position), job, before, new
-            )
+            time_an_operation(works, timing.rules, machine, as_variable(position), job, before, new)
             ready[position] = new["end"] + waits[job]
         if position + 1 >= high and _state_after(new) == old_state:
             return int(position + 1)
@@ -176,7 +178,7 @@ def _time_forward(
 
 
 @step
-def _time_an_operation(
+def time_an_operation(
     works: Works, rules: StopRules, machine: int, position: int, job: int, before: Cell, cell: Cell
 ) -> None:
     """On the machine's clock, front = max(the front before + set-up, arrival) + time."""
@@ -249,7 +251,7 @@ def _state_after(cell: Cell) -> tuple[int, int, int, bool]:
 
 
 @step
-def _hold_back(
+def hold_back(
     works: Works,
     timing: Timing,
     machine: int,
@@ -312,9 +314,9 @@ def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) ->
         if timing.is_in_place:
             low, high = 0, length  # The old cells are lost, so all are counted anew.
         else:
-            old_standstill, old_stops = _standstill_and_stops(old_cells, low, high)
+            old_standstill, old_stops = standstill_and_stops(old_cells, low, high)
             standstill, stops = standstill - old_standstill, stops - old_stops
-        new_standstill, new_stops = _standstill_and_stops(new_cells, low, high)
+        new_standstill, new_stops = standstill_and_stops(new_cells, low, high)
         standstill, stops = standstill + new_standstill, stops + new_stops
 
     low, high = timing.lows[machines - 1], timing.highs[machines - 1]
@@ -343,7 +345,7 @@ def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) ->
 
 
 @step
-def _standstill_and_stops(cells: Array, low: int, high: int) -> tuple[int, int]:
+def standstill_and_stops(cells: Array, low: int, high: int) -> tuple[int, int]:
     """Those of a no-idle machine before the positions `low:high`."""
     standstill = stops = 0
     for position in range(unsigned(low), unsigned(high)):

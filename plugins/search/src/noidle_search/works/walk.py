@@ -25,7 +25,6 @@ from noidle_search.works.estimates import (
     make_slopes,
 )
 from noidle_search.works.shop import Works, no_stops
-from noidle_search.works.standings import Standings
 from noidle_search.works.timing import EXCESS, FIGURES, STOPS
 from noidle_search.works.trials import (
     NO_STOP,
@@ -34,7 +33,6 @@ from noidle_search.works.trials import (
     first_difference,
     in_place,
     keep_the_trial,
-    make_timing,
     time_a_trial,
 )
 
@@ -46,7 +44,7 @@ _MOVES_ON_OLD_SLOPES = 8
 _LEAST_CHANCE = 0.01
 _DRAWING_WORK = 8
 # The entries of `Walker.counters`.
-_MOVES_SINCE_THE_SLOPES, _CHANGED_MACHINE = range(2)
+_MOVES_SINCE_THE_SLOPES, CHANGED_MACHINE = range(2)
 
 
 class MoveSettings(NamedTuple):
@@ -75,17 +73,17 @@ class Walker(NamedTuple):
     counters: Array
 
 
-def make_walker(works: Works, sequence: Array, settings: MoveSettings, emphasis: Array) -> Walker:
+def make_walker(works: Works, timing: Timing, settings: MoveSettings, emphasis: Array) -> Walker:
     return Walker(
         works=works,
-        timing=make_timing(works, sequence, takes_free_stops=True),
+        timing=timing,
         slopes=make_slopes(works),
         settings=settings,
         emphasis=emphasis,
         protected_figures=0,
         best_stops=no_stops(works),
         machines_with_setups=np.flatnonzero(works.first_rows),
-        old_cutoffs=np.zeros(len(sequence) + 1, np.int64),
+        old_cutoffs=np.zeros(len(works.due) + 1, np.int64),
         counters=np.zeros(2, np.int64),
     )
 
@@ -97,13 +95,6 @@ def take_in_hand(works: Works, timing: Timing, sequence: Array, stops: Array) ->
     last = len(sequence) - 1
     _, work = insert(works, in_place(timing), np.zeros(FIGURES), sequence, last, last)
     return work
-
-
-def adopt_the_stops(walker: Walker, record: Standings) -> None:
-    """Set the cut-offs at which the best plan of all threads has its stops."""
-    if len(walker.works.kilns):
-        record.spend(take_in_hand(walker.works, walker.timing, record.sequence, record.stops))
-        _turn_stops_into_cutoffs(walker.timing)
 
 
 @kernel
@@ -128,7 +119,7 @@ def insert(
         work += time_a_trial(works, timing, sequence, low, high, length, length)
         work += fill_the_figures(works, timing, sequence, length)
         keep_the_trial(timing)
-        score = _score(emphasis, timing.figures)
+        score = score_of(emphasis, timing.figures)
         if score < least:
             best_place, least = place, score
     move_job(sequence, earliest, best_place)
@@ -161,7 +152,7 @@ def drop_stops(works: Works, timing: Timing, sequence: Array, most: int) -> int:
 
 
 @kernel
-def _turn_stops_into_cutoffs(timing: Timing) -> None:
+def turn_stops_into_cutoffs(timing: Timing) -> None:
     """Those of the plan in hand, which are then no longer given."""
     timing = held(timing)
     for machine in range(len(timing.cells)):
@@ -173,14 +164,14 @@ def _turn_stops_into_cutoffs(timing: Timing) -> None:
 @kernel
 def shake_a_stop(walker: Walker, stream: Array) -> None:
     """Change one cut-off of the plan in hand, whatever that costs."""
-    _change_a_stop(held(walker), stream)
+    change_a_stop(held(walker), stream)
 
 
 @kernel
 def wander(walker: Walker, walk: Walk, quota: int, temperature: float) -> int:
     walker, walk = held(walker), held(walk)
     walker.counters[_MOVES_SINCE_THE_SLOPES] = _MOVES_ON_OLD_SLOPES
-    walker.counters[_CHANGED_MACHINE] = NOWHERE
+    walker.counters[CHANGED_MACHINE] = NOWHERE
     return anneal(walker, walk, quota, temperature, _draw_a_move, _try_move, _take_move)
 
 
@@ -193,7 +184,7 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
     while True:
         work += _DRAWING_WORK
         if has_kilns and (not can_move_jobs or uniform(stream) < walker.settings.stops):
-            _change_a_stop(walker, stream)
+            change_a_stop(walker, stream)
             return 0, jobs, work + jobs
         if not can_move_jobs:
             return 0, 0, work
@@ -209,9 +200,9 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
 
 
 @step
-def _change_a_stop(walker: Walker, stream: Array) -> None:
+def change_a_stop(walker: Walker, stream: Array) -> None:
     machine = walker.works.kilns[below(stream, len(walker.works.kilns))]
-    walker.counters[_CHANGED_MACHINE] = machine
+    walker.counters[CHANGED_MACHINE] = machine
     copy_into(walker.timing.rules.cutoffs[machine], walker.old_cutoffs)
     dropped, added = draw_a_change(walker.timing, machine, stream)
     set_cutoffs(walker.timing, machine, dropped, added)
@@ -240,8 +231,8 @@ def _try_move(
     )
     sequence, trial, jobs = walk.sequence, walk.trial, len(walk.trial)
     reach, work = jobs, 0
-    changed_machine = walker.counters[_CHANGED_MACHINE]
-    changes_a_stop, is_the_first_timing = changed_machine != NOWHERE, allowance == math.inf
+    changes_a_stop = walker.counters[CHANGED_MACHINE] != NOWHERE
+    is_the_first_timing = allowance == math.inf
     # The estimates know nothing of stops and standstill.
     can_be_estimated = not (changes_a_stop or is_the_first_timing or timing.figures[EXCESS])
     if settings.estimates and can_be_estimated:
@@ -262,11 +253,18 @@ def _try_move(
         reach = jobs
     work += fill_the_figures(works, timing, trial, jobs)
     keep_if_best(walker, walk)  # It may be, even if its score is too high.
-    is_taken = is_the_first_timing or _is_allowed(walker, walk, allowance)
-    if changes_a_stop and not is_taken:
-        copy_into(walker.old_cutoffs, timing.rules.cutoffs[changed_machine])
-    walker.counters[_CHANGED_MACHINE] = NOWHERE
-    return is_taken, work
+    return decide_on_the_trial(walker, walk, allowance), work
+
+
+@step
+def decide_on_the_trial(walker: Walker, walk: Walk, allowance: float) -> bool:
+    """Whether it is taken. If not, the cut-offs that it has changed are put back."""
+    is_taken = allowance == math.inf or _is_allowed(walker, walk, allowance)
+    changed_machine = walker.counters[CHANGED_MACHINE]
+    if changed_machine != NOWHERE and not is_taken:
+        copy_into(walker.old_cutoffs, walker.timing.rules.cutoffs[changed_machine])
+    walker.counters[CHANGED_MACHINE] = NOWHERE
+    return is_taken
 
 
 @step
@@ -275,18 +273,15 @@ def _is_allowed(walker: Walker, walk: Walk, allowance: float) -> bool:
     figure = first_difference(figures, walk.best_figures)
     if figure < walker.protected_figures and figures[figure] > walk.best_figures[figure]:
         return False
-    return _score(emphasis, figures) - _score(emphasis, walker.timing.figures) <= allowance
+    return score_of(emphasis, figures) - score_of(emphasis, walker.timing.figures) <= allowance
 
 
 @step
 def keep_if_best(walker: Walker, walk: Walk) -> None:
     """Keep the trial, whose figures are filled, if it ranks before the walk's best."""
     timing = walker.timing
-    figure = first_difference(timing.trial_figures, walk.best_figures)
-    if timing.trial_figures[figure] >= walk.best_figures[figure]:
+    if not becomes_the_best(timing, walk):
         return
-    copy_into(walk.trial, walk.best)
-    copy_into(timing.trial_figures, walk.best_figures)
     for machine in walker.works.kilns:
         for position in range(len(walk.trial)):
             is_new = timing.lows[machine] <= position < timing.highs[machine]
@@ -294,6 +289,17 @@ def keep_if_best(walker: Walker, walk: Walk) -> None:
             walker.best_stops[machine, walk.trial[position]] = (
                 cells[machine, position]["stop"] != NO_STOP
             )
+
+
+@step
+def becomes_the_best(timing: Timing, walk: Walk) -> bool:
+    """As `keep_if_best`, but if it does, the caller has to keep its stops."""
+    figure = first_difference(timing.trial_figures, walk.best_figures)
+    if timing.trial_figures[figure] >= walk.best_figures[figure]:
+        return False
+    copy_into(walk.trial, walk.best)
+    copy_into(timing.trial_figures, walk.best_figures)
+    return True
 
 
 @step
@@ -308,7 +314,7 @@ def _take_move(walker: Walker, walk: Walk, low: int, high: int) -> int:
 
 
 @step
-def _score(emphasis: Array, figures: Array) -> float:
+def score_of(emphasis: Array, figures: Array) -> float:
     score = 0.0
     for figure in range(FIGURES):
         score += emphasis[figure] * figures[figure]

@@ -1,0 +1,1 @@
+"""The annealing's steps for a shop with stages, in which each machine has a queue of its own."""

@@ -1,0 +1,129 @@
+"""The heuristics of a shop with stages."""
+
+import random
+
+import pytest
+
+import noidle
+import simulation_stages
+import truth
+from noidle import Objective, Options, Schedule
+from noidle.problem.instance import changed
+from noidle.problem.objective import parse_objective
+from noidle.problem.posing import posed
+from noidle_search.engines import run_as_a_works
+from noidle_search.works.annealing import WorksAnnealer, first_sequence
+from noidle_search.works.shop import as_pairs, make_works, no_stops
+from noidle_search.works.stages import layout
+from noidle_search.works.stages.mirror import mirrored
+from noidle_search.works.standings import Standings
+from noidle_search.works.timing import STOPS
+
+pytestmark = [
+    pytest.mark.kernels,
+    pytest.mark.works_kernels,
+    pytest.mark.filterwarnings("ignore::noidle.Note"),
+]
+every_goal = pytest.mark.parametrize("objective", truth.GOALS)
+
+
+def shops_and_states(seed, count, jobs, machines=(1, 6)):
+    rng = random.Random(seed)
+    for shop in simulation_stages.random_stages(seed, count, jobs, machines):
+        yield simulation_stages.with_a_past(rng, shop) if rng.random() < 0.5 else (shop, None)
+
+
+def hybrid(jobs, sizes, seed, **options):
+    shop = noidle.generate(jobs, sum(sizes), stages=sizes, seed=seed, **options)
+    return shop.with_no_idle("none")
+
+
+def annealer_of(shop, objective):
+    goal = parse_objective(objective)
+    shop = posed(shop, goal)
+    works = make_works(shop, goal)
+    record = Standings(Options(), works, first_sequence(works, shop.first)[0])
+    annealer = WorksAnnealer(works, record, False, 0, mirrored(shop, goal))
+    record.judge = annealer.offer
+    return works, record, annealer
+
+
+def rank(shop, state, objective, queues, stops):
+    Schedule(instance=shop, order=range(shop.jobs), queues=queues, stops=stops)  # or it raises
+    standstill, value = simulation_stages.value(shop, objective, queues, stops, state)
+    return max(standstill - shop.may_stand, 0), value, standstill, len(stops)
+
+
+def search(shop, objective, work, name="greedy", **options):
+    goal = parse_objective(objective)
+    return run_as_a_works(name, posed(shop, goal), goal, Options(work_limit=work, **options))
+
+
+@every_goal
+def test_a_plan_is_timed_as_in_the_simulation(objective):
+    rng = random.Random(1)
+    for shop, state in shops_and_states(len(objective), 30, jobs=(1, 7)):
+        works, record, _ = annealer_of(shop, objective)
+        queues, pairs = simulation_stages.random_plan(rng, shop, state)
+        # A machine that is out already gains nothing from a stop before its next job.
+        if state:
+            pairs = [
+                (m, job) for m, job in pairs if state[m][3] or job != queues[m][len(state[m][0])]
+            ]
+        stops = no_stops(works)
+        for pair in pairs:
+            stops[pair] = True
+        record.judge_queues(queues, stops)
+        assert tuple(record.figures[: STOPS + 1]) == rank(shop, state, objective, queues, pairs)
+        assert record.queues == queues
+        assert record.stops.tolist() == stops.tolist()
+
+
+def assert_the_best_is_timed_right(shop, state, objective):
+    """An error in any move would stay in the times that the walk has in hand."""
+    works, _, annealer = annealer_of(shop, objective)
+    walk = annealer.walk
+    for part in (100, 1, 0.01):
+        walk.best_figures[:] = 2**60
+        annealer.wander(100_000, part * annealer.cooling.hottest)
+        queues, stops = layout.queues_of(works, walk.best), as_pairs(annealer.walker.best_stops)
+        assert tuple(walk.best_figures[: STOPS + 1]) == rank(shop, state, objective, queues, stops)
+
+
+@every_goal
+@pytest.mark.parametrize("count", [4, pytest.param(40, marks=pytest.mark.slow)])
+def test_timing_only_what_a_move_changes_equals_the_simulation(objective, count):
+    for shop, state in shops_and_states(count + len(objective), count, jobs=(8, 24)):
+        assert_the_best_is_timed_right(shop, state, objective)
+
+
+@pytest.mark.parametrize("no_idle", ["none", "all", "alternate"])
+@pytest.mark.parametrize("unlike", [{}, {"spread": 50, "barred": 30}])
+def test_a_plan_from_the_mirrored_shop_is_timed_right(no_idle, unlike):
+    shop = hybrid(20, (2, 1, 3), seed=5, low=0, high=9, **unlike).with_no_idle(no_idle)
+    assert mirrored(shop, Objective.MAKESPAN) is not None
+    assert_the_best_is_timed_right(shop, None, "makespan")
+
+
+@every_goal
+def test_equal_machines_with_dates_waits_and_skips_are_timed_right(objective):
+    rng = random.Random(3)
+    shop = hybrid(15, (3, 2, 2), seed=2, low=0, high=20)
+    times = [
+        [*row[:3], None, None, *row[5:]] if job % 4 else row for job, row in enumerate(shop.times)
+    ]
+    dates = {rule: [rng.randrange(60) for _ in times] for rule in ("release", "due")}
+    waits = [[job % 3] * shop.machines for job in range(shop.jobs)]
+    shop = changed(shop, times=times, waits=waits, first=[4, 1], **dates)
+    assert_the_best_is_timed_right(shop, None, objective)
+    again, state = simulation_stages.with_a_past(rng, shop)
+    assert_the_best_is_timed_right(changed(again, previous_queues=()), state, objective)
+
+
+@every_goal
+@pytest.mark.parametrize("count", [4, pytest.param(30, marks=pytest.mark.slow)])
+def test_greedy_finds_the_optimum_of_a_small_shop(objective, count):
+    for shop, state in shops_and_states(count + len(objective), count, (1, 3), machines=(1, 4)):
+        answer = search(shop, objective, 10**7)
+        found = rank(shop, state, objective, answer.queues, answer.stops)
+        assert found[:2] == simulation_stages.optimum(shop, objective, state), shop.model_dump()
