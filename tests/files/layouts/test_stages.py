@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-import re
 
 import numpy as np
 import pandas as pd
@@ -69,6 +68,8 @@ SPELLINGS = {
     "one machine a row": (text([("Machine", *"XYZ"), *TURNED[1:]]), {"stage": PRESSES}),
     "a row under the header": (text([HEADER, ["Stage", *STAGES], *ROWS]), {}),
     "a row above the header": (text([["Stage", "Press", "Press", "", "-"], HEADER, *ROWS]), {}),
+    "a row at the end": (text([HEADER, *ROWS, ["Stage", *STAGES]]), {}),
+    "a row among others": (text([HEADER, ["", *["min"] * 4], ["Stage", *STAGES], ["No-idle", *"nnny"], *ROWS]), {}),
     "a column": (
         text([("Stage", "Machine", *"XYZ"), *((s, *r) for s, r in zip(STAGES, TURNED[1:], strict=True))]),
         {},
@@ -132,7 +133,9 @@ def test_a_null_alone_makes_each_machine_a_stage(read, content):
 
 
 def test_other_dashes_are_no_nulls(read):
-    shop, _ = read("Job,Saw,Oil,Due,Remark\nA,1,2,-,-\nB,3,4,9,rush\n---,---,---\nC,5,6,-,-\n")
+    shop, _ = read(
+        "Job,Saw,Oil,Due,Remark\nA,1,2,-,-\nB,3,4,9,rush\n-,-,-,-,-\nC,5,6,-,-\n\nSeen,-,-,-,-\n"
+    )
     assert (shop.stages, shop.machines, shop.due) == ((), 2, (None, 9, None))
     shop, _ = read("Tile - red 1 2\nPlain - 3 4\nMug 5 6\nCup 7 8\n")
     assert (shop.stages, shop.job_names[:2]) == ((), ("Tile - red", "Plain -"))
@@ -180,6 +183,17 @@ def test_a_stage_shares_its_column_its_changeovers_and_its_periods(read):
     assert list(map(len, shop.closed)) == [1, 1, 0]
     assert shop.overtime == ((saturday,), (), ()) and "no rule uses" not in notes
     assert read(content, **START, machines="Kiln")[0].closed == ()
+
+
+def test_a_machine_needs_no_changeovers_for_what_it_cannot_make(read):
+    line = [["Machine", "Changeover by", "State"], ["Saw", "Order", "good"], ["Oil"]]
+    orders = [["Order", "Saw", "Oil"], ["X", 1, 1], ["Y", "-", 1], ["Z", 1, 1], ["W", "-", 1]]
+    sheet = [[None, "X", "Y", "Z"], ["X", 0, "-", 4], ["Z", 5, None, 0]]
+    shop, _ = read(workbook(Line=line, Orders=orders, **{"Changeovers Saw": sheet}))
+    assert shop.setups[0].times == ((0, 0, 4, 0), (0,) * 4, (5, 0, 0, 0), (0,) * 4)
+    orders[2][1] = 1
+    with pytest.raises(InputError, match="column Y: '-' is not a time"):
+        read(workbook(Line=line, Orders=orders, **{"Changeovers Saw": sheet}))
 
 
 def test_every_flag_takes_a_stage_and_a_machine_wins_over_it(read):
@@ -238,6 +252,15 @@ def test_the_hybrid_benchmark(read, head):
     assert shop.times[1] == (18, 18, 27, 35, 35, 35) and sum(shop.no_idle) == 3
 
 
+def test_only_exact_and_small_counts_make_a_hybrid_shop(read):
+    jobs = "31 44 12\n18 27 35\n52 16 29\n"
+    shop, notes = read(f"4\n3\n3 3 3\n{jobs}")
+    assert (shop.jobs, shop.stages) == (4, ()) and "cut short" in notes
+    for first_row in ("1 2 3", "12 30 8"):
+        with pytest.raises(InputError, match="3 jobs announced, 4 found"):
+            read(f"3 3\n{first_row}\n{jobs}")
+
+
 SHEET = [[None, "X", "Y", "Z"], *([job, 1, 1, 1] for job in "XYZ")]
 FAULTS = [
     (book(("Press", "Press", "Trim", "Press")), {}, "row 5, column Stage: .* Trim stands between"),
@@ -253,6 +276,9 @@ FAULTS = [
     (TABLE, {"stage": "Press A,Press B"}, "takes a name and its machines"),
     (TABLE, {"stage": "Kiln=Press A,Press B"}, "column 5: both the stage 'Kiln'"),
     (TABLE, {"stage": PRESSES, "overtaking": True}, "cannot go with --stage"),
+    (TABLE, {"stage": "Kiln=2"}, "To make several equal machines of Kiln"),
+    (TABLE, {"stage": f"{PRESSES} Hot=Kiln"}, "give each stage on its own"),
+    (TABLE, {"stages": [2, 2, 1, 3]}, "stages must be a list"),
     (TABLE, {"stages": PRESSES}, "stages must be a list"),
     (TABLE, {"stage": PRESSES, "hours": "Pres=24/7"}, "did you mean Press"),
     (TABLE + "W,-,-,-,-\n", {}, "row 5, .* job W .* no operation"),
@@ -275,12 +301,17 @@ def test_a_fault_is_named_with_its_place(read, content, hints, message):
 def test_a_table_that_is_written_keeps_the_stages(tmp_path, suffix):
     path = tmp_path / f"shop{suffix}"
     idle_machine = [(time, None, 1, 2) for time in (3, 4, 5)]
-    for times, stages in ((TIMES, STAGES), (TIMES, ()), (idle_machine, STAGES)):
+    for times, stages in (
+        (TIMES, STAGES),
+        (TIMES, ()),
+        ([(1, 2, 3, 4)] * 3, NAMES),
+        (idle_machine, STAGES),
+    ):
         shop = Instance(times=times, machine_names=NAMES, stages=stages, due=(5, None, 7))
         noidle.write(shop, path)
         assert noidle.read(path) == shop
-    with pytest.raises(InputError, match=re.escape("stages; write a .json")):
-        noidle.write(Instance(times=[[1, 2]], stages=["M1", "M2"]), path)
+    with pytest.raises(InputError, match="cannot say the shop's stages"):
+        noidle.write(Instance(times=[[1, 2]], stages=["2", "2"]), path)
 
 
 @truth.needs_data

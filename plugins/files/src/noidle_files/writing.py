@@ -10,17 +10,22 @@ from noidle_files.cells.numbers import is_number
 def write_shop(instance: Instance, path: Path) -> None:
     for rule in given_rules(instance):
         # A table's other columns are read only under their flags.
-        if rule.field != "due" and not (rule.field == "stages" and _can_say_the_stages(instance)):
+        if rule.field not in ("due", "stages"):
             raise InputError(
                 f"{path}: a table cannot say the shop's {rule.field}; write a .json file"
             )
+    if instance.stages and any(map(is_number, instance.machine_names + instance.stages)):
+        raise InputError(
+            f"{path}: a table cannot say the shop's stages if numbers name them or its machines; "
+            "write a .json file"
+        )
     is_csv = path.suffix.lower() == ".csv"
     spell = _as_text if is_csv else sheet_value
     header: list[Value] = ["Job", *instance.machine_names]
     if instance.due:
         header.append("Due")
     rows = [header]
-    if len(instance.machines_by_stage) < instance.machines:
+    if instance.stages:
         rows.append(["Stage", *instance.stages])
     for job, name in enumerate(instance.job_names):
         cells = [
@@ -33,15 +38,6 @@ def write_shop(instance: Instance, path: Path) -> None:
         write_csv(path, rows)
     else:
         write_workbook(path, {"Times": rows})
-
-
-def _can_say_the_stages(instance: Instance) -> bool:
-    """A table says them by a row Stage that groups machines, or else by its dashes."""
-    if len(instance.machines_by_stage) < instance.machines:
-        return not any(map(is_number, instance.machine_names + instance.stages))
-    allowed = instance.allowed
-    each_machine_has_work = bool(allowed.any(axis=1).all())
-    return instance.stages == instance.machine_names and each_machine_has_work and not allowed.all()
 
 
 def _as_text(unit: Unit, ticks: int | None) -> Value:

@@ -178,7 +178,9 @@ def _check_number(cell: str) -> None:
         )
     if not is_number(cell):
         raise CellError(
-            cell, f"{quote(plain(cell))} is not a time; type a number (0 for no work) or h:mm"
+            cell,
+            f"{quote(plain(cell))} is not a time; type a number (0 for no work) or h:mm, or - if "
+            "the job does not go there",
         )
 
 

@@ -90,10 +90,12 @@ def _takes_time(cell: str) -> bool:
 def _check_no_empty_cell(left: Field, right: Field) -> None:
     """A 0 means that a job queues without work. An empty cell suggests that it goes elsewhere."""
     if "" in left.cells:
+        flag = stage_flags([[left.heading, right.heading]])
         raise InputError(
             f"{left.place_of('')}: each order has a time on either {left.heading} or "
-            f"{right.heading}, so these seem to be parallel machines. Type - where an order does "
-            "not go, or 0 if it queues there without work"
+            f"{right.heading}, so these seem to be parallel machines. If so, type - where an "
+            f"order does not go, and use {flag}. If every order queues at both, type 0 where it "
+            "needs no work"
         )
 
 

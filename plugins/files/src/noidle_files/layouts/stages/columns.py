@@ -6,16 +6,15 @@ from noidle import InputError
 from noidle.toolkit import listing, names_like, note, quote, split_list
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import DASHES, is_dash
-from noidle_files.cells.values import as_cell
 from noidle_files.layouts.common import with_hints
 from noidle_files.layouts.roles import Role, Use, machines_of
 from noidle_files.layouts.stages.flags import with_stage_flags
 from noidle_files.layouts.stages.names import note_taken_for_the_machine
 from noidle_files.layouts.stages.stated import (
-    StageCell,
+    count_through,
     has_parallel_machines,
     machines_in,
-    stages_of_line,
+    stages_in_list,
 )
 
 
@@ -65,7 +64,7 @@ def with_chosen_stages(source: Source, columns: Sequence[str]) -> Source:
     machines = list(source.stages)
     chosen = []
     for name in split_list(source.hints.machines, [*columns, *stages]):
-        members = [machines[at] for at in names_like(stages, name)]
+        members = [machines[at] for at in names_like(stages, name) if machines[at] in columns]
         is_a_machine = bool(names_like(machines, name))
         chosen += members if members and not is_a_machine else [name]
         if is_a_machine and not set(members) <= set(split_list(source.hints.machines, columns)):
@@ -97,13 +96,11 @@ def stages_for(machines: Sequence[Field], source: Source) -> list[str]:
 
 
 def _listed_stages(given: object, machines: list[str]) -> list[str]:
-    if not isinstance(given, list) or len(given) != len(machines):
-        raise InputError(
-            f"stages must be a list with the stage of each of {listing(machines)}; to group "
-            'machines by name, give stage="Press=Press A,Press B"'
-        )
-    cells = [
-        StageCell(machine, as_cell(stage), f"stages, entry {number}")
-        for number, (machine, stage) in enumerate(zip(machines, given, strict=True), 1)
-    ]
-    return list(stages_of_line(cells).values())
+    if isinstance(given, list) and len(given) == len(machines):
+        may_be_counts = all(type(one) is int for one in given) and not count_through(given)
+        if not may_be_counts:
+            return list(stages_in_list(given, machines, "stages").values())
+    raise InputError(
+        f"stages must be a list with the name of the stage of each of {listing(machines)}; to "
+        'group machines by name, give stage="Press=Press A,Press B"'
+    )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from noidle import InputError
-from noidle.toolkit import Hints, listing, names_like, quote, split_list, unknown
+from noidle.toolkit import Hints, listing, names_like, note, quote, split_list, unknown
 from noidle_files.cells.grid import Source, tidy
 from noidle_files.layouts.stages.stated import as_first_spelled, is_same_stage, machines_in
 from noidle_files.layouts.works.statements import statements
@@ -29,10 +29,11 @@ def with_stage_flags(
     flagged: dict[str, str] = {}
     for stage, names in _groups(hints.stage, [*machines, *other_columns], _FLAG).items():
         place = f"{source.label}, {_FLAG} {quote(stage)}"
-        if shared := _shared_column(stage, names, [*machines, *other_columns]):
+        if shared := _shared_column(stage, names, [*machines, *other_columns], place):
             _check_agrees(stage, [shared], source.stages, place)
             stages.pop(shared, None)
             members = names
+            note(f"{place}: {listing(names)} all have the times and the rules of {shared}")
         else:
             members = [_machine_called(name, machines, other_columns, place) for name in names]
             _check_agrees(stage, members, source.stages, place)
@@ -73,6 +74,8 @@ def _groups(given: Any, known: Sequence[str], place: str) -> dict[str, list[str]
     groups: dict[str, list[str]] = {}
     for typed, listed in statements(given or None, if_none=""):
         names = [tidy(name) for name in split_list([listed], known) if name]
+        if "=" in typed:
+            raise InputError(f"{place}: more follows {quote(typed)}; give each stage on its own")
         if not (typed and names):
             raise InputError(
                 f'{place} takes a name and its machines, as in "Press=Press A,Press B", not '
@@ -83,12 +86,20 @@ def _groups(given: Any, known: Sequence[str], place: str) -> dict[str, list[str]
     return groups
 
 
-def _shared_column(stage: str, names: list[str], columns: Sequence[str]) -> str | None:
+def _shared_column(stage: str, names: list[str], columns: Sequence[str], place: str) -> str | None:
     """The column under the stage's name, if it has to serve all of these machines."""
     found = names_like(columns, stage)
-    if len(found) != 1 or any(names_like(columns, name) or name.isdecimal() for name in names):
+    if len(found) != 1:
         return None
-    return columns[found[0]]
+    new_names = [name for name in names if not names_like(columns, name)]
+    if len(names) > 1 and new_names == names and not any(map(str.isdecimal, names)):
+        return columns[found[0]]
+    if new_names:
+        raise InputError(
+            f"{place}: there is no machine {quote(new_names[0])}. To make several equal machines "
+            f'of {columns[found[0]]}, give each a new name, as in "{stage}={stage} 1,{stage} 2"'
+        )
+    return None
 
 
 def _machine_called(

@@ -11,19 +11,22 @@ The stages are called S1, S2 and so on, and the machines of the first S1.1 and S
 """
 
 import dataclasses
+import statistics
 from collections.abc import Sequence
 
 from noidle import Instance
-from noidle.toolkit import counted, listing, note
+from noidle.toolkit import counted, listing, note, quote
 from noidle_files.cells.grid import Row, Source, note_left_out
 from noidle_files.cells.numbers import DASHES, is_number
 from noidle_files.cells.separator import COMMENT, SPACE
 from noidle_files.cells.words import heads_times, is_about_machines
 from noidle_files.layouts.building import from_rows
-from noidle_files.layouts.common import whole_or_zero
+from noidle_files.layouts.common import magnitude, whole_or_zero
 from noidle_files.layouts.parallel import MOST_LABELLED, MOST_UNLABELLED, is_a_route
 from noidle_files.layouts.sized.searching import far_row
 from noidle_files.layouts.sized.size_line import Size, size_at
+
+_FAR_BELOW = 5
 
 
 def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
@@ -37,9 +40,16 @@ def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
         return None
     below = [row for row in lines[start + size.row_count :] if not _is_a_caption(row)]
     jobs, stages = size.numbers
-    if len(below) != jobs + 1 or not all(_has_times(row, stages) for row in below):
+    if len(below) not in (jobs, jobs + 1) or not all(_has_times(row, stages) for row in below):
         return None
     if not _are_counts(below, size, source):
+        return None
+    if len(below) == jobs:
+        if size.row_count == 2 and _is_far_below(below):
+            note(
+                f"{source.at(below[0])}: {quote(below[0].text)} is read as a job; if it counts "
+                "each stage's parallel machines, the file is cut short"
+            )
         return None
 
     counts = list(map(whole_or_zero, below[0].cells))
@@ -66,13 +76,23 @@ def _are_counts(rows: list[Row], size: Size, source: Source) -> bool:
     """Whether the first of these rows counts machines, and is not a job too many or a header."""
     cells = rows[0].cells
     counts = list(map(whole_or_zero, cells))
-    most = MOST_LABELLED if len(set(counts)) == 1 else MOST_UNLABELLED
-    if len(rows) < 2 or min(counts) < 1 or max(counts) > most or far_row(rows, size.numbers):
+    if len(rows) < 2 or not 1 <= min(counts) <= max(counts) <= MOST_LABELLED:
         return False
+    if far_row(rows, size.numbers):
+        return False  # The row too many holds due dates.
     is_like_the_benchmark = size.row_count == 2 or size.labelled
+    if max(counts) > MOST_UNLABELLED:
+        are_all_equal = len(counts) > 1 and len(set(counts)) == 1
+        return are_all_equal or (is_like_the_benchmark and _is_far_below(rows))
     may_be_a_header = is_a_route(cells) and counts == sorted(counts)
     may_be_one_table = len(cells) == 2 and source.separator not in (SPACE, "\t")
     return is_like_the_benchmark or not (may_be_a_header or may_be_one_table)
+
+
+def _is_far_below(rows: list[Row]) -> bool:
+    """Whether the first row's numbers are far smaller than those of the others."""
+    first, *others = (statistics.fmean(map(magnitude, row.cells)) for row in rows)
+    return _FAR_BELOW * first <= statistics.fmean(others)
 
 
 def _machines_of(stages: Sequence[str], counts: Sequence[int]) -> dict[str, str]:

@@ -5,10 +5,8 @@ from typing import Any
 
 from noidle import InputError
 from noidle.toolkit import counted
-from noidle_files.cells.grid import tidy
 from noidle_files.layouts.stages.flags import stages_by_name
-from noidle_files.layouts.stages.in_tables import count_through
-from noidle_files.layouts.stages.stated import StageCell, stages_of_line
+from noidle_files.layouts.stages.stated import count_through, stages_in_list
 
 
 def names_stages(data: dict[str, Any]) -> bool:
@@ -40,11 +38,4 @@ def stages_in_key(given: Any, machines: Sequence[str], label: str) -> dict[str, 
             f"{place}: {counted(len(given), 'name')} for {counted(len(machines), 'machine')}; "
             "name each machine's stage, so that parallel machines have the same"
         )
-    texts = ["" if stage is None else tidy(str(stage)) for stage in given]
-    if texts == list(machines):  # These differ, even if only by letter case.
-        return dict(zip(machines, texts, strict=True))
-    cells = [
-        StageCell(machine, text, f"{place}, entry {number}")
-        for number, (machine, text) in enumerate(zip(machines, texts, strict=True), 1)
-    ]
-    return stages_of_line(cells)
+    return stages_in_list(given, machines, place)

@@ -1,10 +1,11 @@
-"""A table's own stages: a row Stage next to its header, or a column Stage beside Machine.
+"""A table's own stages: a row Stage with its header, or a column Stage beside Machine.
 
     Order   Press A   Press B   Kiln        Stage   Machine    A    B
     Stage   Press     Press     Kiln        Press   Press A   31    -
     A            31        44     95        Press   Press B   44   27
 
-They count only if a stage has several machines. They are then taken out before the rest is read.
+They count if a stage has several machines, or else if their names stand directly under the header.
+They are then taken out before the rest is read.
 """
 
 import itertools
@@ -15,11 +16,12 @@ from noidle.toolkit import listing, note
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.numbers import plain, whole
 from noidle_files.cells.units import unit_called
-from noidle_files.cells.words import is_about_machines, mentions, only
+from noidle_files.cells.words import axis_of, is_about_machines, mentions, only
 from noidle_files.layouts.common import HEADER_WITHIN, with_an_empty_cell
 from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.stages.stated import (
     StageCell,
+    count_through,
     has_parallel_machines,
     machines_in,
     stages_in,
@@ -33,11 +35,12 @@ class Stated(NamedTuple):
 
 
 def find_stages(rows: list[Row], source: Source) -> Stated | None:
-    for at, row in enumerate(rows[:HEADER_WITHIN]):
-        if not any(map(heads_stages, row.cells[:HEADER_WITHIN])):
+    opening = range(min(len(rows), HEADER_WITHIN))
+    closing = range(max(len(rows) - HEADER_WITHIN, HEADER_WITHIN), len(rows))
+    for at in (*opening, *closing):
+        if not any(map(heads_stages, rows[at].cells[:HEADER_WITHIN])):
             continue
-        stated = _in_a_column(rows, at, source) or _in_a_row(rows, at, source)
-        if stated and has_parallel_machines(stated.stages):
+        if stated := _in_a_column(rows, at, source) or _in_a_row(rows, at, source):
             return stated
     return None
 
@@ -72,15 +75,18 @@ def _in_a_column(rows: list[Row], at: int, source: Source) -> Stated | None:
         elif text and text.casefold() != cells[machine].text.casefold():
             return None  # One name is in two stages, as where each stage numbers its machines.
     cells.pop("", None)
+    stages = stages_in(list(cells.values()))
+    if not has_parallel_machines(stages):
+        return None
     emptied = [with_an_empty_cell(row, column) for row in (header, *body)]
     rest = [*rows[:at], *emptied, *rows[at + len(emptied) :]]
-    return Stated(stages_in(list(cells.values())), source.at(header, column), rest)
+    return Stated(stages, source.at(header, column), rest)
 
 
 def _in_a_row(rows: list[Row], at: int, source: Source) -> Stated | None:
     row = rows[at]
     corner = row.first_column
-    header = _header_beside(rows, at)
+    header = _header_for(row, rows)
     if header is None or not heads_stages(row.cells[corner]):
         return None
     cells = [
@@ -90,28 +96,28 @@ def _in_a_row(rows: list[Row], at: int, source: Source) -> Stated | None:
     ]
     if row.numbers and not _number_the_stages([cell.text for cell in cells if cell.text]):
         return None
-    return Stated(stages_in(cells), source.at(row), [*rows[:at], *rows[at + 1 :]])
+    stages = stages_in(cells)
+    is_under_the_header = header is rows[at - 1] and axis_of(header.cell(corner)) == "job"
+    if not (has_parallel_machines(stages) or (is_under_the_header and not row.numbers)):
+        return None
+    return Stated(stages, source.at(row), [*rows[:at], *rows[at + 1 :]])
 
 
-def _header_beside(rows: list[Row], at: int) -> Row | None:
-    """The row of names directly under this one, or else directly above it."""
-    for row in (*rows[at + 1 : at + 2], *rows[max(at - 1, 0) : at]):
-        is_as_wide = len(row.cells) >= len(rows[at].cells) and len(row.filled) > 1
-        if is_as_wide and not row.numbers and not all(map(unit_called, row.filled[1:])):
+def _header_for(of_stages: Row, rows: list[Row]) -> Row | None:
+    """The first row of different names that reaches as far as the stages do."""
+    for row in rows[:HEADER_WITHIN]:
+        names = row.filled[1:]
+        if row is of_stages or row.numbers or len(row.cells) < len(of_stages.cells):
+            continue
+        if len(set(names)) == len(names) and not all(map(unit_called, names)):
             return row
     return None
 
 
 def _number_the_stages(cells: list[str]) -> bool:
-    """Like 1, 1, 2. Any other numbers may count each stage's machines."""
+    """Like 1, 1, 2. Nothing but ones would rather say one machine for each stage."""
     numbers = [number for number in map(whole, cells) if number is not None]
     return len(numbers) == len(cells) and len(set(numbers)) > 1 and count_through(numbers)
-
-
-def count_through(numbers: list[int]) -> bool:
-    """Whether they begin with 0 or 1, and each repeats the one before or follows it."""
-    steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}
-    return numbers[0] in (0, 1) and steps <= {0, 1}
 
 
 def check_are_read(stated: Stated, shop: Instance, source: Source) -> None:
@@ -121,7 +127,10 @@ def check_are_read(stated: Stated, shop: Instance, source: Source) -> None:
         groups = (
             f"{stage} ({listing(machines_in(stage, own))})" for stage in dict.fromkeys(own.values())
         )
-        note(f"{stated.place}: a job takes one machine of each stage: {listing(groups)}")
+        note(
+            f"{stated.place}: a job takes one machine of each stage, and each machine has its own "
+            f"sequence: {listing(groups)}"
+        )
     elif source.hints.machines:
         note(f"{stated.place}: the stages are left out, as they have none of the chosen machines")
     else:

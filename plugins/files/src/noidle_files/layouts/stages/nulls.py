@@ -21,7 +21,7 @@ def with_nulls_marked(rows: list[Row], source: Source) -> list[Row]:
     lined_up = None if source.separator == SPACE else _columns_with_numbers(rows)
     marked = list(rows)
     for at, row in with_dashes.items():
-        if _is_a_divider(row, rows[at - 1] if at else None):
+        if _is_no_job(row, rows[at - 1] if at else None):
             continue
         columns = _columns_after_the_name(row) if lined_up is None else lined_up
         cells = [
@@ -42,13 +42,17 @@ def _columns_after_the_name(row: Row) -> set[int]:
     return set(range(max(words, default=-1) + 1, len(row.cells)))
 
 
-def _is_a_divider(row: Row, above: Row | None) -> bool:
-    """Nothing but dashes, unless they continue a matrix without names."""
-    if not DASHES.issuperset(row.filled):
+def _is_no_job(row: Row, above: Row | None) -> bool:
+    """A row without numbers is a job only if it continues the rows above it, and is like them."""
+    if row.numbers:
         return False
-    if above is None or not above.numbers or len(above.cells) != len(row.cells):
+    if above is None or above.number != row.number - 1 or len(above.cells) != len(row.cells):
         return True
-    return not all(is_number(cell) or cell in DASHES for cell in above.filled)
+    return _has_a_name(above) != _has_a_name(row)
+
+
+def _has_a_name(row: Row) -> bool:
+    return not all(is_number(cell) or cell in DASHES for cell in row.filled)
 
 
 def unmarked(use: Use) -> Use:

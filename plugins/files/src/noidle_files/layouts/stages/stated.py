@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from noidle import InputError
 from noidle.toolkit import note, quote
+from noidle_files.cells.grid import tidy
 from noidle_files.cells.numbers import is_dash, plain
+from noidle_files.cells.values import as_cell
 from noidle_files.cells.words import numbered_alike
 
 
@@ -76,7 +78,33 @@ def stages_of_line(cells: Sequence[StageCell]) -> dict[str, str]:
         for machine, _, place in cells
     }
     _check_together(cells, stages)
+    if has_parallel_machines(stages) and any(map(str.isdecimal, named.values())):
+        note(
+            f"{cells[0].place}: numbers name the stages, so in an option such a number means the "
+            "stage, and not the machine of that number"
+        )
     return stages
+
+
+def stages_in_list(given: Sequence[object], machines: Sequence[str], place: str) -> dict[str, str]:
+    """As `stages_of_line`, for a list with one entry a machine."""
+    texts = [tidy(as_cell(stage)) for stage in given]
+    if texts == list(machines):  # These differ, even if only by letter case.
+        return dict(zip(machines, texts, strict=True))
+    cells = [
+        StageCell(machine, text, f"{place}, entry {number}")
+        for number, (machine, text) in enumerate(zip(machines, texts, strict=True), 1)
+    ]
+    return stages_of_line(cells)
+
+
+def count_through(numbers: Sequence[int]) -> bool:
+    """Whether they begin with 0 or 1, and each repeats the one before or follows it.
+
+    Only such numbers name stages. Any others may count each stage's machines.
+    """
+    steps = {later - earlier for earlier, later in itertools.pairwise(numbers)}
+    return numbers[0] in (0, 1) and steps <= {0, 1}
 
 
 def machines_in(stage: str, stages: Mapping[str, str]) -> list[str]:

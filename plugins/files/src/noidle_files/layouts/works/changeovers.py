@@ -52,6 +52,12 @@ def read_changeovers(
         initial_kind = spelled.setdefault(name.casefold(), name)
     kinds = list(spelled.values())
     check_kinds(len(kinds), column.head)
+    first_jobs: dict[str, int] = {}
+    for job, kind in enumerate(job_kinds):
+        if shop.times[job][machine] is not None:
+            first_jobs.setdefault(kind, job)
+    # A kind that is barred from the machine needs no times.
+    is_met = np.array([kind in first_jobs or kind == initial_kind for kind in kinds])
 
     if sheet is None:
         assert usual is not None
@@ -64,19 +70,12 @@ def read_changeovers(
         entries = read_entries(*sheet, spelled, names)
         pairs = _Pairs(entries, kinds, column.heading, sheet.source)
         listed = pairs.names
-        lacking = pairs.lacking
-        entry_steps, usual_steps, step = _times_in_steps(shop, entries, pairs, usual, sheet.source)
+        lacking = [kind for kind in pairs.lacking if is_met[kinds.index(kind)]]
+        entries = _without_dashes(entries, pairs, is_met)
+        entry_steps, usual_steps, step = _times_in_steps(shop, entries, usual, sheet.source)
         steps = pairs.matrix(entry_steps)
 
-    first_jobs: dict[str, int] = {}
-    for job, kind in enumerate(job_kinds):
-        if shop.times[job][machine] is not None:
-            first_jobs.setdefault(kind, job)
-    # A kind that the machine never meets needs no times.
-    is_met = np.array([kind in first_jobs or kind == initial_kind for kind in kinds])
     for kind in lacking:
-        if not is_met[kinds.index(kind)]:
-            continue
         place = column.place(first_jobs[kind]) if kind in first_jobs else set_up_for.place
         if usual is None:
             raise InputError(
@@ -215,14 +214,22 @@ def _note_labels(
         )
 
 
-def _times_in_steps(
-    shop: Instance, entries: Entries, pairs: _Pairs, usual: Fraction | None, source: Source
-) -> tuple[Ticks, int, Fraction]:
-    """Each entry's time and the usual time as multiples of one step, and that step in ticks."""
+def _without_dashes(entries: Entries, pairs: _Pairs, is_met: NDArray[np.bool_]) -> Entries:
+    """A dash gives no time from a kind to itself, or for a kind that the machine never meets."""
+    barred = np.flatnonzero(~is_met)
+    has_a_barred_kind = np.isin(pairs.from_kinds, barred) | np.isin(pairs.to_kinds, barred)
     cells = list(entries.cells)
-    for at in np.flatnonzero(pairs.from_kinds == pairs.to_kinds):
+    for at in np.flatnonzero((pairs.from_kinds == pairs.to_kinds) | has_a_barred_kind):
         if cells[at] in _NO_CHANGE:
             cells[at] = ""
+    return entries._replace(cells=cells)
+
+
+def _times_in_steps(
+    shop: Instance, entries: Entries, usual: Fraction | None, source: Source
+) -> tuple[Ticks, int, Fraction]:
+    """Each entry's time and the usual time as multiples of one step, and that step in ticks."""
+    cells = entries.cells
 
     def place(cell: str) -> str:
         return entries.place(cells.index(cell))

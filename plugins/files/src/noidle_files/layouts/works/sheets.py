@@ -14,7 +14,11 @@ from noidle_files.cells.numbers import NO_STORED_VALUE, plain
 # A header may stand under titles and remarks, but within so many rows.
 HEADER_WITHIN = 30
 # A heading with such a part is probably meant as that column.
-_BY_PART = {"relight": "Relight", "relit": "Relight", "paus": "May pause"}
+_BY_PART = {
+    **dict.fromkeys(("relight", "relit"), "Relight"),
+    "paus": "May pause",
+    **dict.fromkeys(("stag", "group", "parallel"), "Stage"),
+}
 
 
 class Cell(NamedTuple):
@@ -95,12 +99,14 @@ class Table:
     def allow_only(self, known: Sequence[str]) -> None:
         """Note each other column with content, and refuse one that looks like a misspelling."""
         missing = [name for name in known if not self.column(name)]
+        # Too many ordinary words, such as State and Storage, are spelled nearly like Stage.
+        may_be_misspelt = [name for name in missing if name != "Stage"]
         for field in self.others(known):
             if not any(field.cells):
                 continue
             if reason := why_unmodelled(field.heading):
                 note(f"{field.head}: {quote(field.heading)} plays no part, as {reason}")
-            elif near := nearest(field.heading, missing):
+            elif near := nearest(field.heading, may_be_misspelt):
                 raise InputError(
                     f"{field.head}: unknown column {quote(field.heading)}; did you mean {near}?"
                 )

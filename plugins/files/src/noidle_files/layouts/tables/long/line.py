@@ -78,15 +78,17 @@ def _check_look_alikes(
         if has_a_choice and source.stages.keys().isdisjoint(group):
             for job, machine in gaps:
                 if machine in group:
-                    raise _look_alikes_error(job, machine, group, routes, source)
+                    raise _look_alikes_error(job, machine, machines, routes, source)
 
 
 def _look_alikes_error(
-    job: str, missing: str, group: list[str], routes: Routes, source: Source
+    job: str, missing: str, machines: list[str], routes: Routes, source: Source
 ) -> InputError:
+    groups = look_alikes(machines)
+    (group,) = (group for group in groups if missing in group)
     return InputError(
         f"{_place_of(job, routes, source)}: job {job} is missing its operation on {missing}, and "
-        f"{listing(group)} seem to be parallel machines; if so, use {stage_flags([group])}"
+        f"{listing(group)} seem to be parallel machines; if so, use {stage_flags(groups)}"
     )
 
 
@@ -107,9 +109,8 @@ def _missing_operation_error(
                 f"{place}: each job is on either {other} or {missing}. If that is one "
                 f"machine, spell it one way; otherwise they seem to be {PARALLEL}"
             )
-    for group in look_alikes(machines):
-        if missing in group:
-            return _look_alikes_error(job, missing, group, routes, source)
+    if any(missing in group for group in look_alikes(machines)):
+        return _look_alikes_error(job, missing, machines, routes, source)
     cause = f"job {job} is missing its operation on {missing}"
     operations = sum(map(len, routes.values()))
     if operations <= len(routes) * len(machines) / 2:

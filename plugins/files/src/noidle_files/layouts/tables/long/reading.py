@@ -49,7 +49,7 @@ def read_long_table(rows: Sequence[Row], columns: Columns, source: Source) -> In
     machines = common_route(routes, source)
     note_hidden(body, source)
 
-    further = _further_columns(header, columns)
+    further = _further_columns(header, body, columns)
     of_units = [column for column in further if _holds_units(routes, column)]
     unit_column = of_units[-1] if of_units else None
     uses = _columns_of_times(routes, machines, header, columns.time, unit_column, source)
@@ -97,11 +97,12 @@ def _note_assumed_columns(header: Row, columns: Columns, source: Source) -> None
     )
 
 
-def _further_columns(header: Row, columns: Columns) -> list[int]:
+def _further_columns(header: Row, body: Sequence[Row], columns: Columns) -> list[int]:
     if columns.assumed:
         return []
     taken = (columns.job, columns.machine, columns.time, columns.step)
-    return [column for column in range(len(header.cells)) if column not in taken]
+    further = [column for column in range(len(header.cells)) if column not in taken]
+    return [at for at in further if any(row.cell(at) for row in (header, *body))]
 
 
 def _holds_units(routes: Routes, column: int) -> bool:
