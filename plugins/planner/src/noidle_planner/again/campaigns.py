@@ -118,21 +118,29 @@ class _PlannedQueue:
     def _was_lit_for_new_work(self, gap: _Gap) -> bool:
         """Whether the machine had done all its work, and a later plan gave it more.
 
-        Then the next job entered the line after that, or came from another machine's queue. A plan
-        also hurries each job to a machine that stands for it, so one that was in no hurry shows
-        that the machine was out. Otherwise the times fit both, and a machine counts as out once it
-        has had no work for a day.
+        Then the next job entered the line after that. A plan also hurries each job to a machine
+        that stands for it, so one that was in no hurry shows that the machine was out. Otherwise
+        the times fit both, and a machine counts as out once it has had no work for a day.
         """
         entry = gap.following
         while entry.before is not None:
             entry = entry.before
         if gap.following.follows_a_missing_row or entry.start < gap.since:
-            has_a_choice = bool(self._floor.machines_beside(self._machine))
-            return has_a_choice and self._could_start_sooner(gap.following)
+            return self._was_lit_to_help_out(gap)
         if self._could_start_sooner(entry) or self._could_start_sooner(gap.following):
             return True
         date = self._floor.date
         return date(min(gap.until, self._floor.now)) - date(gap.since) >= _A_DAY
+
+    def _was_lit_to_help_out(self, gap: _Gap) -> bool:
+        """Whether it took over a job that was in the line already from another of its stage.
+
+        A machine that can be relit would have stayed out for that time.
+        """
+        floor, machine = self._floor, self._machine
+        if floor.relight(machine) is not None or not floor.machines_beside(machine):
+            return False
+        return self._could_start_sooner(gap.following)
 
     def _could_start_sooner(self, operation: Operation) -> bool:
         free = 0 if operation.planned_before is None else operation.planned_before.end

@@ -21,7 +21,7 @@ def _unfinished_orders(
     """Finished orders leave the book as a matter of course, and are not named."""
     done = {one for one, begun in all_begun(histories).items() if begun.end <= floor.now}
     deleted = (route for route in routes if route.job is None)
-    unfinished = [one.name for one in deleted if one.deleted or one.operations[-1] not in done]
+    unfinished = [one.name for one in deleted if one.last not in done]
     if unfinished:
         note(
             f"{label}: these orders are no longer in the book, and are left out: "

@@ -60,7 +60,7 @@ def continued(shop: Instance, plan: Plan) -> Instance:
     note_deleted_orders(routes, histories, floor, plan.label)
     pasts = [_past(history, machine, floor) for machine, history in enumerate(histories)]
     shop = with_rules(floor.shop, plan.label, past=pasts, **rules)
-    ends = {route.job: floor.date(route.operations[-1].end) for route in routes}
+    ends = {route.job: floor.date(route.last.end) for route in routes if route.last}
     return with_origin(
         shop,
         previous_ends=tuple(map(ends.get, range(shop.jobs))),

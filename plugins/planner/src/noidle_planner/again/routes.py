@@ -13,7 +13,8 @@ class Route(NamedTuple):
     name: str
     job: int | None
     operations: list[Operation]  # in line order
-    # The stages that it has to visit, and has no row for. It is one of these for all of them:
+    last: Operation | None  # None if that row is deleted
+    # The stages that it has to visit, and has no row for.
     deleted: list[int]  # The planner deleted the row.
     added: list[int]  # The book has given it the stage since.
     # Whether a row of it is left out, as its machine has left the book.
@@ -36,11 +37,14 @@ def routes_of(operations: list[Operation], plan: Plan, floor: Floor) -> list[Rou
         if not own:
             continue
         missing = _missing_stages(own, plan, floor)
+        deleted = [stage for stage in missing if stage in incomplete]
+        lacks_its_last_row = bool(deleted) and deleted[-1] > floor.stage_of[own[-1].machine]
         route = Route(
             name,
             own[0].job,
             own,
-            deleted=[stage for stage in missing if stage in incomplete],
+            last=None if lacks_its_last_row else own[-1],
+            deleted=deleted,
             added=[stage for stage in missing if stage not in incomplete],
             lost_a_machine=len(own) < rows[name],
         )

@@ -136,9 +136,8 @@ class _Inquiry:
         shop = _with_relighting(self._shop, self._machines, int(self._in_ticks(hours)))
         in_gaps = stops_in_long_gaps(shop, self._ours.queues)
         stops = [(machine, job) for machine, job in in_gaps if machine in self._machines]
-        return with_stops(
-            self._ours.model_copy(update={"instance": shop}), [*self._ours.stops, *stops]
-        )
+        ours = self._ours.model_copy(update={"instance": shop})
+        return with_stops(ours, [*ours.stops, *stops])
 
     def _improved(self, plan: Schedule) -> Schedule:
         """The plan, or a better one that a side run finds for its shop."""
