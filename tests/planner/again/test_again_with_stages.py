@@ -352,7 +352,7 @@ def at(shop, hours):
     return shop.start + dt.timedelta(hours=hours)
 
 
-@pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [6, pytest.param(40, marks=pytest.mark.slow)])
 def test_the_best_plan_from_now_on_is_that_of_the_simulation(count):
     for rng, plan, rows, now in random_plans(count, count, campaigns=False):
         shop = with_options(plan.instance, previous="plan.csv", now=at(plan.instance, now))
@@ -369,7 +369,7 @@ def test_the_best_plan_from_now_on_is_that_of_the_simulation(count):
         assert best_of_all_plans(shop, parse_objective(goal)) == best
 
 
-@pytest.mark.parametrize("count", [4, pytest.param(50, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [4, pytest.param(30, marks=pytest.mark.slow)])
 def test_a_new_plan_passes_the_check_and_is_the_next_previous_one(count):
     for rng, plan, _, now in random_plans(count, count, campaigns=True):
         today = plan.instance

@@ -76,7 +76,7 @@ class _Placer:
             machine = self._machines[row.machine]
             if machine is not None:
                 yield self._placed(row, machine)
-            elif row.machine.casefold() == (row.planned_machine or "").casefold():
+            elif row.machine == row.planned_machine:
                 self._refuse_work_on_a_removed_machine(row)
                 removed[row.machine] = None
             else:
