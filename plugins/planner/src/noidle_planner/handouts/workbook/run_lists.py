@@ -227,6 +227,8 @@ def _run_list(
         rows.append([f"{spell.machines[machine]} has no work in this plan."])
 
     caption = f"Issued {issued}."
+    if instance.stages and parts:
+        caption += " Work from the top down: a position is the order's place on the sheet Orders."
     if late_rows:
         caption += " Red: the order will be late."
     if past_rows:
