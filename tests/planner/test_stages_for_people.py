@@ -5,6 +5,7 @@ import html
 import json
 import random
 import re
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -82,6 +83,12 @@ def test_the_terminal_has_the_stages_and_each_machines_queue(plan, capsys):
     # 150 of twice 195 minutes, and of 195.
     assert "Kiln, at work for 38% of its open time; of single machines, Kiln 1 with 77%" in flowing
     assert re.search(r"\nTrim +\W+C\W+B\W+A\W+\nKiln\n  Kiln 1 \*.*\n  Kiln 2 \* no orders\n", text)
+
+
+def test_without_the_planner_the_core_prints_the_queues(plan, capsys, monkeypatch):
+    no_planner = SimpleNamespace(noidle_print_plan=lambda **_: None)
+    monkeypatch.setattr("noidle.cli.summary.default_hooks", lambda: no_planner)
+    assert "Press C: no jobs Trim: C, B, A Kiln 1: B, A" in " ".join(printed(plan, capsys).split())
 
 
 def test_long_names_of_one_stage_stay_apart(capsys):
