@@ -247,7 +247,7 @@ def test_the_flag_makes_several_machines_of_one(read, content):
 )
 def test_the_hybrid_benchmark(read, head):
     shop, notes = read(head + "31\t44\t12\t\n18\t27\t35\t\n52\t16\t29\t\n", no_idle="S3")
-    assert shop.machine_names == ("S1.1", "S1.2", "S2", "S3.1", "S3.2", "S3.3")
+    assert shop.machine_names == ("S1 M1", "S1 M2", "S2 M1", "S3 M1", "S3 M2", "S3 M3")
     assert shop.stages == ("S1", "S1", "S2", "S3", "S3", "S3") and "3 stages" in notes
     assert shop.times[1] == (18, 18, 27, 35, 35, 35) and sum(shop.no_idle) == 3
 
@@ -312,6 +312,15 @@ def test_a_table_that_is_written_keeps_the_stages(tmp_path, suffix):
         assert noidle.read(path) == shop
     with pytest.raises(InputError, match="cannot say the shop's stages"):
         noidle.write(Instance(times=[[1, 2]], stages=["2", "2"]), path)
+
+
+@pytest.mark.slow
+def test_the_flags_of_the_command(cli, tmp_path):
+    (tmp_path / "shop.csv").write_text("Job,P1,P2,Kiln\nA,4,4,1\nB,4,4,1\n")
+    arguments = ("check", "shop.csv", "--no-idle", "none", "--sequence", "A,B", "--json")
+    for flags, makespan in ((["--stage", "Press=P1,P2"], 6), (["--overtaking"], 13)):
+        answer = json.loads(cli(*arguments, *flags).stdout)
+        assert (answer["makespan"], answer["queues"]["Kiln"]) == (makespan, ["A", "B"])
 
 
 @truth.needs_data

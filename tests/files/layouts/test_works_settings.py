@@ -50,6 +50,8 @@ READING = [
     ([["First", "B"]], "first", (1,), {"first": "A"}, (0,)),
     ([["No-idle", "Saw"]], "no_idle", (True, False), {"no_idle": "all"}, (True, True)),
     ([["Machines", "Oil, Saw"]], "times", ((2, 1), (4, 3)), {"machines": "Saw"}, ((1,), (3,))),
+    ([["Stage", "A=Saw,Oil"]], "stages", ("A", "A"), {"stage": "B=Saw"}, ("B", "Oil")),
+    ([["Overtaking", "yes"]], "stages", ("Saw", "Oil"), {"stage": "B=Saw,Oil"}, ("B", "B")),
     ([["Due", "X"]], "due", (3, 5), {"due": "Y"}, (7, 9)),
     ([["Release", "X"]], "release", (3, 5), {"release": "Y"}, (7, 9)),
     ([["Weight", "X"]], "weights", (3, 5), {"weight": "Y"}, (7, 9)),

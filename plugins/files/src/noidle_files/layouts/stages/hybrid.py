@@ -7,7 +7,7 @@
     18 35
     24 20
 
-The stages are called S1, S2 and so on, and the machines of the first S1.1 and S1.2.
+The stages are called S1, S2 and so on, and the machines of the first "S1 M1" and "S1 M2".
 """
 
 import dataclasses
@@ -96,9 +96,9 @@ def _is_far_below(rows: list[Row]) -> bool:
 
 
 def _machines_of(stages: Sequence[str], counts: Sequence[int]) -> dict[str, str]:
-    """The stage by machine. A machine that stands alone has its stage's name."""
+    """The stage by machine."""
     machines = {}
     for stage, count in zip(stages, counts, strict=True):
         for number in range(1, count + 1):
-            machines[stage if count == 1 else f"{stage}.{number}"] = stage
+            machines[f"{stage} M{number}"] = stage
     return machines

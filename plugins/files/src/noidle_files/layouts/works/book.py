@@ -118,6 +118,8 @@ def _with_settings(flags: Hints, settings: dict[str, Any]) -> Hints:
         is_a_reading_option = key not in SOLVING and key not in STATEMENTS
         if is_a_reading_option and getattr(flags, key) == getattr(unset, key):
             options[key] = value
+    if flags.stage or flags.stages:
+        options["overtaking"] = flags.overtaking  # Jobs overtake in those stages anyway.
     return Hints(**options)
 
 
