@@ -11,7 +11,7 @@ import pytest
 
 import noidle
 import simulation_stages
-from noidle import Algorithm, Answer, InputError, Instance, Schedule
+from noidle import Algorithm, Answer, InputError, Instance, Past, Schedule
 from noidle.instances.sources import with_options
 from noidle.plugins.hints import Hints
 from noidle.problem.all_plans import best_of_all_plans
@@ -304,22 +304,34 @@ def test_a_position_that_is_typed_into_a_queue_gets_a_note():
     assert "D has a position before C but a later start" in notes_of(again(100))
 
 
-def test_a_kiln_that_was_lit_again_to_help_out_was_not_standing():
-    """The right kiln is done at 150. At 160 it takes over C, which was pressed long before."""
-    shop = Instance(
-        times=[[10, 400, 400], [10, None, 130], [10, 50, 50]],
-        job_names=["A", "B", "C"],
+def two_kilns():
+    """The press ends A to D at 10, 20, 30 and 230."""
+    return Instance(
+        times=[[10, 400, 400], [10, None, 130], [10, 50, 50], [200, 50, 50]],
+        job_names=["A", "B", "C", "D"],
         machine_names=["Press", "Left", "Right"],
         stages=["Press", "Kiln", "Kiln"],
         no_idle=[False, True, True],
         start=START,
         unit={"name": "min"},
     )
-    write_plan(shop, [[0, 1, 2], [0, 2], [1]])
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "is_running"),
+    [([0, 2, 3], [1], False), ([0, 2], [1, 3], True)],
+    ids=["it had finished", "it was waiting"],
+)
+def test_a_kiln_that_takes_over_is_as_lit_in_the_new_plan_as_it_was(left, right, is_running):
+    """The right kiln has ended B at 150. At 160, it gets C, which was pressed long before."""
+    shop = two_kilns()
+    lit = [Past(now=0, free=0, running=machine == 2) for machine in range(3)]
+    write_plan(changed(shop, past=lit), [range(4), left, right])
     first = again(160, shop)
-    assert [past.running for past in first.past[1:]] == [True, False]
-    noidle.write(Schedule(instance=first, order=range(3), queues=[[0, 1, 2], [0], [1, 2]]), "n.csv")
-    assert not again(160, shop, previous="n.csv").past[2].running
+    assert first.past[2].running == is_running
+    write_plan(first, [range(4), [0], [1, 2, 3]], "new.csv")
+    second = again(160, shop, previous="new.csv")
+    assert second.past[2].running == is_running and not violations(second, "new.csv")
 
 
 def test_a_poor_method_does_not_lose_the_previous_plan():

@@ -145,8 +145,18 @@ class _PlannedQueue:
     def _could_start_sooner(self, operation: Operation) -> bool:
         free = 0 if operation.planned_before is None else operation.planned_before.end
         open_time = self._floor.calendars[operation.planned_machine].open_time
+        if self._floor.shop.stages and self._begins_at_now(operation):
+            return False
         is_free_sooner = open_time(free, operation.setup_start) > 0
         return bool(is_free_sooner and open_time(self._ready(operation), operation.start) > 0)
+
+    def _begins_at_now(self, operation: Operation) -> bool:
+        """If the plan was made at this same moment, it could have given the machine no work sooner.
+
+        With stages that is common, as a machine that is waiting takes over from another.
+        """
+        now, start = self._floor.now, operation.setup_start
+        return now <= start <= self._floor.calendars[operation.planned_machine].next_open(now)
 
     def _ready(self, operation: Operation) -> int:
         before = operation.before
