@@ -41,7 +41,7 @@ def prepare_shop(name: str, shop: Instance, objective: Goal) -> None:
         if not _needs_the_works_engine(name, line):
             return
     if shop.stages:
-        _prepare_for_stages(shop)
+        _prepare_for_stages(name, shop, objective)
     else:
         _prepare_as_a_works(name, shop, objective)
 
@@ -81,9 +81,12 @@ def _provers_for_a_works(
     return specs + works_provers.provers_for(shop, objective, tuning)
 
 
-def _prepare_for_stages(shop: Instance) -> None:
+def _prepare_for_stages(name: str, shop: Instance, objective: Goal) -> None:
+    tiny = works_runs.tiny_works(has_stages=True)
     with announcing():
-        works_runs.prepare_the_annealing(works_runs.tiny_works(has_stages=True), bool(shop.relight))
+        works_runs.prepare_the_annealing(tiny, bool(shop.relight))
+        if name == "exact" and _provers_for_a_works(shop, objective, Tuning()):
+            run_as_a_works(name, tiny, Objective.TOTAL_COMPLETION, Options())
 
 
 def _prepare_as_a_works(name: str, shop: Instance, objective: Goal) -> None:

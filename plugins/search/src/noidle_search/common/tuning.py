@@ -96,6 +96,12 @@ class Tuning:
     # A proof is likely up to so many jobs after the opening, or for a tour up to so many machines.
     provable_works: int = 16
     provable_tours: int = 6
+    # With stages, it is likely up to so many jobs to come. The trees wait for a good plan, until
+    # the run has done so much work times the cube of the jobs.
+    provable_stages: int = 9
+    annealing_before_stages: int = 10_000
+    # The tree that goes in line order is the faster one on about one such shop in six.
+    in_line_order: Share = Share(0.5, least=0.5, most=0.5)
     # Each of these pairs is the heuristics' least and most share.
     heuristics_when_provable: tuple[float, float] = 0.04, 0.2
     heuristics_in_a_works: tuple[float, float] = 0.3, 3.0

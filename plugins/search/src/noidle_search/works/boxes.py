@@ -13,7 +13,6 @@ import numpy as np
 from noidle_search.common.dominance import Table, clear
 from noidle_search.common.kernels.arrays import NEVER, Array
 from noidle_search.common.tree.stack import (
-    CUTOFF,
     LEAST_CUT,
     LEVEL,
     NODES,
@@ -21,7 +20,7 @@ from noidle_search.common.tree.stack import (
     is_exhausted,
     make_stack,
 )
-from noidle_search.works.dive import NO_LIMIT, dive, make_aim
+from noidle_search.works.dive import NO_LIMIT, dive, limits_for, make_aim
 from noidle_search.works.gaps import stops_of
 from noidle_search.works.limits import make_deadlines
 from noidle_search.works.node import make_node, make_tables
@@ -30,7 +29,7 @@ from noidle_search.works.path import make_path
 from noidle_search.works.prefixes import MOST_JOBS_FOR_DOMINANCE, make_keys, table_for
 from noidle_search.works.shop import BOXED, HELD_BACK, LEAST, LIT_ONCE, MOST, Clock, Works
 from noidle_search.works.standings import Standings
-from noidle_search.works.timing import COST, EXCESS, STOPS
+from noidle_search.works.timing import COST, EXCESS
 
 # With more machines that are held back, there would be too many boxes.
 _MOST_BOXED = 2
@@ -122,15 +121,7 @@ class BoxDiver:
         return work
 
     def _limits(self) -> list[int]:
-        """By figure: the most of a plan that the pass looks for.
-
-        It must be under the best plan in the figure that is being proved, and no worse before that.
-        """
-        figures, figure = self._record.figures, self._aim.figure
-        cutoff = figures[figure]
-        if figure == COST:
-            cutoff = min(cutoff, int(self.stack.counters[CUTOFF]))
-        return [*figures[:figure], cutoff - 1, *[NO_LIMIT] * (STOPS - figure)]
+        return limits_for(self._record.figures, self._aim.figure, self.stack)
 
     def _take_a_box(self, table: Table) -> None:
         """Begin on the box with the least bound. If even that is over the limit, the pass ends."""

@@ -7,6 +7,7 @@ to the first node that had one, and decides it. With many kilns, it instead choo
 just that sequence (see `outcomes`).
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from noidle_search.common.kernels.compiling import kernel, step
 from noidle_search.common.kernels.references import held
 from noidle_search.common.tree.stack import (
     BRANCHING,
+    CUTOFF,
     FRESH,
     LEAST_CUT,
     LEVEL,
@@ -60,6 +62,17 @@ class Aim(NamedTuple):
 
 def make_aim() -> Aim:
     return Aim(np.zeros(STOPS + 1, np.int64), EXCESS, np.zeros(STOPS + 1, np.int64))
+
+
+def limits_for(best: Sequence[int], figure: int, stack: Stack) -> list[int]:
+    """By figure: the most of a plan that the pass looks for.
+
+    It must be under the best plan in the figure that is being proved, and no worse before that.
+    """
+    cutoff = best[figure]
+    if figure == COST:
+        cutoff = min(cutoff, int(stack.counters[CUTOFF]))
+    return [*best[:figure], cutoff - 1, *[NO_LIMIT] * (STOPS - figure)]
 
 
 @kernel

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 from noidle import Instance, Objective, Tardiness
 from noidle_search.common.tuning import Tuning
-from noidle_search.common.turns import Lead, ProverSpec, Threads, applying
+from noidle_search.common.turns import Lead, ProverSpec, Proving, Threads, applying
+from noidle_search.works.shop import Works
+from noidle_search.works.stage_proofs.tree import StageProofs, has_a_tree, jobs_to_come
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
 
@@ -20,7 +23,7 @@ class Improver(Protocol):
 class RunContext:
     record: Standings
     improvers: Sequence[Improver]  # one for each thread
-    tree: Tree  # whose root is bounded already
+    tree: Tree | StageProofs  # whose root is bounded already
 
     def improve(self, work: int, beams: bool = True, thread: int | None = None) -> None:
         """A works has no beams, so `beams` changes nothing."""
@@ -31,9 +34,17 @@ class RunContext:
             self.improvers[thread].improve(until)
 
 
+def tree_for(works: Works, record: Standings, horizon: int) -> Tree | StageProofs:
+    if works.has_stages:
+        return StageProofs(works, record, horizon)
+    return Tree(works, record, horizon)
+
+
 def provers_for(
     shop: Instance, objective: Objective | Tardiness, tuning: Tuning
 ) -> list[ProverSpec[RunContext]]:
+    if shop.stages:
+        return applying(_provers_for_stages(shop, tuning), tuning)
     jobs_to_place = shop.jobs - len(shop.first)
     if jobs_to_place <= tuning.provable_works:
         heuristics = tuning.heuristics_when_provable
@@ -44,9 +55,41 @@ def provers_for(
     else:
         heuristics = tuning.heuristics_in_a_works
     specs: list[ProverSpec[RunContext]] = [
-        ProverSpec("works", applies=True, build=lambda context: context.tree, lead=Lead(heuristics))
+        ProverSpec("works", applies=True, build=_prover, lead=Lead(heuristics))
     ]
     return applying(specs, tuning)
+
+
+def _provers_for_stages(shop: Instance, tuning: Tuning) -> list[ProverSpec[RunContext]]:
+    jobs = jobs_to_come(shop)
+    applies, is_provable = has_a_tree(shop.machines, jobs), jobs <= tuning.provable_stages
+    if is_provable:
+        lead = Lead(tuning.heuristics_when_provable)
+    elif jobs <= tuning.provable_works:
+        lead = Lead(tuning.heuristics_in_a_works)
+    else:
+        lead = Lead(tuning.heuristics_at_size)
+    by_failures: ProverSpec[RunContext] = ProverSpec(
+        "stages",
+        applies=applies,
+        build=_prover,
+        start=lambda context: jobs**3 * tuning.annealing_before_stages,
+        lead=lead,
+    )
+    in_line_order = replace(
+        by_failures,
+        name="stages in line order",
+        applies=applies and is_provable,
+        build=partial(_prover, in_line_order=True),
+        share=tuning.in_line_order,
+    )
+    return [by_failures, in_line_order]
+
+
+def _prover(context: RunContext, in_line_order: bool = False) -> Proving:
+    if isinstance(context.tree, Tree):
+        return context.tree
+    return context.tree.new_tree(in_line_order)
 
 
 def in_equal_turns(

@@ -13,12 +13,11 @@ from noidle_search.common.turns import ProverSpec, improve_alone, take_turns
 from noidle_search.line.rules import is_a_line
 from noidle_search.works import lent, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
-from noidle_search.works.provers import Improver, RunContext, in_equal_turns
+from noidle_search.works.provers import Improver, RunContext, in_equal_turns, tree_for
 from noidle_search.works.shop import least_standstill, make_works, no_stops
 from noidle_search.works.stages import layout
 from noidle_search.works.stages.mirror import mirrored
 from noidle_search.works.standings import Standings
-from noidle_search.works.tree import Tree
 
 # So much annealing of a tiny works reaches all of its kernels.
 _WORK_UP_TO_A_SHAKE = 3_000_000
@@ -98,10 +97,8 @@ class _Search:
             lent.hold_back(shop, self._works, record)
         if shop.previous_queues and shop.stages and name != "neh":
             annealer.offer_with_free_stops(layout.from_queues(self._works, shop.previous_queues))
-        tree = None
-        if not shop.stages:
-            tree = Tree(self._works, record, shop.horizon)
-            tree.bound_the_root()
+        tree = tree_for(self._works, record, shop.horizon)
+        tree.bound_the_root()
         if line_search is None:
             self._enter_as_bare(annealer.build(self._placed))
         if name == "neh":
@@ -123,7 +120,7 @@ class _Search:
         record.reserve = 0
         ties.drop_needless_stops(self._works, record)
         figures_before = record.figures
-        if name == "exact" and tree is not None:
+        if name == "exact":
             tree.settle(record.tuning.work_on_ties)
         if has_ties:
             ties.break_ties(annealer, record)
@@ -165,9 +162,7 @@ class _Search:
 
     def _take_turns(self, name: str, lineup: Lineup, context: RunContext) -> None:
         record, jobs_to_place = self.record, self._shop.jobs - self._works.fixed
-        if name == "exact" and context.tree is None:
-            patience = 100 * self._patience(jobs_to_place)
-        elif name == "exact":
+        if name == "exact":
             for_ties = record.reserve, record.longest_reserve
             if lineup.walkers is None:
                 _keep_the_last_part(record, jobs_to_place)
@@ -175,11 +170,8 @@ class _Search:
             record.reserve, record.longest_reserve = for_ties
             patience = NEVER
         else:
-            patience = self._patience(jobs_to_place)
+            patience = 3_000_000 + 10 * jobs_to_place**5 * self._works.times.size
         improve_alone(context, patience)
-
-    def _patience(self, jobs_to_place: int) -> int:
-        return 3_000_000 + 10 * jobs_to_place**5 * self._works.times.size
 
 
 def _keep_the_last_part(record: Record, jobs_to_place: int) -> None:

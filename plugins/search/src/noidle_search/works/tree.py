@@ -1,11 +1,13 @@
 """The prover of a works: first the least excess of standstill, then the least cost with that."""
 
 from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 
 from noidle_search.common.kernels.arrays import NEVER
 from noidle_search.common.record import CHUNK
+from noidle_search.common.tree.passes import Diver
 from noidle_search.common.tree.prover import Prover
 from noidle_search.common.tree.stack import is_exhausted
 from noidle_search.common.tree.targets import Targets
@@ -22,15 +24,52 @@ _TABLE_BYTES = 128 * 2**20
 _ENTRIES_ON_TIES = 100_000
 
 
-class Tree(Prover):
+class RankingDiver(Diver, Protocol):
+    def turn_to(self, figure: int) -> None:
+        """Prove this figure from now on. At first, it is the excess of standstill."""
+
+
+class RankingProver(Prover):
+    """Proves one figure after another. All passes use one diver, which keeps what it has learnt."""
+
     _record: Standings
+
+    def __init__(self, record: Standings, diver: RankingDiver, table_bytes: int) -> None:
+        super().__init__(record, lambda: diver, frugal=True, table_bytes=table_bytes)
+        self._ranking_diver = diver
+
+    def settle(self, work: int) -> None:
+        """After the proof: the least standstill and stops. It gives up after so much work."""
+        record, diver = self._record, self._ranking_diver
+        if not record.is_proved:
+            return
+        until = record.work + work
+        for figure in (STANDSTILL, STOPS):
+            diver.turn_to(figure)
+            table = diver.new_table(_ENTRIES_ON_TIES, self._table_bytes)
+            while record.figures[figure] and (quota := record.chunk_beyond_the_proof(until)):
+                record.spend(diver.dive(table, quota))
+                if is_exhausted(diver.stack):
+                    break
+
+    def _prove_the_standstill(self) -> Iterator[int]:
+        """One pass, in which the diver raises the record's `excess_bound` and ignores the cost."""
+        record = self._record
+        search = self._new_pass(NEVER)
+        while record.excess_bound < record.excess:
+            search.advance(record.work + CHUNK)
+            yield 0
+        self._ranking_diver.turn_to(COST)
+
+
+class Tree(RankingProver):
+    """For a works with one sequence."""
 
     def __init__(self, works: Works, record: Standings, horizon: int) -> None:
         self._works = works
         self._clocks = [Clock(works, machine) for machine in range(len(works.times))]
-        # All passes use one diver, as it keeps what is known of each box.
         self._diver = BoxDiver(works, record, self._clocks, horizon)
-        super().__init__(record, lambda: self._diver, frugal=True, table_bytes=_TABLE_BYTES)
+        super().__init__(record, self._diver, _TABLE_BYTES)
         self._chores = self._before_the_cost()
 
     def bound_the_root(self) -> None:
@@ -39,28 +78,15 @@ class Tree(Prover):
         self._diver.make_the_first_box()
 
     def settle(self, work: int) -> None:
-        """After the proof of a small works with relighting: the least standstill and stops.
-
-        It gives up after so much work.
-        """
-        works, record, diver = self._works, self._record, self._diver
-        is_small = len(works.due) - works.fixed <= _ONE_PASS_JOBS
-        if not (record.is_proved and is_small and len(works.kilns)):
-            return
-        until = record.work + work
-        table = diver.new_table(_ENTRIES_ON_TIES, _TABLE_BYTES)
-        for figure in (STANDSTILL, STOPS):
-            diver.turn_to(figure)
-            while record.figures[figure] and (quota := record.chunk_beyond_the_proof(until)):
-                record.spend(diver.dive(table, quota))
-                if is_exhausted(diver.stack):
-                    break
+        """Only in a small works with relighting."""
+        works = self._works
+        if len(works.due) - works.fixed <= _ONE_PASS_JOBS and len(works.kilns):
+            super().settle(work)
 
     def _before_the_cost(self) -> Iterator[int]:
         if can_be_priced(self._works):
             yield from self._price()
         yield from self._prove_the_standstill()
-        self._diver.turn_to(COST)
         jobs_to_place = len(self._works.due) - self._works.fixed
         if jobs_to_place <= _ONE_PASS_JOBS:
             self._targets = Targets(in_one_pass=True)
@@ -78,11 +104,3 @@ class Tree(Prover):
         diver.bound_the_root()
         yield from pricer.steps(record)
         diver.tables = diver.tables._replace(prices=pricer.table)
-
-    def _prove_the_standstill(self) -> Iterator[int]:
-        """One pass, in which the diver raises the record's `excess_bound` and ignores the cost."""
-        record = self._record
-        search = self._new_pass(NEVER)
-        while record.excess_bound < record.excess:
-            search.advance(record.work + CHUNK)
-            yield 0

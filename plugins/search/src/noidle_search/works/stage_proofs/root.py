@@ -1,0 +1,184 @@
+"""Bounds on all plans of a works with stages, of any size. They need no kernels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from noidle_search.common.kernels.arrays import NEVER, Array
+from noidle_search.works.limits import make_changes, unpaused_starts
+from noidle_search.works.shop import LIT_ONCE, MAY_IDLE, RUNNING, Clock, stages_of
+from noidle_search.works.stage_proofs.groups import MARGIN, Group
+from noidle_search.works.stage_proofs.rest import (
+    Rest,
+    costs_of,
+    least_of,
+    least_tails,
+    objective_of,
+)
+
+# Beside a whole stage, so many of its parts are groups.
+_MOST_PARTS = 4
+# For a largest cost, a group's jobs are also tried without the earliest, up to these shares.
+_LATE_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 0.9
+# For a sum, all groups together get about so many pairs of a time and a job.
+_CELLS, _FEWEST_TIMES, _MOST_TIMES = 6_000_000, 16, 4000
+
+
+class Root:
+    """Each job passes the stages as if it were alone. Then each group adds what it can."""
+
+    def __init__(self, rest: Rest) -> None:
+        self._works = works = rest.works
+        self._past_cost, self._horizon = rest.past_cost, rest.horizon
+        self._clocks = [Clock(works, machine) for machine in range(len(works.times))]
+        self._changes = make_changes(works)
+        self._groups: list[tuple[int, Group]] = []  # each with its stage
+        self._starts = np.full_like(works.times, NEVER)  # in work
+        self._ends = works.release
+        self.standstill = 0
+        for stage, machines in enumerate(stages_of(works)):
+            self._pass(stage, machines)
+
+    def costs(self) -> Iterator[int]:
+        """Bounds on the objective, one after another."""
+        works = self._works
+        costs = costs_of(works, self._ends)
+        bound = objective_of(works, np.append(costs, self._past_cost))
+        yield bound
+        if works.worst:
+            yield from self._largest_costs(bound)
+        else:
+            latest = np.maximum(self._ends, works.due) - least_tails(works)
+            for stage, group in self._groups:
+                yield bound + self._backlog(group, latest[stage, group.jobs])
+
+    def _pass(self, stage: int, machines: slice) -> None:
+        works, arrivals = self._works, self._ends
+        allowed = works.allowed[machines]
+        leaves = np.zeros(allowed.shape, np.int64)
+        for row, machine in enumerate(range(machines.start, machines.stop)):
+            clock, times = self._clocks[machine], works.times[machine]
+            begins = int(clock.in_work(works.free[machine]))
+            confined = allowed[row] & (allowed.sum(axis=0) == 1)
+            is_lit_once = works.modes[machine] != MAY_IDLE and works.relight[machine] == LIT_ONCE
+            if is_lit_once and confined.any():
+                delay = max(self._least_delay(machine, confined), begins)
+                if works.modes[machine] == RUNNING:
+                    self.standstill += delay - begins
+                else:
+                    begins = delay
+            starts = np.maximum(clock.in_work(arrivals), begins)
+            if not works.may_pause[machine]:
+                starts = unpaused_starts(clock, starts, times)
+            ends = np.maximum(clock.earliest_time(starts + times), arrivals)
+            leaves[row] = np.maximum(ends, works.free[machine]) + works.waits[machine]
+            self._starts[machine] = np.where(allowed[row], starts, NEVER)
+        self._ends = np.where(allowed.any(axis=0), least_of(leaves, allowed), arrivals)
+        for part, jobs in _parts(allowed):
+            group = Group(
+                works,
+                machines.start + part,
+                jobs,
+                self._clocks,
+                self._changes.least,
+                self._starts,
+                arrivals,
+                self._horizon,
+            )
+            self._groups.append((stage, group))
+
+    def _least_delay(self, machine: int, confined: Array) -> int:
+        """Its open time without work. Before a job arrives, it can do only the other jobs."""
+        works, clock = self._works, self._clocks[machine]
+        times, setups = works.times[machine], self._changes.most[machine]
+        loads = np.where(works.allowed[machine], times + setups, 0)
+        jobs = np.flatnonzero(confined)
+        jobs = jobs[np.argsort(-self._ends[jobs])]
+        before = loads.sum() - np.cumsum(loads[jobs]) + np.maximum.accumulate(setups[jobs])
+        delay = int((clock.in_work(self._ends[jobs]) - before).max())
+        for _, earlier in self._groups:
+            is_coming = confined[earlier.jobs]
+            if is_coming.any():
+                last_arrives = clock.in_work(np.array(earlier.end_of(earlier.sizes @ is_coming)))
+                delay = max(delay, int(last_arrives - loads.sum() + times[jobs].min()))
+        return delay
+
+    def _largest_costs(self, bound: int) -> Iterator[int]:
+        """A cost gives each job a deadline. It is too low while a group misses those."""
+        deadlines = self._deadlines(bound)
+        by_load = sorted(self._groups, key=lambda pair: -pair[1].end_of(pair[1].sizes.sum()))
+        for stage, group in by_load:
+            for arrival in np.unique(np.quantile(group.arrivals, _LATE_SHARES, method="lower")):
+                if group.misses(deadlines[stage, group.jobs], arrival):
+                    bound = self._first_cost_that_fits(stage, group, arrival, bound)
+                    deadlines = self._deadlines(bound)
+            yield bound
+
+    def _first_cost_that_fits(self, stage: int, group: Group, arrival: int, too_low: int) -> int:
+        """The steps double until one fits, and then halve."""
+        step, fits = too_low // 64 + 1, NEVER
+        while fits > too_low + 1:
+            cost = min(too_low + step, (too_low + fits) // 2)
+            if group.misses(self._deadlines(cost, stage)[stage, group.jobs], arrival):
+                too_low, step = cost, 2 * step
+            else:
+                fits = cost
+        return fits
+
+    def _deadlines(self, cost: int, first_stage: int = 0) -> Array:
+        """[stage, job]: its latest end there, if it is to cost no more."""
+        works, stages = self._works, stages_of(self._works)
+        spare = np.minimum(cost // np.maximum(works.weights, 1), self._horizon - works.due)
+        ready = np.where(works.weights > 0, works.due + spare, self._horizon)
+        deadlines = np.zeros((len(stages), len(ready)), np.int64)
+        for stage in reversed(range(first_stage, len(stages))):
+            machines = stages[stage]
+            allowed = works.allowed[machines]
+            ends = ready - works.waits[machines]
+            deadlines[stage] = ends.max(axis=0, where=allowed, initial=0)
+            for row, machine in enumerate(range(machines.start, machines.stop)):
+                clock = self._clocks[machine]
+                start = clock.latest_time(clock.in_work(ends[row]) - works.times[machine])
+                ends[row] = np.minimum(ends[row], start)
+            ready = np.where(allowed.any(axis=0), ends.max(axis=0, where=allowed, initial=0), ready)
+        return deadlines
+
+    def _backlog(self, group: Group, latest: Array) -> int:
+        """What the group's jobs cost beyond their costs alone, by ending after these times.
+
+        That is the integral, over time, of the weight of the jobs that are overdue there. Their
+        size is at least that of all jobs due by then, less the capacity. The least weight of so
+        much size is a knapsack problem, which takes the least weight for each unit first.
+        """
+        weights = self._works.weights[group.jobs]
+        counts = (weights > 0) & (group.sizes > 0)
+        if not counts.any():
+            return 0
+        rates = weights[counts] / group.sizes[counts]
+        by_rate = np.argsort(rates)
+        sizes, latest = group.sizes[counts][by_rate], latest[counts][by_rate]
+        first, last = int(latest.min()), group.end_of(sizes.sum())
+        if last <= first:
+            return 0
+        count = min(max(_CELLS // (len(self._groups) * len(sizes)), _FEWEST_TIMES), _MOST_TIMES)
+        step = (last - first) // count + 1
+        times = np.arange(first, last, step)
+        due_sizes = np.where(latest <= times[:, None], sizes, 0)
+        up_to = np.cumsum(due_sizes, axis=1)
+        # Each step counts with its first jobs due, and with its last capacity.
+        overdue = up_to[:, -1] - group.capacity(times + step - 1)
+        taken = np.clip(overdue[:, None] - (up_to - due_sizes), 0, due_sizes)
+        overdue_weights = np.ceil(taken @ rates[by_rate] - MARGIN * weights.sum())
+        return step * sum(map(int, np.maximum(overdue_weights, 0)))
+
+
+def _parts(allowed: Array) -> Iterator[tuple[Array, Array]]:
+    """A stage's groups, as machines and jobs: all, and the sets that most jobs are confined to."""
+    visits = allowed.any(axis=0)
+    if not visits.any():
+        return
+    whole = allowed.any(axis=1)
+    sets, counts = np.unique(allowed[:, visits], axis=1, return_counts=True)
+    parts = [part for part in sets.T[np.argsort(-counts)] if (part != whole).any()]
+    for part in [whole, *parts[:_MOST_PARTS]]:
+        yield np.flatnonzero(part), np.flatnonzero(visits & ~allowed[~part].any(axis=0))
