@@ -30,7 +30,13 @@ def plain(rng: random.Random, jobs: int, split: tuple[int, ...]) -> noidle.Insta
     shop = noidle.generate(jobs, sum(split), seed=seed, low=10, high=240, stages=split, **unlike)
     span = 125 * (len(split) + jobs // min(split))
     due = [rng.randrange(span // 4, span) for _ in range(jobs)]
-    return _changed(shop, due=due, weights=rng.choices([1, 1, 2, 3], k=jobs))
+    weights = rng.choices([1, 1, 2, 3], k=jobs)
+    return _changed(shop.with_no_idle("none"), due=due, weights=weights)
+
+
+def held(rng: random.Random, jobs: int, split: tuple[int, ...]) -> noidle.Instance:
+    """Such a shop in which every machine is no-idle."""
+    return plain(rng, jobs, split).with_no_idle("all")
 
 
 def works(rng: random.Random, jobs: int, split: tuple[int, ...]) -> noidle.Instance:
@@ -67,7 +73,7 @@ def _changed(shop: noidle.Instance, **rules: object) -> noidle.Instance:
 
 def _count(arguments: Namespace, jobs: int) -> None:
     """One shop of each kind for each split. The objectives take turns."""
-    for kind in (plain, works, kilns):
+    for kind in (plain, held, works, kilns):
         results = []
         for number, split in enumerate(SPLITS):
             name = f"{kind.__name__}-{jobs}-{''.join(map(str, split))}"

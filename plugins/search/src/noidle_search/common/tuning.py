@@ -100,8 +100,6 @@ class Tuning:
     # the run has done so much work times the cube of the jobs.
     provable_stages: int = 9
     annealing_before_stages: int = 10_000
-    # The tree that goes in line order is the faster one on about one such shop in six.
-    in_line_order: Share = Share(0.5, least=0.5, most=0.5)
     # Each of these pairs is the heuristics' least and most share.
     heuristics_when_provable: tuple[float, float] = 0.04, 0.2
     heuristics_in_a_works: tuple[float, float] = 0.3, 3.0

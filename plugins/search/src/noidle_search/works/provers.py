@@ -81,7 +81,6 @@ def _provers_for_stages(shop: Instance, tuning: Tuning) -> list[ProverSpec[RunCo
         name="stages in line order",
         applies=applies and is_provable,
         build=partial(_prover, in_line_order=True),
-        share=tuning.in_line_order,
     )
     return [by_failures, in_line_order]
 

@@ -77,7 +77,7 @@ class StageProofs:
         """After the proof of a small works: the least standstill and stops."""
         machines, jobs = self._rest.works.times.shape
         if has_a_tree(machines, jobs) and jobs <= _ONE_PASS_JOBS:
-            self.new_tree(in_line_order=False).settle(work)
+            self.new_tree(in_line_order=True).settle(work)
 
 
 class QueueDiver:
