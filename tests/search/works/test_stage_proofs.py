@@ -8,7 +8,7 @@ import pytest
 import noidle
 import simulation_stages
 import truth
-from noidle import Instance, Options, Schedule
+from noidle import Instance, Options, Past, Schedule
 from noidle.problem.all_plans import best_of_all_plans
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
@@ -61,7 +61,7 @@ def root_bounds(shop, objective):
     if len(rest.jobs) == 0:
         return 0, rest.past_cost
     root = Root(rest)
-    return max(root.standstill - shop.may_stand, 0), max(root.costs())
+    return max(root.standstill - shop.may_stand, 0), root.cost()
 
 
 def prove(shop, objective, without=()):
@@ -152,6 +152,33 @@ def test_each_tree_finds_and_proves_the_optimum(tree, monkeypatch):
         assert (max(standstill - shop.may_stand, 0), found) == (excess, value)
         assert answer.bound == value
         assert answer.standstill_bound == least_standstill(excess, shop.may_stand)
+
+
+def with_begun_setups(rng, shop):
+    """Some machines are set up for their next job of the previous plan already."""
+    pasts = []
+    for past, queue in zip(shop.past, shop.previous_queues, strict=True):
+        fields = dict(past)
+        if len(past.jobs) < len(queue) and rng.random() < 0.6:
+            entries = {"jobs": queue[len(past.jobs)], "starts": None, "ends": None}
+            for name, entry in (entries | {"setup_starts": 0, "setups": 0}).items():
+                fields[name] += (entry,)
+        pasts.append(Past(**fields))
+    return Instance(**dict(shop) | {"past": pasts, "previous_queues": ()})
+
+
+@with_kernels
+@pytest.mark.usefixtures("no_annealing")
+def test_a_job_whose_setup_has_begun_comes_next():
+    rng = random.Random(5)
+    for shop, state, objective in cases(5, 60, jobs=(3, 4)):
+        if state is not None:
+            shop = with_begun_setups(rng, shop)
+            _, value = best_of_all_plans(shop, parse_objective(objective))
+            answer = prove(shop, objective)
+            assert answer.bound == answer.value == value
+            for past, queue in zip(shop.past, answer.queues, strict=True):
+                assert tuple(queue[: len(past.jobs)]) == past.jobs
 
 
 def all_ranks(shop, state, objective):

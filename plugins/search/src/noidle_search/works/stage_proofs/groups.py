@@ -6,15 +6,16 @@ their *capacity* is the price of all their open time. Any prices give valid boun
 
 import numpy as np
 
-from noidle_search.common.kernels.arrays import Array
+from noidle_search.common.kernels.arrays import NEVER, Array
 from noidle_search.works.shop import Clock, Works
 
 # Sizes are lowered and capacities raised by this part, for what floats lose.
 MARGIN = 1e-11
 # Tuning the prices takes so many steps, each of which changes them by less than the one before.
 _PACES = np.geomspace(0.3, 0.001, 60)
-# Only so many of the first jobs, and of the last, are told apart.
-_MOST_RANKS = 6
+# Only so many of the first jobs, and of the last, are told apart, and fewer in a large group.
+_MOST_RANKS, _MOST_ENTRIES = 6, 50_000
+_CALL_EFFORT = 3000
 _GUESSES = 64  # in each round of the search for a time
 
 
@@ -24,6 +25,7 @@ class Group:
     def __init__(
         self,
         works: Works,
+        stage: int,
         machines: Array,
         jobs: Array,
         clocks: list[Clock],
@@ -34,9 +36,13 @@ class Group:
     ) -> None:
         """`changes` has the least set-ups from another kind, and `starts` the earliest starts in
         work, both by machine and job."""
-        self.jobs, self.arrivals = jobs, arrivals[jobs]
+        self.stage, self.jobs, self.arrivals = stage, jobs, arrivals[jobs]
         self._clocks, self._horizon = [clocks[machine] for machine in machines], horizon
         self._starts = starts[np.ix_(machines, jobs)]
+        self._arrivals_in_work = self._in_work(self.arrivals)
+        self._ranks = min(len(machines), _MOST_RANKS, _MOST_ENTRIES // self._starts.size + 1)
+        first_arrivals = self._in_work(np.sort(self.arrivals)[: self._ranks]).T
+        self._first_starts = np.maximum(first_arrivals, self._starts.min(axis=1))
         loads, self._spare = _loads(works, machines, jobs, changes)
         self._prices = np.ones(len(machines))
         if len(machines) > 1:
@@ -44,10 +50,16 @@ class Group:
             open_time = self._in_work(np.array([end]))[:, 0] - self._starts.min(axis=1)
             self._prices = _best_prices(loads, np.maximum(open_time, 1))
         self.sizes = (self._prices[:, None] * loads).min(axis=0) * (1 - MARGIN)
+        self.end = self.end_of(self.sizes.sum())
+
+    @property
+    def effort(self) -> int:
+        """About how many entries of arrays a call of `misses` goes through."""
+        return self._ranks * self._starts.size + _CALL_EFFORT
 
     def capacity(self, times: Array) -> Array:
         """By each of these times."""
-        return self._capacity(np.arange(len(self.jobs)), self._in_work(times)[None])
+        return self._capacity(self._first_starts[:, :, None], self._in_work(times)[None])
 
     def end_of(self, size: float) -> int:
         """A time before which the machines cannot have done so much."""
@@ -62,30 +74,33 @@ class Group:
     def misses(self, deadlines: Array, earliest_arrival: int) -> bool:
         """Whether its jobs that arrive no earlier than that cannot all end by their deadlines.
 
-        The jobs up to each deadline must fit before it. Only one machine can end with the last of
-        them. A second ends with the last but one at the latest, and so on.
+        The jobs up to each deadline must fit between their first arrivals and last deadlines.
         """
         members = np.flatnonzero(self.arrivals >= earliest_arrival)
         members = members[np.argsort(deadlines[members])]
-        ends, places = self._in_work(deadlines[members]), np.arange(len(members))
-        ranks = range(min(len(self._clocks), _MOST_RANKS))
-        last_ends = np.stack([ends[:, np.maximum(places - rank, 0)] for rank in ranks])
-        return bool((np.cumsum(self.sizes[members]) > self._capacity(members, last_ends)).any())
+        arrivals, ends = self._arrivals_in_work[:, members], self._in_work(deadlines[members])
+        first_arrivals, last_ends = [], []
+        for _ in range(self._ranks):
+            first_arrivals.append(np.minimum.accumulate(arrivals, axis=1))
+            last_ends.append(ends)
+            # The next rank leaves out the earliest arrival so far, and the latest end.
+            arrivals = np.maximum(arrivals, _shifted(first_arrivals[-1], NEVER))
+            ends = _shifted(ends, 0)
+        own_starts = np.minimum.accumulate(self._starts[:, members], axis=1)
+        capacity = self._capacity(np.maximum(first_arrivals, own_starts), np.array(last_ends))
+        return bool((np.cumsum(self.sizes[members]) > capacity).any())
 
     def _in_work(self, times: Array) -> Array:
         """[machine, time]"""
         return np.stack([clock.in_work(times) for clock in self._clocks])
 
-    def _capacity(self, members: Array, last_ends: Array) -> Array:
-        """For these of its jobs, in several cases. `last_ends` is by rank, machine and case.
+    def _capacity(self, starts: Array, last_ends: Array) -> Array:
+        """Both arrays are by rank, machine and case.
 
-        The machine that begins r-th does so no earlier than the r-th arrival, and the one that is
-        r-th from the end has ended by the last end of that rank. Which machine takes which rank is
-        open, so each rank costs the least that it costs any machine.
+        The machine that is the r-th to begin does so no earlier than the r-th arrival. In the same
+        way, only one machine can end with the last job. Which machine takes which rank is open, so
+        each rank costs the least that it costs any machine.
         """
-        first_arrivals = np.sort(self.arrivals[members])[: min(len(self._clocks), _MOST_RANKS)]
-        own_starts = self._starts[:, members].min(axis=1)
-        starts = np.maximum(self._in_work(first_arrivals).T, own_starts)[:, :, None]
         # A machine may get no job, so no start may lie after an end.
         middle = np.clip(last_ends[0], starts[0], starts[-1])
         starts, ends = np.minimum(starts, middle), np.maximum(last_ends, middle)
@@ -97,6 +112,11 @@ class Group:
         """Each rank that is not told apart loses as much as the last one that is."""
         least = (self._prices[:, None] * losses).min(axis=1)
         return np.asarray(least.sum(axis=0) + (len(self._clocks) - len(least)) * least[-1])
+
+
+def _shifted(rows: Array, first: int) -> Array:
+    """Each entry gives way to the one before it in its row."""
+    return np.hstack([np.full((len(rows), 1), first), rows[:, :-1]])
 
 
 def _loads(works: Works, machines: Array, jobs: Array, changes: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from noidle_search.common.kernels.arrays import NEVER, Array
+from noidle_search.common.kernels.arrays import NEVER, Array, as_variable
 from noidle_search.common.kernels.bits import lowest_bit
 from noidle_search.common.kernels.compiling import step
 from noidle_search.works.shop import NO_JOB, RUNNING, Works, stages_of
@@ -80,7 +80,8 @@ def ask(works: Works, node: Node, questions: Questions, counts_stops: bool) -> b
     """Fill the questions of a node that is timed. Returns whether it has any."""
     has_any = False
     for stage in range(len(node.loose)):
-        on_a_job, on_a_gap, earliest = NO_MACHINE, NO_MACHINE, NEVER
+        on_a_job = on_a_gap = as_variable(NO_MACHINE)
+        earliest = NEVER
         for machine in range(works.edges[stage], works.edges[stage + 1]):
             if node.choices[machine, TAKES] and node.fronts[machine, LAST_END] < earliest:
                 on_a_job, earliest = machine, node.fronts[machine, LAST_END]

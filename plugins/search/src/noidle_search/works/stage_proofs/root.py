@@ -1,10 +1,11 @@
 """Bounds on all plans of a works with stages, of any size. They need no kernels."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from noidle_search.common.kernels.arrays import NEVER, Array
+from noidle_search.common.kernels.arrays import NEVER, Array, divided_up
 from noidle_search.works.limits import make_changes, unpaused_starts
 from noidle_search.works.shop import LIT_ONCE, MAY_IDLE, RUNNING, Clock, stages_of
 from noidle_search.works.stage_proofs.groups import MARGIN, Group
@@ -18,8 +19,11 @@ from noidle_search.works.stage_proofs.rest import (
 
 # Beside a whole stage, so many of its parts are groups.
 _MOST_PARTS = 4
-# For a largest cost, a group's jobs are also tried without the earliest, up to these shares.
-_LATE_SHARES = 0, 0.1, 0.25, 0.5, 0.75, 0.9
+# So many earlier groups are asked when the last job can reach a no-idle machine.
+_FEEDERS = 4
+# For a largest cost, a group's jobs are also tried without the earliest ones. All groups together
+# get about so much effort for that.
+_EFFORT = 2_000_000
 # For a sum, all groups together get about so many pairs of a time and a job.
 _CELLS, _FEWEST_TIMES, _MOST_TIMES = 6_000_000, 16, 4000
 
@@ -27,30 +31,31 @@ _CELLS, _FEWEST_TIMES, _MOST_TIMES = 6_000_000, 16, 4000
 class Root:
     """Each job passes the stages as if it were alone. Then each group adds what it can."""
 
-    def __init__(self, rest: Rest) -> None:
+    def __init__(self, rest: Rest, is_out_of_time: Callable[[], bool] = lambda: False) -> None:
+        """Once it is out of time, it does without any further groups."""
+        self._is_out_of_time = is_out_of_time
         self._works = works = rest.works
         self._past_cost, self._horizon = rest.past_cost, rest.horizon
         self._clocks = [Clock(works, machine) for machine in range(len(works.times))]
         self._changes = make_changes(works)
-        self._groups: list[tuple[int, Group]] = []  # each with its stage
+        self._groups: list[Group] = []  # the one that ends latest comes first
         self._starts = np.full_like(works.times, NEVER)  # in work
         self._ends = works.release
         self.standstill = 0
         for stage, machines in enumerate(stages_of(works)):
             self._pass(stage, machines)
 
-    def costs(self) -> Iterator[int]:
-        """Bounds on the objective, one after another."""
+    def cost(self) -> int:
+        """The bound on the objective."""
         works = self._works
         costs = costs_of(works, self._ends)
-        bound = objective_of(works, np.append(costs, self._past_cost))
-        yield bound
+        alone = objective_of(works, np.append(costs, self._past_cost))
+        groups = itertools.takewhile(lambda _: not self._is_out_of_time(), self._groups)
         if works.worst:
-            yield from self._largest_costs(bound)
-        else:
-            latest = np.maximum(self._ends, works.due) - least_tails(works)
-            for stage, group in self._groups:
-                yield bound + self._backlog(group, latest[stage, group.jobs])
+            return self._largest_cost(groups, alone)
+        latest = np.maximum(self._ends, works.due) - least_tails(works)
+        backlogs = (self._backlog(group, latest[group.stage, group.jobs]) for group in groups)
+        return alone + max(backlogs, default=0)
 
     def _pass(self, stage: int, machines: slice) -> None:
         works, arrivals = self._works, self._ends
@@ -74,9 +79,12 @@ class Root:
             leaves[row] = np.maximum(ends, works.free[machine]) + works.waits[machine]
             self._starts[machine] = np.where(allowed[row], starts, NEVER)
         self._ends = np.where(allowed.any(axis=0), least_of(leaves, allowed), arrivals)
+        if self._is_out_of_time():
+            return
         for part, jobs in _parts(allowed):
             group = Group(
                 works,
+                stage,
                 machines.start + part,
                 jobs,
                 self._clocks,
@@ -85,7 +93,8 @@ class Root:
                 arrivals,
                 self._horizon,
             )
-            self._groups.append((stage, group))
+            self._groups.append(group)
+        self._groups.sort(key=lambda group: -group.end)
 
     def _least_delay(self, machine: int, confined: Array) -> int:
         """Its open time without work. Before a job arrives, it can do only the other jobs."""
@@ -96,27 +105,28 @@ class Root:
         jobs = jobs[np.argsort(-self._ends[jobs])]
         before = loads.sum() - np.cumsum(loads[jobs]) + np.maximum.accumulate(setups[jobs])
         delay = int((clock.in_work(self._ends[jobs]) - before).max())
-        for _, earlier in self._groups:
+        for earlier in self._groups[:_FEEDERS]:
             is_coming = confined[earlier.jobs]
             if is_coming.any():
                 last_arrives = clock.in_work(np.array(earlier.end_of(earlier.sizes @ is_coming)))
                 delay = max(delay, int(last_arrives - loads.sum() + times[jobs].min()))
         return delay
 
-    def _largest_costs(self, bound: int) -> Iterator[int]:
+    def _largest_cost(self, groups: Iterator[Group], bound: int) -> int:
         """A cost gives each job a deadline. It is too low while a group misses those."""
         deadlines = self._deadlines(bound)
-        by_load = sorted(self._groups, key=lambda pair: -pair[1].end_of(pair[1].sizes.sum()))
-        for stage, group in by_load:
-            for arrival in np.unique(np.quantile(group.arrivals, _LATE_SHARES, method="lower")):
-                if group.misses(deadlines[stage, group.jobs], arrival):
-                    bound = self._first_cost_that_fits(stage, group, arrival, bound)
+        for group in groups:
+            tries = _EFFORT // (len(self._groups) * group.effort) + 1
+            arrivals = np.unique(group.arrivals)
+            for arrival in arrivals[:: divided_up(len(arrivals), tries)]:
+                if group.misses(deadlines[group.stage, group.jobs], arrival):
+                    bound = self._first_cost_that_fits(group, arrival, bound)
                     deadlines = self._deadlines(bound)
-            yield bound
+        return bound
 
-    def _first_cost_that_fits(self, stage: int, group: Group, arrival: int, too_low: int) -> int:
+    def _first_cost_that_fits(self, group: Group, arrival: int, too_low: int) -> int:
         """The steps double until one fits, and then halve."""
-        step, fits = too_low // 64 + 1, NEVER
+        stage, step, fits = group.stage, too_low // 64 + 1, NEVER
         while fits > too_low + 1:
             cost = min(too_low + step, (too_low + fits) // 2)
             if group.misses(self._deadlines(cost, stage)[stage, group.jobs], arrival):
@@ -166,7 +176,7 @@ class Root:
         due_sizes = np.where(latest <= times[:, None], sizes, 0)
         up_to = np.cumsum(due_sizes, axis=1)
         # Each step counts with its first jobs due, and with its last capacity.
-        overdue = up_to[:, -1] - group.capacity(times + step - 1)
+        overdue = up_to[:, -1] * (1 - MARGIN) - group.capacity(times + step - 1)
         taken = np.clip(overdue[:, None] - (up_to - due_sizes), 0, due_sizes)
         overdue_weights = np.ceil(taken @ rates[by_rate] - MARGIN * weights.sum())
         return step * sum(map(int, np.maximum(overdue_weights, 0)))

@@ -96,7 +96,7 @@ def _describe_the_jobs(works: Works, node: Node, entry: Entry) -> None:
     state, stages, jobs = entry.state, len(node.loose), len(works.due)
     state[_COST] = 0
     for job in range(jobs):
-        stage = 0
+        stage = as_variable(0)
         while stage < stages and not has(node.loose[stage], job):
             stage += 1
         if stage == stages:

@@ -31,6 +31,8 @@ from noidle_search.works.tree import RankingProver
 _MOST_JOBS, _MOST_CELLS = 30, 600
 # With up to so many jobs to come, one pass is the fastest.
 _ONE_PASS_JOBS = 8
+# The root's bounds take no more than this part of a short limit.
+_ROOT_PART = 0.25
 _TABLE_BYTES = 64 * 2**20
 _CALL_WORK = 3000
 
@@ -62,12 +64,9 @@ class StageProofs:
         record.raise_bound(rest.past_cost)
         if len(rest.jobs) == 0:
             return
-        root = Root(rest)
+        root = Root(rest, lambda: record.used > _ROOT_PART or record.options.should_stop())
         record.excess_bound = max(root.standstill - rest.works.may_stand, 0)
-        for bound in root.costs():
-            record.raise_bound(bound)
-            if record.options.should_stop():
-                break
+        record.raise_bound(root.cost())
 
     def new_tree(self, in_line_order: bool) -> "StageTree":
         diver = QueueDiver(self._works, self._rest, self._record, in_line_order)
