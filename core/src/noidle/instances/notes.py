@@ -79,7 +79,7 @@ def _in_keywords(message: str) -> str:
             return f"day_first={name == 'day_first'}"
         if name not in Hints.model_fields:
             return match[0]
-        if name in ("header", "ids", "keep_all", "setups"):
+        if name in ("header", "ids", "keep_all", "overtaking", "setups"):
             # A switch takes no value, so a word after it belongs to the sentence.
             switch = f"{name}={not negation}"
             return f"{switch} {value}" if value else switch

@@ -8,7 +8,8 @@ from pathlib import Path
 from noidle.output.files import write_text
 from noidle.output.sheets import Rows
 
-_FORMULA = re.compile(r"'*[=+\-@]")
+# A dash alone, which bars a job from a machine, is no formula.
+_FORMULA = re.compile(r"(?!-\Z)'*[=+\-@]")
 
 
 def csv_text(rows: Rows) -> str:
