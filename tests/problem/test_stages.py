@@ -19,6 +19,7 @@ from noidle.problem.posing import job_ends
 from noidle.problem.sequences import ABSENT
 from noidle.problem.timing import earliest_times
 from noidle.problem.violations import find_violations
+from noidle.study.stored import with_schedule
 
 # B cannot use the second press, and C is not glazed.
 SHOP = Instance(
@@ -133,6 +134,31 @@ def test_without_queues_a_choice_is_dispatched_and_else_the_order_holds():
     assert skipping.stages == ("M1", "M2")
     assert Schedule(instance=skipping, order=[0, 1]).queues == ((0,), (0, 1))
     assert Schedule.from_sequence(skipping, [1, 2]).queues == ((0,), (1, 0))
+
+
+def test_a_schedule_has_just_the_stops_that_it_is_given():
+    times = [[1, None, 1], [10, 10, 1]]
+    shop = Instance(times=times, stages=["P", "P", "K"], relight=[None, None, 3])
+    assert Schedule.from_sequence(shop, [1, 2]).stops == ((2, 1),)
+    lit_once = Schedule(instance=shop, order=[0, 1], stops=())
+    assert (lit_once.stops, lit_once.total_completion) == ((), 10 + 11)
+    relit = lit_once.model_copy(update={"stops": [(2, 1)]})
+    assert relit.total_completion == 2 + 11
+    assert relit.model_copy(update={"order": [0, 1]}).stops == ((2, 1),)
+
+
+def test_stored_queues_go_by_name_and_not_by_their_sequence():
+    schedule = Schedule(instance=SHOP, order=[0, 1, 2], queues=QUEUES)
+    result = noidle.solve(
+        SHOP, method=noidle.Algorithm(name="fixed", run=_fixed, supports=SHOP.rules)
+    )
+    stored = result.model_dump()
+    stored["queues"] = dict(reversed(stored["queues"].items()))
+    assert with_schedule(noidle.Result(**stored), SHOP).schedule == schedule
+
+
+def _fixed(instance, objective, options):
+    return noidle.Answer([0, 1, 2], queues=QUEUES)
 
 
 def test_each_machine_as_a_stage_times_one_sequence_as_a_line_does():

@@ -74,7 +74,7 @@ from noidle.problem.limits import (
     check_size,
 )
 from noidle.problem.machine_timing import clock_of
-from noidle.problem.naming import choose_machines, names_like, split_list
+from noidle.problem.naming import Named, choose_machines, machines_by_name, names_like, split_list
 from noidle.problem.objective import GOALS, Goal, parse_objective
 from noidle.problem.posing import (
     all_values,
@@ -133,6 +133,7 @@ __all__ = [
     "Goal",
     "Handout",
     "Hints",
+    "Named",
     "Readable",
     "Rows",
     "Rule",
@@ -185,6 +186,7 @@ __all__ = [
     "limit_for",
     "listing",
     "machine_timings",
+    "machines_by_name",
     "mapped",
     "marked_if_weighted",
     "moment",

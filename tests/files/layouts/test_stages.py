@@ -58,6 +58,9 @@ SPELLINGS = {
     "the flag": (TABLE, {"stage": PRESSES}),
     "flags that add up": (TABLE, {"stage": ["Press=press a", "press = 2"]}),
     "a dict": (TABLE, {"stage": {"Press": NAMES[:2]}}),
+    "a dict for stages": (TABLE, {"stages": {"Press": NAMES[:2]}}),
+    "a listed stage among the machines": (TABLE, {"stages": STAGES, "machines": "Press,Trim,Kiln"}),
+    "two levels with the flag": (",Press,,Trim,Kiln\n" + TABLE, {"stage": PRESSES}),
     "a stage for each": (TABLE, {"stages": np.array(STAGES)}),
     "autocorrected": (TABLE.replace(",-,2", ",\u2013,2").replace("-", "\u2014"), {"stage": PRESSES}),
     "columns that are apart": (
@@ -86,6 +89,7 @@ SPELLINGS = {
     "JSON": (document(stages=STAGES), {}),
     "JSON with nulls": (document(format_version=4, stages=["Press", "Press", None, None]), {}),
     "JSON by name": (document(stages={"Press": NAMES[:2]}), {}),
+    "JSON by number": (document(format_version=4, stages={"Press": [1, 2]}), {}),
     "JSON with the flag": (document(), {"stage": PRESSES}),
 }  # fmt: skip
 
@@ -106,6 +110,7 @@ def test_python_values_and_shops_that_exist():
         noidle.from_times(TIMES, machine_names=NAMES, stage=PRESSES),
         noidle.from_times(np.array(TIMES), machine_names=NAMES, stages=STAGES),
         noidle.from_times(frame, stage=PRESSES),
+        noidle.from_times(frame.set_axis(list("wxyz"), axis=1), machine_names=NAMES, stage=PRESSES),
         with_options(bare, stage=PRESSES),
         with_options(Instance(times=TIMES, machine_names=NAMES, stages=STAGES), first="2"),
     ):
@@ -224,6 +229,37 @@ def test_a_name_of_a_machine_and_a_stage_means_the_machine(read):
     table = TABLE.replace("Press A", "Press")
     shop, notes = read(table, stage="Press=Press,Press B", wait="Press=5")
     assert shop.waits[0] == (5, 0, 0, 0) and "name Press B too" in notes
+    shop, notes = read(table, stage="Press=Press,Press B", no_idle="Press")
+    assert shop.no_idle == (True, False, False, False) and notes.count("name Press B too") == 1
+
+
+def test_every_option_takes_a_name_that_is_spelled_just_so(read):
+    table = TABLE.replace("Press A", "press")
+    for name, chosen in (("Press", (True, True)), ("press", (True, False))):
+        shop, _ = read(table, stages=STAGES, no_idle=name, wait=f"{name}=5")
+        assert shop.no_idle[:2] == tuple(map(bool, shop.waits[0][:2])) == chosen
+        assert (
+            read(table, stage="Press=press,Press B", machines=f"{name},Kiln")[0].machines
+            == sum(chosen) + 1
+        )
+
+
+@pytest.mark.parametrize("names", ["Press 10,Press 11", "Press I,Press II", "Press1,Press2"])
+def test_the_advised_stage_has_the_words_that_its_machines_share(read, names):
+    assert f'"Press={names}"' in read(f"Order,{names},Kiln\nA,31,44,95\nB,20,27,80\n")[1]
+
+
+@pytest.mark.parametrize(
+    ("upper", "hints"),
+    [
+        (",Forming,,Firing", {}),
+        (",Machines,,", {}),
+        (",Press,,Kiln", {"machines": "Press 1,Press 2,Kiln"}),
+    ],
+)
+def test_other_lines_above_a_header_leave_the_machines_in_series(read, upper, hints):
+    shop, _ = read(f"{upper}\nOrder,Press 1,Press 2,Kiln\nA,31,44,95\nB,20,27,80\n", **hints)
+    assert (shop.times, shop.stages) == (((31, 44, 95), (20, 27, 80)), ())
 
 
 @pytest.mark.parametrize(
@@ -256,6 +292,12 @@ def test_only_exact_and_small_counts_make_a_hybrid_shop(read):
     jobs = "31 44 12\n18 27 35\n52 16 29\n"
     shop, notes = read(f"4\n3\n3 3 3\n{jobs}")
     assert (shop.jobs, shop.stages) == (4, ()) and "cut short" in notes
+    cut_short = "3\n4\n3 3 3 3\n31 44 12 90\n18 27 35 61\n"
+    with pytest.raises(
+        InputError, match=r"row 3: .* 3 jobs are announced and 2 found.* --keep-all"
+    ):
+        read(cut_short)
+    assert read(cut_short, keep_all=True)[0].times[0] == (3, 3, 3, 3)
     for first_row in ("1 2 3", "12 30 8"):
         with pytest.raises(InputError, match="3 jobs announced, 4 found"):
             read(f"3 3\n{first_row}\n{jobs}")
@@ -284,6 +326,11 @@ FAULTS = [
     (TABLE + "W,-,-,-,-\n", {}, "row 5, .* job W .* no operation"),
     ("1,2,3\n-,-,-\n4,5,6\n", {}, "row 2, .* job 2 .* no operation"),
     (TABLE + "Machines,2,1,1,3\n", {"stage": PRESSES}, "row 5: .* parallel machines"),
+    (",Press,,Trim,Kiln\n" + TABLE, {}, f'row 1: .* use --stage "{PRESSES}"; if it passes them all'),
+    (",Presses,Presses,Trim,Kiln\n" + TABLE, {}, "'Presses' stands above Press A, Press B"),
+    (",Stage 1,,Stage 2\nJob,M1,M2,M3\nA,31,44,95\nB,20,27,80\n", {}, '"Stage 1=M1,M2"'),
+    (document(stages={"Press": [1, 2]}), {}, "parallel machines"),
+    (document(format_version=4, stages={"Press": 2, "Kiln": 2}), {}, "parallel machines"),
     (document(stages=STAGES[:3]), {}, "stages: 3 names for 4 machines"),
     (document(stages=["A", "B", "A", "C"]), {}, "stages, entry 3: .* Press B stands between"),
     (long(["job", "machine", "time"]), {"overtaking": True}, f'use --stage "{PRESSES}"'),

@@ -33,14 +33,18 @@ def announced(
     read: Callable[[], Iterable[Instance]], no_idle: MachineChoice | None
 ) -> list[Instance]:
     """Read, and say the notes of just these shops."""
+
+    def read_with_no_idle() -> Iterable[Instance]:
+        if no_idle is None:
+            return read()
+        return [one.with_no_idle(no_idle) for one in read()]
+
     try:
-        instances = with_their_notes(read)
+        instances = with_their_notes(read_with_no_idle)
     except InputError as error:
         raise InputError(f"{error}{_keywords_for(str(error))}") from None
     for message in _summarised(message for one in instances for message in origin_of(one).notes):
         note(message)
-    if no_idle is not None:
-        instances = [one.with_no_idle(no_idle) for one in instances]
     return [with_origin(one, notes=tuple(_summarised(origin_of(one).notes))) for one in instances]
 
 

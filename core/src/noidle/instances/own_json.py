@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from noidle.errors import InputError, quote, unknown
+from noidle.errors import InputError, gathering_notes, quote, unknown
 from noidle.instances.decoding import decode, file_label, name_of, read_bytes
 from noidle.problem.instance import Instance, changed, given_rules
 from noidle.problem.limits import MAX_DECIMALS, MAX_OPERATIONS, MAX_SETUPS
@@ -229,9 +229,9 @@ def _by_machine(
             raise InputError(f'each entry of {key} has the keys "from", "to" and "machines"')
         flags = by_default
         if one.get("machines"):
-            # noidle itself writes the names of machines, which a stage may share.
-            stages = tuple("" if name in shop.machine_names else name for name in shop.stages)
-            flags = list(choose_machines(shop.machine_names, one["machines"], stages))
+            # noidle itself writes the names of machines, so a stage's like name needs no note.
+            with gathering_notes():
+                flags = list(choose_machines(shop.machine_names, one["machines"], shop.stages, key))
         if not any(flags):
             raise InputError(f"{if_none}, so each entry of {key} must name its machines")
         for own in itertools.compress(found, flags):

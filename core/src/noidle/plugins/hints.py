@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from noidle.errors import InputError, unknown
 from noidle.problem.naming import split_list
@@ -89,6 +89,14 @@ class Hints(Schema):
         if not _is_many(value) or isinstance(value, dict):
             return value
         return value.tolist() if hasattr(value, "tolist") else list(value)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stages_by_name(cls, given: Any) -> Any:
+        """As in JSON, `stages` can be an object by stage. It then says the same as `stage`."""
+        if isinstance(given.get("stages"), dict) and not given.get("stage"):
+            return {**given, "stage": given["stages"], "stages": None}
+        return given
 
     @field_validator("unit", mode="before")
     @classmethod

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Container, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,8 +49,47 @@ def _without_unit(name: str) -> str:
     return re.sub(r"\s*[(\[][^()]*[)\]]$", "", name)
 
 
+class Named(NamedTuple):
+    """A machine that a text names."""
+
+    machine: int
+    by_its_stage: bool = False
+
+
+def machines_by_name(
+    names: Sequence[str],
+    stages: Sequence[str],
+    wanted: str,
+    place: str,
+    beside: Container[str] = (),
+) -> list[Named]:
+    """The machine with this name, or all machines of the stage with it, or else none.
+
+    A name that is spelled just so wins over one that is only like it. Where that leaves a tie, the
+    machine wins over the stage, with a note unless the stage's others are named `beside` it.
+    """
+    machines = names_like(names, wanted)
+    of_the_stage = names_like(stages, wanted)
+    spells_only_a_stage = wanted in stages and wanted not in names
+    if len(machines) == 1 and not spells_only_a_stage:
+        name = names[machines[0]]
+        others = [names[machine] for machine in of_the_stage if machine not in machines]
+        if unnamed := [other for other in others if other not in beside]:
+            note(
+                f"{place}: {quote(name)} names both a machine and a stage, and is taken for the "
+                f"machine; name {listing(unnamed)} too if you mean the stage"
+            )
+        return [Named(machines[0])]
+    if len({stages[machine] for machine in of_the_stage}) == 1:
+        return [Named(machine, by_its_stage=True) for machine in of_the_stage]
+    return []
+
+
 def choose_machines(
-    names: tuple[str, ...], choice: MachineChoice, stages: tuple[str, ...] = ()
+    names: tuple[str, ...],
+    choice: MachineChoice,
+    stages: tuple[str, ...] = (),
+    place: str = "no-idle",
 ) -> tuple[bool, ...]:
     """A flag for each machine, from names, numbers from 1, patterns, or the flags themselves.
 
@@ -65,11 +105,12 @@ def choose_machines(
         items = list(choice)
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         if len(items) != len(names):
-            raise InputError(f"no-idle: {len(items)} flags for {len(names)} machines")
+            raise InputError(f"{place}: {len(items)} flags for {len(names)} machines")
         return tuple(bool(item) for item in items)
     chosen: set[int] = set()
-    for entry in split_list(items, names + stages):
-        chosen.update(_find_machines(names, stages, entry))
+    entries = split_list(items, names + stages)
+    for entry in entries:
+        chosen.update(_find_machines(names, stages, entry, place, beside=entries))
     return tuple(machine in chosen for machine in range(len(names)))
 
 
@@ -87,37 +128,21 @@ def pattern_of(flags: Sequence[bool]) -> str:
     return ",".join(str(machine + 1) for machine in flagged)
 
 
-def _find_machines(names: tuple[str, ...], stages: tuple[str, ...], wanted: str) -> Iterable[int]:
+def _find_machines(
+    names: tuple[str, ...], stages: tuple[str, ...], wanted: str, place: str, beside: Container[str]
+) -> Iterable[int]:
     # An exact name wins over a number, so that machines called 10, 20, 30 can be chosen.
-    if wanted in names:
-        return _one_machine(names, stages, names.index(wanted))
-    of_the_stage = names_like(stages, wanted)
-    if wanted in stages:
-        return of_the_stage
-    if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
+    is_a_number = re.fullmatch("[0-9]{1,9}", wanted) and wanted not in names + stages
+    if is_a_number and 1 <= int(wanted) <= len(names):
         return [int(wanted) - 1]
-    alike = names_like(names, wanted)
-    if len(alike) == 1:
-        return _one_machine(names, stages, alike[0])
-    if len({stages[machine] for machine in of_the_stage}) == 1:
-        return of_the_stage
+    if named := machines_by_name(names, stages, wanted, place, beside):
+        return [one.machine for one in named]
     pattern = _PATTERNS.get(re.sub("[ _]", "-", wanted.lower()))
-    if pattern and not alike:
+    if pattern and not names_like(names, wanted):
         return pattern(len(names))
     patterns = ", ".join(_PATTERNS)
     machines = listing((f"{number} {name}" for number, name in enumerate(names, 1)), most=60)
     advice = f"Give {patterns}, or numbers or names from: {machines}"
     if other_names := [stage for stage in dict.fromkeys(stages) if stage not in names]:
         advice += f"; or a stage: {listing(other_names)}"
-    raise InputError(f"no-idle: there is no machine {quote(wanted)}. {advice}")
-
-
-def _one_machine(names: tuple[str, ...], stages: tuple[str, ...], machine: int) -> list[int]:
-    """A machine's name wins over a stage's."""
-    name = names[machine]
-    if others := [names[other] for other in names_like(stages, name) if other != machine]:
-        note(
-            f"{quote(name)} names both a machine and a stage, and is taken for the machine; name "
-            f"{listing(others)} too if you mean the stage"
-        )
-    return [machine]
+    raise InputError(f"{place}: there is no machine {quote(wanted)}. {advice}")

@@ -16,18 +16,19 @@ from noidle.problem.queues import checked_queues, in_one_sequence, offers_a_choi
 from noidle.problem.schema import Schema
 from noidle.problem.sequences import Queues, sequence_of
 from noidle.problem.stops import checked_stops
-from noidle.problem.timing import Stop, earliest_times
+from noidle.problem.timing import earliest_times
 
 
 class Schedule(Schema):
     """The earliest schedule of `instance` for the sequence `order`. All indices count from 0.
 
-    `queues` has each machine's jobs in sequence, by default `order`. `stops` has pairs of a machine
-    and the job before which it is relit; without any, each no-idle machine is lit once.
+    `queues` has each machine's jobs in sequence. Without them, each machine keeps to `order`, which
+    is not possible if a job can choose its machine: then they are those of `from_sequence`.
 
-    With stages, the queues are the plan, and `order` is sorted by the jobs' first starts. If they
-    are left out where a job can choose its machine, they are those of `from_sequence`, and so are
-    the stops unless any are given.
+    `stops` has pairs of a machine and the job before which it is relit. The schedule has just
+    these, so without any, each no-idle machine is lit once.
+
+    With stages, the queues are the plan, and `order` is sorted by the jobs' first starts.
     """
 
     instance: Instance
@@ -48,14 +49,9 @@ class Schedule(Schema):
                 f"0 to {self.instance.jobs - 1}"
             )
         shop = self.instance
-        queues: Queues = self.queues
-        stops: Sequence[Stop] = self.stops
-        if not queues and shop.stages and offers_a_choice(shop):
-            queues, free_stops = bare_plan(shop, self.order)
-            stops = stops or free_stops
-        queues = checked_queues(shop, self.order, queues or in_one_sequence(shop, self.order))
+        queues = checked_queues(shop, self.order, self.queues or _default_queues(shop, self.order))
         object.__setattr__(self, "queues", queues)
-        object.__setattr__(self, "stops", checked_stops(shop, queues, stops))
+        object.__setattr__(self, "stops", checked_stops(shop, queues, self.stops))
         if shop.stages:
             starts, ends, _ = earliest_times(shop, queues, self.stops)
             object.__setattr__(self, "order", tuple(sequence_of(shop, starts, ends, self.order)))
@@ -67,12 +63,11 @@ class Schedule(Schema):
         Programs that were written before schedules had queues rely on that.
         """
         changes = dict(update or {})
-        if self.instance.stages and changes.keys() & {"order", "queues", "stops"}:
-            # With stages, each of the three bears on the others.
-            kept = {"instance": self.instance} if "order" in changes else dict(self)
-            return type(self)(**kept | changes)
-        if "order" in changes:
-            changes.setdefault("queues", in_one_sequence(self.instance, changes["order"]))
+        if "order" in changes and "queues" not in changes:
+            changes["queues"] = _default_queues(self.instance, changes["order"])
+        if self.instance.stages and changes.keys() & {"queues", "stops"}:
+            # It is made anew, as its `order` follows from its times.
+            return type(self)(**dict(self) | changes)
         return super().model_copy(update=changes, deep=deep)
 
     @classmethod
@@ -80,8 +75,8 @@ class Schedule(Schema):
         """The schedule for a sequence of job names, or of job numbers counted from 1.
 
         A machine that can be relit goes out wherever it would otherwise wait for long enough.
-        With stages, the first takes the jobs in this sequence, and the others as they arrive, each
-        on the machine that would end it first.
+        With stages, the first stage takes the jobs in this sequence, and the others as they arrive,
+        each on the machine that would end it first.
         """
         jobs = job_indices(instance, [str(job).strip() for job in sequence], "the sequence")
         if missing := sorted(set(range(instance.jobs)) - set(jobs)):
@@ -145,6 +140,13 @@ class Schedule(Schema):
     def _repr_html_(self) -> str:
         facts = ((name.capitalize(), text) for name, text in self._texts().items())
         return facts_html(facts) + orders_html(self)
+
+
+def _default_queues(instance: Instance, sequence: Sequence[int]) -> Queues:
+    if instance.stages and offers_a_choice(instance):
+        queues, _ = bare_plan(instance, sequence)
+        return queues
+    return in_one_sequence(instance, sequence)
 
 
 def job_indices(instance: Instance, wanted: list[str], what: str) -> tuple[int, ...]:

@@ -40,7 +40,9 @@ def with_schedule(result: Result, shop: Instance | None) -> Result:
         return result
     sequence = [jobs[name] for name in result.sequence]
     try:
-        queues = [[jobs[name] for name in queue] for queue in (result.stage_queues or {}).values()]
+        queues = []
+        if stored := result.stage_queues:
+            queues = [[jobs[name] for name in stored[machine]] for machine in shop.machine_names]
         lit_once = Schedule(instance=shop, order=sequence, queues=queues)
     except (KeyError, InputError):  # The queues are not those of this shop.
         return result

@@ -10,6 +10,7 @@ from noidle_files.cells.values import as_cell
 from noidle_files.layouts.common import with_hints
 from noidle_files.layouts.dating import with_opening
 from noidle_files.layouts.matrix import from_matrix
+from noidle_files.layouts.rereading import as_chosen
 from noidle_files.layouts.rows import read_rows
 
 
@@ -20,15 +21,27 @@ def read_values(
     # The opening is added last, as it may use the new names.
     source = with_hints(Source(name, name, hints), first=())
     is_data_frame = hasattr(times, "columns") and hasattr(times, "itertuples")
+    has_stages_by_new_names = bool(machines and (hints.stage or hints.stages))
     if is_data_frame and _has_names(times):
-        shop = _renamed(_from_data_frame(times, source), machines)
+        if has_stages_by_new_names:
+            shop = _renamed_and_grouped(times, machines, source)
+        else:
+            shop = _renamed(_from_data_frame(times, source), machines)
     else:
         matrix = times.itertuples(index=False, name=None) if is_data_frame else times
-        if hints.stage or hints.stages:  # These go by the names that are given.
+        if has_stages_by_new_names:
             shop = from_matrix(matrix, source, machine_names=machines)
         else:
             shop = _renamed(from_matrix(matrix, source), machines)
     return with_opening(changed(shop, job_names=jobs or shop.job_names), hints)
+
+
+def _renamed_and_grouped(frame: Any, machines: Sequence[str], source: Source) -> Instance:
+    """Only the frame's own labels tell which of its columns are machines, so it is read first."""
+    hints = source.hints
+    each_alone = with_hints(source, stage=None, stages=list(machines), machines=())
+    shop = changed(_from_data_frame(frame, each_alone), machine_names=machines)
+    return as_chosen(shop, Hints(stage=hints.stage, stages=hints.stages, machines=hints.machines))
 
 
 def _renamed(shop: Instance, machines: Sequence[str]) -> Instance:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from noidle import InputError
-from noidle.toolkit import listing, note, quote
+from noidle.toolkit import listing, names_like, note, quote
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_dash, roughly
 from noidle_files.cells.words import is_about_machines, mentions, numbered_alike, unnumbered, words
@@ -57,15 +57,19 @@ def _are_apart(group: list[str], names: Sequence[str]) -> bool:
 
 def stage_flags(groups: Sequence[Sequence[str]]) -> str:
     """The flags that would make a stage of each group."""
-    flags = []
-    for group in groups:
-        letters_in_common = itertools.takewhile(
-            lambda signs: len(set(signs)) == 1, zip(*group, strict=False)
-        )
-        stage = "".join(signs[0] for signs in letters_in_common).rstrip(" -_.#(") or "NAME"
-        machines = ",".join(group)
-        flags.append(f'--stage "{stage}={machines}"')
-    return " ".join(flags)
+    return " ".join(stage_flag(_name_for_a_stage(group), group) for group in groups)
+
+
+def stage_flag(stage: str, machines: Sequence[str]) -> str:
+    return f'--stage "{stage}={",".join(machines)}"'
+
+
+def _name_for_a_stage(machines: Sequence[str]) -> str:
+    """The words with which all these names begin. It is not itself one of the names."""
+    parts = [re.findall(r"\d+|[^\W\d_]+|.", machine) for machine in machines]
+    in_common = itertools.takewhile(lambda same: len(set(same)) == 1, zip(*parts, strict=False))
+    name = "".join(same[0] for same in in_common).rstrip(" -_.#(") or "NAME"
+    return f"{name} stage" if names_like(machines, name) else name
 
 
 def _are_alternatives(left: Field, right: Field) -> bool:

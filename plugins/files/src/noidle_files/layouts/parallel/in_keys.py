@@ -125,13 +125,23 @@ def _cells_by_key(data: Mapping[str, Any]) -> Iterator[tuple[str, list[str]]]:
 
 
 def _counts_of_stages(key: str, stages: list[Any]) -> Iterator[tuple[str, list[str]]]:
-    """Each stage is a record such as {"machines": 2}, or a list of its machines' names."""
+    """Each stage is a record such as {"machines": 2}, or a list of its machines."""
     if all(isinstance(stage, dict) for stage in stages):
         for name in stages[0]:
             if mentions(name, "several", "quantity"):
                 yield f"{key}: {name}", [_as_count(stage.get(name)) for stage in stages]
-    elif all(isinstance(stage, list) and isinstance(stage[0], str) for stage in stages if stage):
+    elif _list_machines([stage for stage in stages if stage]):
         yield f"{key}: machines", list(map(_as_count, stages))
+
+
+def _list_machines(stages: list[Any]) -> bool:
+    """By their names, or by numbers that follow each other, as times and routes would not."""
+    if not all(isinstance(stage, list) for stage in stages):
+        return False
+    entries = [entry for stage in stages for entry in stage]
+    if entries and type(entries[0]) is int:
+        return entries == list(range(entries[0], entries[0] + len(entries)))
+    return all(isinstance(stage[0], str) for stage in stages)
 
 
 def _as_count(value: Any) -> str:

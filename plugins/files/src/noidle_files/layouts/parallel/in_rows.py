@@ -4,11 +4,21 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from noidle.toolkit import quote
+from noidle import InputError
+from noidle.toolkit import listing, quote
 from noidle_files.cells.grid import Row, Source
 from noidle_files.cells.numbers import is_number
-from noidle_files.cells.units import unit_called
-from noidle_files.cells.words import axis_of, is_about_machines, mentions, words
+from noidle_files.cells.separator import SPACE
+from noidle_files.cells.units import MILLISECONDS, unit_called
+from noidle_files.cells.words import (
+    axis_of,
+    heads_times,
+    is_about_machines,
+    is_other_data,
+    mentions,
+    unnumbered,
+    words,
+)
 from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.pairs import has_pairs
 from noidle_files.layouts.parallel import (
@@ -20,6 +30,7 @@ from noidle_files.layouts.parallel import (
     counting_row_error,
     counts_machines,
 )
+from noidle_files.layouts.parallel.in_columns import stage_flag
 from noidle_files.layouts.parallel.in_keys import assignments_in, check_stated_size
 from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.stages.in_tables import heads_machines, heads_stages
@@ -86,6 +97,7 @@ def _check_text(row: Row, below: Sequence[Row], source: Source) -> None:
         check_counts(row.cells[column], counts, source.at(row, column), source.hints)
     if not (source.hints.machines or source.hints.stage):
         _check_one_machine_a_stage(row, below, source)
+        _check_upper_header(row, below, source)
 
 
 def _numbers_under_caption(caption: str, below: Sequence[Row]) -> list[str]:
@@ -149,6 +161,59 @@ def _stages_with_machines(header: Row, below: Sequence[Row]) -> list[tuple[str, 
         pairs = zip(header.cells[1:], below[0].cells[1:], strict=False)
         return [(stage, name) for stage, name in pairs if not unit_called(name)]
     return []
+
+
+def _check_upper_header(upper: Row, below: Sequence[Row], source: Source) -> None:
+    """Refuse a line above the header that has one name for parallel machines.
+
+            Press               Kiln
+    Order   Press A   Press B   Kiln
+    """
+    if source.stages or source.hints.stages or len(below) < 2:
+        return
+    header = below[0]
+    lines_up = source.separator != SPACE or len(upper.cells) == len(header.cells)
+    if header.numbers or not below[1].numbers or not lines_up:
+        return
+    groups = _headings_under(upper, header)
+    for label, headings in groups.items():
+        # A lone "Stage 1" is a title.
+        is_one_of_the_stages = len(groups) > 1 and _numbers_a_stage(label)
+        machines = [one for one in headings if is_one_of_the_stages or _is_one_of(label, one)]
+        if len(machines) > 1:
+            raise InputError(
+                f"{source.at(upper)}: {quote(label)} stands above {listing(machines)}, so these "
+                "seem to be parallel machines. If a job needs just one of them, use "
+                f"{stage_flag(label, machines)}; if it passes them all, delete this row, or name "
+                "the machines with --machines"
+            )
+
+
+def _headings_under(upper: Row, header: Row) -> dict[str, list[str]]:
+    """By label, without the corner. A merged cell has its text only in its first column."""
+    groups: dict[str, list[str]] = {}
+    label = ""
+    for column in range(1, len(header.cells)):
+        label = upper.cell(column) or label
+        heading = header.cell(column)
+        is_no_machine = unit_called(heading) in MILLISECONDS or is_other_data(heading)
+        if label and heading and not is_no_machine:
+            groups.setdefault(label, []).append(heading)
+    return groups
+
+
+def _numbers_a_stage(label: str) -> bool:
+    return heads_stages(unnumbered(label) or "")
+
+
+def _is_one_of(label: str, heading: str) -> bool:
+    """Like "Press A" or "A" under "Press" or "Presses", but not "Machine 1" under "Machines"."""
+    if is_about_machines(label) or heads_times(label):
+        return False
+    if len(heading) == 1:
+        return mentions(label, "station")
+    kind = unnumbered(heading)
+    return kind is not None and " ".join(words(label)) in (kind, f"{kind}s", f"{kind}es")
 
 
 def _check_size_line(rows: Sequence[Row], source: Source) -> None:

@@ -1,15 +1,15 @@
 """A table's columns under its stages, and the stages that the shop then has."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from noidle import InputError
-from noidle.toolkit import listing, names_like, note, quote, split_list
+from noidle.toolkit import listing, machines_by_name, names_like, note, quote, split_list
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import DASHES, is_dash
 from noidle_files.layouts.common import with_hints
 from noidle_files.layouts.roles import Role, Use, machines_of
 from noidle_files.layouts.stages.flags import with_stage_flags
-from noidle_files.layouts.stages.names import note_taken_for_the_machine
 from noidle_files.layouts.stages.stated import (
     count_through,
     has_parallel_machines,
@@ -28,10 +28,24 @@ def in_their_stages(guessed: Sequence[Use], source: Source) -> tuple[list[Use], 
         if use.label in staged.stages:
             is_named_by_a_flag = use.label not in source.stages
             takes_no_job = all(map(is_dash, use.field.cells))
-            uses.append(Use(use.field) if is_named_by_a_flag or takes_no_job else use)
+            is_a_machine_anyway = is_named_by_a_flag or takes_no_job
+            uses.append(Use(use.field, Role.MACHINE) if is_a_machine_anyway else use)
         else:
             uses += _for_its_stage(use, [*machines, *others], staged)
-    return uses, with_chosen_stages(staged, [use.label for use in uses])
+    labels = [use.label for use in uses]
+    if _chooses_a_listed_stage(staged, labels):
+        stage_of = _listed_stages(staged.hints.stages, [use.label for use in machines_of(uses)])
+        staged = replace(with_hints(staged, stages=None), stages=stage_of)
+    return uses, with_chosen_stages(staged, labels)
+
+
+def _chooses_a_listed_stage(source: Source, columns: Sequence[str]) -> bool:
+    """Then the list `stages` is for all the file's machines, and not just for the chosen ones."""
+    if not isinstance(source.hints.stages, list):
+        return False
+    stages = list(map(str, source.hints.stages))
+    chosen = split_list(source.hints.machines, [*columns, *stages])
+    return any(names_like(stages, name) and not names_like(columns, name) for name in chosen)
 
 
 def _for_its_stage(use: Use, labels: list[str], source: Source) -> list[Use]:
@@ -60,15 +74,13 @@ def with_chosen_stages(source: Source, columns: Sequence[str]) -> Source:
     """The source with each stage in --machines replaced by its machines."""
     if not (source.stages and source.hints.machines):
         return source
-    stages = list(source.stages.values())
-    machines = list(source.stages)
+    machines = [machine for machine in source.stages if machine in columns]
+    stages = [source.stages[machine] for machine in machines]
+    typed = split_list(source.hints.machines, [*columns, *stages])
     chosen = []
-    for name in split_list(source.hints.machines, [*columns, *stages]):
-        members = [machines[at] for at in names_like(stages, name) if machines[at] in columns]
-        is_a_machine = bool(names_like(machines, name))
-        chosen += members if members and not is_a_machine else [name]
-        if is_a_machine and not set(members) <= set(split_list(source.hints.machines, columns)):
-            note_taken_for_the_machine(name, members, source.label)
+    for name in typed:
+        named = machines_by_name(machines, stages, name, source.label, beside=typed)
+        chosen += [machines[one.machine] for one in named] or [name]
     return with_hints(source, machines=tuple(chosen))
 
 
@@ -77,7 +89,7 @@ def stages_for(machines: Sequence[Field], source: Source) -> list[str]:
     hints = source.hints
     names = [field.heading for field in machines]
     if hints.stages:
-        return _listed_stages(hints.stages, names)
+        return list(_listed_stages(hints.stages, names).values())
     if any(name in source.stages for name in names):
         if hints.overtaking and has_parallel_machines(source.stages):
             note(f"{source.label}: --overtaking changes nothing, as the shop has its own stages")
@@ -95,12 +107,12 @@ def stages_for(machines: Sequence[Field], source: Source) -> list[str]:
     return []
 
 
-def _listed_stages(given: object, machines: list[str]) -> list[str]:
+def _listed_stages(given: object, machines: list[str]) -> dict[str, str]:
     if isinstance(given, list) and len(given) == len(machines):
         may_be_counts = all(type(one) is int for one in given) and not count_through(given)
         if not may_be_counts:
-            return list(stages_in_list(given, machines, "stages").values())
+            return stages_in_list(given, machines, "stages")
     raise InputError(
-        f"stages must be a list with the name of the stage of each of {listing(machines)}; to "
-        'group machines by name, give stage="Press=Press A,Press B"'
+        f"stages must be a list with the name of the stage of each of {listing(machines)}, or "
+        'an object such as {"Press": ["Press A", "Press B"]}'
     )

@@ -14,7 +14,7 @@ import dataclasses
 import statistics
 from collections.abc import Sequence
 
-from noidle import Instance
+from noidle import InputError, Instance
 from noidle.toolkit import counted, listing, note, quote
 from noidle_files.cells.grid import Row, Source, note_left_out
 from noidle_files.cells.numbers import DASHES, is_number
@@ -26,7 +26,10 @@ from noidle_files.layouts.parallel import MOST_LABELLED, MOST_UNLABELLED, is_a_r
 from noidle_files.layouts.sized.searching import far_row
 from noidle_files.layouts.sized.size_line import Size, size_at
 
+# A row whose numbers are this many times below the others is more like counts than like times.
 _FAR_BELOW = 5
+# A first job that is so unlikely is none.
+_LEAST_CHANCE = 1 / 10_000
 
 
 def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
@@ -46,10 +49,7 @@ def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
         return None
     if len(below) == jobs:
         if size.row_count == 2 and _is_far_below(below):
-            note(
-                f"{source.at(below[0])}: {quote(below[0].text)} is read as a job; if it counts "
-                "each stage's parallel machines, the file is cut short"
-            )
+            _check_is_not_cut_short(below, source)
         return None
 
     counts = list(map(whole_or_zero, below[0].cells))
@@ -62,6 +62,25 @@ def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
     names = [f"S{number}" for number in range(1, stages + 1)]
     source = dataclasses.replace(source, stages=_machines_of(names, counts))
     return from_rows(source, below[1:], range(stages), rows_are_jobs=True, column_names=names)
+
+
+def _check_is_not_cut_short(rows: list[Row], source: Source) -> None:
+    """There is a row for each job, but the first looks like each stage's number of machines."""
+    first = rows[0]
+    most = max(map(whole_or_zero, first.cells))
+    longest_time = max(magnitude(cell) for row in rows for cell in row.cells)
+    chance_as_a_job = (most / longest_time) ** len(first.cells)
+    if most > 1 and chance_as_a_job < _LEAST_CHANCE and not source.hints.keep_all:
+        raise InputError(
+            f"{source.at(first)}: {quote(first.text)} seems to count each stage's parallel "
+            f"machines, but then {counted(len(rows), 'job')} are announced and {len(rows) - 1} "
+            "found. If so, add the missing job, or correct the number of jobs; if this row is a "
+            "job, use --keep-all"
+        )
+    note(
+        f"{source.at(first)}: {quote(first.text)} is read as a job; if it counts each stage's "
+        "parallel machines, the file is cut short"
+    )
 
 
 def _is_a_caption(row: Row) -> bool:

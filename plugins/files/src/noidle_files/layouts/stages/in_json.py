@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from noidle import InputError
-from noidle.toolkit import counted
+from noidle.toolkit import counted, version_of
 from noidle_files.layouts.stages.flags import stages_by_name
 from noidle_files.layouts.stages.stated import count_through, stages_in_list
 
@@ -13,6 +13,8 @@ def names_stages(data: dict[str, Any]) -> bool:
     """Whether the key has a stage for each machine, or the names of each stage's machines."""
     given = data.get("stages")
     if isinstance(given, dict):
+        if version_of(data) >= 4:
+            return not any(map(_may_be_a_count, given.values()))
         return "machines" in data and all(map(_lists_names, given.values()))
     if not isinstance(given, list) or not any(one is not None for one in given):
         return False
@@ -21,6 +23,11 @@ def names_stages(data: dict[str, Any]) -> bool:
         is_own = "format_version" in data or isinstance(data.get("machines"), list)
         return is_own and count_through(given)
     return all(one is None or isinstance(one, str) for one in given)
+
+
+def _may_be_a_count(value: Any) -> bool:
+    """As in {"Saw": 2} or {"Saw": {"machines": 2}}."""
+    return not isinstance(value, list | str) or str(value).isdecimal()
 
 
 def _lists_names(value: Any) -> bool:

@@ -1,19 +1,19 @@
 """Wherever a rule names a machine, a stage's name stands for all of its machines."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from noidle import InputError, Instance
-from noidle.toolkit import listing, names_like, note, quote, split_list, unknown
+from noidle.toolkit import (
+    Named,
+    machines_by_name,
+    names_like,
+    quote,
+    split_list,
+    unknown,
+)
 
 _Statement = TypeVar("_Statement")
-
-
-class Named(NamedTuple):
-    """A machine that a text names."""
-
-    machine: int
-    by_its_stage: bool = False
 
 
 def machines_named(shop: Instance, text: str, place: str) -> list[Named]:
@@ -23,15 +23,10 @@ def machines_named(shop: Instance, text: str, place: str) -> list[Named]:
 
 
 def machines_called(shop: Instance, name: str, place: str) -> list[Named]:
-    """A machine's name wins over a stage's, and that over a number."""
+    """By the name of a machine or a stage, or else by a machine's number."""
+    if named := machines_by_name(shop.machine_names, shop.stages, name, place):
+        return named
     machines = names_like(shop.machine_names, name)
-    of_the_stage = names_like(shop.stages, name)
-    if len(machines) == 1:
-        members = [shop.machine_names[machine] for machine in of_the_stage]
-        note_taken_for_the_machine(shop.machine_names[machines[0]], members, place)
-        return [Named(machines[0])]
-    if len({shop.stages[machine] for machine in of_the_stage}) == 1:
-        return [Named(machine, by_its_stage=True) for machine in of_the_stage]
     if not machines and name in map(str, range(1, shop.machines + 1)):
         return [Named(int(name) - 1)]
     if not machines and "=" in name:
@@ -52,15 +47,6 @@ def is_left_out(name: str, in_the_file: Sequence[str], shop: Instance) -> bool:
 def _is_split(name: str, shop: Instance) -> bool:
     """Whether --stage has made several machines of the one with this name."""
     return any(names_like([name], stage) for stage in shop.stages)
-
-
-def note_taken_for_the_machine(name: str, of_the_stage: Sequence[str], place: str) -> None:
-    """`of_the_stage` are the machines of the stage that has this name too, if there is one."""
-    if others := [other for other in of_the_stage if other.casefold() != name.casefold()]:
-        note(
-            f"{place}: {quote(name)} names both a machine and a stage, and is taken for the "
-            f"machine; name {listing(others)} too if you mean the stage"
-        )
 
 
 def by_machine(stated: Iterable[tuple[Named, _Statement]]) -> dict[int, list[_Statement]]:

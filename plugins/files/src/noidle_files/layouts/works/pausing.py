@@ -33,12 +33,8 @@ def stated_pausing(shop: Instance, given: Any, flag: str) -> list[Pausing]:
     """
     if given is None:
         return []
-    names = shop.machine_names
-    try:
-        chosen = choose_machines(names, given, shop.stages)
-    except InputError as error:
-        raise InputError(f"{flag}: {str(error).removeprefix('no-idle: ')}") from None
-    names += shop.stages
+    chosen = choose_machines(shop.machine_names, given, shop.stages, flag)
+    names = shop.machine_names + shop.stages
     words = split_list(given if isinstance(given, list) else [given], names)
     replaces = any(word.casefold() == "none" and word not in names for word in words)
     return [

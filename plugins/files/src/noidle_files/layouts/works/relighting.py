@@ -5,11 +5,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from noidle import InputError, Instance
-from noidle.toolkit import note, quote, unit_name_of
+from noidle.toolkit import Named, note, quote, unit_name_of
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import DASHES, is_number, plain
 from noidle_files.cells.values import as_cell
-from noidle_files.layouts.stages.names import Named, by_machine, machines_named
+from noidle_files.layouts.stages.names import by_machine, machines_named
 from noidle_files.layouts.works.statements import statements, with_equals_sign
 from noidle_files.layouts.works.ticks import ticks_of, with_rules
 
