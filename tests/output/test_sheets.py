@@ -76,7 +76,7 @@ def test_a_row_is_as_high_as_its_longest_text(written):
 
 def test_in_a_long_list_only_comments_wrap(written):
     rows = [["name", "comment"], *[["word " * 20, None]] * 300, ["x", "word " * 20]]
-    sheet = written(SheetContent(rows, is_long_list=True, comments=[1]))
+    sheet = written(SheetContent(rows, is_long_list=True, wrapped_columns=[1]))
     assert sheet["B302"].alignment.wrap_text and not sheet["A2"].alignment.wrap_text
     assert [sheet.row_dimensions[row].height for row in (2, 302)] == [None, 45]
     assert sheet.column_dimensions["B"].width > 40

@@ -11,7 +11,7 @@ import simulation
 import simulation_stages as truth
 from noidle import Algorithm, Answer, InputError, Instance, Note, Past, Result, Schedule
 from noidle.problem.all_plans import best_of_all_plans
-from noidle.problem.dispatching import bare_plan
+from noidle.problem.dispatching import dispatch
 from noidle.problem.enumeration import enumerate_sequences
 from noidle.problem.instance import changed
 from noidle.problem.objective import GOALS
@@ -109,7 +109,7 @@ def test_a_bare_sequence_goes_by_arrival_to_the_machine_that_ends_it_first():
         lit_once = changed(shop, relight=())
         sequence = rng.sample(range(shop.jobs), shop.jobs)
         queues = dispatched_by_the_simulation(lit_once, sequence, state)
-        assert bare_plan(lit_once, sequence) == (queues, [])
+        assert dispatch(lit_once, sequence) == (queues, [])
 
 
 def test_a_bare_sequence_gets_the_stops_that_cost_nothing():
@@ -122,9 +122,9 @@ def test_a_bare_sequence_gets_the_stops_that_cost_nothing():
 
 
 def test_kept_queues_stay_and_other_jobs_follow():
-    assert bare_plan(SHOP, [0, 1, 2], QUEUES)[0] == [list(queue) for queue in QUEUES]
+    assert dispatch(SHOP, [0, 1, 2], QUEUES)[0] == [list(queue) for queue in QUEUES]
     # B is barred from the press that it had, and A is new.
-    queues, _ = bare_plan(SHOP, [0, 1, 2], [[2], [1], [1], [2, 1]])
+    queues, _ = dispatch(SHOP, [0, 1, 2], [[2], [1], [1], [2, 1]])
     assert queues == [[2, 1], [0], [1, 0], [2, 1, 0]]
 
 

@@ -31,7 +31,7 @@ from noidle.plugins.hints import ONCE_READ, Hints, Rows
 from noidle.plugins.summary import SummaryLine
 from noidle.problem.audit import Audit, audit_schedule
 from noidle.problem.calendar import WallClock, clock_time, in_full, moment, ticks_at
-from noidle.problem.dispatching import bare_plan
+from noidle.problem.dispatching import dispatch
 from noidle.problem.display import marked_if_weighted
 from noidle.problem.hours import (
     DAY,
@@ -90,9 +90,16 @@ from noidle.problem.result import Settings, with_the_time_of
 from noidle.problem.rules import RULES, TIMED, Rule, leaves, mapped
 from noidle.problem.schedule import job_indices
 from noidle.problem.sequences import ABSENT, job_starts
+from noidle.problem.stages import (
+    job_without_work,
+    machine_apart,
+    machines_for,
+    stage_around,
+    stage_name,
+)
 from noidle.problem.stops import TimedStop, possible_stops
 from noidle.problem.time_limit import limit_for
-from noidle.problem.timetable import Timetable, relight_records
+from noidle.problem.timetable import Timetable, relight_records, routes_of
 from noidle.problem.timing import machine_timings, stops_in_long_gaps
 from noidle.problem.unit import ClockFormat, Unit
 from noidle.problem.unmodelled import why_unmodelled, why_wait_is_refused
@@ -152,7 +159,6 @@ __all__ = [
     "WorkingTime",
     "all_values",
     "audit_schedule",
-    "bare_plan",
     "calendar_step",
     "changed",
     "check_magnitude",
@@ -166,6 +172,7 @@ __all__ = [
     "counted",
     "decode",
     "describe_no_idle",
+    "dispatch",
     "explain",
     "fields_of",
     "figure_style",
@@ -180,13 +187,16 @@ __all__ = [
     "job_ends",
     "job_indices",
     "job_starts",
+    "job_without_work",
     "keys_of",
     "lateness",
     "leaves",
     "limit_for",
     "listing",
+    "machine_apart",
     "machine_timings",
     "machines_by_name",
+    "machines_for",
     "mapped",
     "marked_if_weighted",
     "moment",
@@ -212,6 +222,7 @@ __all__ = [
     "relight_records",
     "replacing",
     "rescaled",
+    "routes_of",
     "save_figure",
     "say",
     "seconds_from",
@@ -223,6 +234,8 @@ __all__ = [
     "since_monday",
     "speaks_of_flags",
     "split_list",
+    "stage_around",
+    "stage_name",
     "stops_in_long_gaps",
     "ticks_at",
     "tracked",

@@ -15,7 +15,7 @@ from noidle import Algorithm, Answer, InputError, Instance, Past, Schedule
 from noidle.instances.sources import with_options
 from noidle.plugins.hints import Hints
 from noidle.problem.all_plans import best_of_all_plans
-from noidle.problem.dispatching import bare_plan
+from noidle.problem.dispatching import dispatch
 from noidle.problem.instance import changed, origin_of
 from noidle.problem.objective import parse_objective
 from noidle_files.schedules.audit import audit_file
@@ -401,7 +401,7 @@ def test_a_new_plan_passes_the_check_and_is_the_next_previous_one(count):
         today = changed(today, closed=closed)
 
         shop = with_options(today, previous="plan.csv", now=at(today, now))
-        queues, stops = bare_plan(shop, plan.order)
+        queues, stops = dispatch(shop, plan.order)
         noidle.write(Schedule(instance=shop, order=plan.order, queues=queues, stops=stops), "n.csv")
         assert not violations(shop, "n.csv")
         assert past_of(with_options(today, previous="n.csv", now=at(today, now))) == past_of(shop)

@@ -14,7 +14,7 @@ from noidle.problem.instance import Instance, origin_of
 from noidle.problem.posing import all_values, lateness
 from noidle.problem.result import Result
 from noidle.problem.schedule import Schedule
-from noidle.problem.timetable import Timetable, named_queues
+from noidle.problem.timetable import Timetable, named_queues, routes_of
 
 SCHEDULE_FORMAT = "noidle-schedule"
 ACTUAL_COLUMNS = ("actual_start", "actual_end")
@@ -48,11 +48,12 @@ def operation_rows(
 
     late = lateness(instance, timetable.ends)
     matrices = (timetable.starts, timetable.ends, instance.matrix, *timetable.setups())
+    routes = routes_of(instance, timetable.queues)
     places = [{job: place for place, job in enumerate(queue, 1)} for queue in timetable.queues]
     for position, job in enumerate(timetable.sequence, 1):
         name = instance.job_names[job]
         due = instance.due[job] if instance.due else None
-        route = timetable.route(job)
+        route = routes[job]
         columns = [matrix[route, job].tolist() for matrix in matrices]
         for machine, start, end, duration, setup_start, setup in zip(route, *columns, strict=True):
             machine_name = instance.machine_names[machine]

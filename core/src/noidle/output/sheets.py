@@ -52,7 +52,7 @@ class SheetContent:
     brief_dates: bool = False  # with the weekday and the time alone
     hides_seconds: bool = False  # Its dates keep them all the same.
     faint: Container[int] = ()
-    comments: Collection[int] = ()  # columns whose text wraps, as no other does in a long list
+    wrapped_columns: Collection[int] = ()  # In a long list, no other text wraps.
     page_header: str = ""  # printed on each page, beside the sheet's title
     dates_to_fill: Collection[int] = ()  # columns left empty, where a date and time are typed
 
@@ -165,7 +165,7 @@ def _rows_xml(sheet: Any, rows: list[Sequence[Value]], content: SheetContent) ->
 
 
 def _text_alignment(content: SheetContent, column: int, indents: bool) -> _Alignment:
-    if column in content.comments:
+    if column in content.wrapped_columns:
         return "wrapped"
     # An indent keeps a text away from a number before it.
     return "indented" if indents and column else "general"
@@ -199,10 +199,10 @@ def _wraps(text: str, content: SheetContent) -> bool:
 
 def _height(row: Sequence[Value], content: SheetContent) -> int | None:
     """Not every spreadsheet fits a row's height to wrapped text by itself."""
-    if content.is_long_list and not content.comments:
+    if content.is_long_list and not content.wrapped_columns:
         return None
     if content.is_long_list:
-        values = [row[column] for column in content.comments if column < len(row)]
+        values = [row[column] for column in content.wrapped_columns if column < len(row)]
         texts = [value for value in values if isinstance(value, str)]
         width = _WIDEST_COMMENT
     else:
@@ -261,7 +261,7 @@ def _column_widths(rows: list[Sequence[Value]], content: SheetContent) -> list[i
     for column in range(max(map(len, sample))):
         widest = max(_width(row[column], content) for row in sample if len(row) > column)
         widths.append(min(widest + 4, _WIDEST_COLUMN))
-    for column in content.comments:
+    for column in content.wrapped_columns:
         widest = max(_width(row[column], content) for row in rows if len(row) > column)
         widths[column] = min(widest + 4, _WIDEST_COMMENT)
     for column in content.dates_to_fill:

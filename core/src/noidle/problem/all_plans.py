@@ -16,6 +16,7 @@ from noidle.problem.enumeration import subsets, values_of
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Tardiness
 from noidle.problem.posing import posed
+from noidle.problem.stages import machines_for
 from noidle.problem.timing import Passage
 
 
@@ -51,9 +52,9 @@ def _through_a_stage(
 def _shares(instance: Instance, passage: Passage, machines: range) -> Iterator[list[list[int]]]:
     """Each way to share the jobs among a stage's machines."""
     choices = {}
-    for job, times in enumerate(instance.times):
+    for job in range(instance.jobs):
         bound_to = [machine for machine in machines if job in passage.timings[machine].past.jobs]
-        if able := bound_to or [machine for machine in machines if times[machine] is not None]:
+        if able := bound_to or machines_for(instance, job, machines):
             choices[job] = able
     for chosen in itertools.product(*choices.values()):
         pairs = list(zip(choices, chosen, strict=True))
@@ -81,7 +82,7 @@ def _through_a_machine(
 
 
 def _unbeaten(parts: list[Ticks]) -> Ticks:
-    """Without each outcome that has no entry below those of another."""
+    """Drop each outcome that another equals or beats in every row."""
     outcomes = np.hstack(parts)
     outcomes = outcomes[:, np.argsort(outcomes.sum(axis=0))]
     kept = []

@@ -3,9 +3,10 @@
 import itertools
 from typing import TYPE_CHECKING
 
-from noidle.errors import InputError, quote
+from noidle.errors import InputError
 from noidle.problem import limits
 from noidle.problem.hours import calendar_step, open_lengths
+from noidle.problem.stages import job_without_work, machine_apart, machines_for
 
 if TYPE_CHECKING:
     from noidle.problem.instance import Instance
@@ -24,23 +25,10 @@ def check_conflicts(shop: "Instance") -> None:
 
 
 def _check_stages(shop: "Instance") -> None:
-    names = shop.machine_names
-    last_of: dict[str, int] = {}
-    for machine, stage in enumerate(shop.stages):
-        last = last_of.get(stage, machine - 1)
-        if last != machine - 1:
-            raise InputError(
-                f"the stage {quote(stage)} has {names[last]} and {names[machine]}, but "
-                f"{names[last + 1]} stands between them; put the machines of a stage next to each "
-                "other"
-            )
-        last_of[stage] = machine
-    for name, times in zip(shop.job_names, shop.times, strict=True):
-        if times.count(None) == len(times):
-            raise InputError(
-                f"job {name} is barred from every machine, and so has no operation; give it a "
-                "time, or delete it"
-            )
+    if apart := machine_apart(shop.machine_names, shop.stages):
+        raise InputError(apart.message)
+    if without_work := job_without_work(shop.job_names, shop.times):
+        raise InputError(without_work.message)
 
 
 def _check_past_in_stages(shop: "Instance") -> None:
@@ -65,8 +53,8 @@ def _check_past_in_stages(shop: "Instance") -> None:
                     raise InputError(f"{place}, but not at the stage {still_to_begin_at[job]}")
                 seen.add(job)
         begun = {job for machine in machines for job in shop.past[machine].begun}
-        for job, times in enumerate(shop.times):
-            if job not in begun and any(times[machine] is not None for machine in machines):
+        for job in range(shop.jobs):
+            if job not in begun and machines_for(shop, job, machines):
                 still_to_begin_at.setdefault(job, stage)
 
 

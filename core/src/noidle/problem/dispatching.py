@@ -9,10 +9,10 @@ from noidle.problem.sequences import Queues
 from noidle.problem.timing import Passage, Stop, stops_in_long_gaps
 
 
-def bare_plan(
+def dispatch(
     instance: Instance, sequence: Sequence[int], kept: Queues = ()
 ) -> tuple[Queues, list[Stop]]:
-    """The queues and the stops of a sequence.
+    """The queues and the stops of a bare sequence.
 
     The first stage takes the jobs in this sequence, and each later one as they arrive. Each job
     goes to the machine that would end it first. But the jobs of the queues `kept` keep their
@@ -27,42 +27,47 @@ def bare_plan(
     for stage, machines in enumerate(instance.machines_by_stage):
         ready = passage.ready.tolist()
         arrivals = sequence if stage == 0 else sorted(sequence, key=ready.__getitem__)
-        queues += _dispatched(instance, machines, arrivals, ready, kept)
+        queues += _queues_of_a_stage(instance, machines, arrivals, ready, kept)
         for machine in machines:
-            stops += passage.through_with_free_stops(machine, queues[machine])
+            stops += passage.advance_with_free_stops(machine, queues[machine])
     return queues, stops
 
 
-def _dispatched(
+def _queues_of_a_stage(
     instance: Instance, machines: range, arrivals: Sequence[int], ready: list[int], kept: Queues
 ) -> list[list[int]]:
     """The queues of one stage."""
-    fronts = [_Front(instance, machine) for machine in machines]
-    # Its set-up has begun, or its operation.
-    bound_to = {job: front for front in fronts for job in front.past.jobs}
-    begun = {job for front in fronts for job in front.past.begun}
-    kept_on = {
-        job: front
-        for front, queue in zip(fronts, kept[machines.start : machines.stop], strict=False)
-        for job in queue
-        if job in front.times
+    queues = [_GrowingQueue(instance, machine) for machine in machines]
+    # A job is bound to the machine on which its set-up or its operation has begun.
+    bound_to = {job: queue for queue in queues for job in queue.past.jobs}
+    queued_already = {job for queue in queues for job in queue.jobs}
+    kept_in = {
+        job: queue
+        for queue, jobs in zip(queues, kept[machines.start : machines.stop], strict=False)
+        for job in jobs
+        if job in queue.times
     }
-    settled = kept_on | bound_to
-    for job in dict.fromkeys([*bound_to, *instance.first, *kept_on, *arrivals]):
-        able = [front for front in fronts if job in front.times]
-        if job in begun or not able:
+    settled = kept_in | bound_to
+    # In turn: the bound jobs, those of `first`, the kept queues, and the others as they arrive.
+    for job in dict.fromkeys([*bound_to, *instance.first, *kept_in, *arrivals]):
+        able = [queue for queue in queues if job in queue.times]
+        if job in queued_already or not able:
             continue
-        chosen = settled.get(job) or min(able, key=lambda front: front.end_of(job, ready[job]))
+        chosen = settled.get(job) or min(able, key=lambda queue: queue.end_of(job, ready[job]))
         chosen.take(job, ready[job])
-    return [front.queue for front in fronts]
+    return [queue.jobs for queue in queues]
 
 
-class _Front:
-    """A machine that takes one job after another, and may wait for each."""
+class _GrowingQueue:
+    """A machine that takes one job after another, and may wait for each.
+
+    It only chooses machines; `MachineTiming` times the plan. That works on whole queues, so asking
+    it for each job and machine would take time in the square of the jobs.
+    """
 
     def __init__(self, instance: Instance, machine: int) -> None:
         self.past = past_of(instance, machine)
-        self.queue = self.past.begun
+        self.jobs = list(self.past.begun)
         by_job = enumerate(times[machine] for times in instance.times)
         self.times = {job: time for job, time in by_job if time is not None}
         self._free = self.past.free
@@ -72,7 +77,7 @@ class _Front:
 
     def take(self, job: int, ready: int) -> None:
         self._free = self.end_of(job, ready)
-        self.queue.append(job)
+        self.jobs.append(job)
 
     def end_of(self, job: int, ready: int) -> int:
         """When it would end the job, if that came next."""
@@ -90,7 +95,7 @@ class _Front:
         if setups is None or job in self.past.jobs:
             return 0
         # The table's last row has the set-ups before a machine's first job.
-        row = setups.rows[self.queue[-1]] if self.queue else -1
+        row = setups.rows[self.jobs[-1]] if self.jobs else -1
         return int(setups.table[row, setups.rows[job]])
 
     def _done_at(self, time: int, work: int) -> int:

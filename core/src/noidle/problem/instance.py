@@ -180,8 +180,8 @@ class Instance(Schema):
             count = len(setups.jobs or setups.times)
             if count != self.jobs:
                 raise InputError(f"setups has entries for {count} jobs; {self.jobs} are needed")
-        begun = {job for past in self.past for job in past.jobs}
-        if not self.stages and not begun <= set(self.first):
+        bound = {job for past in self.past for job in past.jobs}
+        if not self.stages and not bound <= set(self.first):
             raise InputError("first must hold every job of the past")
 
     def _check_magnitudes(self) -> None:
@@ -281,9 +281,13 @@ class Instance(Schema):
     @property
     def machines_by_stage(self) -> tuple[range, ...]:
         """The indices of each stage's machines. Without stages, each machine stands alone."""
-        groups = itertools.groupby(self.stages or self.machine_names)
-        edges = itertools.accumulate((len(list(names)) for _, names in groups), initial=0)
-        return tuple(itertools.starmap(range, itertools.pairwise(edges)))
+        stages = []
+        first = 0
+        for _, names in itertools.groupby(self.stages or self.machine_names):
+            after_the_last = first + len(list(names))
+            stages.append(range(first, after_the_last))
+            first = after_the_last
+        return tuple(stages)
 
     @property
     def mixed(self) -> bool:
@@ -333,15 +337,18 @@ def _arrays_of(instance: Instance) -> tuple[Ticks, NDArray[np.bool_]]:
     times, matrix, allowed = _latest_arrays
     if times is not instance.times:
         times = instance.times
-        allowed = np.ones((instance.machines, instance.jobs), bool)
         if instance.stages:
-            allowed[:] = np.transpose([[time is not None for time in row] for row in times])
-            rows: Any = [[time or 0 for time in row] for row in times]
+            allowed = _by_machine([[time is not None for time in row] for row in times], bool)
+            matrix = _by_machine([[time or 0 for time in row] for row in times], np.int64)
         else:
-            rows = times
-        matrix = np.ascontiguousarray(np.array(rows, dtype=np.int64).T)
+            allowed = np.ones((instance.machines, instance.jobs), bool)
+            matrix = _by_machine(times, np.int64)
         _latest_arrays = times, matrix, allowed
     return matrix, allowed
+
+
+def _by_machine(by_job: object, kind: type) -> NDArray[Any]:
+    return np.ascontiguousarray(np.array(by_job, dtype=kind).T)
 
 
 def _are_different_indices(entries: Sequence[int], count: int) -> bool:

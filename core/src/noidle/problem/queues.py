@@ -6,6 +6,7 @@ from noidle.errors import InputError, listing, quote
 from noidle.problem.instance import Instance
 from noidle.problem.machine_timing import past_of
 from noidle.problem.sequences import Queues
+from noidle.problem.stages import machines_for
 
 
 def offers_a_choice(instance: Instance) -> bool:
@@ -70,10 +71,10 @@ def _check_stage(instance: Instance, machines: range, queues: Queues) -> None:
                     f"{names[machine]}, but takes one machine of a stage"
                 )
             taken_by[job] = machine
-    for job, times in enumerate(instance.times):
+    for job in range(instance.jobs):
         if job in taken_by:
             continue
-        if able := [names[machine] for machine in machines if times[machine] is not None]:
+        if able := [names[machine] for machine in machines_for(instance, job, machines)]:
             raise InputError(
                 f"job {jobs[job]} is in no queue of the stage {instance.stages[machines.start]}; "
                 f"it needs one of: {listing(able)}"

@@ -70,7 +70,7 @@ class Result(Schema):
     value: int | float | None = None
     bound: int | float | None = None
     sequence: tuple[str, ...] | None = None
-    # What `queues` gives. Only a shop with stages needs it stored.
+    # Stored as `queues`. Without stages, `sequence` says it all.
     stage_queues: dict[str, tuple[str, ...]] | None = Field(
         default=None, alias="queues", exclude_if=operator.not_, repr=False
     )

@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from noidle.errors import InputError, listing, quote
-from noidle.problem.dispatching import bare_plan
+from noidle.problem.dispatching import dispatch
 from noidle.problem.display import facts_html, marked_if_weighted, orders_html
 from noidle.problem.instance import Instance, Ticks
 from noidle.problem.objective import Goal, Objective, Tardiness
@@ -82,7 +82,7 @@ class Schedule(Schema):
         if missing := sorted(set(range(instance.jobs)) - set(jobs)):
             names = listing(instance.job_names[job] for job in missing)
             raise InputError(f"the sequence leaves out these jobs: {names}")
-        queues, stops = bare_plan(instance, jobs)
+        queues, stops = dispatch(instance, jobs)
         return cls(instance=instance, order=jobs, queues=queues, stops=stops)
 
     @property
@@ -144,7 +144,7 @@ class Schedule(Schema):
 
 def _default_queues(instance: Instance, sequence: Sequence[int]) -> Queues:
     if instance.stages and offers_a_choice(instance):
-        queues, _ = bare_plan(instance, sequence)
+        queues, _ = dispatch(instance, sequence)
         return queues
     return in_one_sequence(instance, sequence)
 

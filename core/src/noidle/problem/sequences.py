@@ -26,11 +26,13 @@ def job_starts(starts: Ticks) -> list[int]:
     return list(starts[first_machines(starts), np.arange(starts.shape[1])].tolist())
 
 
-def sequence_of(shop: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int] = ()) -> list[int]:
-    """With stages, the jobs by their first start. Where that leaves a tie, `ties` decides.
+def sequence_of(
+    shop: Instance, starts: Ticks, ends: Ticks, sequence_for_ties: Sequence[int] = ()
+) -> list[int]:
+    """With stages, the jobs by their first start.
 
-    With one sequence, it is the opening of a past, and then the others as the first machine has
-    them. There the later machines decide a tie, and only then `ties`.
+    Without stages: the jobs that have begun, and then the others by their times on the first
+    machine, on the second, and so on.
     """
     if shop.stages:
         keys = [np.array(job_starts(starts))]
@@ -38,16 +40,20 @@ def sequence_of(shop: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int] 
         keys = [_ranks(shop.first if shop.past else (), shop.jobs)]
         for machine in range(shop.machines):
             keys += [starts[machine], ends[machine]]
-    return _sorted_by(*keys, _ranks(ties, shop.jobs))
+    return _sorted_by(*keys, _ranks(sequence_for_ties, shop.jobs))
 
 
 def queues_of(
-    shop: Instance, starts: Ticks, ends: Ticks, sequence: Sequence[int], ties: Queues = ()
+    shop: Instance,
+    starts: Ticks,
+    ends: Ticks,
+    sequence: Sequence[int],
+    queues_for_ties: Queues = (),
 ) -> Queues:
     """With stages, each machine's jobs by their times, after those that had begun.
 
-    Operations that take no time can share one instant. They then stand as in `ties`, or else as
-    the rules want them, or else as in the `sequence`.
+    Operations that take no time can share one instant. They then stand as in `queues_for_ties`, or
+    else as the rules want them, or else as in the `sequence`.
     """
     if not shop.stages:
         return [sequence] * shop.machines
@@ -58,7 +64,7 @@ def queues_of(
             _ranks(past.begun if past else (), shop.jobs),
             starts[machine],
             ends[machine],
-            _ranks(ties[machine] if ties else (), shop.jobs),
+            _ranks(queues_for_ties[machine] if queues_for_ties else (), shop.jobs),
             _ranks(past.jobs if past else (), shop.jobs),
             _ranks(shop.first, shop.jobs),
             _ranks(sequence, shop.jobs),

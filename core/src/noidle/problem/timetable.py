@@ -48,10 +48,6 @@ class Timetable(NamedTuple):
         """By machine and job, whether there is such an operation."""
         return np.asarray(self.starts != ABSENT)
 
-    def route(self, job: int) -> list[int]:
-        """The machines that the job visits, in the line's order."""
-        return list(np.flatnonzero(self.starts[:, job] != ABSENT).tolist())
-
     @property
     def job_names(self) -> list[str]:
         """In sequence."""
@@ -64,6 +60,15 @@ class Timetable(NamedTuple):
     def relights(self) -> list[TimedStop]:
         """Every stop with its times, by machine and then in sequence. Those of the past are too."""
         return relights_of(self.instance, self.queues, self.ends, self.stops)
+
+
+def routes_of(instance: Instance, queues: Queues) -> list[list[int]]:
+    """By job: the machines whose queues have it."""
+    routes: list[list[int]] = [[] for _ in range(instance.jobs)]
+    for machine, queue in enumerate(queues):
+        for job in queue:
+            routes[job].append(machine)
+    return routes
 
 
 def named_queues(instance: Instance, queues: Queues) -> dict[str, tuple[str, ...]]:

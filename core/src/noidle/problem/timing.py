@@ -29,8 +29,11 @@ class Passage:
         # By job: when its next operation can start.
         self.ready = np.array(instance.release or [0] * instance.jobs, np.int64)
 
-    def through(self, machine: int, jobs: Ticks, places: Sequence[int]) -> Ticks:
-        """The ends of a machine's jobs to come, if it is relit before those at these places."""
+    def advance(self, machine: int, jobs: Ticks, places: Sequence[int]) -> Ticks:
+        """Move `ready` on past a machine, and return the ends of its jobs to come.
+
+        It is relit before the jobs at these places.
+        """
         timing, waits = self.timings[machine], self.waits[machine]
         ends = timing.ends(jobs, self.ready[jobs], places)
         self.ready[jobs] = ends + waits[jobs]
@@ -38,16 +41,13 @@ class Passage:
             self.ready[begun] = timing.past.begun_ends + waits[begun]
         return ends
 
-    def through_with_free_stops(self, machine: int, queue: Sequence[int]) -> list[Stop]:
-        """The machine goes out wherever it would wait for long enough, if it could idle.
-
-        Such a stop makes no job end later.
-        """
+    def advance_with_free_stops(self, machine: int, queue: Sequence[int]) -> list[Stop]:
+        """Move `ready` on past a machine, and return its stops in the gaps that are long enough."""
         timing = self.timings[machine]
         jobs = timing.jobs_to_come(queue)
         gaps = timing.gaps(jobs, timing.ends_if_idling(jobs, self.ready[jobs]))
         places = np.flatnonzero(gaps.is_long).tolist()
-        self.through(machine, jobs, places)
+        self.advance(machine, jobs, places)
         return [(machine, int(jobs[place])) for place in places]
 
 
@@ -63,7 +63,7 @@ def earliest_times(
         jobs, past = timing.jobs_to_come(queues[machine]), timing.past
         relit = [job for own, job in stops if own == machine]
         places = np.flatnonzero(np.isin(jobs, relit)).tolist() if relit else []
-        own_ends = passage.through(machine, jobs, places)
+        own_ends = passage.advance(machine, jobs, places)
         ends[machine, jobs] = own_ends
         starts[machine, jobs] = timing.starts(own_ends, timing.times[jobs])
         ends[machine, past.begun] = past.begun_ends
@@ -73,12 +73,12 @@ def earliest_times(
 
 
 def stops_in_long_gaps(instance: Instance, queues: Queues) -> list[Stop]:
-    """The stops that these queues get for free."""
+    """A stop in each gap that is long enough anyway. It makes no job end later."""
     stops: list[Stop] = []
     if instance.relight:
         passage = Passage(instance)
         for machine, queue in enumerate(queues):
-            stops += passage.through_with_free_stops(machine, queue)
+            stops += passage.advance_with_free_stops(machine, queue)
     return stops
 
 

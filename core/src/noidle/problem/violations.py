@@ -25,14 +25,18 @@ class Violation:
 
 
 def find_violations(
-    instance: Instance, starts: Ticks, ends: Ticks, ties: Sequence[int] = (), queues: Queues = ()
+    instance: Instance,
+    starts: Ticks,
+    ends: Ticks,
+    sequence_for_ties: Sequence[int] = (),
+    queues_for_ties: Queues = (),
 ) -> list[Violation]:
     """Every broken rule. `starts` and `ends` are in ticks, by machine and job, or else ABSENT.
 
-    Where zero times leave open which job is earlier, the `queues` or the sequence `ties` decide.
+    Zero times may leave a tie as to which job is earlier. The given queues or sequence decide that.
     """
-    sequence = sequence_of(instance, starts, ends, ties or instance.first)
-    queues = queues_of(instance, starts, ends, sequence, queues)
+    sequence = sequence_of(instance, starts, ends, sequence_for_ties or instance.first)
+    queues = queues_of(instance, starts, ends, sequence, queues_for_ties)
     return list(_Check(instance, starts, ends, queues).all())
 
 

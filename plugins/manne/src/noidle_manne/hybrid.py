@@ -9,6 +9,9 @@ P       the horizon, which is large enough to switch an inequality off
 X[r,i]  1 if job i takes machine r
 D[s,p]  1 if job i comes before job k at stage s, for the pairs p of jobs i < k
 C[s,i]  end of job i at stage s
+B[s,i]  its beginning there
+E[s,i]  when it leaves that stage, after its wait
+L[r]    the load of machine r
 F[r]    when the no-idle machine r is lit
 
 A job that skips a stage takes no machine there, and so passes it in no time. In a shop without
@@ -40,9 +43,9 @@ def build(instance: Instance, objective: Objective) -> Model:
     G = np.array([[r in stage for r in range(M)] for stage in instance.machines_by_stage], int)
     X = variable("X", M, N, kind="binary")
     C = variable("C", len(G), N)
-    starts = C - G @ cp.multiply(T, X)
-    leaves = C + G @ cp.multiply(W, X)
-    loads = cp.multiply(T, X).sum(axis=1)
+    B = C - G @ cp.multiply(T, X)
+    E = C + G @ cp.multiply(W, X)
+    L = cp.multiply(T, X).sum(axis=1)
 
     constraints = [
         # (1) a job takes one machine of each stage that has any for it
@@ -50,32 +53,32 @@ def build(instance: Instance, objective: Objective) -> Model:
         # (2) and none from which it is barred
         X <= A,
         # (3) no job starts before its release
-        starts[0] >= np.array(instance.release or [0] * N),
+        B[0] >= np.array(instance.release or [0] * N),
         # (4) a job leaves a stage before it starts at the next
-        starts[1:] >= leaves[:-1],
-        *_one_at_a_time(instance, X, G, starts, C),
-        *_no_idle(instance, X, G, starts, C, loads),
+        B[1:] >= E[:-1],
+        *_one_at_a_time(instance, X, G, B, C),
+        *_no_idle(instance, X, G, B, C, L),
     ]
-    goal = leaves[-1].sum()
+    goal: cp.Expression
     if objective is Objective.MAKESPAN:
         goal = C_MAX = variable("CMAX")
         constraints += [
             # (10) no job ends after the makespan
-            leaves[-1] <= C_MAX,
+            E[-1] <= C_MAX,
             # (11) no machine has more work than that, which only tightens the relaxation
-            loads <= C_MAX,
+            L <= C_MAX,
         ]
+    else:
+        goal = E[-1].sum()
 
     def read_order() -> list[int]:
-        return _by_their_times(instance, np.asarray(starts.value), np.asarray(C.value))
+        return _by_their_times(instance, np.asarray(B.value), np.asarray(C.value))
 
     def read_queues() -> list[list[int]]:
         is_taken = np.asarray(X.value) > 0.5
         queues = []
         for s, stage in enumerate(instance.machines_by_stage):
-            jobs = _by_their_times(
-                instance, np.asarray(starts.value)[[s]], np.asarray(C.value)[[s]]
-            )
+            jobs = _by_their_times(instance, np.asarray(B.value)[[s]], np.asarray(C.value)[[s]])
             queues += [[job for job in jobs if is_taken[r, job]] for r in stage]
         return queues
 
@@ -85,7 +88,7 @@ def build(instance: Instance, objective: Objective) -> Model:
 
 
 def _one_at_a_time(
-    instance: Instance, X: cp.Variable, G: Matrix, starts: cp.Expression, C: cp.Variable
+    instance: Instance, X: cp.Variable, G: Matrix, B: cp.Expression, C: cp.Variable
 ) -> list[cp.Constraint]:
     pairs = list(itertools.combinations(range(instance.jobs), 2))
     if not pairs:
@@ -95,14 +98,14 @@ def _one_at_a_time(
     D = variable("D", len(G) if instance.stages else 1, pairs, kind="binary")
     # From here on, rows are machines.
     D_r = G.T @ D if instance.stages else D
-    starts_r, C_r = G.T @ starts, G.T @ C
+    B_r, C_r = G.T @ B, G.T @ C
     apart = 2 - X[:, i] - X[:, k]  # 0 if both jobs take the machine
 
     constraints = [
         # (5) if i is before k on one machine, k starts after i ends
-        starts_r[:, k] >= C_r[:, i] - P * (1 - D_r) - P * apart,
+        B_r[:, k] >= C_r[:, i] - P * (1 - D_r) - P * apart,
         # (6) if k is before i on one machine, i starts after k ends
-        starts_r[:, i] >= C_r[:, k] - P * D_r - P * apart,
+        B_r[:, i] >= C_r[:, k] - P * D_r - P * apart,
     ]
     ranks = _ranks_in_first(instance)
     if settled := np.flatnonzero(ranks[i] != ranks[k]).tolist():
@@ -115,9 +118,9 @@ def _no_idle(
     instance: Instance,
     X: cp.Variable,
     G: Matrix,
-    starts: cp.Expression,
+    B: cp.Expression,
     C: cp.Variable,
-    loads: cp.Expression,
+    L: cp.Expression,
 ) -> list[cp.Constraint]:
     """Jobs that do not overlap leave no gap in a span that is as long as all of them together."""
     r = np.flatnonzero(instance.no_idle).tolist()
@@ -127,16 +130,17 @@ def _no_idle(
     elsewhere = instance.horizon * (1 - X[r])
     return [
         # (8) a no-idle machine starts no job before it is lit
-        G.T[r] @ starts >= F[:, None] - elsewhere,
+        G.T[r] @ B >= F[:, None] - elsewhere,
         # (9) and ends each by then plus its load
-        G.T[r] @ C <= (F + loads[r])[:, None] + elsewhere,
+        G.T[r] @ C <= (F + L[r])[:, None] + elsewhere,
     ]
 
 
-def _by_their_times(instance: Instance, starts: Matrix, ends: Matrix) -> list[int]:
+def _by_their_times(instance: Instance, begins: Matrix, ends: Matrix) -> list[int]:
     """Jobs tie only where they take no time, and then any sequence that keeps `first` will do."""
-    middles = np.round(starts) + np.round(ends)
-    return list(np.lexsort((_ranks_in_first(instance), middles.sum(axis=0))).tolist())
+    # Of two jobs on a machine, the earlier neither begins nor ends later, so this sum sorts them.
+    sum_of_times = (np.round(begins) + np.round(ends)).sum(axis=0)
+    return list(np.lexsort((_ranks_in_first(instance), sum_of_times)).tolist())
 
 
 def _ranks_in_first(instance: Instance) -> Matrix:

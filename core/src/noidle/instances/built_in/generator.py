@@ -12,8 +12,8 @@ _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
 # The first numbers from a small seed are small too.
 _WARM_UP = 10
-# So many draws on, the stream is far beyond any times and set-ups.
-_FOR_STAGES = 10**9
+# The draws for stages begin far beyond those for any times and set-ups.
+_DRAWS_BEFORE_STAGES = 10**9
 
 
 def generate(
@@ -43,7 +43,7 @@ def generate(
     _check_stages(machines, stages, spread, barred)
     shop = _line(jobs, len(stages) or machines, seed, low, high, family)
     if stages:
-        states = _states(advance(seed, _FOR_STAGES))
+        states = _states(advance(seed, _DRAWS_BEFORE_STAGES))
         shop = with_stages(shop, stages, spread, barred, lambda: next(states) / _MODULUS)
         name = name or f"{shop.name}_{'-'.join(map(str, stages))}"
     if setups:
@@ -51,18 +51,18 @@ def generate(
     return changed(shop, name=name) if name else shop
 
 
-def _check_stages(machines: int, stages: Sequence[int], spread: int, barred: int) -> None:
-    if not isinstance(stages, list | tuple) or not all(type(size) is int for size in stages):
+def _check_stages(machines: int, sizes: Sequence[int], spread: int, barred: int) -> None:
+    if not isinstance(sizes, list | tuple) or not all(type(size) is int for size in sizes):
         raise InputError(
-            f"stages is the number of machines at each stage, as in (3, 1, 2), not {quote(stages)}"
+            f"stages is the number of machines at each stage, as in (3, 1, 2), not {quote(sizes)}"
         )
-    if (spread or barred) and not stages:
+    if (spread or barred) and not sizes:
         raise InputError("spread and barred need stages, such as 3,1,2")
-    if stages and min(stages) < 1:
+    if sizes and min(sizes) < 1:
         raise InputError("each stage needs at least one machine")
-    if stages and sum(stages) != machines:
+    if sizes and sum(sizes) != machines:
         raise InputError(
-            f"the stages have {counted(sum(stages), 'machine')} in all, not {machines}; give the "
+            f"the stages have {counted(sum(sizes), 'machine')} in all, not {machines}; give the "
             "number of machines at each stage, as in 3,1,2 for 6 machines"
         )
     if spread < 0:

@@ -58,7 +58,7 @@ class Source:
     hidden_rows: Container[int] = ()  # by number
     hidden_columns: Container[int] = ()  # from 0
     hides_errors: bool = False  # whether an error such as #N/A comes as an empty cell
-    stages: Mapping[str, str] = field(default_factory=dict)  # by machine, where one is stated
+    stage_of: Mapping[str, str] = field(default_factory=dict)  # by machine, where one is stated
 
     def at(self, row: Row, column: str | int | None = None) -> str:
         """The place of a row or a cell, for a message. A column is a heading or counts from 0."""

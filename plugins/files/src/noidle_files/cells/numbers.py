@@ -21,7 +21,7 @@ NO_STORED_VALUE = "\ue001"
 # A hyphen, and what spreadsheets and word processors make of one.
 DASHES = frozenset("-\u2010\u2011\u2012\u2013\u2014\u2015\u2212\uff0d")
 # A dash that stands in place of a time, and that `is_number` counts as one.
-NULL = f"{_STORED}-"
+MARKED_DASH = f"{_STORED}-"
 
 _CLOCK = re.compile(
     r"[+-]?(?P<hours>\d{1,12}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d{1,9})?))?",
@@ -110,8 +110,8 @@ def _marks(cell: str) -> str:
     """The decimal marks under which the cell is a number."""
     if len(cell) > _LONGEST_NUMBER:
         return ""
-    if cell == NULL:
-        return ".,"
+    if cell == MARKED_DASH:
+        return ".,"  # A dash fits either decimal mark.
     text = _in_ascii(cell)
     if cell.startswith(_STORED):
         return ".," if _SPELLINGS["."].fullmatch(text) else ""
@@ -126,11 +126,12 @@ def _is_in_parts(text: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
+    """A `MARKED_DASH` is one too, as layouts are told by where their times stand."""
     return bool(_marks(cell))
 
 
 def is_dash(cell: str) -> bool:
-    return cell in DASHES or cell == NULL
+    return cell in DASHES or cell == MARKED_DASH
 
 
 def whole(cell: str) -> int | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from noidle import InputError, Instance
-from noidle.toolkit import listing, note, quote, with_origin
+from noidle.toolkit import job_without_work, listing, note, quote, with_origin
 from noidle_files.cells.grid import (
     Field,
     Row,
@@ -40,9 +40,9 @@ from noidle_files.layouts.roles import (
 )
 from noidle_files.layouts.roles.overriding import overridden
 from noidle_files.layouts.roles.telling import note_roles
-from noidle_files.layouts.stages.columns import in_their_stages, stages_for
+from noidle_files.layouts.stages.columns import columns_by_machine, stages_of_the_shop
+from noidle_files.layouts.stages.dashes import unmarked
 from noidle_files.layouts.stages.names import places_among
-from noidle_files.layouts.stages.nulls import unmarked
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
 
 
@@ -80,7 +80,7 @@ def build(source: Source, guessed: Sequence[Use], job_names: Sequence[str] = ())
     """The shop of these columns, once the user's flags have overridden their guessed roles."""
     setups = [use.field for use in guessed if use.role is Role.SETUPS]
     columns = [unmarked(use) for use in guessed if use.role is not Role.SETUPS]
-    columns, source = in_their_stages(columns, source)
+    columns, source = columns_by_machine(columns, source)
     uses = _settled_roles(columns, source)
     shop, stated_unit = _shop_of_times(machines_of(uses), job_names, source)
     if not (source.hints.rows or source.hints.machines or setups):
@@ -154,9 +154,9 @@ def _shop_of_times(
         _note_unsorted_machines(names, source)
     by_machine = [map(amounts.ticks.get, field.cells) for field in fields]
     times = list(zip(*by_machine, strict=True))
-    stages = stages_for(fields, source)
-    if stages:
-        _check_each_job_has_work(times, fields[0], job_names)
+    stages = stages_of_the_shop(fields, source)
+    if stages and (fault := job_without_work(job_names, times)):
+        raise InputError(f"{fields[0].place(fault.at)}: {fault.message}")
     with errors_at(source.label):
         shop = Instance(
             name=source.name,
@@ -167,18 +167,6 @@ def _shop_of_times(
             unit=amounts.unit,
         )
     return shop, amounts.counts or _first_unit_of_time(machines)
-
-
-def _check_each_job_has_work(
-    times: Sequence[Sequence[int | None]], first: Field, job_names: Sequence[str]
-) -> None:
-    for job, own in enumerate(times):
-        if all(time is None for time in own):
-            name = job_names[job] if job_names else job + 1
-            raise InputError(
-                f"{first.place(job)}: job {name} is barred from this and every other machine, and "
-                "so has no operation; give it a time, or delete it"
-            )
 
 
 def _first_unit_of_time(machines: Sequence[Use]) -> str | None:

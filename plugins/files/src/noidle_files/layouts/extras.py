@@ -24,7 +24,7 @@ from noidle_files.cells.grid import Field, Row, Source, column_field, note_left_
 from noidle_files.cells.numbers import whole
 from noidle_files.cells.words import all_numbered, is_other_data, is_setup, mentions, only
 from noidle_files.layouts.common import is_all_numbers, is_permutation, magnitude, whole_or_zero
-from noidle_files.layouts.parallel import add_up_to, are_answered, are_counts
+from noidle_files.layouts.parallel import add_up_to, are_counts, flags_answer_counts
 from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.roles import Role, Use
 from noidle_files.layouts.roles.guessing import beside_the_times
@@ -179,7 +179,7 @@ def check_no_machine_counts(rows: Sequence[Row], size: tuple[int, int], source: 
         return
     has_one_a_stage = len(cells) == machines and are_counts(cells)
     shares_out = len(cells) != jobs and add_up_to(cells, machines)
-    if (has_one_a_stage or shares_out) and not are_answered(cells, source.hints):
+    if (has_one_a_stage or shares_out) and not flags_answer_counts(cells, source.hints):
         raise parallel_machines_error(
             source.at(rows[0]), f"besides the times stand the counts {listing(cells, 8)}"
         )

@@ -126,7 +126,7 @@ def _as_a_draft(shop: Instance, data: dict[str, Any], source: Source) -> Draft:
     keys = {key: data[key] for key in PENDING_KEYS if key in known and key in data}
     if not keys:
         return Draft(shop)
-    line = _whole_line(data, source)
+    line = _all_machines(data, source)
     return Draft(shop, pending_in_keys(shop, keys, line.machine_names, _in_stages(source, line)))
 
 
@@ -141,7 +141,7 @@ def _size(times: list[Any], hints: Hints) -> tuple[int, int]:
     return len(times), len(times[0])
 
 
-def _whole_line(data: dict[str, Any], source: Source) -> Instance:
+def _all_machines(data: dict[str, Any], source: Source) -> Instance:
     """All the file's machines, of which the shop may have just some, with one job of no work."""
     _, machines = _size(data["times"], source.hints)
     with errors_at(source.label):
@@ -155,7 +155,7 @@ def _whole_line(data: dict[str, Any], source: Source) -> Instance:
 
 def _in_stages(source: Source, line: Instance) -> Source:
     stages = dict(zip(line.machine_names, line.stages, strict=False))
-    return dataclasses.replace(source, stages=stages)
+    return dataclasses.replace(source, stage_of=stages)
 
 
 def _read_object(data: dict[str, Any], source: Source) -> Instance:
@@ -199,7 +199,7 @@ def _read_own_format(data: dict[str, Any], known: list[str], source: Source) -> 
         job_names = _names(data, "jobs", jobs)
         machine_names = _names(data, "machines", machines)
         hints = _with_options_of_keys(source.hints, data, known)
-    line = _whole_line(data, source)
+    line = _all_machines(data, source)
     if line.stages and "format" not in data and len(set(line.stages)) == machines:
         note(f"{source.label}: with the key stages, each machine has its own sequence")
 

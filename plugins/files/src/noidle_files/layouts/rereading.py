@@ -37,7 +37,7 @@ def as_chosen(shop: Instance, hints: Hints) -> Instance:
     }
     options = hints.model_copy(update=ONCE_READ | own_options)
     stages = dict(zip(shop.machine_names, shop.stages, strict=False))
-    source = Source(shop.name, shop.name, options, stages=stages)
+    source = Source(shop.name, shop.name, options, stage_of=stages)
 
     def place_of_job(job: int) -> str:
         return f"{shop.name}, job {job + 1}"

@@ -22,9 +22,9 @@ from noidle_files.layouts.refusals import OtherDataError, unrecognised
 from noidle_files.layouts.sections import Section, split_sections
 from noidle_files.layouts.sized.reading import read_sized
 from noidle_files.layouts.sized.size_line import Size, first_size
-from noidle_files.layouts.stages.hybrid import read_hybrid
-from noidle_files.layouts.stages.in_tables import check_are_read, find_stages
-from noidle_files.layouts.stages.nulls import with_nulls_marked
+from noidle_files.layouts.stages.dashes import with_dashes_marked
+from noidle_files.layouts.stages.hybrid_benchmark import read_hybrid
+from noidle_files.layouts.stages.in_tables import find_stages, note_stated_stages
 from noidle_files.layouts.stated_size import stated_size
 from noidle_files.layouts.tables import changeovers
 from noidle_files.layouts.tables.beside import without_a_second_table
@@ -53,8 +53,8 @@ def read_rows(stream: Iterator[Row], source: Source) -> list[Instance]:
     stated = find_stages(rows, source)
     if stated is None:
         return _read_shops(rows, source)
-    shops = _read_shops(stated.rest, dataclasses.replace(source, stages=stated.stages))
-    check_are_read(stated, shops[0], source)
+    shops = _read_shops(stated.rest, dataclasses.replace(source, stage_of=stated.stages))
+    note_stated_stages(stated, shops[0], source)
     return shops
 
 
@@ -62,7 +62,7 @@ def _read_shops(rows: list[Row], source: Source) -> list[Instance]:
     check_rows(rows, source)
     rows = without_a_second_table(rows, source)
     rest, statements = without_statements(rows, source)
-    shops = _read_layout(with_nulls_marked(rest, source), source)
+    shops = _read_layout(with_dashes_marked(rest, source), source)
     if statements:
         return with_stated_flags(shops, statements, rows, source)
     return shops

@@ -132,7 +132,7 @@ def _audit_operations(instance: Instance, file: ScheduleFile, source: Source) ->
 def _on_the_shops_machines(
     instance: Instance, operations: list[OperationCells]
 ) -> list[OperationCells]:
-    """A file may name both a stage and a machine. A line's machines may be what it calls stages."""
+    """For a shop without stages, use the file's stages if its machines have unknown names."""
     names = instance.machine_names
     if instance.stages or not all(op.stage for op in operations):
         return operations
@@ -144,7 +144,10 @@ def _on_the_shops_machines(
 def _not_there_once(instance: Instance, counts: Ticks) -> list[Violation]:
     """With stages, a job need not be on each machine, and the check finds what is missing."""
     violations = []
-    for machine, job in np.argwhere(counts > 1 if instance.stages else counts != 1):
+    is_wrong = counts > 1
+    if not instance.stages:
+        is_wrong |= counts == 0
+    for machine, job in np.argwhere(is_wrong):
         count = counts[machine, job]
         kind = "duplicate operation" if count else "missing operation"
         operation = f"job {instance.job_names[job]} on {instance.machine_names[machine]}"

@@ -123,8 +123,8 @@ class _PlannedQueue:
         the times fit both, and a machine counts as out once it has had no work for a day.
         """
         entry = gap.following
-        while entry.before is not None:
-            entry = entry.before
+        while entry.before_on_its_route is not None:
+            entry = entry.before_on_its_route
         if gap.following.follows_a_missing_row or entry.start < gap.since:
             return self._was_lit_to_help_out(gap)
         if self._could_start_sooner(entry) or self._could_start_sooner(gap.following):
@@ -133,9 +133,9 @@ class _PlannedQueue:
         return date(min(gap.until, self._floor.now)) - date(gap.since) >= _A_DAY
 
     def _was_lit_to_help_out(self, gap: _Gap) -> bool:
-        """Whether it took over a job that was in the line already from another of its stage.
+        """Whether it went out, and was lit again for a job of another machine of its stage.
 
-        A machine that can be relit would have stayed out for that time.
+        With a time to relight, only the gap's length tells.
         """
         floor, machine = self._floor, self._machine
         if floor.relight(machine) is not None or not floor.machines_beside(machine):
@@ -143,7 +143,7 @@ class _PlannedQueue:
         return self._could_start_sooner(gap.following)
 
     def _could_start_sooner(self, operation: Operation) -> bool:
-        free = 0 if operation.planned_before is None else operation.planned_before.end
+        free = 0 if operation.before_on_its_machine is None else operation.before_on_its_machine.end
         open_time = self._floor.calendars[operation.planned_machine].open_time
         if self._floor.shop.stages and self._begins_at_now(operation):
             return False
@@ -151,15 +151,16 @@ class _PlannedQueue:
         return bool(is_free_sooner and open_time(self._ready(operation), operation.start) > 0)
 
     def _begins_at_now(self, operation: Operation) -> bool:
-        """If the plan was made at this same moment, it could have given the machine no work sooner.
+        """Whether its set-up starts at the machine's first open time from now.
 
+        If the plan was made at this same moment, it could have given the machine no work sooner.
         With stages that is common, as a machine that is waiting takes over from another.
         """
         now, start = self._floor.now, operation.setup_start
         return now <= start <= self._floor.calendars[operation.planned_machine].next_open(now)
 
     def _ready(self, operation: Operation) -> int:
-        before = operation.before
+        before = operation.before_on_its_route
         if before is None:
             return self._floor.release(operation.job)
         return before.end + self._floor.wait(before.job, before.planned_machine)

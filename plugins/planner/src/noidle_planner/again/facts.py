@@ -26,10 +26,10 @@ class Operation:
     name: str
     job: int | None
     machine: int
-    is_rerouted: bool  # The planner typed that machine in place of the planned one.
+    has_a_typed_machine: bool  # The planner typed that machine in place of the planned one.
     # As planned.
     planned_machine: int
-    queue: str  # the plan's name for that machine
+    planned_machine_name: str  # as the plan has it
     start: int
     end: int
     time_in_the_plan: int
@@ -54,9 +54,9 @@ class Operation:
     # How often the plan lets its machine go out before it, and before its set-up.
     campaign: int = 0
     setup_campaign: int = 0
-    # What comes just before it: in the plan of its machine, and on the route of its order.
-    planned_before: "Operation | None" = field(default=None, repr=False)
-    before: "Operation | None" = field(default=None, repr=False)
+    # What comes just before it in the plan.
+    before_on_its_machine: "Operation | None" = field(default=None, repr=False)
+    before_on_its_route: "Operation | None" = field(default=None, repr=False)
     # Whether its order has first to visit a stage for which it has no row.
     follows_a_missing_row: bool = False
 
@@ -69,6 +69,14 @@ class Operation:
         """The earliest typed time that shows it to have begun."""
         typed = self.typed_end if self.typed_start is None else self.typed_start
         return typed if typed is not None and typed <= now else None
+
+    def is_stranded(self, end: int, floor: Floor) -> bool:
+        """Whether a closure from now on puts off its `end`, though another machine could do it."""
+        if self.job is None or end <= self.end:
+            return False
+        others = floor.machines_beside(self.machine)
+        has_a_choice = any(floor.time(self.job, other) is not None for other in others)
+        return has_a_choice and floor.has_a_closure(self.machine, floor.now, end)
 
 
 _RowsAt = dict[tuple[str, int], PlanRow]  # by the name of a job, and a machine
@@ -92,7 +100,7 @@ def planned_queues_of(placed: list[PlacedRow], floor: Floor) -> list[list[Operat
             planned = _planned_span(one.row, floor, one.planned_machine, earlier, later)
             queue.append(_operation(one, planned, floor))
         for first, second in itertools.pairwise(by_planned_times(queue)):
-            second.planned_before = first
+            second.before_on_its_machine = first
         _compare_with_the_calendar(queue, floor, rows[0].planned_machine)
         _find_new_overtime(queue, floor, rows[0].planned_machine)
         found.append(queue)
@@ -108,7 +116,7 @@ def _rows_by_planned_machine(placed: list[PlacedRow]) -> list[list[PlacedRow]]:
     """In line order. The rows of a machine that has left the book do not join another's queue."""
     queues: defaultdict[tuple[int, str], list[PlacedRow]] = defaultdict(list)
     for one in sorted(placed, key=lambda one: one.row.queue_position or 0):
-        queues[one.planned_machine, one.row.planned_machine or ""].append(one)
+        queues[one.planned_machine, one.row.planned_machine_name or ""].append(one)
     return [queues[key] for key in sorted(queues)]
 
 
@@ -180,9 +188,9 @@ def _operation(placed: PlacedRow, planned: _Span, floor: Floor) -> Operation:
         row.job,
         job,
         placed.machine,
-        is_rerouted=placed.rerouted_from is not None,
+        has_a_typed_machine=placed.typed_in_place_of is not None,
         planned_machine=placed.planned_machine,
-        queue=placed.rerouted_from or row.planned_machine or row.machine,
+        planned_machine_name=placed.typed_in_place_of or row.planned_machine_name or row.machine,
         start=planned.start,
         end=planned.end,
         time_in_the_plan=duration,

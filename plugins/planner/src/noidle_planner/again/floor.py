@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 
 from noidle import Instance
-from noidle.toolkit import DatedSpan, Ticks, WorkingTime, in_full, open_periods, seconds_from
+from noidle.toolkit import (
+    DatedSpan,
+    Ticks,
+    WorkingTime,
+    in_full,
+    machines_for,
+    open_periods,
+    seconds_from,
+    stage_name,
+)
 from noidle_planner.again.previous import Plan
 
 _Dated = tuple[tuple[DatedSpan, ...], ...]  # each machine's closures, or its overtime
@@ -56,7 +65,7 @@ class Floor:
         self.shop = shop
         self.machines_by_stage = stages = shop.machines_by_stage
         self.stage_of = [stage for stage, machines in enumerate(stages) for _ in machines]
-        self.stage_names = [(shop.stages or shop.machine_names)[own[0]] for own in stages]
+        self.stage_names = [stage_name(shop, own[0]) for own in stages]
         self._start = plan.start
         now = seconds_from(plan.start, plan.now)
         times = {now, shop.unit.seconds}
@@ -117,7 +126,7 @@ class Floor:
         return None if ticks is None else ticks * self._steps_a_tick
 
     def skips(self, job: int, stage: int) -> bool:
-        return all(self.time(job, machine) is None for machine in self.machines_by_stage[stage])
+        return not machines_for(self.shop, job, self.machines_by_stage[stage])
 
     def release(self, job: int | None) -> int:
         if job is None or not self.shop.release:

@@ -22,9 +22,9 @@ from noidle_planner.again.placing import place_rows
 from noidle_planner.again.previous import Plan
 from noidle_planner.again.remarks import remark_on
 from noidle_planner.again.replay import History, replay
-from noidle_planner.again.rerouting import note_typed_machines, queues_as_typed
-from noidle_planner.again.routes import Route, routes_of
+from noidle_planner.again.routes import Route, linked_routes
 from noidle_planner.again.setups import opening_and_setups, setups_with_stages
+from noidle_planner.again.typed_machines import note_typed_machines, queues_as_typed
 from noidle_planner.again.unread import note_unread_times
 from noidle_planner.plan.campaigns import past_with_relighting
 
@@ -32,7 +32,7 @@ from noidle_planner.plan.campaigns import past_with_relighting
 def continued(shop: Instance, plan: Plan) -> Instance:
     floor = Floor(_from_the_start_of(plan, shop), plan)
     planned_queues = planned_queues_of(place_rows(plan, floor), floor)
-    routes = routes_of([one for queue in planned_queues for one in queue], plan, floor)
+    routes = linked_routes([one for queue in planned_queues for one in queue], plan, floor)
     number_campaigns(planned_queues, floor)
     note_unread_times(plan, floor, routes, planned_queues)
     histories = replay(queues_as_typed(planned_queues, floor), floor)

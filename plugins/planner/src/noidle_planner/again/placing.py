@@ -15,7 +15,7 @@ class PlacedRow(NamedTuple):
     job: int | None
     machine: int  # as the row says now
     planned_machine: int  # the same if the book has the planned one no more
-    rerouted_from: str | None  # the planned machine's name, if the planner typed another
+    typed_in_place_of: str | None  # the planned machine's name, if the planner typed another
 
 
 def place_rows(plan: Plan, floor: Floor) -> list[PlacedRow]:
@@ -36,7 +36,7 @@ class _Placer:
         self._names = [tidy(name) for name in floor.shop.machine_names]
         self._stage_names = [tidy(name) for name in floor.stage_names]
         named = {row.machine for row in plan.rows}
-        planned = {row.planned_machine for row in plan.rows if row.planned_machine}
+        planned = {row.planned_machine_name for row in plan.rows if row.planned_machine_name}
         self._machines = {name: _index(self._names, name) for name in named | planned}
         self._machines_in_use = {self._machines[name] for name in named} - {None}
         self._stages = self._stages_by_name()
@@ -48,7 +48,7 @@ class _Placer:
             if row.stage is None or row.stage in stages:
                 continue
             namesake = _index(self._stage_names, row.stage)
-            machine = self._machines[row.planned_machine or row.machine]
+            machine = self._machines[row.planned_machine_name or row.machine]
             if namesake is not None:
                 stages[row.stage] = namesake
             elif machine is not None:
@@ -76,7 +76,7 @@ class _Placer:
             machine = self._machines[row.machine]
             if machine is not None:
                 yield self._placed(row, machine)
-            elif row.machine == row.planned_machine:
+            elif row.machine == row.planned_machine_name:
                 self._refuse_work_on_a_removed_machine(row)
                 removed[row.machine] = None
             else:
@@ -90,10 +90,10 @@ class _Placer:
     def _placed(self, row: PlanRow, machine: int) -> PlacedRow:
         job = self._jobs[row.job]
         self._refuse_another_stage(row, machine)
-        planned_name = row.planned_machine or self._machine_by_the_duration(row, job, machine)
+        planned_name = row.planned_machine_name or self._machine_by_the_duration(row, job, machine)
         planned = self._machines[planned_name]
         if planned == machine:
-            return PlacedRow(row, job, machine, machine, rerouted_from=None)
+            return PlacedRow(row, job, machine, machine, typed_in_place_of=None)
         if job is not None and self._floor.time(job, machine) is None:
             raise InputError(
                 f"{row.place}: the book bars {row.job} from {self._names[machine]}; type another "
@@ -101,7 +101,7 @@ class _Placer:
             )
         if planned is None:
             planned = machine
-        return PlacedRow(row, job, machine, planned, rerouted_from=planned_name)
+        return PlacedRow(row, job, machine, planned, typed_in_place_of=planned_name)
 
     def _machine_by_the_duration(self, row: PlanRow, job: int | None, machine: int) -> str:
         """The name of the planned machine, in a plan that does not say it."""
@@ -119,7 +119,7 @@ class _Placer:
         if stage is None or stage == self._floor.stage_of[machine]:
             return
         cause = f"{row.place}: {self._names[machine]} is no machine of the stage {row.stage}"
-        if self._machines[row.planned_machine or row.machine] == machine:
+        if self._machines[row.planned_machine_name or row.machine] == machine:
             cause += " in the book; if the plan was made with --stage, give that again. Otherwise"
         else:
             cause += ";"

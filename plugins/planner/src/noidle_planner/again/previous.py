@@ -64,7 +64,7 @@ class PlanRow(NamedTuple):
     # In a plan with stages.
     stage: str | None
     queue_position: int | None
-    planned_machine: str | None
+    planned_machine_name: str | None
 
     @property
     def subject(self) -> str:

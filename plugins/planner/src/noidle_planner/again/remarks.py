@@ -8,7 +8,6 @@ from noidle_planner.again.facts import Operation
 from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import subject_of_a_note
 from noidle_planner.again.replay import Begun, History, all_begun
-from noidle_planner.again.setups import is_stranded
 from noidle_planner.words.lengths import in_words
 
 _MOST_NAMED = 100
@@ -43,7 +42,11 @@ def _overlaps(histories: list[History], floor: Floor) -> None:
                 f"{first.name} and {second.name} at --now; correct one of the two rows"
             )
     begun = all_begun(histories)
-    pairs += [(begun[one.before], begun[one]) for one in begun if one.before in begun]
+    pairs += [
+        (begun[one.before_on_its_route], begun[one])
+        for one in begun
+        if one.before_on_its_route in begun
+    ]
     for earlier, later in pairs:
         if later.start < earlier.end:
             note(
@@ -90,7 +93,7 @@ def _on_one_row(operation: Operation, begun: Begun | None, floor: Floor) -> None
 def _has_lost_hours(begun: Begun, floor: Floor) -> bool:
     """Whether it began as planned, and ends later only because of the hours or the overtime."""
     operation = begun.operation
-    if operation.is_rerouted:
+    if operation.has_a_typed_machine:
         return False
     if begun.start != operation.start or not floor.now < operation.end < begun.end:
         return False
@@ -109,7 +112,7 @@ def _has_moved(begun: Begun, floor: Floor) -> bool:
         return True
     if operation.typed_end is not None or begun.end == operation.end:
         return False
-    if operation.typed_start is not None or operation.is_rerouted:
+    if operation.typed_start is not None or operation.has_a_typed_machine:
         return _meets_a_closure(begun, floor.now, floor)
     return min(operation.end, begun.end) <= floor.now or _meets_a_closure(begun, floor.now, floor)
 
@@ -141,7 +144,7 @@ def _causes_of_moving(histories: list[History], floor: Floor) -> str:
     operations = [one for history in histories for one in history.operations]
     if any(one.has_a_fact for one in operations):
         causes.append("the typed times")
-    if any(one.is_rerouted for one in operations):
+    if any(one.has_a_typed_machine for one in operations):
         causes.append("the typed machines")
     if floor.shop.closed:
         causes.append("the closures")
@@ -151,7 +154,7 @@ def _causes_of_moving(histories: list[History], floor: Floor) -> str:
 def _stranded_work(histories: list[History], floor: Floor) -> None:
     for operation, begun in all_begun(histories).items():
         is_expected_to_go_on = operation.typed_end is None and begun.end > floor.now
-        if is_expected_to_go_on and is_stranded(operation, begun.end, floor):
+        if is_expected_to_go_on and operation.is_stranded(begun.end, floor):
             machine = floor.shop.machine_names[operation.machine]
             note(
                 f"{subject_of_a_note(operation.place, operation.name, machine)} is under way, so "

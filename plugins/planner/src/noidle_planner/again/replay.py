@@ -44,8 +44,7 @@ class History:
     @property
     def to_come(self) -> list[Operation]:
         """What the previous plan still had for the machine."""
-        planned = (one for one in self.operations if not one.is_rerouted)
-        return [one for one in planned if one.name not in self.begun]
+        return _planned_to_come(self.operations, self.begun)
 
     @property
     def last(self) -> Operation | None:
@@ -65,6 +64,10 @@ class History:
         if self.setup is not None:
             return self.setup.operation.setup_campaign
         return 0 if self.last is None else self.last.campaign
+
+
+def _planned_to_come(operations: list[Operation], begun: dict[str, Begun]) -> list[Operation]:
+    return [one for one in operations if not one.has_a_typed_machine and one.name not in begun]
 
 
 def replay(queues: list[list[Operation]], floor: Floor) -> list[History]:
@@ -97,8 +100,8 @@ def _downstream_facts(queues: list[list[Operation]], now: int) -> dict[Operation
             known = one.known_by(now)
             if known is not None and (earliest is None or known <= earliest.known):
                 earliest = _Fact(known, one)
-            if earliest is not None and one.before is not None:
-                found[one.before] = earliest
+            if earliest is not None and one.before_on_its_route is not None:
+                found[one.before_on_its_route] = earliest
     return found
 
 
@@ -129,18 +132,20 @@ class _Machine:
         )
 
     def replay(self) -> History:
+        """A planned operation that cannot begin holds up those behind it.
+
+        One with a typed machine is not held up, and goes before planned work that is in its way.
+        """
         expected = self._expected()
-        rerouted = deque(one for one in expected if one.is_rerouted)
+        typed = deque(one for one in expected if one.has_a_typed_machine)
         is_held_up = False
         for operation in expected:
-            if operation.is_rerouted:
-                while operation in rerouted:
-                    self._try(rerouted.popleft())
+            if operation.has_a_typed_machine:
+                self._try_typed_up_to(operation, typed)
             elif self._is_shown_by_a_fact(operation):
                 self._try(operation)
             elif not is_held_up:
-                while rerouted and self._is_in_the_way(operation, rerouted[0]):
-                    self._try(rerouted.popleft())
+                self._try_typed_before(operation, typed)
                 self._try(operation)
                 is_held_up = operation.name not in self._begun
         while self._facts_to_come:
@@ -149,6 +154,15 @@ class _Machine:
             if fact := self._downstream_facts.get(operation):
                 self._check_that_it_has_left(self._begun.get(operation.name), *fact)
         return History(self._operations, self._begun, self._begun_setup())
+
+    def _try_typed_up_to(self, operation: Operation, typed: deque[Operation]) -> None:
+        """`typed` has those with a typed machine that are untried. This one may have left it."""
+        while operation in typed:
+            self._try(typed.popleft())
+
+    def _try_typed_before(self, planned: Operation, typed: deque[Operation]) -> None:
+        while typed and self._is_in_the_way(planned, typed[0]):
+            self._try(typed.popleft())
 
     def _try(self, operation: Operation) -> None:
         """Begin it after the facts that it gives way to, if that is before now."""
@@ -165,10 +179,10 @@ class _Machine:
         for one in self._operations:
             if one.typed_start is not None or one.is_not_begun or one.follows_a_missing_row:
                 continue
-            if one.before is None:
+            if one.before_on_its_route is None:
                 arrivals[one] = one.start
-            elif before := self._upstream.get(one.before):
-                # In a line, no order passes another while that waits.
+            elif before := self._upstream.get(one.before_on_its_route):
+                # Without stages, no order passes another while that waits.
                 arrival = self._ready(one) if self._floor.shop.stages else before.end
                 arrivals[one] = max(one.start, arrival)
         return sorted(arrivals, key=arrivals.__getitem__)
@@ -177,10 +191,10 @@ class _Machine:
         """Whether it must have begun, by a time of its own or of its job on a later machine."""
         return operation in self._known or operation in self._downstream_facts
 
-    def _is_in_the_way(self, operation: Operation, rerouted: Operation) -> bool:
+    def _is_in_the_way(self, operation: Operation, typed: Operation) -> bool:
         """Whether it would still be at work when the one with the typed machine can start."""
         end = self._end_of(operation, self._start_of(operation))
-        return self._start_of(rerouted) < min(end, self._now)
+        return self._start_of(typed) < min(end, self._now)
 
     def _latest_end(self, operation: Operation) -> float:
         if operation in self._known and operation.typed_end is not None:
@@ -225,7 +239,7 @@ class _Machine:
         else:
             start = max(operation.start, self._set_up_by(operation))
         start = max(start, self._ready(operation))
-        is_elsewhere = start != operation.start or operation.is_rerouted
+        is_elsewhere = start != operation.start or operation.has_a_typed_machine
         if operation.time_in_the_book and (is_elsewhere or self._starts_in_a_closure(operation)):
             start = self._calendar.next_open(start)
         if start != operation.start or not operation.fits:
@@ -261,19 +275,20 @@ class _Machine:
 
     def _ready(self, operation: Operation) -> int:
         """When its job is there. A wait that the book has gained moves nothing by itself."""
-        before = self._upstream.get(operation.before) if operation.before else None
+        upstream = operation.before_on_its_route
+        before = self._upstream.get(upstream) if upstream else None
         if before is None:
             return min(operation.start, 0)
-        planned = before.operation
-        is_corrected = planned.spans_another_length or planned.is_rerouted
-        if before.end == planned.end <= operation.start and not is_corrected:
+        earlier = before.operation
+        is_corrected = earlier.spans_another_length or earlier.has_a_typed_machine
+        if before.end == earlier.end <= operation.start and not is_corrected:
             return before.end
-        return before.end + self._floor.wait(operation.job, planned.machine)
+        return before.end + self._floor.wait(operation.job, earlier.machine)
 
     def _setup_of(self, operation: Operation) -> int:
         """As planned, unless another job comes before it now."""
         last = self._last
-        if last is operation.planned_before and not operation.is_rerouted:
+        if last is operation.before_on_its_machine and not operation.has_a_typed_machine:
             return operation.setup
         if operation.job is None or (last is not None and last.job is None):
             return operation.setup  # The book no longer says what it would be.
@@ -368,8 +383,7 @@ class _Machine:
 
     def _begun_setup(self) -> Setup | None:
         """Only the next job's can have begun."""
-        planned = (one for one in self._operations if not one.is_rerouted)
-        following = next((one for one in planned if one.name not in self._begun), None)
+        following = next(iter(_planned_to_come(self._operations, self._begun)), None)
         if following is None or following.is_not_begun:
             return None
         if not following.setup or self._setup_of(following) != following.setup:

@@ -25,8 +25,11 @@ class Route(NamedTuple):
         return not (self.deleted or self.lost_a_machine)
 
 
-def routes_of(operations: list[Operation], plan: Plan, floor: Floor) -> list[Route]:
-    """In the plan's sequence. It also tells each operation which one its order has `before` it."""
+def linked_routes(operations: list[Operation], plan: Plan, floor: Floor) -> list[Route]:
+    """In the plan's sequence. It sets each operation's `before_on_its_route`.
+
+    It refuses an operation that has begun although an earlier row of its order is missing.
+    """
     by_name: dict[str, list[Operation]] = {row.job: [] for row in plan.rows}
     for one in sorted(operations, key=lambda one: one.machine):
         by_name[one.name].append(one)
@@ -59,7 +62,7 @@ def _missing_stages(operations: list[Operation], plan: Plan, floor: Floor) -> li
     others = [stage for stage in range(len(floor.stage_names)) if stage not in visited]
     if job is not None:
         return [stage for stage in others if not floor.skips(job, stage)]
-    # Only in a line is it known where an order had to go that has left the book.
+    # Only without stages is it known where an order had to go that has left the book.
     return [] if floor.shop.stages or plan.has_stages else others
 
 
@@ -70,9 +73,18 @@ def _stages_that_may_lack_rows(operations: list[Operation], plan: Plan, floor: F
     positions: defaultdict[str, list[int]] = defaultdict(list)
     for row in plan.rows:
         if row.queue_position is not None:
-            positions[row.planned_machine or row.machine].append(row.queue_position)
-    whole_queues = {name for name, own in positions.items() if max(own) <= len(own)}
-    return {floor.stage_of[one.machine] for one in operations if one.queue not in whole_queues}
+            positions[row.planned_machine_name or row.machine].append(row.queue_position)
+    whole_queues = {name for name, own in positions.items() if _has_no_hole(own)}
+    return {
+        floor.stage_of[one.machine]
+        for one in operations
+        if one.planned_machine_name not in whole_queues
+    }
+
+
+def _has_no_hole(positions: list[int]) -> bool:
+    """They count from 1."""
+    return max(positions) <= len(positions)
 
 
 def _link(route: Route, floor: Floor) -> None:
@@ -82,7 +94,7 @@ def _link(route: Route, floor: Floor) -> None:
     for one in route.operations:
         if _is_no_longer_needed(one, floor):
             continue
-        one.before = before
+        one.before_on_its_route = before
         before = one
         if passed := [stage for stage in to_visit if stage < floor.stage_of[one.machine]]:
             one.follows_a_missing_row = True
@@ -98,10 +110,9 @@ def _is_no_longer_needed(operation: Operation, floor: Floor) -> bool:
 
 
 def _refuse_if_begun(operation: Operation, route: Route, missing: int, floor: Floor) -> None:
-    """A deleted row may have been done or not, so it is only allowed where nothing hangs on it."""
-    is_expected = operation.start < floor.now and route.job is not None
-    if route.lost_a_machine:
-        is_expected = False
+    """A deleted row may have been done or not, so no later operation may have begun."""
+    is_in_the_book = route.job is not None
+    is_expected = operation.start < floor.now and is_in_the_book and not route.lost_a_machine
     if not is_expected and operation.known_by(floor.now) is None:
         return
     advice = "put that row back, as a plan keeps its finished rows"

@@ -10,7 +10,7 @@ from noidle_planner.again.replay import Begun, History, Setup, all_begun
 
 
 def opening_and_setups(histories: list[History], now: int) -> tuple[list[int], list[Setup | None]]:
-    """In a line: the jobs that have begun, as they really began, and each machine's set-up.
+    """Without stages: the jobs that have begun, as they really began, and each machine's set-up.
 
     A set-up counts only for the job that the machine takes next anyway, and not for one that
     should have entered the line by now and has not.
@@ -66,7 +66,7 @@ def _cause_to_drop(setup: Setup, begun: dict[Operation, Begun], floor: Floor) ->
     end = floor.calendars[operation.machine].after(
         max(setup.end, floor.now), operation.time_in_the_book
     )
-    if is_stranded(operation, end, floor):
+    if operation.is_stranded(end, floor):
         return "a closure is in the way"
     return None
 
@@ -75,23 +75,12 @@ def _is_held_up(setup: Setup, begun: dict[Operation, Begun], floor: Floor) -> bo
     """Whether its job is so late that setting up again would take less time than waiting for it."""
     if setup.operation.follows_a_missing_row:
         return True
-    before = setup.operation.before
+    before = setup.operation.before_on_its_route
     while before is not None and before not in begun:
         if before.start < floor.now or before.is_not_begun:
             return True
-        before = before.before
+        before = before.before_on_its_route
     if before is None:
         return False
     arrival = begun[before].end + floor.wait(before.job, before.machine)
     return arrival > max(setup.operation.start, setup.end, floor.now) + setup.length
-
-
-def is_stranded(operation: Operation, end: int, floor: Floor) -> bool:
-    """Whether a closure from now on puts off its `end`, although another machine could do it."""
-    job, machine = operation.job, operation.machine
-    if job is None or end <= operation.end:
-        return False
-    has_a_choice = any(
-        floor.time(job, other) is not None for other in floor.machines_beside(machine)
-    )
-    return has_a_choice and floor.has_a_closure(machine, floor.now, end)

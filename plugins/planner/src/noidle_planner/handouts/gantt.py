@@ -22,7 +22,7 @@ from noidle_planner.words.campaigns import campaigns_in_words
 from noidle_planner.words.dates import BriefTimes
 from noidle_planner.words.lengths import in_words, working_time
 from noidle_planner.words.orders import headline
-from noidle_planner.words.stages import NO_ORDERS, with_its_end
+from noidle_planner.words.stages import NO_ORDERS, cut_in_the_middle
 from noidle_planner.words.time_axis import round_marks
 
 if TYPE_CHECKING:
@@ -221,7 +221,7 @@ def _draw_machine_axis(axes: "Axes", timetable: Timetable, span: Span) -> None:
     totals = machine_totals(timetable, span)
     labels = []
     for stage in stages_of(instance):
-        shorten = with_its_end if stage.is_a_group else _short
+        shorten = cut_in_the_middle if stage.is_a_group else _short
         for machine in stage.machines:
             label = shorten(totals[machine].name, _LONGEST_MACHINE_NAME)
             if remark := _remark_on(instance, machine, totals[machine]):

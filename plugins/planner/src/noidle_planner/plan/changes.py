@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from noidle import Instance
-from noidle.toolkit import Timetable, origin_of, ticks_at
-from noidle_planner.plan.orders import Order, routes_of
+from noidle.toolkit import Timetable, origin_of, routes_of, ticks_at
+from noidle_planner.plan.orders import Order
 
 REROUTED = "rerouted"
 
 
-class Transfer(NamedTuple):
+class Rerouting(NamedTuple):
     """An operation that has gone to another machine of its stage."""
 
     old: int
@@ -26,7 +26,7 @@ def changes(timetable: Timetable, orders: Sequence[Order]) -> dict[str, list[str
     instance = timetable.instance
     previous_routes = routes_of(instance, instance.previous_queues)
     known = set(instance.previous).union(*instance.previous_queues)
-    rerouted = set(transfers_of(instance, orders))
+    rerouted = set(reroutings_of(instance, orders))
     if instance.previous_queues:
         pairs = list(zip(instance.previous_queues, timetable.queues, strict=True))
     else:
@@ -45,19 +45,19 @@ def changes(timetable: Timetable, orders: Sequence[Order]) -> dict[str, list[str
     return found
 
 
-def transfers_of(instance: Instance, orders: Sequence[Order]) -> dict[int, list[Transfer]]:
+def reroutings_of(instance: Instance, orders: Sequence[Order]) -> dict[int, list[Rerouting]]:
     """By job, for those that have any."""
-    transfers: dict[int, list[Transfer]] = {}
+    reroutings: dict[int, list[Rerouting]] = {}
     if not instance.stages:
-        return transfers
+        return reroutings
     previous_routes = routes_of(instance, instance.previous_queues)
     for order in orders:
         previous = {instance.stages[machine]: machine for machine in previous_routes[order.job]}
         for machine in order.route:
             old = previous.get(instance.stages[machine], machine)
             if old != machine:
-                transfers.setdefault(order.job, []).append(Transfer(old, machine))
-    return transfers
+                reroutings.setdefault(order.job, []).append(Rerouting(old, machine))
+    return reroutings
 
 
 def _moved(pairs: Iterable[tuple[Sequence[int], Sequence[int]]], rerouted: set[int]) -> set[int]:

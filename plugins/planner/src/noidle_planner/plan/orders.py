@@ -1,10 +1,8 @@
 """A plan order by order. An order is a planner's word for a job."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from noidle import Instance
-from noidle.toolkit import Timetable, job_ends, job_starts, lateness
+from noidle.toolkit import Timetable, job_ends, job_starts, lateness, routes_of
 
 
 class Order(NamedTuple):
@@ -38,12 +36,3 @@ def orders_of(timetable: Timetable) -> list[Order]:
         )
         for position, job in enumerate(timetable.sequence, 1)
     ]
-
-
-def routes_of(instance: Instance, queues: Sequence[Sequence[int]]) -> list[list[int]]:
-    """By job: the machines whose queues have it."""
-    routes: list[list[int]] = [[] for _ in range(instance.jobs)]
-    for machine, queue in enumerate(queues):
-        for job in queue:
-            routes[job].append(machine)
-    return routes

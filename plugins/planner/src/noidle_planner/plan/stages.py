@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from noidle import Instance
-from noidle.toolkit import shown_names
+from noidle.toolkit import shown_names, stage_name
 
 
 class Stage(NamedTuple):
@@ -13,12 +13,11 @@ class Stage(NamedTuple):
 
 
 def stages_of(instance: Instance) -> list[Stage]:
-    stage_names = instance.stages or instance.machine_names
     machine_names = shown_names(instance)
     stages = []
     for machines in instance.machines_by_stage:
         first = machines[0]
-        name = stage_names[first]
+        name = stage_name(instance, first)
         if len(machines) == 1 and name in (instance.machine_names[first], machine_names[first]):
             stages.append(Stage(machine_names[first], machines, is_a_group=False))
         else:

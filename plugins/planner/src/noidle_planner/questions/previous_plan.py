@@ -6,7 +6,7 @@ anew.
 
 from noidle import Result, Schedule
 from noidle.toolkit import (
-    bare_plan,
+    dispatch,
     figures_of,
     origin_of,
     possible_stops,
@@ -23,7 +23,7 @@ def no_worse_than_before(result: Result) -> Result:
     if not (shop.previous_queues or (shop.previous and shop.relight)):
         return result
     sequence = tuple(dict.fromkeys([*shop.first, *shop.previous, *result.schedule.order]))
-    queues, _ = bare_plan(shop, sequence, kept=shop.previous_queues)
+    queues, _ = dispatch(shop, sequence, kept=shop.previous_queues)
     stops = set(origin_of(shop).previous_stops).intersection(possible_stops(shop, queues))
     previous = Schedule(instance=shop, order=sequence, queues=queues, stops=tuple(stops))
     before, now = (figures_of(plan, result.objective) for plan in (previous, result.schedule))

@@ -5,7 +5,7 @@ from rich.cells import cell_len, set_cell_size
 from noidle import Instance
 from noidle.toolkit import out, shown_names
 from noidle_planner.plan.stages import stages_of
-from noidle_planner.words.stages import with_its_end
+from noidle_planner.words.stages import cut_in_the_middle
 
 _LONGEST_NAME = 16
 _INDENT = "  "
@@ -20,7 +20,7 @@ def machine_labels(instance: Instance) -> list[str]:
         for machine in stage.machines:
             if stage.is_a_group:
                 room = _LONGEST_NAME - len(_INDENT)
-                labels.append(_INDENT + with_its_end(names[machine], room, ellipsis))
+                labels.append(_INDENT + cut_in_the_middle(names[machine], room, ellipsis))
             else:
                 labels.append(names[machine])
     width = min(max(map(cell_len, labels)), _LONGEST_NAME)

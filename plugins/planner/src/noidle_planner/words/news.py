@@ -2,7 +2,7 @@
 
 from noidle import Instance, Result
 from noidle.toolkit import SummaryLine, Timetable, WallClock, listing, shown_names
-from noidle_planner.plan.changes import REROUTED, changes, transfers_of
+from noidle_planner.plan.changes import REROUTED, changes, reroutings_of
 from noidle_planner.plan.machines import machine_totals
 from noidle_planner.plan.orders import Order, orders_of
 from noidle_planner.words.machines import standstill_in_words
@@ -26,7 +26,7 @@ def _changes_in_words(timetable: Timetable) -> str:
     orders = orders_of(timetable)
     found = changes(timetable, orders)
     if REROUTED in found:
-        found[REROUTED] = _transfers_in_words(timetable.instance, orders)
+        found[REROUTED] = _reroutings_in_words(timetable.instance, orders)
     parts = [f"{how.replace('_', ' ')}: {listing(names)}" for how, names in found.items() if names]
     if parts:
         return "; ".join(parts)
@@ -35,11 +35,11 @@ def _changes_in_words(timetable: Timetable) -> str:
     return "no order is new, moved or newly late"
 
 
-def _transfers_in_words(instance: Instance, orders: list[Order]) -> list[str]:
+def _reroutings_in_words(instance: Instance, orders: list[Order]) -> list[str]:
     """For each rerouted order, such as "SO-101 (Press A to Press B)"."""
     names = shown_names(instance)
     texts = []
-    for job, transfers in transfers_of(instance, orders).items():
-        machines = ", ".join(f"{names[old]} to {names[new]}" for old, new in transfers)
+    for job, reroutings in reroutings_of(instance, orders).items():
+        machines = ", ".join(f"{names[old]} to {names[new]}" for old, new in reroutings)
         texts.append(f"{instance.job_names[job]} ({machines})")
     return texts

@@ -53,7 +53,7 @@ def route_in_words(order: Order, machine_names: Sequence[str]) -> str:
     return " → ".join(machine_names[machine] for machine in order.route)
 
 
-def with_its_end(name: str, most: int, ellipsis: str = "…") -> str:
+def cut_in_the_middle(name: str, most: int, ellipsis: str = "…") -> str:
     """Cut to so many letters, in the middle: the machines of a stage tend to differ at the end."""
     if len(name) <= most:
         return name

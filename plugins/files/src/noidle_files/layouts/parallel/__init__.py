@@ -18,7 +18,7 @@ from noidle_files.cells.numbers import whole
 from noidle_files.cells.words import is_about_machines, mentions, only, stem, words
 from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.refusals import parallel_machines_error
-from noidle_files.layouts.stages.flags import are_given
+from noidle_files.layouts.stages.flags import flags_give_stages_of
 
 # The largest number that is taken for a stage's machines, without a clear label and with one.
 MOST_UNLABELLED = 10
@@ -31,9 +31,9 @@ def are_counts(cells: Sequence[str], most: int = MOST_UNLABELLED) -> bool:
     return len(counts) > 1 and min(counts) > 0 and 1 < max(counts) <= most
 
 
-def are_answered(cells: Sequence[str], hints: Hints) -> bool:
+def flags_answer_counts(cells: Sequence[str], hints: Hints) -> bool:
     """Whether the flags give the stages that these cells count the machines of."""
-    return are_given(map(whole_or_zero, cells), hints)
+    return flags_give_stages_of(map(whole_or_zero, cells), hints)
 
 
 def add_up_to(cells: Sequence[str], machines: int) -> bool:
@@ -92,7 +92,7 @@ def check_counts(label: str, cells: Sequence[str], place: str, hints: Hints) -> 
     """Refuse the file if the label and its numbers count each stage's machines."""
     if not counts_machines(label, cells) or _may_name_the_machines(label, cells):
         return
-    if not are_answered(cells, hints):
+    if not flags_answer_counts(cells, hints):
         raise counts_error(label, cells, place)
 
 

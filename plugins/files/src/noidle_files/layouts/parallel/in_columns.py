@@ -9,9 +9,9 @@ from noidle.toolkit import listing, names_like, note, quote
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import is_dash, roughly
 from noidle_files.cells.words import is_about_machines, mentions, numbered_alike, unnumbered, words
-from noidle_files.layouts.parallel import are_answered, may_count_machines
+from noidle_files.layouts.parallel import flags_answer_counts, may_count_machines
 from noidle_files.layouts.refusals import parallel_machines_error
-from noidle_files.layouts.stages.flags import are_given
+from noidle_files.layouts.stages.flags import flags_give_stages_of
 
 
 def check_headings(headings: Sequence[str], source: Source) -> None:
@@ -21,14 +21,14 @@ def check_headings(headings: Sequence[str], source: Source) -> None:
         for count, noun in re.findall(r"(?<![\w.])(\d{1,2}) ?([^\W\d][\w ]*)", heading):
             if is_about_machines(noun) and mentions(noun, "several"):
                 counts.append(int(count))
-                if not are_given(counts, source.hints):
+                if not flags_give_stages_of(counts, source.hints):
                     raise parallel_machines_error(source.label, f"a name says {quote(heading)}")
 
 
 def has_unanswered_counts(field: Field, source: Source) -> bool:
     """Whether it is a column such as "Count", beside machines that the flags leave single."""
     cells = [cell if cell and not is_dash(cell) else "1" for cell in field.cells]
-    return may_count_machines(field.heading, cells) and not are_answered(cells, source.hints)
+    return may_count_machines(field.heading, cells) and not flags_answer_counts(cells, source.hints)
 
 
 def note_look_alikes(machines: Sequence[Field], source: Source) -> None:
@@ -37,11 +37,11 @@ def note_look_alikes(machines: Sequence[Field], source: Source) -> None:
     groups = look_alikes(names)
     for left, right in itertools.pairwise(machines):
         pair = [left.heading, right.heading]
-        if source.stages.keys().isdisjoint(pair) and _are_alternatives(left, right):
+        if source.stage_of.keys().isdisjoint(pair) and _are_alternatives(left, right):
             _check_no_empty_cell(left, right)
             if not any(left.heading in group for group in groups):
                 groups.append(pair)
-    groups = [group for group in groups if source.stages.keys().isdisjoint(group)]
+    groups = [group for group in groups if source.stage_of.keys().isdisjoint(group)]
     if groups:
         alike = "; ".join(map(listing, groups))
         note(

@@ -18,14 +18,14 @@ from noidle_files.cells.words import Meaning, axis_of, is_about_machines, mentio
 from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.parallel import (
     add_up_to,
-    are_answered,
     are_counts,
     check_counts,
     counts_error,
+    flags_answer_counts,
     is_a_route,
 )
 from noidle_files.layouts.refusals import parallel_machines_error
-from noidle_files.layouts.stages.flags import are_given
+from noidle_files.layouts.stages.flags import flags_give_stages_of
 
 # With such a word, a key like "machine_speed" does not count the machines.
 _NO_COUNTS: tuple[Meaning, ...] = ("other", "measure", "setup", "time", "id", "job", "wait")
@@ -82,10 +82,10 @@ def check_keys(data: Mapping[str, Any], jobs: int, machines: int, source: Source
     )
     for key, cells in stated.items():
         if len(cells) == machines and _puts_machines_in_one_stage(key, cells):
-            if are_given(Counter(cells).values(), source.hints):
+            if flags_give_stages_of(Counter(cells).values(), source.hints):
                 continue
             raise counts_error(key, cells, source.label)
-        if are_answered(cells, source.hints):
+        if flags_answer_counts(cells, source.hints):
             continue
         check_counts(key, cells, source.label, source.hints)
         if len(cells) == machines and _counts_each_stage(key, cells, jobs):

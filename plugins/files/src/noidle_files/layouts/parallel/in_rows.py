@@ -23,12 +23,12 @@ from noidle_files.layouts.common import whole_or_zero
 from noidle_files.layouts.pairs import has_pairs
 from noidle_files.layouts.parallel import (
     add_up_to,
-    are_answered,
     are_counts,
     are_rising,
     check_counts,
     counting_row_error,
     counts_machines,
+    flags_answer_counts,
 )
 from noidle_files.layouts.parallel.in_columns import stage_flag
 from noidle_files.layouts.parallel.in_keys import assignments_in, check_stated_size
@@ -76,7 +76,7 @@ def _check_labelled_row(rows: Sequence[Row], at: int, label: str, source: Source
         return
     row = rows[at]
     cells = row.filled[-row.numbers :]
-    if are_answered(cells, source.hints):
+    if flags_answer_counts(cells, source.hints):
         return
     # Within a table, 2, 1, 3 cannot be a route.
     is_in_a_table = at > 0 and len(rows[at - 1].cells) == len(row.cells)
@@ -169,7 +169,7 @@ def _check_upper_header(upper: Row, below: Sequence[Row], source: Source) -> Non
             Press               Kiln
     Order   Press A   Press B   Kiln
     """
-    if source.stages or source.hints.stages or len(below) < 2:
+    if source.stage_of or source.hints.stages or len(below) < 2:
         return
     header = below[0]
     lines_up = source.separator != SPACE or len(upper.cells) == len(header.cells)

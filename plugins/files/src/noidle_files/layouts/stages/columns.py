@@ -11,22 +11,22 @@ from noidle_files.layouts.common import with_hints
 from noidle_files.layouts.roles import Role, Use, machines_of
 from noidle_files.layouts.stages.flags import with_stage_flags
 from noidle_files.layouts.stages.stated import (
-    count_through,
+    are_stage_numbers,
     has_parallel_machines,
     machines_in,
     stages_in_list,
 )
 
 
-def in_their_stages(guessed: Sequence[Use], source: Source) -> tuple[list[Use], Source]:
+def columns_by_machine(guessed: Sequence[Use], source: Source) -> tuple[list[Use], Source]:
     """One column for each machine of a stage, and a source whose options name only columns."""
     machines = [use.label for use in machines_of(guessed)]
     others = [use.label for use in guessed if use.role is not Role.MACHINE]
     staged = with_stage_flags(source, machines, others)
     uses = []
     for use in guessed:
-        if use.label in staged.stages:
-            is_named_by_a_flag = use.label not in source.stages
+        if use.label in staged.stage_of:
+            is_named_by_a_flag = use.label not in source.stage_of
             takes_no_job = all(map(is_dash, use.field.cells))
             is_a_machine_anyway = is_named_by_a_flag or takes_no_job
             uses.append(Use(use.field, Role.MACHINE) if is_a_machine_anyway else use)
@@ -35,7 +35,7 @@ def in_their_stages(guessed: Sequence[Use], source: Source) -> tuple[list[Use], 
     labels = [use.label for use in uses]
     if _chooses_a_listed_stage(staged, labels):
         stage_of = _listed_stages(staged.hints.stages, [use.label for use in machines_of(uses)])
-        staged = replace(with_hints(staged, stages=None), stages=stage_of)
+        staged = replace(with_hints(staged, stages=None), stage_of=stage_of)
     return uses, with_chosen_stages(staged, labels)
 
 
@@ -50,10 +50,10 @@ def _chooses_a_listed_stage(source: Source, columns: Sequence[str]) -> bool:
 
 def _for_its_stage(use: Use, labels: list[str], source: Source) -> list[Use]:
     """A column under a stage's name serves all its machines. Any other stays as it is."""
-    stages = [name for name in source.stages.values() if names_like([use.label], name)]
+    stages = [name for name in source.stage_of.values() if names_like([use.label], name)]
     if not stages:
         return [use]
-    machines = machines_in(stages[0], source.stages)
+    machines = machines_in(stages[0], source.stage_of)
     with_a_column = [machine for machine in machines if machine in labels]
     if not with_a_column:
         field = use.field._replace(unit=use.field.unit or use.unit or "")
@@ -72,10 +72,10 @@ def both_columns_error(place: str, stage: str, machine: str) -> InputError:
 
 def with_chosen_stages(source: Source, columns: Sequence[str]) -> Source:
     """The source with each stage in --machines replaced by its machines."""
-    if not (source.stages and source.hints.machines):
+    if not (source.stage_of and source.hints.machines):
         return source
-    machines = [machine for machine in source.stages if machine in columns]
-    stages = [source.stages[machine] for machine in machines]
+    machines = [machine for machine in source.stage_of if machine in columns]
+    stages = [source.stage_of[machine] for machine in machines]
     typed = split_list(source.hints.machines, [*columns, *stages])
     chosen = []
     for name in typed:
@@ -84,16 +84,16 @@ def with_chosen_stages(source: Source, columns: Sequence[str]) -> Source:
     return with_hints(source, machines=tuple(chosen))
 
 
-def stages_for(machines: Sequence[Field], source: Source) -> list[str]:
+def stages_of_the_shop(machines: Sequence[Field], source: Source) -> list[str]:
     """The stage of each of the shop's machines, or none at all if it has one sequence."""
     hints = source.hints
     names = [field.heading for field in machines]
     if hints.stages:
         return list(_listed_stages(hints.stages, names).values())
-    if any(name in source.stages for name in names):
-        if hints.overtaking and has_parallel_machines(source.stages):
+    if any(name in source.stage_of for name in names):
+        if hints.overtaking and has_parallel_machines(source.stage_of):
             note(f"{source.label}: --overtaking changes nothing, as the shop has its own stages")
-        return [source.stages.get(name, name) for name in names]
+        return [source.stage_of.get(name, name) for name in names]
     if hints.overtaking:
         return names
     for field in machines:
@@ -109,7 +109,7 @@ def stages_for(machines: Sequence[Field], source: Source) -> list[str]:
 
 def _listed_stages(given: object, machines: list[str]) -> dict[str, str]:
     if isinstance(given, list) and len(given) == len(machines):
-        may_be_counts = all(type(one) is int for one in given) and not count_through(given)
+        may_be_counts = all(type(one) is int for one in given) and not are_stage_numbers(given)
         if not may_be_counts:
             return stages_in_list(given, machines, "stages")
     raise InputError(

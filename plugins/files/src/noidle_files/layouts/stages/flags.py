@@ -25,21 +25,21 @@ def with_stage_flags(
     _check_one_way(hints)
     if not hints.stage:
         return source
-    stages = dict(source.stages)
+    stages = dict(source.stage_of)
     flagged: dict[str, str] = {}
     for stage, names in _groups(hints.stage, [*machines, *other_columns], _FLAG).items():
         place = f"{source.label}, {_FLAG} {quote(stage)}"
         if shared := _shared_column(stage, names, [*machines, *other_columns], place):
-            _check_agrees(stage, [shared], source.stages, place)
+            _check_agrees(stage, [shared], source.stage_of, place)
             stages.pop(shared, None)
             members = names
             note(f"{place}: {listing(names)} all have the times and the rules of {shared}")
         else:
             members = [_machine_called(name, machines, other_columns, place) for name in names]
-            _check_agrees(stage, members, source.stages, place)
+            _check_agrees(stage, members, source.stage_of, place)
         _add(flagged, stage, members, place)
     without_the_flags = hints.model_copy(update={"stage": None})
-    return dataclasses.replace(source, hints=without_the_flags, stages=stages | flagged)
+    return dataclasses.replace(source, hints=without_the_flags, stage_of=stages | flagged)
 
 
 def stages_by_name(given: Mapping[str, Any], machines: Sequence[str], place: str) -> dict[str, str]:
@@ -50,13 +50,14 @@ def stages_by_name(given: Mapping[str, Any], machines: Sequence[str], place: str
     return stages
 
 
-def are_given(counts: Iterable[int], hints: Hints) -> bool:
-    """Whether the options make stages of so many machines, apart from those of just one."""
+def flags_give_stages_of(counts: Iterable[int], hints: Hints) -> bool:
+    """Whether the options make a stage for each count over 1. Without such a count, they do."""
     if isinstance(hints.stages, list):
         sizes = list(Counter(map(str, hints.stages)).values())
     else:
         sizes = list(map(len, _groups(hints.stage, (), _FLAG).values()))
-    return not Counter(count for count in counts if count > 1) - Counter(sizes)
+    wanted = Counter(count for count in counts if count > 1)
+    return wanted <= Counter(sizes)
 
 
 def _check_one_way(hints: Hints) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from noidle import InputError
 from noidle.toolkit import counted, version_of
 from noidle_files.layouts.stages.flags import stages_by_name
-from noidle_files.layouts.stages.stated import count_through, stages_in_list
+from noidle_files.layouts.stages.stated import are_stage_numbers, stages_in_list
 
 
 def names_stages(data: dict[str, Any]) -> bool:
@@ -21,7 +21,7 @@ def names_stages(data: dict[str, Any]) -> bool:
     if all(type(one) is int for one in given):
         # Without a sign of noidle's own format, 1, 1, 2 may as well count machines.
         is_own = "format_version" in data or isinstance(data.get("machines"), list)
-        return is_own and count_through(given)
+        return is_own and are_stage_numbers(given)
     return all(one is None or isinstance(one, str) for one in given)
 
 

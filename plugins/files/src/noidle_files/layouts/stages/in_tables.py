@@ -21,10 +21,10 @@ from noidle_files.layouts.common import HEADER_WITHIN, with_an_empty_cell
 from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.stages.stated import (
     StageCell,
-    count_through,
+    are_stage_numbers,
     has_parallel_machines,
     machines_in,
-    stages_in,
+    stated_stages,
 )
 
 
@@ -75,7 +75,7 @@ def _in_a_column(rows: list[Row], at: int, source: Source) -> Stated | None:
         elif text and text.casefold() != cells[machine].text.casefold():
             return None  # One name is in two stages, as where each stage numbers its machines.
     cells.pop("", None)
-    stages = stages_in(list(cells.values()))
+    stages = stated_stages(list(cells.values()))
     if not has_parallel_machines(stages):
         return None
     emptied = [with_an_empty_cell(row, column) for row in (header, *body)]
@@ -96,7 +96,7 @@ def _in_a_row(rows: list[Row], at: int, source: Source) -> Stated | None:
     ]
     if row.numbers and not _number_the_stages([cell.text for cell in cells if cell.text]):
         return None
-    stages = stages_in(cells)
+    stages = stated_stages(cells)
     is_under_the_header = header is rows[at - 1] and axis_of(header.cell(corner)) == "job"
     if not (has_parallel_machines(stages) or (is_under_the_header and not row.numbers)):
         return None
@@ -117,10 +117,10 @@ def _header_for(of_stages: Row, rows: list[Row]) -> Row | None:
 def _number_the_stages(cells: list[str]) -> bool:
     """Like 1, 1, 2. Nothing but ones would rather say one machine for each stage."""
     numbers = [number for number in map(whole, cells) if number is not None]
-    return len(numbers) == len(cells) and len(set(numbers)) > 1 and count_through(numbers)
+    return len(numbers) == len(cells) and len(set(numbers)) > 1 and are_stage_numbers(numbers)
 
 
-def check_are_read(stated: Stated, shop: Instance, source: Source) -> None:
+def note_stated_stages(stated: Stated, shop: Instance, source: Source) -> None:
     """Say which stages the shop has. The names may also have turned out to be no machines."""
     own = {name: stated.stages[name] for name in shop.machine_names if name in stated.stages}
     if own:

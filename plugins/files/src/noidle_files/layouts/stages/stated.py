@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from noidle import InputError
-from noidle.toolkit import note, quote
+from noidle.toolkit import machine_apart, note, quote
 from noidle_files.cells.grid import tidy
 from noidle_files.cells.numbers import is_dash, plain
 from noidle_files.cells.values import as_cell
@@ -18,7 +18,7 @@ class StageCell(NamedTuple):
     place: str
 
 
-def stages_in(cells: Sequence[StageCell]) -> dict[str, str]:
+def stated_stages(cells: Sequence[StageCell]) -> dict[str, str]:
     """The stage by machine, in the file's sequence. One with an empty cell is not among them."""
     stages: dict[str, str] = {}
     for machine, text, place in cells:
@@ -53,31 +53,18 @@ def _check_is_no_ditto(cell: StageCell, neighbour: str, stage: str) -> None:
         )
 
 
-def _check_together(cells: Sequence[StageCell], stages: dict[str, str]) -> None:
-    """Refuse a stage whose machines are apart, at the first one that is."""
-    last_of: dict[str, int] = {}
-    for at, cell in enumerate(cells):
-        stage = stages[cell.machine]
-        last = last_of.get(stage, at - 1)
-        if last != at - 1:
-            raise InputError(
-                f"{cell.place}: the stage {quote(stage)} has {cells[last].machine} and "
-                f"{cell.machine}, but {cells[last + 1].machine} stands between them; put the "
-                "machines of a stage next to each other"
-            )
-        last_of[stage] = at
-
-
-def stages_of_line(cells: Sequence[StageCell]) -> dict[str, str]:
-    """As `stages_in`, for all of a line's machines. One with an empty cell is its own stage."""
-    named = stages_in(cells)
+def stages_of_all_machines(cells: Sequence[StageCell]) -> dict[str, str]:
+    """As `stated_stages`, but a machine with an empty cell is its own stage."""
+    named = stated_stages(cells)
     if not named:
         return {}
     stages = {
         machine: named.get(machine) or as_first_spelled(machine, named.values(), place)
         for machine, _, place in cells
     }
-    _check_together(cells, stages)
+    machines = [cell.machine for cell in cells]
+    if apart := machine_apart(machines, [stages[machine] for machine in machines]):
+        raise InputError(f"{cells[apart.at].place}: {apart.message}")
     if has_parallel_machines(stages) and any(map(str.isdecimal, named.values())):
         note(
             f"{cells[0].place}: numbers name the stages, so in an option such a number means the "
@@ -87,7 +74,7 @@ def stages_of_line(cells: Sequence[StageCell]) -> dict[str, str]:
 
 
 def stages_in_list(given: Sequence[object], machines: Sequence[str], place: str) -> dict[str, str]:
-    """As `stages_of_line`, for a list with one entry a machine."""
+    """As `stages_of_all_machines`, for a list with one entry a machine."""
     texts = [tidy(as_cell(stage)) for stage in given]
     if texts == list(machines):  # These differ, even if only by letter case.
         return dict(zip(machines, texts, strict=True))
@@ -95,10 +82,10 @@ def stages_in_list(given: Sequence[object], machines: Sequence[str], place: str)
         StageCell(machine, text, f"{place}, entry {number}")
         for number, (machine, text) in enumerate(zip(machines, texts, strict=True), 1)
     ]
-    return stages_of_line(cells)
+    return stages_of_all_machines(cells)
 
 
-def count_through(numbers: Sequence[int]) -> bool:
+def are_stage_numbers(numbers: Sequence[int]) -> bool:
     """Whether they begin with 0 or 1, and each repeats the one before or follows it.
 
     Only such numbers name stages. Any others may count each stage's machines.

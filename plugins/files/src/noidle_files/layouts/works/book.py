@@ -17,7 +17,7 @@ from noidle_files.layouts.works.line import (
     LINE,
     pending_in_line,
     refuse_unread_stages,
-    stages_in_line,
+    stages_in_the_sheet,
     with_the_line,
 )
 from noidle_files.layouts.works.orders import Orders
@@ -53,7 +53,7 @@ def read_works(book: Book, source: Source) -> Draft | None:
     # A machine that has a column of times is no row of totals, whatever it is called.
     line = without_totals(line, "Machine", is_entry=lambda row: orders.has(row.filled[0]))
     machines = _machine_names(line)
-    source = with_stage_flags(replace(source, stages=stages_in_line(line)), machines)
+    source = with_stage_flags(replace(source, stage_of=stages_in_the_sheet(line)), machines)
     sheets.source = source
     columns_for_rules = [
         *map(plain, line.texts("Changeover by")),
@@ -80,7 +80,7 @@ def read_works(book: Book, source: Source) -> Draft | None:
 
 
 def _note_look_alikes(shop: Instance, line: Table, source: Source) -> None:
-    if source.stages or source.hints.stages:
+    if source.stage_of or source.hints.stages:
         return
     for group in look_alikes(shop.machine_names):
         note(

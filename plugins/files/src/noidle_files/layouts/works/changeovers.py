@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from noidle import InputError, Instance
-from noidle.toolkit import Ticks, listing, note, quote, unknown
+from noidle.toolkit import Ticks, listing, note, quote, stage_name, unknown
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.numbers import DASHES, plain
 from noidle_files.layouts.works.changeover_sheet import Entries, read_entries
@@ -66,7 +66,7 @@ def read_changeovers(
         (usual_steps,), step = in_steps([usual], column.head)
         steps = np.full((len(kinds), len(kinds)), _UNSAID)
     else:
-        names = [shop.machine_names[machine], *shop.stages[machine : machine + 1], column.heading]
+        names = [shop.machine_names[machine], stage_name(shop, machine), column.heading]
         entries = read_entries(*sheet, spelled, names)
         pairs = _Pairs(entries, kinds, column.heading, sheet.source)
         listed = pairs.names

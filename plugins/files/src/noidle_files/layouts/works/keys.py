@@ -65,12 +65,12 @@ def _by_name(
     """Each machine's entry in an object by machine or by stage. It is None if there is none."""
     stated = []
     for name, entry in given.items():
-        if is_left_out(str(name), [*names, *source.stages.values()], shop):
+        if is_left_out(str(name), [*names, *source.stage_of.values()], shop):
             continue
         named = machines_called(shop, str(name), f"{source.label}, {key}")
-        stated += [
-            (one, entry) for one in (relit_among(named, shop) if key == "relight" else named)
-        ]
+        if key == "relight":
+            named = relit_among(named, shop)
+        stated += [(one, entry) for one in named]
     own = {machine: entries[-1] for machine, entries in by_machine(stated).items()}
     return dict.fromkeys(range(shop.machines)) | own
 

@@ -12,7 +12,11 @@ from noidle_files.layouts.no_idle import YES_OR_NO
 from noidle_files.layouts.parallel.in_columns import has_unanswered_counts
 from noidle_files.layouts.stages.in_tables import heads_stages
 from noidle_files.layouts.stages.names import places_among
-from noidle_files.layouts.stages.stated import StageCell, has_parallel_machines, stages_of_line
+from noidle_files.layouts.stages.stated import (
+    StageCell,
+    has_parallel_machines,
+    stages_of_all_machines,
+)
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.changeover_times import ChangeoverTimes, with_changeovers_and_waits
 from noidle_files.layouts.works.changeovers import read_changeovers
@@ -56,14 +60,14 @@ def refuse_unread_stages(line: Table) -> None:
             )
 
 
-def stages_in_line(line: Table) -> dict[str, str]:
+def stages_in_the_sheet(line: Table) -> dict[str, str]:
     """Each machine's stage. A column Stage that is empty throughout gives none."""
     column = line.column("Stage")
     if column is None:
         return {}
     machines = map(plain, line.texts("Machine"))
     rows = zip(machines, line.cells(column.heading), strict=True)
-    stages = stages_of_line([StageCell(machine, *cell) for machine, cell in rows])
+    stages = stages_of_all_machines([StageCell(machine, *cell) for machine, cell in rows])
     if stages and not has_parallel_machines(stages):
         note(
             f"{column.head}: with stages, each machine has its own sequence, and orders may "

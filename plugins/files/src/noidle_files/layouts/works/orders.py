@@ -62,9 +62,9 @@ class Orders:
         """The shop without its machines' rules. `for_rules` names the columns that those go by."""
         hints = source.hints
         times = [
-            self._times(name, number, source.stages) for number, name in enumerate(machines, 1)
+            self._times(name, number, source.stage_of) for number, name in enumerate(machines, 1)
         ]
-        with_times = [*machines, *source.stages.values()]
+        with_times = [*machines, *source.stage_of.values()]
         roles = self._columns_with_a_role()
         has_due = any(use.role is Role.DUE for use in roles)
         has_quantity = any(use.role is Role.QUANTITY for use in roles)
@@ -201,17 +201,23 @@ class Orders:
 def _column_of_times(table: Table, machine: str, stages: Mapping[str, str]) -> Field | None:
     """The machine's own column, or else its stage's, which serves all of that stage's machines."""
     own = table.column(machine)
-    stage = stages.get(machine)
-    shared = table.column(stage) if stage else None
-    if stage is None or shared is None or shared is own:
-        return own
+    shared = _column_of_its_stage(table, machine, stages)
+    if own is None or shared is None:
+        return own or shared
     # A name that is also a machine's heads that machine's own times.
-    namesakes = [name for name in stages if table.column(name) is shared]
-    if own is None:
-        return shared if all(stages[name] == stage for name in namesakes) else None
-    if not namesakes:
-        raise both_columns_error(own.head, stage, machine)
+    if not any(table.column(name) is shared for name in stages):
+        raise both_columns_error(own.head, stages[machine], machine)
     return own
+
+
+def _column_of_its_stage(table: Table, machine: str, stages: Mapping[str, str]) -> Field | None:
+    """None if there is no such heading, or if it is that of another stage's machine."""
+    stage = stages.get(machine)
+    column = table.column(stage) if stage else None
+    of_other_stages = (name for name in stages if stages[name] != stage)
+    if column is None or any(table.column(name) is column for name in of_other_stages):
+        return None
+    return column
 
 
 def _with_usual_weights(field: Field) -> Field:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from noidle import InputError, Instance
-from noidle.toolkit import DatedSpan, listing, note, shifts, since_monday
+from noidle.toolkit import DatedSpan, listing, note, shifts, since_monday, stage_around
 from noidle_files.cells.grid import Source
 from noidle_files.layouts.works.restarting import counted_from
 from noidle_files.layouts.works.rules import Period
@@ -89,7 +89,7 @@ def _machines(
 
 def _is_named_with_its_stage(shop: Instance, machine: int, period: Period) -> bool:
     """Whether the overtime is for its whole stage, of which another machine has hours."""
-    (stage,) = (machines for machines in shop.machines_by_stage if machine in machines)
+    stage = stage_around(shop, machine)
     has_hours = bool(shop.hours) and any(shop.hours[other] for other in stage)
     return has_hours and set(stage) <= set(period.machines or ())
 

@@ -88,7 +88,7 @@ def listed_machines(
     """The shop's machines in a text or a list, or None if that names none at all."""
     if not listed:
         return None
-    known = [*all_machines, *source.stages.values(), *shop.stages]
+    known = [*all_machines, *source.stage_of.values(), *shop.stages]
     machines = []
     for name in split_list(listed if isinstance(listed, list) else [listed], known):
         # A machine that --machines leaves out takes its periods with it.

@@ -78,7 +78,7 @@ class Sheets:
 
     def changeovers(self, machines: Sequence[str]) -> dict[str, SheetRows]:
         """The sheets "Changeovers MACHINE", by machine. A stage's serves all its machines."""
-        stages = self.source.stages
+        stages = self.source.stage_of
         by_folded = {_folded(name): name for name in (*stages.values(), *machines)}
         stage_names = [name for name in by_folded.values() if name not in machines]
         titles = self._titles_of_changeovers([*machines, *stage_names])
@@ -120,7 +120,7 @@ class Sheets:
 
         It must name some of the kinds, since it could also be a checklist.
         """
-        stage = self.source.stages.get(machine, machine)
+        stage = self.source.stage_of.get(machine, machine)
         for name in (machine, stage):
             if name not in self._called_otherwise:
                 self._called_otherwise[name] = self._only_sheet_about(name, kinds)

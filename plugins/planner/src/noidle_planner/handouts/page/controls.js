@@ -43,7 +43,7 @@ function mark(jobs) {
   const onlyJob = jobs?.length === 1 ? jobs[0] : null;
   rows.forEach((row, job) => row.classList.toggle("chosen", job === onlyJob));
   if (jobs?.length) {
-    const start = jobs.reduce((least, job) => Math.min(least, plan.begun[job]), Infinity);
+    const start = jobs.reduce((least, job) => Math.min(least, plan.entered[job]), Infinity);
     const length = jobs.reduce((most, job) => Math.max(most, plan.done[job]), start) - start;
     const margin = 0.1 * length;
     show(start - margin, length + 2 * margin);
@@ -141,7 +141,7 @@ function refreshRow(job, machines, wanted) {
     row.hidden = true;
     return;
   }
-  const start = machine === null ? plan.begun[job] : plan.starts[machine][job];
+  const start = machine === null ? plan.entered[job] : plan.starts[machine][job];
   const end = machine === null ? plan.done[job] : plan.ends[machine][job];
   const passesBy = machine !== null && start === end && !plan.changes[machine][job];
   row.hidden = passesBy || !searchedTexts[job].includes(wanted) || !isOnTheChosenDay(start, end);

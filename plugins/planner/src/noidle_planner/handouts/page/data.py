@@ -28,7 +28,7 @@ def chart_data(timetable: Timetable, orders: list[Order], span: Span) -> dict[st
         "labels": bar_labels(orders),
         "late": [order.late for order in orders],
         "due": [order.due for order in orders],
-        "begun": [order.start for order in orders],
+        "entered": [order.start for order in orders],
         "done": [order.end for order in orders],
         "machines": shown_names(instance),
         "hasStages": bool(instance.stages),

@@ -240,7 +240,7 @@ def _run_list(
         headings={*heading_rows, len(rows) + 1},
         brief_dates=instance.start is not None,
         faint=past_rows,
-        comments=[at for at, heading in enumerate(header) if names_a_comment(str(heading))],
+        wrapped_columns=[at for at, heading in enumerate(header) if names_a_comment(str(heading))],
         page_header=caption,
     )
 

@@ -153,4 +153,4 @@ def order_sheet(timetable: Timetable, orders: list[Order]) -> SheetContent:
         row += (carried_value(cells[order.job]) for _, cells in carried_columns)
         rows.append(row)
     late_rows = {number for number, order in enumerate(orders) if order.late}
-    return SheetContent(rows, marked=late_rows, is_long_list=True, comments=wrapped_columns)
+    return SheetContent(rows, marked=late_rows, is_long_list=True, wrapped_columns=wrapped_columns)

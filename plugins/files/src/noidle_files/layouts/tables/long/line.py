@@ -25,7 +25,7 @@ def common_route(routes: Routes, source: Source) -> list[str]:
         for machine in machines
         if machine not in route
     ]
-    has_stages = bool(source.stages or source.hints.stages or source.hints.overtaking)
+    has_stages = bool(source.stage_of or source.hints.stages or source.hints.overtaking)
     for job, machine in gaps:
         if not (has_stages and routes[job]):
             raise _missing_operation_error(job, machine, routes, machines, source)
@@ -44,9 +44,9 @@ def common_route(routes: Routes, source: Source) -> list[str]:
 
 def _along_the_stages(routes: Routes, machines: list[str], source: Source) -> list[str]:
     """The machines in a sequence of stages that no job goes against."""
-    stage_of = {machine: source.stages.get(machine, machine) for machine in machines}
+    stage_of = {machine: source.stage_of.get(machine, machine) for machine in machines}
     stages = list(dict.fromkeys(stage_of.values()))
-    if source.stages and all(map(str.isdecimal, stages)) and not source.hints.machines:
+    if source.stage_of and all(map(str.isdecimal, stages)) and not source.hints.machines:
         return sorted(machines, key=lambda machine: int(stage_of[machine]))
     earlier: dict[str, dict[str, None]] = {stage: {} for stage in stages}
     for route in routes.values():
@@ -75,7 +75,7 @@ def _check_look_alikes(
         return
     for group in look_alikes(machines):
         has_a_choice = any(len(route.keys() & group) > 1 for route in routes.values())
-        if has_a_choice and source.stages.keys().isdisjoint(group):
+        if has_a_choice and source.stage_of.keys().isdisjoint(group):
             for job, machine in gaps:
                 if machine in group:
                     raise _look_alikes_error(job, machine, machines, routes, source)

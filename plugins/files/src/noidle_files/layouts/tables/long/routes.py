@@ -117,7 +117,7 @@ def _check_one_machine_a_step(route: Route, step: int, source: Source) -> None:
     machine_of_step: dict[str, str] = {}
     for machine, row in route.items():
         other = machine_of_step.setdefault(row.cell(step), machine)
-        if source.stages.get(other, other) != source.stages.get(machine, machine):
+        if source.stage_of.get(other, other) != source.stage_of.get(machine, machine):
             raise InputError(
                 f"{source.at(row)}: step {row.cell(step)} is on both {other} and {machine}, so "
                 f"these seem to be {PARALLEL}"

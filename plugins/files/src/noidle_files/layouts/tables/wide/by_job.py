@@ -98,7 +98,7 @@ def _judge_is_a_job(row: Row, name_column: int, is_small: bool, source: Source) 
     has_counts = parallel.counts_machines(name, cells) or (
         is_small and parallel.hints_at_machines(name)
     )
-    if has_counts and not parallel.are_answered(cells, source.hints):
+    if has_counts and not parallel.flags_answer_counts(cells, source.hints):
         raise parallel.counting_row_error(name, cells, source.at(row))
     if has_counts or says_other_data(name) or is_about_the_line(name):
         note(

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from noidle.toolkit import names_like, note, quote, split_list
 from noidle_files.cells.grid import Field, Row, Source, column_field, note_left_out
-from noidle_files.cells.numbers import NO_STORED_VALUE, NULL, is_number, plain
+from noidle_files.cells.numbers import MARKED_DASH, NO_STORED_VALUE, is_number, plain
 from noidle_files.cells.separator import SPACE
 from noidle_files.cells.units import NO_TIME, unit_called
 from noidle_files.cells.words import is_other_data, is_total, names_an_axis, stem
@@ -141,7 +141,7 @@ def _with_name_joined(row: Row, times: int, is_numbered: bool) -> Row:
     if is_numbered:
         name_length += 1
     # A dash that would be a time too many still belongs to the name.
-    if row.cell(name_length) == NULL and len(row.cells) - name_length == times + 1:
+    if row.cell(name_length) == MARKED_DASH and len(row.cells) - name_length == times + 1:
         name_length += 1
     name, rest = list(map(plain, row.cells[:name_length])), row.cells[name_length:]
     if name_length > 1 and 0 < times <= len(rest):
@@ -156,7 +156,7 @@ def _with_headings_joined(row: Row) -> Row:
     else:
         corner, cells = [], row.cells
     words, numbers = cells[::2], cells[1::2]
-    repeats_a_word = len(words) > 1 and len(set(words)) == 1 and words[0] != NULL
+    repeats_a_word = len(words) > 1 and len(set(words)) == 1 and words[0] != MARKED_DASH
     if not (repeats_a_word and all(map(str.isdecimal, numbers))):
         return row
     headings = [f"{word} {number}" for word, number in zip(words, numbers, strict=True)]

@@ -60,7 +60,7 @@ def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
         "file has nothing but times, use --no-header"
     )
     names = [f"S{number}" for number in range(1, stages + 1)]
-    source = dataclasses.replace(source, stages=_machines_of(names, counts))
+    source = dataclasses.replace(source, stage_of=_machines_of(names, counts))
     return from_rows(source, below[1:], range(stages), rows_are_jobs=True, column_names=names)
 
 

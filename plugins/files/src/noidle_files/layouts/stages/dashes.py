@@ -8,12 +8,12 @@ import itertools
 from dataclasses import replace
 
 from noidle_files.cells.grid import Row, Source
-from noidle_files.cells.numbers import DASHES, NULL, is_number
+from noidle_files.cells.numbers import DASHES, MARKED_DASH, is_number
 from noidle_files.cells.separator import SPACE
 from noidle_files.layouts.roles import Use
 
 
-def with_nulls_marked(rows: list[Row], source: Source) -> list[Row]:
+def with_dashes_marked(rows: list[Row], source: Source) -> list[Row]:
     with_dashes = {at: row for at, row in enumerate(rows) if not DASHES.isdisjoint(row.cells)}
     if not with_dashes:
         return rows
@@ -25,7 +25,7 @@ def with_nulls_marked(rows: list[Row], source: Source) -> list[Row]:
             continue
         columns = _columns_after_the_name(row) if lined_up is None else lined_up
         cells = [
-            NULL if cell in DASHES and column in columns else cell
+            MARKED_DASH if cell in DASHES and column in columns else cell
             for column, cell in enumerate(row.cells)
         ]
         marked[at] = Row(row.number, cells)
@@ -57,7 +57,7 @@ def _has_a_name(row: Row) -> bool:
 
 def unmarked(use: Use) -> Use:
     """The column with plain dashes again, which mean what they do under its role."""
-    if NULL not in use.field.cells:
+    if MARKED_DASH not in use.field.cells:
         return use
-    cells = ["-" if cell == NULL else cell for cell in use.field.cells]
+    cells = ["-" if cell == MARKED_DASH else cell for cell in use.field.cells]
     return replace(use, field=use.field._replace(cells=cells))

@@ -16,7 +16,7 @@ def queues_as_typed(planned_queues: list[list[Operation]], floor: Floor) -> list
     for queue in queues:
         campaign = 0
         for one in queue:
-            if one.is_rerouted:
+            if one.has_a_typed_machine:
                 _forget_the_planned_machine(one, campaign)
             campaign = one.campaign
     return queues
@@ -38,10 +38,10 @@ def note_typed_machines(histories: list[History], floor: Floor, label: str) -> N
     to_come = []
     for name, history in zip(floor.shop.machine_names, histories, strict=True):
         for one in history.operations:
-            if not one.is_rerouted:
+            if not one.has_a_typed_machine:
                 continue
             if one.name in history.begun:
-                begun.append(f"{one.name} on {name} (not {one.queue})")
+                begun.append(f"{one.name} on {name} (not {one.planned_machine_name})")
             elif one.job is not None:
                 to_come.append(f"{one.name} on {name}")
     if begun:
