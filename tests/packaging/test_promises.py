@@ -19,6 +19,7 @@ from noidle.cli import app
 from noidle.plugins.hints import Hints
 from noidle.plugins.hooks import HOOKS
 from noidle.study.spec import Spec
+from noidle_files.schedules.audit import audit_file
 from noidle_planner.template.command import app as template
 from truth import ROOT
 
@@ -257,6 +258,47 @@ def test_a_version_4_instance_and_its_schedules_open(cli):
     again = noidle.read(V4 / "instance.json", previous=V4 / "schedule.xlsx", now="2027-03-08 07:30")
     assert again.past[1].last_end == 120
     assert again.fingerprint == noidle.read(V4 / "again.json").fingerprint
+
+
+def test_a_version_4_instance_with_stages_and_its_schedules_open():
+    # Press 1 has b until 30 and a until 70, and Press 2 has c until 20. The kiln leaves no gap, so
+    # it has b from 60, and a from 70 to 100.
+    samples = V4 / "stages"
+    shop = noidle.read(samples / "instance.json")
+    assert shop.times == ((40, 90, 30), (30, None, 10), (50, 20, None))
+    assert shop.stages == ("Press", "Press", "Kiln")
+    for name in ("result.json", "schedule.json", "schedule.csv", "schedule.xlsx"):
+        audit = audit_file(shop, str(samples / name), Hints())
+        plan = audit.timetable
+        assert audit.violations == []
+        assert list(map(list, plan.queues)) == [[1, 0], [2], [1, 0]]
+        assert plan.ends[plan.visits].tolist() == [70, 30, 20, 100, 70]
+    result = noidle.Result.model_validate_json((samples / "result.json").read_text())
+    assert (result.fingerprint, result.queues["Press 1"]) == (shop.fingerprint, ("b", "a"))
+
+
+def test_a_version_4_plan_with_stages_is_planned_again_as_it_was():
+    samples = V4 / "stages"
+    stored = noidle.read(samples / "again.json")
+    assert [past.begun for past in stored.past] == [[1], [2], []]
+    assert stored.previous_queues == ((1, 0), (2,), (1, 0))
+    again = noidle.read(
+        samples / "instance.json", previous=samples / "schedule.xlsx", now="2027-03-08 06:10"
+    )
+    assert (again.fingerprint, again.previous_queues) == (
+        stored.fingerprint,
+        stored.previous_queues,
+    )
+
+
+def test_a_version_4_study_loads_with_its_queues_and_resumes():
+    shutil.copytree(V4 / "stages/study", "out")
+    runs = noidle.bench(
+        V4 / "stages/instance.json", method="hybrid", objective="makespan", out="out"
+    )
+    assert runs == noidle.load(V4 / "stages/study")
+    assert (runs[0].schedule.queues, runs[0].schedule.makespan) == (((1, 0), (2,), (1, 0)), 100)
+    assert Path("out/runs.jsonl").read_bytes() == (V4 / "stages/study/runs.jsonl").read_bytes()
 
 
 def test_a_version_4_study_loads_with_its_stops_and_resumes():
