@@ -87,7 +87,7 @@ def test_both_readers_agree_on_what_releases_wrote(path):
     [
         ("[[1]]", '"times" is missing'),
         ('{"times": [1]}', "one entry a machine"),
-        ('{"times": [[1, null]]}', "times"),
+        ('{"times": [[null, null]]}', "no operation"),
         ('{"times": [["1,5"]]}', "'1,5' is no time"),
         ('{"times": [["1:30", 5]]}', "several ways"),
         ('{"times": [[1]], "due": [4]}', "unknown key 'due'"),
