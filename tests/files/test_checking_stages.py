@@ -9,6 +9,7 @@ import pytest
 import noidle
 import simulation_stages
 from noidle import InputError, Instance, Objective, Schedule
+from noidle.errors import gathering_notes
 from noidle.plugins.hints import Hints
 from noidle_files.schedules.audit import audit_file
 
@@ -80,3 +81,9 @@ def test_any_plan_passes_with_its_own_queues_also_with_times_of_0(path):
         noidle.write(plan, path)
         audit = audit_file(shop, path, Hints())
         assert (audit.violations, audit.timetable.queues) == ([], queues)
+
+
+def test_queues_under_another_key_get_a_note():
+    with gathering_notes() as notes:
+        audit_of({"sequence": ["B", "A", "C"], "queue": QUEUES})
+    assert "'queue' is not read" in notes[0] and "the machine that ends it first" in notes[1]

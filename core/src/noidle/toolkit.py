@@ -74,7 +74,14 @@ from noidle.problem.limits import (
     check_size,
 )
 from noidle.problem.machine_timing import clock_of
-from noidle.problem.naming import Named, choose_machines, machines_by_name, names_like, split_list
+from noidle.problem.naming import (
+    Named,
+    choose_machines,
+    machines_by_name,
+    names_like,
+    note_bare_numbers,
+    split_list,
+)
 from noidle.problem.objective import GOALS, Goal, parse_objective
 from noidle.problem.posing import (
     all_values,
@@ -205,6 +212,7 @@ __all__ = [
     "new_figure",
     "no_idle_in_words",
     "note",
+    "note_bare_numbers",
     "objective_ticks",
     "open_periods",
     "operation_rows",

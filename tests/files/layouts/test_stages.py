@@ -116,7 +116,7 @@ def test_python_values_and_shops_that_exist():
     ):
         assert (shop.times, shop.machine_names, shop.stages) == (TIMES, NAMES, STAGES)
     for missing in (np.array(TIMES, float), pd.DataFrame(TIMES, columns=NAMES)):
-        with pytest.raises(InputError, match=r"row 2, column (1|Press A): .* empty; .* or - if"):
+        with pytest.raises(InputError, match=r"row 2, column (1|Press A): .* empty; type - if"):
             noidle.from_times(missing, stages=STAGES)
     assert noidle.read("ta001", overtaking=True).stages == ("M1", "M2", "M3", "M4", "M5")
 
@@ -308,7 +308,7 @@ FAULTS = [
     (book(("Press", "Press", "Trim", "Press")), {}, "row 5, column Stage: .* Trim stands between"),
     (book(("Press", None, "Trim", "Kiln")), {}, "row 3, column Stage: Press B has no stage"),
     (book(orders=[HEADER, ["X", *"----"]]), {}, "row 2, column Press A: job X .* no operation"),
-    (book(orders=[HEADER, ["X", 1, None, 1, 1]]), {}, "row 2, column Press B: .* or - if"),
+    (book(orders=[HEADER, ["X", 1, None, 1, 1]]), {}, "row 2, column Press B: .* type - if"),
     (book(orders=[[*HEADER, "Press"], [*ROWS[0], 1]]), {}, "Orders, row 1, .* both the stage 'Press'"),
     (book(**{"Changeovers Press": SHEET, "Changeovers Press B": SHEET}), {}, "Press B: the sheet Changeovers Press is"),
     (book(), {"stage": "Old=Press B,Trim"}, "--stage 'Old': .* own Stage 'Press'"),

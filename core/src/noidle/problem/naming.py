@@ -2,6 +2,7 @@
 
 import csv
 import re
+import string
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple
 
@@ -33,6 +34,25 @@ def split_list(items: Iterable[object], names: Container[str]) -> list[str]:
             one_line = " ".join(text.split())
             entries += next(csv.reader([one_line], skipinitialspace=True))
     return [entry.strip() for entry in entries]
+
+
+def note_bare_numbers(
+    entries: Sequence[str], names: Sequence[str], place: str, stages: Sequence[str] = ()
+) -> None:
+    """In "Oven 1,2", the 2 is the second of the machines `names`, but may be meant as Oven 2."""
+    stem = ""
+    for entry in entries:
+        if not re.fullmatch("[0-9]{1,9}", entry):
+            stem = entry.rstrip(string.digits)
+            continue
+        is_a_name = entry in names or entry in stages
+        meant = names_like(names, stem + entry) if stem and not is_a_name else []
+        machine = int(entry) - 1
+        if meant and machine not in meant and machine in range(len(names)):
+            note(
+                f"{place}: {quote(entry)} is read as the machine of that number, {names[machine]}; "
+                f"if you mean {names[meant[0]]}, type its whole name"
+            )
 
 
 def names_like(names: Sequence[str], wanted: str) -> list[int]:
@@ -109,6 +129,7 @@ def choose_machines(
         return tuple(bool(item) for item in items)
     chosen: set[int] = set()
     entries = split_list(items, names + stages)
+    note_bare_numbers(entries, names, place, stages)
     for entry in entries:
         chosen.update(_find_machines(names, stages, entry, place, beside=entries))
     return tuple(machine in chosen for machine in range(len(names)))

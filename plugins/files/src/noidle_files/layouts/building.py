@@ -40,7 +40,11 @@ from noidle_files.layouts.roles import (
 )
 from noidle_files.layouts.roles.overriding import overridden
 from noidle_files.layouts.roles.telling import note_roles
-from noidle_files.layouts.stages.columns import columns_by_machine, stages_of_the_shop
+from noidle_files.layouts.stages.columns import (
+    check_parallel_times,
+    columns_by_machine,
+    stages_of_the_shop,
+)
 from noidle_files.layouts.stages.dashes import unmarked
 from noidle_files.layouts.stages.names import places_among
 from noidle_files.layouts.works.ticks import exact_ticks, with_rules
@@ -148,13 +152,14 @@ def _shop_of_times(
 ) -> tuple[Instance, str | None]:
     """A shop with nothing but its times, and their unit if the cells or the headings state it."""
     fields = _with_units_in_the_cells(machines, source.hints.unit)
+    stages = stages_of_the_shop(fields, source)
+    check_parallel_times(fields, stages)
     amounts = amounts_in(fields, source)
     names = [field.heading for field in fields]
     if not source.hints.machines:
         _note_unsorted_machines(names, source)
     by_machine = [map(amounts.ticks.get, field.cells) for field in fields]
     times = list(zip(*by_machine, strict=True))
-    stages = stages_of_the_shop(fields, source)
     if stages and (fault := job_without_work(job_names, times)):
         raise InputError(f"{fields[0].place(fault.at)}: {fault.message}")
     with errors_at(source.label):

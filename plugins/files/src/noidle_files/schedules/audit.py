@@ -35,7 +35,7 @@ from noidle_files.schedules import claims
 from noidle_files.schedules.lost_seconds import has_lost_its_seconds
 from noidle_files.schedules.operation_dates import without_dates
 from noidle_files.schedules.operation_rows import OperationCells, ScheduleFile, read_schedule_file
-from noidle_files.schedules.sequences import stated_schedule
+from noidle_files.schedules.sequences import note_unsaid, stated_schedule
 
 
 def audit_file(
@@ -55,6 +55,7 @@ def audit_file(
     if file.sequence is None:
         audit = _audit_operations(instance, file, source)
     else:
+        note_unsaid(instance, file, source.label)
         # The plan of another shop may be impossible here, which would hide the true cause.
         stated = replace(file, queues=None, relights=None) if untrue else file
         audit = audit_schedule(stated_schedule(instance, stated, source.label))

@@ -75,6 +75,7 @@ class ScheduleFile:
     # Both as they stand in the JSON.
     queues: Any = None
     relights: Any = None
+    keys: Sequence[str] = ()  # all that such a JSON has
     claims: Claims = dataclasses.field(default_factory=dict)
     # The headings of the columns beside the operations that are filled and have no role.
     unread_columns: Sequence[str] = ()
@@ -207,11 +208,10 @@ def _from_json(data: Any, source: Source) -> ScheduleFile:
             return ScheduleFile(operations, unread_columns=[k for k in keys if k not in used])
     if isinstance(data, dict):
         queues, relights = data.get("queues"), data.get("relights")
-        if isinstance(data.get("sequence"), list):
-            sequence = [str(job) for job in data["sequence"]]
-            return ScheduleFile([], sequence=sequence, queues=queues, relights=relights)
-        if queues is not None:
-            return ScheduleFile([], sequence=[], queues=queues, relights=relights)
+        has_a_sequence = isinstance(data.get("sequence"), list)
+        if has_a_sequence or queues is not None:
+            jobs = [str(job) for job in data["sequence"]] if has_a_sequence else []
+            return ScheduleFile([], sequence=jobs, queues=queues, relights=relights, keys=[*data])
     raise InputError(f"{source.label}: no sequence, and no list of operations with {_NEEDED}")
 
 

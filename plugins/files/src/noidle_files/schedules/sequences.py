@@ -1,9 +1,10 @@
 """The schedule that a file means if it has a sequence, and no times."""
 
+import difflib
 from typing import Any
 
 from noidle import InputError, Instance, Schedule
-from noidle.toolkit import job_indices, stops_in_long_gaps
+from noidle.toolkit import job_indices, note, quote, stops_in_long_gaps
 from noidle_files.cells.grid import errors_at
 from noidle_files.layouts.works.rules import machine_called
 from noidle_files.schedules.operation_rows import ScheduleFile
@@ -30,6 +31,19 @@ def stated_schedule(instance: Instance, file: ScheduleFile, label: str) -> Sched
         stops = [(machine, job) for machine, job in stops if job not in instance.past[machine].jobs]
     with errors_at(place):
         return Schedule(instance=instance, order=plan.order, queues=plan.queues, stops=stops)
+
+
+def note_unsaid(instance: Instance, file: ScheduleFile, label: str) -> None:
+    """Say where the plan that is checked may not be the one that the file means."""
+    missing = [key for key in ("queues", "relights") if key not in file.keys]
+    for key in file.keys:
+        if near := difflib.get_close_matches(key.lower(), missing, n=1, cutoff=0.8):
+            note(f"{label}: the key {quote(key)} is not read; if it should be, call it {near[0]}")
+    if instance.stages and file.queues is None:
+        note(
+            f"{label}: without the key queues, each job takes the machine that ends it first; to "
+            "check another plan, list each machine's jobs under that key"
+        )
 
 
 def _with_the_stated_queues(instance: Instance, file: ScheduleFile, place: str) -> Schedule:

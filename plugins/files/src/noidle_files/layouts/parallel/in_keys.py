@@ -13,6 +13,7 @@ from typing import Any
 
 from noidle.toolkit import listing, quote
 from noidle_files.cells.grid import Source
+from noidle_files.cells.numbers import is_number
 from noidle_files.cells.values import as_cell
 from noidle_files.cells.words import Meaning, axis_of, is_about_machines, mentions, words
 from noidle_files.layouts.common import whole_or_zero
@@ -81,7 +82,8 @@ def check_keys(data: Mapping[str, Any], jobs: int, machines: int, source: Source
         cells == [str(jobs)] and not axis_of(key) for key, cells in stated.items()
     )
     for key, cells in stated.items():
-        if len(cells) == machines and _puts_machines_in_one_stage(key, cells):
+        goes_by_name = isinstance(data.get(key), dict) and not any(map(is_number, cells))
+        if (len(cells) == machines or goes_by_name) and _puts_machines_in_one_stage(key, cells):
             if flags_give_stages_of(Counter(cells).values(), source.hints):
                 continue
             raise counts_error(key, cells, source.label)

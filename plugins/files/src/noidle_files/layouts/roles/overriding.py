@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from noidle import InputError
-from noidle.toolkit import listing, names_like, quote, split_list, unknown
+from noidle.toolkit import listing, names_like, note_bare_numbers, quote, split_list, unknown
 from noidle_files.cells.grid import Field, Source
 from noidle_files.cells.values import as_cell
 from noidle_files.layouts.roles import Role, Use
@@ -65,6 +65,9 @@ def _without_columns_of_rules(uses: list[Use], source: Source) -> list[Use]:
 def _with_chosen_machines(uses: list[Use], source: Source) -> list[Use]:
     """The columns that --machines names come first, in its sequence. No other is a machine."""
     names = split_list(source.hints.machines, {use.label for use in uses})
+    labels = {use.field.number: use.label for use in uses}
+    by_number = [labels.get(number, "") for number in range(1, max(labels, default=0) + 1)]
+    note_bare_numbers(names, by_number, "--machines")
     route = [_find_column(uses, name, source) for name in names]
     for at, visits in Counter(route).items():
         use = uses[at]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from noidle import InputError
 from noidle.toolkit import listing, machines_by_name, names_like, note, quote, split_list
 from noidle_files.cells.grid import Field, Source
-from noidle_files.cells.numbers import DASHES, is_dash
+from noidle_files.cells.numbers import DASHES, NO_STORED_VALUE, is_dash, is_number, plain
 from noidle_files.layouts.common import with_hints
 from noidle_files.layouts.roles import Role, Use, machines_of
 from noidle_files.layouts.stages.flags import with_stage_flags
@@ -105,6 +105,20 @@ def stages_of_the_shop(machines: Sequence[Field], source: Source) -> list[str]:
             )
             return names
     return []
+
+
+def check_parallel_times(machines: Sequence[Field], stages: Sequence[str]) -> None:
+    """Elsewhere 0 is advised for a cell without a time. Here it would give the work for free."""
+    for field, stage in zip(machines, stages, strict=False):
+        if stages.count(stage) == 1:
+            continue
+        for cell in dict.fromkeys(field.cells):
+            if not (is_number(cell) or is_dash(cell) or cell == NO_STORED_VALUE):
+                cause = f"{quote(plain(cell))} is not a time" if cell else "the time is empty"
+                raise InputError(
+                    f"{field.place_of(cell)}: {cause}; type - if this machine cannot take the job, "
+                    "or else its time"
+                )
 
 
 def _listed_stages(given: object, machines: list[str]) -> dict[str, str]:

@@ -6,7 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from noidle import InputError
-from noidle.toolkit import Hints, listing, names_like, note, quote, split_list, unknown
+from noidle.toolkit import (
+    Hints,
+    listing,
+    names_like,
+    note,
+    note_bare_numbers,
+    quote,
+    split_list,
+    unknown,
+)
 from noidle_files.cells.grid import Source, tidy
 from noidle_files.layouts.stages.stated import as_first_spelled, is_same_stage, machines_in
 from noidle_files.layouts.works.statements import statements
@@ -35,6 +44,7 @@ def with_stage_flags(
             members = names
             note(f"{place}: {listing(names)} all have the times and the rules of {shared}")
         else:
+            note_bare_numbers(names, machines, place)
             members = [_machine_called(name, machines, other_columns, place) for name in names]
             _check_agrees(stage, members, source.stage_of, place)
         _add(flagged, stage, members, place)
@@ -46,6 +56,7 @@ def stages_by_name(given: Mapping[str, Any], machines: Sequence[str], place: str
     """The stage by machine, from an object such as {"Press": ["Press A", "Press B"]}."""
     stages: dict[str, str] = {}
     for stage, names in _groups(given, machines, place).items():
+        note_bare_numbers(names, machines, place)
         _add(stages, stage, [_machine_called(name, machines, (), place) for name in names], place)
     return stages
 

@@ -15,6 +15,9 @@ def names_stages(data: dict[str, Any]) -> bool:
     if isinstance(given, dict):
         if version_of(data) >= 4:
             return not any(map(_may_be_a_count, given.values()))
+        machines = data.get("machines")
+        if isinstance(machines, list) and _goes_by_machine(given, machines):
+            return len(set(given.values())) < len(given)
         return "machines" in data and all(map(_lists_names, given.values()))
     if not isinstance(given, list) or not any(one is not None for one in given):
         return False
@@ -23,6 +26,14 @@ def names_stages(data: dict[str, Any]) -> bool:
         is_own = "format_version" in data or isinstance(data.get("machines"), list)
         return is_own and are_stage_numbers(given)
     return all(one is None or isinstance(one, str) for one in given)
+
+
+def _goes_by_machine(given: dict[str, Any], machines: Sequence[Any]) -> bool:
+    """As in {"Saw 1": "Saw", "Saw 2": "Saw"}, where each value is one name."""
+    return all(
+        key in machines and isinstance(value, str) and not value.isdecimal() and "," not in value
+        for key, value in given.items()
+    )
 
 
 def _may_be_a_count(value: Any) -> bool:
@@ -37,7 +48,9 @@ def _lists_names(value: Any) -> bool:
 def stages_in_key(given: Any, machines: Sequence[str], label: str) -> dict[str, str]:
     """The stage by machine, from a key that `names_stages`."""
     place = f"{label}, stages"
-    if isinstance(given, dict):
+    if isinstance(given, dict) and _goes_by_machine(given, machines):
+        given = [given.get(machine, machine) for machine in machines]
+    elif isinstance(given, dict):
         named = stages_by_name(given, machines, place)
         given = [named.get(machine, machine) for machine in machines]
     if len(given) != len(machines):

@@ -14,9 +14,16 @@ from typing import NamedTuple
 from noidle import Instance
 from noidle.toolkit import listing, note
 from noidle_files.cells.grid import Row, Source
-from noidle_files.cells.numbers import plain, whole
+from noidle_files.cells.numbers import is_number, plain, whole
 from noidle_files.cells.units import unit_called
-from noidle_files.cells.words import axis_of, is_about_machines, mentions, only
+from noidle_files.cells.words import (
+    axis_of,
+    is_about_machines,
+    is_other_data,
+    is_summary,
+    mentions,
+    only,
+)
 from noidle_files.layouts.common import HEADER_WITHIN, with_an_empty_cell
 from noidle_files.layouts.refusals import parallel_machines_error
 from noidle_files.layouts.stages.stated import (
@@ -92,7 +99,7 @@ def _in_a_row(rows: list[Row], at: int, source: Source) -> Stated | None:
     cells = [
         StageCell(plain(name), row.cell(column), source.at(row, column))
         for column, name in enumerate(header.cells)
-        if name and column > corner
+        if name and column > corner and (row.cell(column) or _may_be_times(name, column, rows))
     ]
     if row.numbers and not _number_the_stages([cell.text for cell in cells if cell.text]):
         return None
@@ -101,6 +108,12 @@ def _in_a_row(rows: list[Row], at: int, source: Source) -> Stated | None:
     if not (has_parallel_machines(stages) or (is_under_the_header and not row.numbers)):
         return None
     return Stated(stages, source.at(row), [*rows[:at], *rows[at + 1 :]])
+
+
+def _may_be_times(heading: str, column: int, rows: list[Row]) -> bool:
+    if is_other_data(heading) or is_summary(heading):
+        return False
+    return any(is_number(row.cell(column)) for row in rows)
 
 
 def _header_for(of_stages: Row, rows: list[Row]) -> Row | None:

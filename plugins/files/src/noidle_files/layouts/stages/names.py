@@ -8,6 +8,7 @@ from noidle.toolkit import (
     Named,
     machines_by_name,
     names_like,
+    note_bare_numbers,
     quote,
     split_list,
     unknown,
@@ -19,6 +20,7 @@ _Statement = TypeVar("_Statement")
 def machines_named(shop: Instance, text: str, place: str) -> list[Named]:
     """The machines in a list of names or numbers."""
     names = split_list([text], shop.machine_names + shop.stages)
+    note_bare_numbers(names, shop.machine_names, place, shop.stages)
     return [one for name in names for one in machines_called(shop, name, place)]
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from noidle import Instance
 from noidle.toolkit import WEEK, DatedSpan, listing, note, quote, shifts, since_monday
@@ -13,11 +14,32 @@ _BREAK = 3600
 
 
 def note_caveats(shop: Instance, label: str) -> None:
-    for message in (*_zero_times(shop), *_cut_nights(shop)):
+    is_free = _free_choices(shop)
+    for message in (*_free_work(shop, is_free), *_zero_times(shop, is_free), *_cut_nights(shop)):
         note(f"{label}: {message}")
 
 
-def _zero_times(shop: Instance) -> Iterator[str]:
+def _free_choices(shop: Instance) -> NDArray[np.bool_]:
+    """By machine and job: whether it takes no time there, but does on another of the stage."""
+    is_free = np.zeros((shop.machines, shop.jobs), bool)
+    if shop.stages:
+        matrix, allowed = shop.matrix, shop.allowed
+        for machines in shop.machines_by_stage:
+            times = matrix[machines]
+            is_free[machines] = (times == 0) & allowed[machines] & (times > 0).any(axis=0)
+    return is_free
+
+
+def _free_work(shop: Instance, is_free: NDArray[np.bool_]) -> Iterator[str]:
+    """A planner may type 0 for a machine that cannot make an order, and so make it the best."""
+    if pairs := [(job, machine) for job, machine in np.argwhere(is_free.T).tolist()]:
+        yield (
+            "a time of 0 does not bar a machine: the order can take it, and is then never worked "
+            f"on at that stage. That is so for {_operations(shop, pairs)}; to bar it, type -"
+        )
+
+
+def _zero_times(shop: Instance, is_free: NDArray[np.bool_]) -> Iterator[str]:
     """A planner may type 0 for a machine that an order skips, but the order still passes it."""
     if not (shop.setups or shop.waits):
         return
@@ -25,7 +47,7 @@ def _zero_times(shop: Instance) -> Iterator[str]:
     waits = []
     allowed = shop.allowed
     for machine, times in enumerate(shop.matrix):
-        jobs = np.flatnonzero((times == 0) & allowed[machine]).tolist()
+        jobs = np.flatnonzero((times == 0) & allowed[machine] & ~is_free[machine]).tolist()
         setups = shop.setups[machine] if shop.setups else None
         if jobs and setups:
             longest_into = setups.table.max(axis=0)

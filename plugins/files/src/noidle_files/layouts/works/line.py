@@ -193,9 +193,12 @@ class _MachineRow:
             kinds = {cell.casefold() for cell in column.cells if cell}
             sheet = self.sheets.changeovers_called_otherwise(self.name, kinds)
         if usual is None and sheet is None:
+            titles = title_for_changeovers(self.name)
+            if (stage := self.sheets.source.stage_of.get(self.name, self.name)) != self.name:
+                titles += f", or {title_for_changeovers(stage)} for its stage {quote(stage)}"
             raise InputError(
                 f"{self.cells['Changeover'].place}: the changeover's time is missing; type it "
-                f"here, or add a sheet {title_for_changeovers(self.name)}"
+                f"here, or add a sheet {titles}"
             )
         return read_changeovers(self.shop, self.machine, column, usual, set_up_for, sheet)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from noidle import InputError, Instance
 from noidle.toolkit import note, quote, unknown
 from noidle_files.cells.grid import Field, Row, Source
-from noidle_files.cells.numbers import plain
+from noidle_files.cells.numbers import is_dash, plain
 from noidle_files.cells.units import (
     MILLISECONDS,
     NO_TIME,
@@ -18,8 +18,9 @@ from noidle_files.cells.words import is_summary, is_total, says_other_data
 from noidle_files.layouts.building import build, with_unit
 from noidle_files.layouts.roles import Role, Use
 from noidle_files.layouts.stages.columns import both_columns_error
+from noidle_files.layouts.stages.stated import machines_in
 from noidle_files.layouts.works.carried import note_carried
-from noidle_files.layouts.works.sheets import Table
+from noidle_files.layouts.works.sheets import Table, nearest
 from noidle_files.layouts.works.totals import without_totals
 
 _ROLES = {
@@ -61,10 +62,11 @@ class Orders:
     def shop(self, machines: list[str], for_rules: Sequence[str], source: Source) -> Instance:
         """The shop without its machines' rules. `for_rules` names the columns that those go by."""
         hints = source.hints
-        times = [
-            self._times(name, number, source.stage_of) for number, name in enumerate(machines, 1)
-        ]
         with_times = [*machines, *source.stage_of.values()]
+        times = [
+            self._times(name, number, source.stage_of, with_times)
+            for number, name in enumerate(machines, 1)
+        ]
         roles = self._columns_with_a_role()
         has_due = any(use.role is Role.DUE for use in roles)
         has_quantity = any(use.role is Role.QUANTITY for use in roles)
@@ -72,7 +74,7 @@ class Orders:
         self._note_foreign_rows()
         unused = [Use(field, Role.UNUSED) for field in self._other_columns(with_times)]
         if has_quantity:
-            _note_whole_times(times)
+            _note_whole_times(times, self._orders, source.stage_of)
         # The workbook declares its machines and due dates, so that neither is guessed.
         declared: dict[str, object] = {"machines": hints.machines or tuple(machines)}
         if has_due and hints.due is None:
@@ -113,21 +115,23 @@ class Orders:
             place=lambda job: of_products.place(rows[job] or 0),
         )
 
-    def _times(self, machine: str, number: int, stages: Mapping[str, str]) -> Field:
+    def _times(
+        self, machine: str, number: int, stages: Mapping[str, str], with_times: list[str]
+    ) -> Field:
         """Each order's time on this machine. An order's own time wins over its product's."""
         own = _column_of_times(self._orders, machine, stages)
         of_products = _column_of_times(self._products, machine, stages) if self._products else None
         own_cells = own.cells if own else [""] * len(self._product_rows)
+        if own and of_products and not self._orders.column(machine):
+            # A time under the stage's name says how long an order takes, and not where it can go.
+            is_barred = self._barred_by_products(machine, stages)
+            own_cells = ["" if is_barred[job] else cell for job, cell in enumerate(own_cells)]
         fields = [own] if own else []
         if of_products:
             self._check_products(job for job, cell in enumerate(own_cells) if not cell)
             fields.append(self._by_order(of_products))
         if not fields:
-            names = "its own or its stage's name" if machine in stages else "that name"
-            raise InputError(
-                f"{self._orders.source.label}: no column has the times of the machine "
-                f"{quote(machine)}; add one under {names} here, or on a sheet Products"
-            )
+            raise self._no_times_error(machine, stages, with_times)
         is_for_the_order = own is not None and not is_for_one_piece(own.heading)
         for field in fields:
             _note_odd_heading(
@@ -151,6 +155,37 @@ class Orders:
             unit=units[0] if units else "",
             head=preferred.head,
             unmultiplied=whole,
+        )
+
+    def _barred_by_products(self, machine: str, stages: Mapping[str, str]) -> list[bool]:
+        """For each order, whether its product has a dash here, but does not skip the stage."""
+        products = self._products
+        assert products is not None
+        dashes = {}
+        for name in machines_in(stages[machine], stages):
+            column = _column_of_times(products, name, stages)
+            cells = column.cells if column else []
+            dashes[name] = {row for row, cell in enumerate(cells) if is_dash(cell)}
+        skipping = dashes[machine].intersection(*dashes.values())
+        barred = dashes[machine] - skipping
+        return [row in barred for row in self._product_rows]
+
+    def _no_times_error(
+        self, machine: str, stages: Mapping[str, str], with_times: list[str]
+    ) -> InputError:
+        """`with_times` are the names of all machines and stages."""
+        cause = f"no column has the times of the machine {quote(machine)}"
+        for table in self._tables:
+            for field in table.others(["Order", "Product", *_ROLES, *with_times]):
+                if meant := nearest(field.heading, [machine, stages.get(machine, machine)]):
+                    return InputError(
+                        f"{field.head}: {cause}; if {quote(field.heading)} has them, spell it "
+                        f"{meant}, as on the sheet Line"
+                    )
+        names = "its own or its stage's name" if machine in stages else "that name"
+        return InputError(
+            f"{self._orders.source.label}: {cause}; add one under {names} here, or on a sheet "
+            "Products"
         )
 
     def _check_products(self, jobs: Iterable[int]) -> None:
@@ -248,13 +283,14 @@ def _note_odd_heading(field: Field, names: Sequence[str], is_for_the_order: bool
         )
 
 
-def _note_whole_times(times: list[Field]) -> None:
+def _note_whole_times(times: list[Field], orders: Table, stages: Mapping[str, str]) -> None:
     """Beside a quantity, a planner may expect it to multiply the times on the sheet Orders."""
     for field in times:
         if field.unmultiplied:
+            name = field.heading if orders.column(field.heading) else stages[field.heading]
             note(
                 f"{field.head}: times on this sheet are for the whole order; for one piece, "
-                f"head the column '{field.heading} ({field.unit or 'min'}/piece)'"
+                f"head the column '{name} ({field.unit or 'min'}/piece)'"
             )
             return
 

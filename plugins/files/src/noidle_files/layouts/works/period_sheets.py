@@ -3,13 +3,13 @@
 import datetime as dt
 
 from noidle import InputError, Instance
-from noidle.toolkit import note
+from noidle.toolkit import names_like, note
 from noidle_files.cells.dates import Date, is_date
 from noidle_files.cells.grid import Source
 from noidle_files.cells.numbers import plain
 from noidle_files.layouts.works import rules
 from noidle_files.layouts.works.periods import listed_machines
-from noidle_files.layouts.works.sheets import Cell
+from noidle_files.layouts.works.sheets import Cell, Table
 from noidle_files.layouts.works.spans import PeriodType, span_between
 from noidle_files.layouts.works.titles import Sheets
 
@@ -26,14 +26,15 @@ def read_periods(
         return []
     # Beside whole dates under From, a column Date may say when the row was entered.
     needs_date = not all(map(is_date, table.texts("From"))) and table.column("Date") is not None
-    table.allow_only(_WITH_DATE if needs_date else _COLUMNS)
+    columns = _WITH_DATE if needs_date else _COLUMNS
+    table.allow_only([*columns, "Stage"] if shop.stages else columns)
     begins = table.cells("From")
     if needs_date:
         begins = list(map(_on_its_day, table.cells("Date"), begins))
     midnights = sheets.shown_midnights(period_type.sheet)
     ends = table.column("To")
     periods = []
-    rows = zip(table.rows, begins, table.cells("To"), table.cells("Machine"), strict=True)
+    rows = zip(table.rows, begins, table.cells("To"), _machine_cells(table, shop), strict=True)
     for row, begin, end, machine in rows:
         machines = listed_machines(
             shop, plain(machine.text), all_machines, machine.place, sheets.source
@@ -45,6 +46,20 @@ def read_periods(
         span = span_between(shop, begin, end, period_type, sheets.source)
         periods.append(rules.Period(span, machines, table.source.at(row)))
     return periods
+
+
+def _machine_cells(table: Table, shop: Instance) -> list[Cell]:
+    """In a shop with stages, a cell under Stage stands in for an empty one under Machine."""
+    if not shop.stages:
+        return table.cells("Machine")
+    cells = []
+    for machine, stage in zip(table.cells("Machine"), table.cells("Stage"), strict=True):
+        if machine.text and stage.text:
+            named = names_like(shop.machine_names, plain(machine.text))
+            if not set(named).intersection(names_like(shop.stages, plain(stage.text))):
+                note(f"{stage.place}: the cell plays no part, as the one under Machine counts")
+        cells.append(machine if machine.text else stage)
+    return cells
 
 
 def _on_its_day(day: Cell, begin: Cell) -> Cell:

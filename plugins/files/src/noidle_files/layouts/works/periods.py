@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from noidle import InputError, Instance
-from noidle.toolkit import note, quote, split_list
+from noidle.toolkit import note, note_bare_numbers, quote, split_list
 from noidle_files.cells.grid import Source
 from noidle_files.layouts.stages.names import is_left_out, machines_called
 from noidle_files.layouts.works.rules import Period
@@ -90,7 +90,9 @@ def listed_machines(
         return None
     known = [*all_machines, *source.stage_of.values(), *shop.stages]
     machines = []
-    for name in split_list(listed if isinstance(listed, list) else [listed], known):
+    names = split_list(listed if isinstance(listed, list) else [listed], known)
+    note_bare_numbers(names, shop.machine_names, place, shop.stages)
+    for name in names:
         # A machine that --machines leaves out takes its periods with it.
         if not is_left_out(name, known, shop):
             machines += [named.machine for named in machines_called(shop, name, place)]

@@ -4,10 +4,12 @@ import graphlib
 import itertools
 
 from noidle import InputError
-from noidle.toolkit import listing, note
+from noidle.toolkit import listing, note, quote
 from noidle_files.cells.grid import Source
+from noidle_files.cells.slips import may_be_one_name
 from noidle_files.layouts.parallel.in_columns import look_alikes, stage_flags
 from noidle_files.layouts.refusals import PARALLEL, unrecognised
+from noidle_files.layouts.stages.stated import is_same_stage
 from noidle_files.layouts.tables.long.routes import Routes, first_row
 
 _JOB_SHOP = (
@@ -30,6 +32,7 @@ def common_route(routes: Routes, source: Source) -> list[str]:
         if not (has_stages and routes[job]):
             raise _missing_operation_error(job, machine, routes, machines, source)
     if has_stages:
+        _check_spellings(gaps, routes, source)
         _check_look_alikes(gaps, routes, machines, source)
         _note_gaps(gaps, source)
         return _along_the_stages(routes, machines, source)
@@ -59,6 +62,32 @@ def _along_the_stages(routes: Routes, machines: list[str], source: Source) -> li
         circle = " to ".join(error.args[1])
         raise InputError(f"{source.label}: jobs go from {circle}, {_JOB_SHOP}") from None
     return sorted(machines, key=lambda machine: line.index(stage_of[machine]))
+
+
+def _check_spellings(gaps: list[tuple[str, str]], routes: Routes, source: Source) -> None:
+    """A slip in a name makes another machine, which has just the jobs that the true one lacks."""
+    for one, other in itertools.combinations(dict.fromkeys(machine for _, machine in gaps), 2):
+        is_the_same = is_same_stage(one, other)
+        if not (is_the_same or may_be_one_name(one, other)):
+            continue
+        if any(one in route and other in route for route in routes.values()):
+            continue
+        rows = {
+            name: [route[name] for route in routes.values() if name in route]
+            for name in (one, other)
+        }
+        rare, usual = sorted(rows, key=lambda name: len(rows[name]))
+        place = source.at(rows[rare][0])
+        if is_the_same:
+            raise InputError(
+                f"{place}: the machine {quote(rare)} is {quote(usual)} in row "
+                f"{rows[usual][0].number}; spell it one way, or if these are two machines, let "
+                "their names differ by more"
+            )
+        note(
+            f"{place}: {quote(rare)} and {quote(usual)} are read as two machines; if they are "
+            "one, spell it one way"
+        )
 
 
 def _note_gaps(gaps: list[tuple[str, str]], source: Source) -> None:
