@@ -9,6 +9,7 @@ import simulation_stages
 from noidle import Algorithm, Answer, Instance, Past, Schedule
 from noidle.problem.instance import changed
 from noidle_planner.questions.clock_changes import clock_change_note
+from noidle_planner.questions.rush import slow_rush_note
 
 pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
 
@@ -80,3 +81,11 @@ def test_only_the_wait_of_the_kiln_that_is_taken_can_cross_a_clock_change(slow, 
     shop = changed(shop, waits=[[0, 160, 0, 160], [0] * 4])
     plan = Schedule(instance=shop, order=(0, 1), queues=[[0, 1], slow, fast, []])
     assert bool(clock_change_note(plan)) == matters
+
+
+@pytest.mark.parametrize(("slow", "fast", "is_noted"), [([0], [1], True), ([1], [0], False)])
+def test_a_rush_order_on_the_slow_kiln(slow, fast, is_noted):
+    shop = Instance(times=[[1, 5, 1, None]] * 2, first=[0], **SHOP)
+    note = slow_rush_note(Schedule(instance=shop, order=(0, 1), queues=[[0, 1], slow, fast, []]))
+    said = "ends at Mon 2027-03-08 06:00; on Fast it would end at Mon 2027-03-08 02:00"
+    assert said in note if is_noted else note is None

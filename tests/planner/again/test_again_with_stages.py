@@ -19,6 +19,7 @@ from noidle.problem.dispatching import dispatch
 from noidle.problem.instance import changed, origin_of
 from noidle.problem.objective import parse_objective
 from noidle_files.schedules.audit import audit_file
+from noidle_planner.questions.lit_once import lit_again_notes
 
 pytestmark = pytest.mark.filterwarnings("ignore::noidle.Note")
 
@@ -289,7 +290,7 @@ def test_a_press_can_leave_the_book_once_its_orders_have():
 def test_two_presses_are_not_planned_in_series_if_their_stage_is_forgotten():
     write_plan()
     in_series = book(rules={"stages": ()}, B=[1, 1, 1, 1], C=[1, 1, 1, 1])
-    with pytest.raises(InputError, match=r"Right is no machine of the stage Press.*--stage"):
+    with pytest.raises(InputError, match=r"the book has no such stage.*--stage"):
         again(30, in_series)
 
 
@@ -405,3 +406,65 @@ def test_a_new_plan_passes_the_check_and_is_the_next_previous_one(count):
         noidle.write(Schedule(instance=shop, order=plan.order, queues=queues, stops=stops), "n.csv")
         assert not violations(shop, "n.csv")
         assert past_of(with_options(today, previous="n.csv", now=at(today, now))) == past_of(shop)
+
+
+def test_a_machine_that_went_out_is_lit_again_only_with_a_note():
+    shop = book(rules={"no_idle": [True, True, False, False]})
+    write_plan(shop, [[0], [1, 2, 3], *QUEUES[2:]])
+    shop = again(70, shop)
+    kept = Schedule(instance=shop, order=range(4), queues=shop.previous_queues)
+    assert not list(lit_again_notes(kept))
+    (note,) = lit_again_notes(Schedule(instance=shop, order=range(4), queues=QUEUES))
+    assert "Left went out after its last work at Mon 2027-03-08 07:00" in note
+    assert "again at Mon 2027-03-08 07:10" in note and "Left=2027-03-08 07:10.." in note
+
+
+def test_a_waiting_kilns_stop_counts_from_its_last_work():
+    shop = book(rules={"no_idle": [False] * 3 + [True], "relight": [None] * 3 + [120]})
+    write_plan(shop)
+    shop = again(200, shop, closed="Right=2027-03-08 06:00..08:00")
+    plan = Schedule(instance=shop, order=range(4), queues=QUEUES, stops=[(3, 1)])
+    noidle.write(plan, "new.xlsx")
+    sheets = openpyxl.load_workbook("new.xlsx")
+    for title in ("Summary", "Kiln"):
+        text = str(list(sheets[title].values))
+        assert "counts as out since its last work" in text and "go out now" not in text
+
+
+def test_why_past_work_cannot_have_been_on_the_typed_machine():
+    write_plan(A_Left={"machine": "Right"})
+    shop = again(100, closed="Right=2027-03-08 06:00..09:00")
+    assert "but Right has been closed since then" in notes_of(shop)
+    write_plan(D_Right={"machine": "Left"})
+    shop = again(200, hours="Left=Mon-Fri 06:00-08:15", no_pause="Left")
+    assert "but Left may not pause" in notes_of(shop)
+
+
+def move_a_row(sheets):
+    sheets["Right"].append([cell.value for cell in sheets["Left"][3]])
+
+
+def type_a_route(sheets):
+    sheets["Orders"]["E2"] = sheets["Orders"]["E2"].value.replace("Left", "Right")
+
+
+def reorder(sheets):
+    sheets["Left"].move_range("A3:H3", rows=10)
+
+
+@pytest.mark.parametrize(
+    ("edit", "said"),
+    [
+        (move_a_row, "an order's machines are not read from this sheet"),
+        (type_a_route, "sheet Orders, row 2: an order's machines are not read"),
+        (reorder, "sheet Left: C stands above A"),
+        (lambda sheets: None, ""),
+    ],
+)
+def test_edits_on_the_other_sheets_get_a_note(edit, said):
+    write_plan(path="plan.xlsx")
+    sheets = openpyxl.load_workbook("plan.xlsx")
+    edit(sheets)
+    sheets.save("plan.xlsx")
+    notes = notes_of(again(10, previous="plan.xlsx"))
+    assert said in notes if said else not notes

@@ -15,10 +15,7 @@ if TYPE_CHECKING:
     from noidle.problem.audit import Audit
     from noidle.problem.instance import Instance
 
-_ON_STOPS = (
-    "--sequence lets a machine go out only where it would wait long enough anyway; "
-    "for the best stops, give the whole sequence to solve --first"
-)
+_ON_STOPS = "--sequence lets a machine go out only where it would wait long enough anyway"
 _ON_STAGES = (
     "--sequence gives each job the machine that ends it first, and so may differ from a plan with "
     "the same sequence; to check a plan, give its file to --schedule"
@@ -70,7 +67,9 @@ def check(
         if instance.stages:
             note(_ON_STAGES)
         if any(time is not None for time in instance.relight):
-            note(_ON_STOPS)
+            # With stages, --first would leave the machines open, and forbid overtaking.
+            advice = "for the best stops, give the whole sequence to solve --first"
+            note(_ON_STOPS if instance.stages else f"{_ON_STOPS}; {advice}")
         audit = audit_schedule(own)
         write_schedule_targets(output, gantt, own)
     opinion = second_opinion(audit, time_limit) if optimal else {}

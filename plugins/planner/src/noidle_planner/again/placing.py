@@ -118,8 +118,17 @@ class _Placer:
         stage = self._stages.get(row.stage or "")
         if stage is None or stage == self._floor.stage_of[machine]:
             return
+        is_as_planned = self._machines[row.planned_machine_name or row.machine] == machine
+        is_in_the_book = _index(self._stage_names, row.stage or "") is not None
+        if is_as_planned and not is_in_the_book:
+            machines = {one.machine for one in self._plan.rows if one.stage == row.stage}
+            raise InputError(
+                f"{row.place}: the plan has the stage {row.stage}, of {listing(sorted(machines))}, "
+                "but the book has no such stage; if the plan was made with --stage, give that "
+                "again, and otherwise put these machines into one stage in the book"
+            )
         cause = f"{row.place}: {self._names[machine]} is no machine of the stage {row.stage}"
-        if self._machines[row.planned_machine_name or row.machine] == machine:
+        if is_as_planned:
             cause += " in the book; if the plan was made with --stage, give that again. Otherwise"
         else:
             cause += ";"

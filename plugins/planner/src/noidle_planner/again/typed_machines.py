@@ -3,6 +3,7 @@
 from noidle.toolkit import listing, note
 from noidle_planner.again.facts import Operation, by_planned_times
 from noidle_planner.again.floor import Floor
+from noidle_planner.again.previous import subject_of_a_note
 from noidle_planner.again.replay import History
 
 
@@ -43,6 +44,7 @@ def note_typed_machines(histories: list[History], floor: Floor, label: str) -> N
             if one.name in history.begun:
                 begun.append(f"{one.name} on {name} (not {one.planned_machine_name})")
             elif one.job is not None:
+                _note_why_not_begun(one, history, floor)
                 to_come.append(f"{one.name} on {name}")
     if begun:
         note(
@@ -55,3 +57,26 @@ def note_typed_machines(histories: list[History], floor: Floor, label: str) -> N
             f"equally good plans: {listing(to_come)}. If one has begun, type its actual_start; to "
             "keep it on that machine, bar it from the others of the stage in the book"
         )
+
+
+def _note_why_not_begun(operation: Operation, history: History, floor: Floor) -> None:
+    """Whoever types a machine for past work means that it was done there."""
+    if operation.start >= floor.now or operation.has_a_fact:
+        return
+    name = floor.shop.machine_names[operation.machine]
+    calendar = floor.calendars[operation.machine]
+    in_its_way = (one.end for one in history.begun.values() if one.start <= operation.start)
+    start = calendar.next_open(max([operation.start, *in_its_way]))
+    time = operation.time_in_the_book
+    may_pause = floor.may_pause(operation.job, operation.machine)
+    if calendar.next_open(operation.start) >= floor.now:
+        cause = f"{name} has been closed since then"
+    elif not may_pause and calendar.next_without_a_pause(start, time) > start:
+        cause = f"{name} may not pause, and the operation does not fit into the rest of its shift"
+    else:
+        cause = f"the order or {name} was not ready in time"
+    note(
+        f"{subject_of_a_note(operation.place, operation.name, name)} was to start at "
+        f"{floor.spelled(operation.start)!r}, but {cause}. So it counts as not begun, as do the "
+        "order's later operations; if it has begun, type its actual_start"
+    )

@@ -1,10 +1,10 @@
-"""Notes on times that were typed where planning again does not read them."""
+"""Notes on times and machines that were typed where planning again does not read them."""
 
 import itertools
 from collections.abc import Iterator
 from fractions import Fraction
 
-from noidle.toolkit import listing, note, origin_of, quote, seconds_from
+from noidle.toolkit import listing, note, origin_of, quote, seconds_from, shown_names
 from noidle_files.toolkit import (
     CellError,
     Row,
@@ -20,8 +20,10 @@ from noidle_planner.again.floor import Floor
 from noidle_planner.again.previous import Plan, is_a_time_of_day
 from noidle_planner.again.routes import Route
 from noidle_planner.handouts.workbook import names
+from noidle_planner.words.stages import THEN
 
 _ADVICE = "type what happened under actual_start and actual_end, beside the plan's operations"
+_ON_MACHINES = f"type another machine under machine, on the sheet {names.SCHEDULE}"
 
 
 def note_unread_times(
@@ -49,16 +51,27 @@ def _note_other_sheets(plan: Plan, floor: Floor, routes: list[Route], carried: l
             expected[titles[one.planned_machine]][one.name] = one.start, one.end
     expected[names.ORDERS] = _times_of_orders(floor, routes)
     by_title = {title.casefold(): times for title, times in expected.items()}
-    for title, rows in plan.file.other_sheets():
+    machines = {title.casefold(): machine for machine, title in enumerate(titles)}
+    for title, stream in plan.file.other_sheets():
         label = f"{plan.label}, sheet {title}"
         if title.casefold() in by_title:
-            typed = _typed_rows(list(rows), by_title[title.casefold()], carried, floor)
+            rows = list(stream)
+            if plan.has_stages:
+                rerouted = _rerouted_rows(rows, machines.get(title.casefold()), routes, floor)
+                if numbers := [str(row.number) for row in rerouted]:
+                    note(
+                        f"{label}, row {listing(numbers, 8)}: an order's machines are not read "
+                        f"from this sheet, and these are not the planned ones; {_ON_MACHINES}"
+                    )
+            typed = _typed_rows(rows, by_title[title.casefold()], carried, floor)
             if numbers := [str(row.number) for row in typed]:
                 note(
                     f"{label}, row {listing(numbers, 8)}: times on this sheet are not read, and "
                     f"these are not the planned ones; {_ADVICE}"
                 )
-        elif title not in names.FIXED_SHEETS and next(rows, None):
+            elif title.casefold() in machines:
+                _note_moved_rows(rows, by_title[title.casefold()], label)
+        elif title not in names.FIXED_SHEETS and next(stream, None):
             note(f"{label}: this sheet is not read; {_ADVICE}")
 
 
@@ -83,11 +96,60 @@ def _times_of_orders(floor: Floor, routes: list[Route]) -> dict[str, tuple[int, 
     return times
 
 
+def _note_moved_rows(rows: list[Row], planned: dict[str, tuple[int, int]], label: str) -> None:
+    """A run list has its operations by their starts."""
+    header = _header_among(rows)
+    if header is None:
+        return
+    job = header.cells.index("job")
+    listed = [name for row in rows if (name := plain(row.cell(job))) in planned]
+    for upper, lower in itertools.pairwise(listed):
+        if planned[lower] < planned[upper]:
+            note(
+                f"{label}: {upper} stands above {lower} but has a later start. The rows of this "
+                "sheet do not set the sequence; to put an order next, use --first"
+            )
+            return
+
+
+def _header_among(rows: list[Row]) -> Row | None:
+    return next((row for row in rows if {"job", "start", "end"} <= set(row.cells)), None)
+
+
+def _rerouted_rows(
+    rows: list[Row], machine: int | None, routes: list[Route], floor: Floor
+) -> Iterator[Row]:
+    """Those that put an order on another machine than the first sheet does.
+
+    They are of this machine's run list, or else of the sheet of orders.
+    """
+    header = _header_among(rows)
+    if header is None:
+        return
+    job = header.cells.index("job")
+    headings = [names.ROUTE_COLUMN] if machine is None else names.NEIGHBOUR_COLUMNS
+    columns = [header.cells.index(heading) for heading in headings if heading in header.cells]
+    spelled = [tidy(name).casefold() for name in shown_names(floor.shop)]
+    known = {route.name: route for route in routes if route.is_whole and route.job is not None}
+    for row in rows:
+        route = known.get(plain(row.cell(job)))
+        if route is None:
+            continue
+        own = {at for one in route.operations for at in (one.machine, one.planned_machine)}
+        own_names = {spelled[at] for at in own}
+        own_names.update(one.planned_machine_name.casefold() for one in route.operations)
+        cells = (plain(row.cell(column)).casefold() for column in columns)
+        named = {name for cell in cells if cell for name in cell.split(THEN)}
+        is_on_another_list = machine is not None and machine not in own
+        if is_on_another_list or not named <= own_names:
+            yield row
+
+
 def _typed_rows(
     rows: list[Row], planned: dict[str, tuple[int, int]], carried: list[str], floor: Floor
 ) -> Iterator[Row]:
     """Those with another start or end than planned, or with a time in a column of their own."""
-    header = next((row for row in rows if {"job", "start", "end"} <= set(row.cells)), None)
+    header = _header_among(rows)
     if header is None:
         return
     job, start, end = map(header.cells.index, ("job", "start", "end"))

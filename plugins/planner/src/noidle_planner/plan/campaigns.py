@@ -1,6 +1,6 @@
 """When to light each machine that can be relit, and when to let it go out."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from noidle import Instance
@@ -19,6 +19,20 @@ def past_with_relighting(free: int, running: bool, last_end: int, relight: int) 
     if not running:
         free = max(free, last_end + relight)
     return {"free": free, "last_end": last_end}
+
+
+def counts_as_out_since(
+    instance: Instance, campaign: Campaign, campaigns: Iterable[Campaign]
+) -> int | None:
+    """Its last work, if a waiting machine is relit too soon for a stop that began only now."""
+    machine = campaign.machine
+    relight = instance.relight[machine] if instance.relight else None
+    if campaign.lit is not None or relight is None:
+        return None
+    lightings = (one.lit for one in campaigns if one.machine == machine and one.lit is not None)
+    if any(lit < campaign.out + relight for lit in lightings):
+        return instance.past[machine].last_end
+    return None
 
 
 def timed_stops_of(timetable: Timetable) -> list[TimedStop]:

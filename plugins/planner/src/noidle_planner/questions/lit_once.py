@@ -1,12 +1,24 @@
 """The no-idle machines that cannot be relit: a plan holds them back, or they stand."""
 
+import datetime as dt
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from noidle import Instance, Schedule
-from noidle.toolkit import WallClock, changed, clock_of, machine_timings, origin_of, ticks_at
+from noidle.toolkit import (
+    WallClock,
+    changed,
+    clock_of,
+    in_full,
+    machine_timings,
+    moment,
+    origin_of,
+    stage_around,
+    ticks_at,
+)
 from noidle_planner.questions.figures import an_hour, as_typed
 
 _HOURS_A_DAY = 24
@@ -100,6 +112,37 @@ def long_standstill_note(schedule: Schedule) -> str | None:
                 f"can go out, give {option}, with the time that relighting really takes"
             )
     return None
+
+
+def lit_again_notes(schedule: Schedule) -> Iterator[str]:
+    """On each machine that had done its work, and is lit anew though its stage has others.
+
+    New orders after a day or more are the usual reason for that, and need no note.
+    """
+    shop = schedule.instance
+    origin = origin_of(shop)
+    if not origin.last_ends:
+        return
+    for machine in lit_once(shop, running=False):
+        went_out = origin.last_ends[machine]
+        was_planned = origin.previous_lightings[machine] is not None
+        if went_out is None or was_planned or len(stage_around(shop, machine)) == 1:
+            continue
+        jobs = set(schedule.queues[machine]) - set(shop.past[machine].begun)
+        if not jobs:
+            continue
+        lit = moment(shop, _gaps(schedule, machine)[0].until)
+        if jobs.isdisjoint(shop.previous) and lit - went_out >= dt.timedelta(days=1):
+            continue
+        name = shop.machine_names[machine]
+        now = moment(shop, shop.past[machine].now)
+        for_a_year = f"{name}={now:%Y-%m-%d %H:%M}..{now + dt.timedelta(days=365):%Y-%m-%d %H:%M}"
+        yield (
+            f"{name} went out after its last work at {in_full(went_out)}, and this plan lights it "
+            f"again at {in_full(lit)}, though no time to relight is given. To keep it out, add "
+            f"{as_typed(closed=[for_a_year])}; or give "
+            f"{as_typed(relight=[f'{name}={_HOURS_A_DAY} h'])}, with the time that it really takes"
+        )
 
 
 def _gaps(schedule: Schedule, machine: int) -> list[EmptyTime]:

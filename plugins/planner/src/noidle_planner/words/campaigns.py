@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from noidle import Instance
 from noidle.toolkit import shown_names
-from noidle_planner.plan.campaigns import Campaign
+from noidle_planner.plan.campaigns import Campaign, counts_as_out_since
 from noidle_planner.words.dates import BriefTimes
 
 
@@ -15,7 +15,7 @@ def campaigns_in_words(
     shown = set(sorted(campaigns, key=lambda campaign: campaign.lit or 0)[:most])
     names = shown_names(instance)
     texts = [
-        f"{names[one.machine]}: {_instruction(instance, one, times)}"
+        f"{names[one.machine]}: {_instruction(instance, one, campaigns, times)}"
         for one in campaigns
         if one in shown
     ]
@@ -24,7 +24,11 @@ def campaigns_in_words(
     return texts
 
 
-def _instruction(instance: Instance, campaign: Campaign, times: BriefTimes) -> str:
+def _instruction(
+    instance: Instance, campaign: Campaign, campaigns: Sequence[Campaign], times: BriefTimes
+) -> str:
+    if (since := counts_as_out_since(instance, campaign, campaigns)) is not None:
+        return f"counts as out since its last work at {times.end(since)}"
     at = "" if instance.start else "at "  # before a bare number
     light = "already lit" if campaign.lit is None else f"light {at}{times.time(campaign.lit)}"
     if instance.past and campaign.out == instance.past[campaign.machine].now:

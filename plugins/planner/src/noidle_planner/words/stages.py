@@ -10,6 +10,7 @@ from noidle_planner.plan.span import Span
 from noidle_planner.plan.stages import Stage, stages_of
 
 NO_ORDERS = "no orders"
+THEN = " → "  # between the machines of a route
 _MUCH_BUSIER = 0.05  # of the open time
 
 
@@ -50,7 +51,7 @@ def _load_of(stage: Stage, loads: Sequence[Load]) -> Load:
 
 
 def route_in_words(order: Order, machine_names: Sequence[str]) -> str:
-    return " → ".join(machine_names[machine] for machine in order.route)
+    return THEN.join(machine_names[machine] for machine in order.route)
 
 
 def cut_in_the_middle(name: str, most: int, ellipsis: str = "…") -> str:

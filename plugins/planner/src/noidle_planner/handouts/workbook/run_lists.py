@@ -29,7 +29,7 @@ from noidle_planner.handouts.workbook.values import (
     printable,
     time_value,
 )
-from noidle_planner.plan.campaigns import Campaign, campaigns_of
+from noidle_planner.plan.campaigns import Campaign, campaigns_of, counts_as_out_since
 from noidle_planner.plan.orders import Order
 from noidle_planner.plan.stages import operation_count
 from noidle_planner.words.dates import BriefTimes, date_of_issue
@@ -109,7 +109,7 @@ def run_lists(timetable: Timetable, orders: list[Order]) -> dict[str, SheetConte
         queue = _queue(instance, machine, own_orders, times)
         own_campaigns = [campaign for campaign in campaigns if campaign.machine == machine]
         parts = _parts(instance, machine, queue, own_campaigns)
-        instructions = _instructions(spell.machines[machine], own_campaigns, spell)
+        instructions = _instructions(instance, own_campaigns, spell)
         sheets[title] = _run_list(instance, machine, instructions, parts, spell, issued)
     return sheets
 
@@ -164,9 +164,17 @@ def _begins_by_day(
     return begins
 
 
-def _instructions(name: str, campaigns: list[Campaign], spell: _Spelling) -> list[_Instruction]:
+def _instructions(
+    instance: Instance, campaigns: list[Campaign], spell: _Spelling
+) -> list[_Instruction]:
     instructions = []
-    for _, lit, out in campaigns:
+    for campaign in campaigns:
+        machine, lit, out = campaign
+        name = spell.machines[machine]
+        if (since := counts_as_out_since(instance, campaign, campaigns)) is not None:
+            text = f"{name} counts as out since its last work: {spell.whole_date(since)}"
+            instructions.append(_Instruction(since, text))
+            continue
         if lit is not None:
             instructions.append(_Instruction(lit, f"Light {name}: {spell.whole_date(lit)}"))
         instructions.append(_Instruction(out, f"Let {name} go out: {spell.whole_date(out)}"))
