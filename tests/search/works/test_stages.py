@@ -127,3 +127,24 @@ def test_greedy_finds_the_optimum_of_a_small_shop(objective, count):
         answer = search(shop, objective, 10**7)
         found = rank(shop, state, objective, answer.queues, answer.stops)
         assert found[:2] == simulation_stages.optimum(shop, objective, state), shop.model_dump()
+
+
+def test_neh_gives_the_plan_of_its_own_sequence():
+    for shop in (hybrid(20, (3, 2, 2), seed=4), hybrid(15, (2, 3), seed=9, spread=50, barred=20)):
+        result = noidle.solve(shop, method="neh")
+        assert Schedule.from_sequence(shop, result.sequence).makespan == result.value
+
+
+@pytest.mark.slow
+def test_overtaking_starts_from_the_best_single_sequence():
+    """Taillard's ta011 has the published optimum 1582, which is no bound once jobs overtake."""
+    shop = noidle.read("ta011", no_idle="none", overtaking=True)
+    result = noidle.solve(shop, work_limit=2 * 10**8, time_limit=600)
+    assert result.bound < result.value <= 1582
+    assert max(bound for _, _, bound in result.trace) == result.bound
+
+
+def test_two_threads_share_one_plan():
+    shop = hybrid(20, (3, 2, 2), seed=4)
+    answer = search(shop, "makespan", 10**7, threads=2)
+    assert rank(shop, None, "makespan", answer.queues, answer.stops)[1] == answer.value

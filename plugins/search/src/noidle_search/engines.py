@@ -19,6 +19,7 @@ from noidle_search.tours import walk as tour_walk
 from noidle_search.tours.rows import is_a_tour, make_rows
 from noidle_search.works import provers as works_provers
 from noidle_search.works import runs as works_runs
+from noidle_search.works.one_sequence import with_one_sequence
 from noidle_search.works.pricing import MOST_PRICED_JOBS
 
 
@@ -54,6 +55,8 @@ def run_as_a_works(
     lineup = works_runs.Lineup(partial(_provers_for_a_works, shop, objective, tuning))
     if is_a_tour(shop, objective):
         lineup = replace(lineup, walkers=partial(_tour_walkers, shop))
+    if in_series := with_one_sequence(shop):
+        lineup = replace(lineup, one_sequence=partial(run_shop, name, in_series, objective))
     return works_runs.run(name, shop, objective, options, tuning, lineup)
 
 
@@ -82,6 +85,8 @@ def _provers_for_a_works(
 
 
 def _prepare_for_stages(name: str, shop: Instance, objective: Goal) -> None:
+    if name != "neh" and (in_series := with_one_sequence(shop)):
+        prepare_shop(name, in_series, objective)
     tiny = works_runs.tiny_works(has_stages=True)
     with announcing():
         works_runs.prepare_the_annealing(tiny, bool(shop.relight))

@@ -119,5 +119,9 @@ class Tuning:
     # the limit, but no more than this work.
     lent_share: float = 0.3
     lent_work: int = 400_000_000
+    # Where stages only let jobs overtake, the search for one sequence gets this part of the limit
+    # first, or this work if there is no limit.
+    one_sequence_share: float = 0.6
+    one_sequence_work: int = 1_000_000_000
     # Under so many jobs, iterated greedy stays ahead of annealing there.
     fewest_annealed: int = 100

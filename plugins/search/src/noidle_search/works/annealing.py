@@ -27,6 +27,8 @@ _BUILD_WORK = 600_000_000
 _HURRY_FROM, _PLACES_IN_A_HURRY = 0.4, 6
 # Temperatures, in what it costs to delay a machine by a mean time.
 _HOTTEST, _COLDEST, _WHILE_REBUILDING = 0.4, 0.015, 0.25
+# With stages, the machines share a delay, and the temperatures are only this part.
+_WITH_STAGES = 0.35
 # The emphasis on the machines' fronts, in what it costs to delay a machine by one tick.
 _FRONTS = 0.3
 # These are for `MoveSettings`.
@@ -43,9 +45,6 @@ _SHAKES = 1, 2, 4, 8, 16
 _STOP_SHAKES = 0.75
 # With up to so many jobs after the opening, every move is timed, and rebuilding gets this share.
 _FEW_JOBS, _REBUILDING = 20, 0.75
-
-
-Q = dict(unit=0.3, fronts=1, cold=1, cycle=1, stops=1, shakes=1, mirror=1)
 
 
 class WorksAnnealer(Annealer):
@@ -73,6 +72,8 @@ class WorksAnnealer(Annealer):
         # In a sum, a delay makes many jobs later.
         delay_cost = mean_weight if works.worst else mean_weight * 2.5 * jobs**0.5
         unit = self.mean_time * delay_cost
+        if works.has_stages:
+            unit *= _WITH_STAGES
         emphasis = np.zeros(FIGURES)
         emphasis[EXCESS] = 100 * jobs * mean_weight  # far more than any job's cost
         emphasis[COST] = 1
@@ -80,12 +81,9 @@ class WorksAnnealer(Annealer):
         if works.worst and is_tardiness:
             emphasis[TOTAL] = 0.5 / jobs
         has_few_jobs = jobs - works.fixed <= _FEW_JOBS
-        if works.has_stages:
-            unit *= Q["unit"]
-            emphasis[FRONTS] *= Q["fronts"]
         settings = MoveSettings(
             far=_FAR,
-            stops=_STOP_MOVES / jobs * (Q["stops"] if works.has_stages else 1),
+            stops=_STOP_MOVES / jobs,
             setups=_SETUPS * self.mean_time,
             margin=_MARGIN * unit,
             steepness=_STEEPNESS,
@@ -100,16 +98,12 @@ class WorksAnnealer(Annealer):
 
         cooling = Cooling(
             hottest=_HOTTEST * unit,
-            coldest=_COLDEST * unit * Q["cold"],
-            first_cycle=max(
-                int(Q["cycle"] * _FIRST_CYCLE * jobs**2 * self.timing_work), _SHORTEST_CYCLE
-            ),
-            shakes=Q["shakes"] and (self._has_stops or not works.worst),
+            coldest=_COLDEST * unit,
+            first_cycle=max(_FIRST_CYCLE * jobs**2 * self.timing_work, _SHORTEST_CYCLE),
+            shakes=self._has_stops or not works.worst,
         )
         super().__init__(record, start_walk(record, thread, works.fixed, FIGURES), cooling)
-        self._mirror = (
-            None if image is None or not Q["mirror"] else Mirror(image, self.walker, self.walk)
-        )
+        self._mirror = None if image is None else Mirror(image, self.walker, self.walk)
 
     def wander(self, quota: int, temperature: float) -> int:
         if self._mirror is None:

@@ -3,18 +3,20 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from noidle import Answer, Instance, Objective, Options, Schedule, Tardiness
+import numpy as np
+
+from noidle import Answer, Instance, Objective, Options, Tardiness
 from noidle_search.common.goal import Goal
-from noidle_search.common.kernels.arrays import NEVER, Array
+from noidle_search.common.kernels.arrays import NEVER
 from noidle_search.common.kernels.watching import off_the_clock
 from noidle_search.common.record import Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.common.turns import ProverSpec, improve_alone, take_turns
 from noidle_search.line.rules import is_a_line
-from noidle_search.works import lent, plain, ties
+from noidle_search.works import bare, lent, one_sequence, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns, tree_for
-from noidle_search.works.shop import least_standstill, make_works, no_stops
+from noidle_search.works.shop import from_pairs, least_standstill, make_works
 from noidle_search.works.stages import layout
 from noidle_search.works.stages.mirror import mirrored
 from noidle_search.works.standings import Standings
@@ -30,6 +32,8 @@ class Lineup:
     provers: Callable[[], list[ProverSpec[RunContext]]]
     # Gives one walker for each thread, which then takes the annealer's place.
     walkers: Callable[[Record], Sequence[Improver]] | None = None
+    # Searches the same shop with one sequence, if its stages only let the jobs overtake.
+    one_sequence: Callable[[Options], Answer] | None = None
 
 
 def run(
@@ -39,7 +43,9 @@ def run(
     with off_the_clock(options.untimed, options.should_stop):
         search.run(name, lineup)
     standstill_bound = least_standstill(search.record.excess_bound, shop.may_stand)
-    return replace(search.record.answer(), standstill_bound=standstill_bound)
+    answer = search.record.answer()
+    order = search.bare_sequence or answer.order
+    return replace(answer, order=order, standstill_bound=standstill_bound)
 
 
 def tiny_works(has_stages: bool = False) -> Instance:
@@ -85,6 +91,7 @@ class _Search:
         sequence, self._placed = first_sequence(self._works, shop.first)
         self._image = mirrored(shop, objective)
         self.record = Standings(options, self._works, sequence, tuning)
+        self.bare_sequence: list[int] | None = None  # what `neh` gives for a shop with stages
 
     def run(self, name: str, lineup: Lineup) -> None:
         shop, record = self._shop, self.record
@@ -100,9 +107,14 @@ class _Search:
         tree = tree_for(self._works, record, shop.horizon)
         tree.bound_the_root()
         if line_search is None:
-            self._enter_as_bare(annealer.build(self._placed))
+            sequence = annealer.build(self._placed).tolist()
+            if name == "neh" and shop.stages:
+                sequence = self.bare_sequence = bare.settled(shop, sequence, record)
+            self._enter_as_bare(sequence)
         if name == "neh":
             return
+        if lineup.one_sequence is not None and not record.over:
+            one_sequence.search_first(lineup.one_sequence, self._works, record)
         ties.load_kernels(self._works, record)
         has_ties = isinstance(self._objective, Tardiness) or bool(
             shop.previous or shop.previous_queues or shop.may_stand or shop.relight
@@ -127,19 +139,18 @@ class _Search:
         if record.figures != figures_before:
             ties.drop_needless_stops(self._works, record)
 
-    def _enter_as_bare(self, sequence: Array) -> None:
+    def _enter_as_bare(self, sequence: list[int]) -> None:
         """With the queues and stops that anyone gets who passes this sequence alone to noidle."""
-        shop, stops = self._shop, no_stops(self._works)
-        if shop.relight or shop.stages:
-            # `from_sequence` takes jobs by name, and would not find one that ends in a blank.
-            numbers = tuple(map(str, range(shop.jobs)))
-            numbered = shop.model_copy(update={"job_names": numbers})
-            schedule = Schedule.from_sequence(numbered, sequence.tolist())
-            for machine, job in schedule.stops:
-                stops[machine, job] = True
-            if shop.stages:
-                sequence = layout.from_queues(self._works, schedule.queues)
-        self.record.judge(sequence, stops)
+        shop, record = self._shop, self.record
+        if not (shop.relight or shop.stages):
+            record.judge(np.array(sequence))
+            return
+        schedule = bare.schedule_of(shop, sequence)
+        stops = from_pairs(self._works, schedule.stops)
+        if shop.stages:
+            record.judge_queues(schedule.queues, stops)
+        else:
+            record.judge(np.array(sequence), stops)
 
     def _annealer(self, thread: int) -> WorksAnnealer:
         return WorksAnnealer(

@@ -4,7 +4,7 @@ A time *in work* is on a machine's own clock, which stands still while the machi
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -129,6 +129,13 @@ def no_stops(works: Works) -> Array:
 def as_pairs(stops: Array) -> tuple[tuple[int, int], ...]:
     """The stops as an `Answer` has them."""
     return tuple((machine, job) for machine, job in np.argwhere(stops).tolist())
+
+
+def from_pairs(works: Works, pairs: Iterable[tuple[int, int]]) -> Array:
+    stops = no_stops(works)
+    for machine, job in pairs:
+        stops[machine, job] = True
+    return stops
 
 
 def least_standstill(least_excess: int, may_stand: int) -> int:

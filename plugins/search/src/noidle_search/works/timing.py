@@ -28,7 +28,7 @@ SWITCHED = 4  # with stages: how many operations are on another machine than in 
 MOVED = 5  # how far the jobs are from their places in the previous plan
 TOTAL = 6  # the sum of the jobs' costs
 MAKESPAN = 7
-FRONTS = 8  # the mean of the machines' last ends, each on its own clock
+FRONTS = 8  # the machines' last ends, each on its own clock: their mean, or see `stages.passage`
 FIGURES = 9
 
 

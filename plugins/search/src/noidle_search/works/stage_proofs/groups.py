@@ -55,7 +55,7 @@ class Group:
     @property
     def effort(self) -> int:
         """About how many entries of arrays a call of `misses` goes through."""
-        return self._ranks * self._starts.size + _CALL_EFFORT
+        return int(self._ranks * self._starts.size) + _CALL_EFFORT
 
     def capacity(self, times: Array) -> Array:
         """By each of these times."""

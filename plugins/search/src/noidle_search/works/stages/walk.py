@@ -12,14 +12,10 @@ from noidle_search.common.kernels.references import held, whole
 from noidle_search.common.sequences import copy_into, move_job
 from noidle_search.works.cutoffs import NOWHERE
 from noidle_search.works.shop import Works
-from noidle_search.works.stages.moves import P_MACH, change_machines, move_jobs
-from noidle_search.works.stages.passage import (
-    begin_a_change,
-    keep_the_passage,
-    list_at,
-    machines_at,
-    time_a_trial,
-)
+from noidle_search.works.stages.lists import list_at, machines_at
+from noidle_search.works.stages.moves import change_machines, move_jobs
+from noidle_search.works.stages.passage import begin_a_change
+from noidle_search.works.stages.trials import keep_the_passage, time_a_trial
 from noidle_search.works.timing import STOPS
 from noidle_search.works.trials import NO_STOP, Timing
 from noidle_search.works.walk import (
@@ -32,6 +28,8 @@ from noidle_search.works.walk import (
 )
 
 _DRAWING_WORK = 20
+# The share of the moves that change only machines.
+_OF_MACHINES = 0.15
 # After so many draws that give no move, the plan is tried as it is. There may be none.
 _MOST_DRAWS = 50
 
@@ -117,7 +115,6 @@ def insert(
 def wander(walker: Walker, walk: Walk, quota: int, temperature: float) -> int:
     walker, walk = held(walker), held(walk)
     walker.counters[CHANGED_MACHINE] = NOWHERE
-    walker.timing.passage.P[-1] = temperature
     begin_a_change(walker.timing.passage, as_variable(0), as_variable(0))
     return anneal(walker, walk, quota, temperature, _draw_a_move, _try_move, _take_move)
 
@@ -135,10 +132,10 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
     begin_a_change(passage, len(passage.fixed), as_variable(0))
     for _ in range(_MOST_DRAWS):
         work += _DRAWING_WORK
-        if uniform(stream) < passage.P[P_MACH]:
+        if uniform(stream) < _OF_MACHINES:
             if change_machines(works, passage, walk.trial, stream):
                 break
-        elif move_jobs(works, passage, walk.trial, stream, passage.P[-1]):
+        elif move_jobs(works, passage, walk.trial, stream):
             break
     return 0, len(walk.trial), work
 
@@ -160,7 +157,6 @@ def _try_move(
     if becomes_the_best(timing, walk):
         for kiln in works.kilns:
             _keep_the_stops(walker, walk.trial, kiln)
-    timing.passage.P[-2] += 1
     return decide_on_the_trial(walker, walk, allowance), work
 
 
@@ -181,5 +177,4 @@ def _keep_the_stops(walker: Walker, trial: Array, kiln: int) -> None:
 def _take_move(walker: Walker, walk: Walk, low: int, high: int) -> int:
     work = keep_the_passage(walker.works, walker.timing, walk.sequence, len(walker.works.due))
     copy_into(walk.sequence, walk.trial)
-    walker.timing.passage.P[-3] += 1
     return work
