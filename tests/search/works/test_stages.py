@@ -129,10 +129,11 @@ def test_greedy_finds_the_optimum_of_a_small_shop(objective, count):
         assert found[:2] == simulation_stages.optimum(shop, objective, state), shop.model_dump()
 
 
-def test_neh_gives_the_plan_of_its_own_sequence():
-    for shop in (hybrid(20, (3, 2, 2), seed=4), hybrid(15, (2, 3), seed=9, spread=50, barred=20)):
+def test_on_equal_machines_neh_gives_the_plan_of_its_own_sequence():
+    for seed in range(1, 6):
+        shop = hybrid(20, (3, 2, 2), seed=7919 * seed, high=9)
         result = noidle.solve(shop, method="neh")
-        assert Schedule.from_sequence(shop, result.sequence).makespan == result.value
+        assert Schedule.from_sequence(shop, result.sequence).queues == result.schedule.queues
 
 
 @pytest.mark.slow

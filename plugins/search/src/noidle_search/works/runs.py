@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noidle import Answer, Instance, Objective, Options, Tardiness
+from noidle import Answer, Instance, Objective, Options, Schedule, Tardiness
 from noidle_search.common.goal import Goal
 from noidle_search.common.kernels.arrays import NEVER
 from noidle_search.common.kernels.watching import off_the_clock
@@ -13,7 +13,7 @@ from noidle_search.common.record import Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.common.turns import ProverSpec, improve_alone, take_turns
 from noidle_search.line.rules import is_a_line
-from noidle_search.works import bare, lent, one_sequence, plain, ties
+from noidle_search.works import lent, one_sequence, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
 from noidle_search.works.provers import Improver, RunContext, in_equal_turns, tree_for
 from noidle_search.works.shop import from_pairs, least_standstill, make_works
@@ -43,9 +43,11 @@ def run(
     with off_the_clock(options.untimed, options.should_stop):
         search.run(name, lineup)
     standstill_bound = least_standstill(search.record.excess_bound, shop.may_stand)
-    answer = search.record.answer()
-    order = search.bare_sequence or answer.order
-    return replace(answer, order=order, standstill_bound=standstill_bound)
+    answer = replace(search.record.answer(), standstill_bound=standstill_bound)
+    if name == "neh" and shop.stages:
+        # Jobs that start together then stand as they were dispatched.
+        return replace(answer, order=search.built or answer.order)
+    return answer
 
 
 def tiny_works(has_stages: bool = False) -> Instance:
@@ -91,7 +93,7 @@ class _Search:
         sequence, self._placed = first_sequence(self._works, shop.first)
         self._image = mirrored(shop, objective)
         self.record = Standings(options, self._works, sequence, tuning)
-        self.bare_sequence: list[int] | None = None  # what `neh` gives for a shop with stages
+        self.built: list[int] = []  # NEH's sequence
 
     def run(self, name: str, lineup: Lineup) -> None:
         shop, record = self._shop, self.record
@@ -107,10 +109,8 @@ class _Search:
         tree = tree_for(self._works, record, shop.horizon)
         tree.bound_the_root()
         if line_search is None:
-            sequence = annealer.build(self._placed).tolist()
-            if name == "neh" and shop.stages:
-                sequence = self.bare_sequence = bare.settled(shop, sequence, record)
-            self._enter_as_bare(sequence)
+            self.built = annealer.build(self._placed).tolist()
+            self._enter_as_bare(self.built)
         if name == "neh":
             return
         if lineup.one_sequence is not None and not record.over:
@@ -145,7 +145,9 @@ class _Search:
         if not (shop.relight or shop.stages):
             record.judge(np.array(sequence))
             return
-        schedule = bare.schedule_of(shop, sequence)
+        # `from_sequence` takes jobs by name, and would not find one that ends in a blank.
+        numbers = tuple(map(str, range(shop.jobs)))
+        schedule = Schedule.from_sequence(shop.model_copy(update={"job_names": numbers}), sequence)
         stops = from_pairs(self._works, schedule.stops)
         if shop.stages:
             record.judge_queues(schedule.queues, stops)
