@@ -181,6 +181,41 @@ def test_a_job_whose_setup_has_begun_comes_next():
                 assert tuple(queue[: len(past.jobs)]) == past.jobs
 
 
+def equal_kilns_of_which_one_is_set_up(rng):
+    """A press feeds three running kilns. One is set up for a job, which may not be in `first`."""
+    times = [[rng.randrange(1, 9)] + [rng.randrange(1, 9)] * 3 for _ in range(4)]
+    running = {"now": 2, "free": 2, "running": True, "last_end": rng.randrange(3)}
+    setup = {"starts": [None], "ends": [None], "setup_starts": [0], "setups": [0]}
+    kilns = [Past(**running), Past(**running), Past(**running, **setup, jobs=[rng.randrange(4)])]
+    rng.shuffle(kilns)
+    return Instance(
+        times=times,
+        stages=list("abbb"),
+        no_idle=[False, True, True, True],
+        relight=[None] + [rng.randrange(1, 12)] * 3,
+        first=rng.sample(range(4), 2),
+        past=[Past(now=2, free=2), *kilns],
+        may_stand=rng.choice([0, 9]),
+    )
+
+
+@with_kernels
+@pytest.mark.usefixtures("no_annealing")
+@pytest.mark.parametrize("tree", sorted(TREES))
+def test_a_begun_setup_together_with_first_jobs_twins_and_a_stop_at_once(tree):
+    rng, stops_at_once = random.Random(6), 0
+    for objective in ["makespan", "total-completion"] * 10:
+        shop = equal_kilns_of_which_one_is_set_up(rng)
+        excess, value = best_of_all_plans(shop, parse_objective(objective))
+        answer = prove(shop, objective, without=TREES - {tree})
+        assert answer.bound == answer.value == value
+        assert answer.standstill_bound == least_standstill(excess, shop.may_stand)
+        for past, queue in zip(shop.past, answer.queues, strict=True):
+            assert tuple(queue[: len(past.jobs)]) == past.jobs
+        stops_at_once += any(job in shop.past[machine].jobs for machine, job in answer.stops)
+    assert stops_at_once > 5
+
+
 def all_ranks(shop, state, objective):
     stages = simulation_stages.stages_of(shop)
     each = [simulation_stages.queues_of_a_stage(shop, machines, state) for machines in stages]

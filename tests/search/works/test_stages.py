@@ -1,5 +1,6 @@
 """The heuristics of a shop with stages."""
 
+import math
 import random
 
 import pytest
@@ -11,9 +12,11 @@ from noidle import Objective, Options, Schedule
 from noidle.problem.instance import changed
 from noidle.problem.objective import parse_objective
 from noidle.problem.posing import posed
+from noidle_search.common.record import CountedAnswer
 from noidle_search.engines import run_as_a_works
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
-from noidle_search.works.shop import as_pairs, make_works, no_stops
+from noidle_search.works.one_sequence import search_first
+from noidle_search.works.shop import as_pairs, jobs_to_place, make_works, no_stops
 from noidle_search.works.stages import layout
 from noidle_search.works.stages.mirror import mirrored
 from noidle_search.works.standings import Standings
@@ -143,6 +146,28 @@ def test_overtaking_starts_from_the_best_single_sequence():
     result = noidle.solve(shop, work_limit=2 * 10**8, time_limit=600)
     assert result.bound < result.value <= 1582
     assert max(bound for _, _, bound in result.trace) == result.bound
+
+
+@pytest.mark.parametrize("seconds", [math.inf, 1000])
+def test_the_search_for_one_sequence_gets_a_part_of_each_limit_and_pays_what_it_used(seconds):
+    works = make_works(hybrid(9, (1, 1), seed=1), Objective.MAKESPAN)
+    options = Options(time_limit=seconds, work_limit=100)
+    record = Standings(options, works, first_sequence(works, ())[0])
+
+    def search_briefly(part):
+        assert (part.work_limit, part.remaining()) == (60, pytest.approx(0.6 * seconds, rel=0.05))
+        return CountedAnswer(None, work=7)
+
+    search_first(search_briefly, works, record)
+    assert record.work == 7
+
+
+def test_a_job_that_has_begun_its_last_operation_is_not_to_be_placed():
+    rng = random.Random(2)
+    for _ in range(5):
+        shop, state = simulation_stages.with_a_past(rng, hybrid(20, (2, 1), seed=1))
+        at_the_last_stage = len(state[-1][0])
+        assert jobs_to_place(make_works(shop, Objective.MAKESPAN)) == 20 - at_the_last_stage
 
 
 def test_two_threads_share_one_plan():

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from noidle import Answer, Instance, Objective, Options
+from noidle import Instance, Objective, Options
 from noidle_search.common.goal import Goal
 from noidle_search.common.kernels.watching import announcing
-from noidle_search.common.record import Record
+from noidle_search.common.record import CountedAnswer, Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.common.turns import ProverSpec
 from noidle_search.line import runs as line_runs
@@ -23,15 +23,17 @@ from noidle_search.works.one_sequence import with_one_sequence
 from noidle_search.works.pricing import MOST_PRICED_JOBS
 
 
-def run_shop(name: str, shop: Instance, objective: Goal, options: Options) -> Answer:
+def run_shop(
+    name: str, shop: Instance, objective: Goal, options: Options, tuning: Tuning | None = None
+) -> CountedAnswer:
     if is_a_line(shop):
         line, book = line_of(shop, objective)
         if not _needs_the_works_engine(name, line):
-            answer = line_runs.run(name, line, options, book)
+            answer = line_runs.run(name, line, options, book, tuning)
             if book is None:
                 return answer
             return replace(answer, order=book.whole_sequence(answer.order or ()))
-    return run_as_a_works(name, shop, objective, options)
+    return run_as_a_works(name, shop, objective, options, tuning)
 
 
 def prepare_shop(name: str, shop: Instance, objective: Goal) -> None:
@@ -49,14 +51,15 @@ def prepare_shop(name: str, shop: Instance, objective: Goal) -> None:
 
 def run_as_a_works(
     name: str, shop: Instance, objective: Goal, options: Options, tuning: Tuning | None = None
-) -> Answer:
+) -> CountedAnswer:
     """A tour is a works too, but it brings its own walk and provers."""
     tuning = tuning or Tuning()
     lineup = works_runs.Lineup(partial(_provers_for_a_works, shop, objective, tuning))
     if is_a_tour(shop, objective):
         lineup = replace(lineup, walkers=partial(_tour_walkers, shop))
     if in_series := with_one_sequence(shop):
-        lineup = replace(lineup, one_sequence=partial(run_shop, name, in_series, objective))
+        search = partial(run_shop, name, in_series, objective, tuning=tuning)
+        lineup = replace(lineup, one_sequence=search)
     return works_runs.run(name, shop, objective, options, tuning, lineup)
 
 

@@ -88,7 +88,7 @@ class Annealer(ABC):
                 self._cycle = next(self._cycles)
                 self._begin(self._cycle)
             cycle = self._cycle
-            work = self._go_on(cycle, min(quota, cycle.stage))
+            work = self._go_on(cycle, min(quota, cycle.work_per_step))
             cycle.done += work
             self._record.spend(work)
             self._offer_the_best()

@@ -16,7 +16,7 @@ from noidle_search.common.kernels.arrays import NEVER
 from noidle_search.common.record import Record
 
 # A cycle sets its temperature about so many times.
-_STAGES = 16
+_COOLING_STEPS = 16
 # The longest cycle is so many times as long as the first.
 _LONGEST = 64
 # Parts of the run's limit: until when the cycles grow, and when the last one is cold.
@@ -48,7 +48,7 @@ class Cycle:
 
     record: Record
     length: int  # in work
-    stage: int  # the most work at one temperature
+    work_per_step: int  # the most work at one temperature
     deadline: float = _END  # as a part of the run's limit
     start: float = 0  # how far it has cooled when it begins
     is_shaken: bool = False
@@ -80,19 +80,19 @@ def cycles(record: Record, cooling: Cooling) -> Iterator[Cycle]:
 
 def _long_cycles(record: Record, first: int) -> Iterator[Cycle]:
     length, longest = first, _LONGEST * first
-    yield Cycle(record, length, _stage(length))
+    yield Cycle(record, length, _work_per_step(length))
     while record.used < _GROWING:
         length = min(2 * length, longest)
-        yield Cycle(record, length, _stage(length))
+        yield Cycle(record, length, _work_per_step(length))
     # A share of the rest comes to about the length that the cycles have reached.
-    stage = _stage(length)
+    work_per_step = _work_per_step(length)
     while record.used < _END:
         for number, start in enumerate(_LAST_CYCLES):
             share = (_END - record.used) / (len(_LAST_CYCLES) - number)
-            yield Cycle(record, longest, stage, deadline=record.used + share, start=start)
+            yield Cycle(record, longest, work_per_step, deadline=record.used + share, start=start)
     # The little that is left of the limit stays cold.
     while True:
-        yield Cycle(record, NEVER, stage, deadline=math.inf, start=1)
+        yield Cycle(record, NEVER, work_per_step, deadline=math.inf, start=1)
 
 
 def _shaken_cycles(long: Cycle, length: int) -> Iterator[Cycle]:
@@ -100,8 +100,10 @@ def _shaken_cycles(long: Cycle, length: int) -> Iterator[Cycle]:
     for _ in range(_SHAKEN_SHARE * long.length // length):
         if long.record.used >= long.deadline:
             break
-        yield Cycle(long.record, length, _stage(length), start=_SHAKEN_CYCLE, is_shaken=True)
+        yield Cycle(
+            long.record, length, _work_per_step(length), start=_SHAKEN_CYCLE, is_shaken=True
+        )
 
 
-def _stage(length: int) -> int:
-    return length // _STAGES + 1
+def _work_per_step(length: int) -> int:
+    return length // _COOLING_STEPS + 1

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
 
 from noidle import Answer, Options
 from noidle_search.common.kernels.arrays import NEVER, Array
@@ -11,6 +12,13 @@ from noidle_search.common.tuning import Tuning
 
 # Units of work in one call of a kernel: a few milliseconds, after which Python checks the limits.
 CHUNK = 1_500_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountedAnswer(Answer):
+    """With the work that it took, for a run that is a part of another."""
+
+    work: int
 
 
 class Record:
@@ -110,10 +118,14 @@ class Record:
         for other in others:
             other.result()
 
-    def answer(self) -> Answer:
+    def answer(self) -> CountedAnswer:
         assert self.sequence is not None
-        return Answer(
-            self.sequence.tolist(), self.bound_in_ticks, self.value_in_ticks, self.nodes or None
+        return CountedAnswer(
+            self.sequence.tolist(),
+            self.bound_in_ticks,
+            self.value_in_ticks,
+            self.nodes or None,
+            work=self.work,
         )
 
     def report(self) -> None:

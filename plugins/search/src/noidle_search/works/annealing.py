@@ -1,4 +1,4 @@
-"""Good plans for a works: NEH, and then annealing. `steps` names the kernels."""
+"""Good plans for a works: NEH, and then annealing. `kernels` says which it calls."""
 
 import threading
 
@@ -7,12 +7,12 @@ import numpy as np
 from noidle_search.common.annealing import Annealer, start_walk
 from noidle_search.common.cooling import Cooling, Cycle
 from noidle_search.common.kernels.arrays import JOB, NEVER, Array
+from noidle_search.works.kernels import adopt_the_stops, kernels_for
 from noidle_search.works.rebuilding import Rebuilder
 from noidle_search.works.shop import Works, no_stops, stages_of
 from noidle_search.works.stages import layout
 from noidle_search.works.stages.mirror import Mirror
 from noidle_search.works.standings import Standings
-from noidle_search.works.steps import adopt_the_stops, steps_for
 from noidle_search.works.timing import COST, EXCESS, FIGURES, FRONTS, TOTAL
 from noidle_search.works.trials import Timing, in_place
 from noidle_search.works.walk import (
@@ -62,11 +62,11 @@ class WorksAnnealer(Annealer):
         jobs, stages = len(works.due), len(works.edges) - 1
         self.mean_time = max(float(works.times[works.allowed].mean()), 1.0)
         self.timing_work = (jobs + 4) * (stages + 1)  # about that of timing a whole plan
-        self._works, self._steps = works, steps_for(works)
+        self._works, self._kernels = works, kernels_for(works)
         self._standings = record
         self._rng = np.random.default_rng([record.options.seed, thread])
         self._offering = threading.Lock()
-        self._offered = self._steps.make_timing(works, record.sequence, takes_free_stops=False)
+        self._offered = self._kernels.make_timing(works, record.sequence, takes_free_stops=False)
 
         mean_weight = max(float(works.weights.mean()), 1.0)
         # In a sum, a delay makes many jobs later.
@@ -89,7 +89,7 @@ class WorksAnnealer(Annealer):
             steepness=_STEEPNESS,
             estimates=not has_few_jobs,
         )
-        timing = self._steps.make_timing(works, record.sequence, takes_free_stops=True)
+        timing = self._kernels.make_timing(works, record.sequence, takes_free_stops=True)
         self.walker = self._shaken_walker = make_walker(works, timing, settings, emphasis)
         self._has_stops = len(works.kilns) > 0
         self._rebuilder = None
@@ -107,8 +107,8 @@ class WorksAnnealer(Annealer):
 
     def wander(self, quota: int, temperature: float) -> int:
         if self._mirror is None:
-            return self._steps.wander(self.walker, self.walk, quota, temperature)
-        work = self._steps.wander(self.walker, self.walk, quota // 2, temperature)
+            return self._kernels.wander(self.walker, self.walk, quota, temperature)
+        work = self._kernels.wander(self.walker, self.walk, quota // 2, temperature)
         return work + self._mirror.wander(quota - quota // 2, temperature)
 
     def improve(self, until: int) -> None:
@@ -118,7 +118,10 @@ class WorksAnnealer(Annealer):
         super().improve(until)
 
     def build(self, placed: int) -> Array:
-        """NEH, after so many jobs. If the run ends first, the others follow as they stand."""
+        """NEH, after so many jobs. If the run ends first, the others follow as they stand.
+
+        With stages, the walk's sequence is a whole plan. NEH builds the list that it begins with.
+        """
         works, record, sequence = self._works, self._standings, self.walk.sequence
         timing, emphasis, jobs = self.walker.timing, self.walker.emphasis, len(works.due)
         if not works.has_stages:
@@ -130,7 +133,7 @@ class WorksAnnealer(Annealer):
             if record.used > _HURRY_FROM:
                 places = min(places, _PLACES_IN_A_HURRY)
             earliest = max(works.fixed, last + 1 - places)
-            _, work = self._steps.insert(works, timing, emphasis, sequence, last, earliest)
+            _, work = self._kernels.insert(works, timing, emphasis, sequence, last, earliest)
             record.spend(work)
         return sequence[:jobs]
 
@@ -144,11 +147,11 @@ class WorksAnnealer(Annealer):
         self._enter(self.walker.timing, sequence, None)
 
     def _enter(self, timing: Timing, sequence: Array, stops: Array | None) -> None:
-        record, steps, own = self._standings, self._steps, sequence.astype(JOB)
+        record, kernels, own = self._standings, self._kernels, sequence.astype(JOB)
         if stops is None:
             stops = no_stops(self._works)
-        record.spend(steps.take_in_hand(self._works, timing, own, stops))
-        record.enter(own, steps.stops_in_hand(timing, own), timing.figures)
+        record.spend(kernels.take_in_hand(self._works, timing, own, stops))
+        record.enter(own, kernels.stops_in_hand(timing, own), timing.figures)
 
     def _begin(self, cycle: Cycle) -> None:
         super()._begin(cycle)
@@ -188,7 +191,7 @@ class WorksAnnealer(Annealer):
             # What is best under shaken weights does not count.
             walk = walk._replace(best=walk.best.copy(), best_figures=walk.best_figures.copy())
             walker = walker._replace(best_stops=no_stops(self._works))
-        return self._steps.wander(walker, walk, quota, self.cooling.temperature(cycle.cooled))
+        return self._kernels.wander(walker, walk, quota, self.cooling.temperature(cycle.cooled))
 
     def _offer_the_best(self) -> None:
         self._standings.enter(self.walk.best, self.walker.best_stops, self.walk.best_figures)

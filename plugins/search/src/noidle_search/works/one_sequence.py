@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from noidle import Answer, Instance, Options
+from noidle import Instance, Options
+from noidle_search.common.record import CountedAnswer
 from noidle_search.works.shop import Works, from_pairs
 from noidle_search.works.standings import Standings
 
@@ -47,16 +48,19 @@ def with_one_sequence(shop: Instance) -> Instance | None:
     return shop.model_copy(update={"stages": (), "previous_queues": ()})
 
 
-def search_first(search: Callable[[Options], Answer], works: Works, record: Standings) -> None:
-    """Give that `search` a part of the limit, and enter its plan."""
+def search_first(
+    search: Callable[[Options], CountedAnswer], works: Works, record: Standings
+) -> None:
+    """Give that `search` a part of each limit, and enter its plan."""
     options, share = record.options, record.tuning.one_sequence_share
     seconds, seconds_after, work = math.inf, 0.0, None
+    if options.time_limit < math.inf:
+        seconds = share * options.remaining()
+        seconds_after = options.remaining() - seconds
     if options.work_limit:
         work = max(int(share * (options.work_limit - record.work)), 1)
     elif options.time_limit == math.inf:
         work = record.tuning.one_sequence_work
-    else:
-        seconds, seconds_after = share * options.remaining(), (1 - share) * options.remaining()
     first_part = _FirstPart(
         time_limit=seconds,
         work_limit=work,
@@ -66,7 +70,9 @@ def search_first(search: Callable[[Options], Answer], works: Works, record: Stan
         seconds_after=seconds_after,
     )
     answer = search(first_part)
-    record.spend(work or 0)
+    # Without a work limit, booking it would only lengthen the run's rounds and use up its patience.
+    if options.work_limit:
+        record.spend(answer.work)
     if answer.order is not None:
         stops = from_pairs(works, answer.stops)
         record.judge_queues([answer.order] * len(works.times), stops)

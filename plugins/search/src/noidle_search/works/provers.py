@@ -8,8 +8,8 @@ from typing import Protocol
 from noidle import Instance, Objective, Tardiness
 from noidle_search.common.tuning import Tuning
 from noidle_search.common.turns import Lead, ProverSpec, Proving, Threads, applying
-from noidle_search.works.shop import Works
-from noidle_search.works.stage_proofs.tree import StageProofs, has_a_tree, jobs_to_come
+from noidle_search.works.shop import Works, jobs_to_place, make_works
+from noidle_search.works.stage_proofs.tree import StageProofs, has_a_tree
 from noidle_search.works.standings import Standings
 from noidle_search.works.tree import Tree
 
@@ -19,11 +19,22 @@ class Improver(Protocol):
         """Look for better sequences until the run's work reaches `until`."""
 
 
+class Proofs(Protocol):
+    """What a run proves before its turns, in them, and after them."""
+
+    def bound_the_root(self) -> None: ...
+
+    def new_prover(self, in_line_order: bool) -> Proving:
+        """`in_line_order` chooses between the two trees for stages."""
+
+    def settle(self, work: int) -> None: ...
+
+
 @dataclass(frozen=True)
 class RunContext:
     record: Standings
     improvers: Sequence[Improver]  # one for each thread
-    tree: Tree | StageProofs  # whose root is bounded already
+    proofs: Proofs  # whose root is bounded already
 
     def improve(self, work: int, beams: bool = True, thread: int | None = None) -> None:
         """A works has no beams, so `beams` changes nothing."""
@@ -34,7 +45,7 @@ class RunContext:
             self.improvers[thread].improve(until)
 
 
-def tree_for(works: Works, record: Standings, horizon: int) -> Tree | StageProofs:
+def proofs_for(works: Works, record: Standings, horizon: int) -> Proofs:
     if works.has_stages:
         return StageProofs(works, record, horizon)
     return Tree(works, record, horizon)
@@ -44,11 +55,11 @@ def provers_for(
     shop: Instance, objective: Objective | Tardiness, tuning: Tuning
 ) -> list[ProverSpec[RunContext]]:
     if shop.stages:
-        return applying(_provers_for_stages(shop, tuning), tuning)
-    jobs_to_place = shop.jobs - len(shop.first)
-    if jobs_to_place <= tuning.provable_works:
+        return applying(_provers_for_stages(make_works(shop, objective), tuning), tuning)
+    jobs = shop.jobs - len(shop.first)
+    if jobs <= tuning.provable_works:
         heuristics = tuning.heuristics_when_provable
-    elif jobs_to_place > tuning.large_works:
+    elif jobs > tuning.large_works:
         heuristics = tuning.heuristics_at_size
     elif shop.hours and objective in (Objective.TOTAL_COMPLETION, Tardiness.TOTAL):
         heuristics = tuning.heuristics_with_nights
@@ -60,9 +71,9 @@ def provers_for(
     return applying(specs, tuning)
 
 
-def _provers_for_stages(shop: Instance, tuning: Tuning) -> list[ProverSpec[RunContext]]:
-    jobs = jobs_to_come(shop)
-    applies, is_provable = has_a_tree(shop.machines, jobs), jobs <= tuning.provable_stages
+def _provers_for_stages(works: Works, tuning: Tuning) -> list[ProverSpec[RunContext]]:
+    jobs = jobs_to_place(works)
+    applies, is_provable = has_a_tree(len(works.times), jobs), jobs <= tuning.provable_stages
     if is_provable:
         lead = Lead(tuning.heuristics_when_provable)
     elif jobs <= tuning.provable_works:
@@ -86,9 +97,7 @@ def _provers_for_stages(shop: Instance, tuning: Tuning) -> list[ProverSpec[RunCo
 
 
 def _prover(context: RunContext, in_line_order: bool = False) -> Proving:
-    if isinstance(context.tree, Tree):
-        return context.tree
-    return context.tree.new_tree(in_line_order)
+    return context.proofs.new_prover(in_line_order)
 
 
 def in_equal_turns(

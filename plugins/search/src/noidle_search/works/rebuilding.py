@@ -15,8 +15,8 @@ from noidle_search.common.kernels.compiling import kernel, step
 from noidle_search.common.kernels.randomness import below, uniform
 from noidle_search.common.kernels.references import held, whole
 from noidle_search.common.sequences import move_job
+from noidle_search.works.kernels import adopt_the_stops
 from noidle_search.works.standings import Standings
-from noidle_search.works.steps import adopt_the_stops
 from noidle_search.works.timing import FIGURES, FRONTS, TOTAL
 from noidle_search.works.trials import in_place, make_timing
 from noidle_search.works.walk import Walker, insert, keep_if_best, make_walker

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from noidle import Answer, Instance, Objective, Options, Schedule, Tardiness
+from noidle import Instance, Objective, Options, Schedule, Tardiness
 from noidle_search.common.goal import Goal
 from noidle_search.common.kernels.arrays import NEVER
 from noidle_search.common.kernels.watching import off_the_clock
-from noidle_search.common.record import Record
+from noidle_search.common.record import CountedAnswer, Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.common.turns import ProverSpec, improve_alone, take_turns
 from noidle_search.line.rules import is_a_line
 from noidle_search.works import lent, one_sequence, plain, ties
 from noidle_search.works.annealing import WorksAnnealer, first_sequence
-from noidle_search.works.provers import Improver, RunContext, in_equal_turns, tree_for
-from noidle_search.works.shop import from_pairs, least_standstill, make_works
+from noidle_search.works.provers import Improver, RunContext, in_equal_turns, proofs_for
+from noidle_search.works.shop import from_pairs, jobs_to_place, least_standstill, make_works
 from noidle_search.works.stages import layout
 from noidle_search.works.stages.mirror import mirrored
 from noidle_search.works.standings import Standings
@@ -33,12 +33,12 @@ class Lineup:
     # Gives one walker for each thread, which then takes the annealer's place.
     walkers: Callable[[Record], Sequence[Improver]] | None = None
     # Searches the same shop with one sequence, if its stages only let the jobs overtake.
-    one_sequence: Callable[[Options], Answer] | None = None
+    one_sequence: Callable[[Options], CountedAnswer] | None = None
 
 
 def run(
     name: str, shop: Instance, objective: Goal, options: Options, tuning: Tuning, lineup: Lineup
-) -> Answer:
+) -> CountedAnswer:
     search = _Search(shop, objective, options, tuning)
     with off_the_clock(options.untimed, options.should_stop):
         search.run(name, lineup)
@@ -106,8 +106,8 @@ class _Search:
             lent.hold_back(shop, self._works, record)
         if shop.previous_queues and shop.stages and name != "neh":
             annealer.offer_with_free_stops(layout.from_queues(self._works, shop.previous_queues))
-        tree = tree_for(self._works, record, shop.horizon)
-        tree.bound_the_root()
+        proofs = proofs_for(self._works, record, shop.horizon)
+        proofs.bound_the_root()
         if line_search is None:
             self.built = annealer.build(self._placed).tolist()
             self._enter_as_bare(self.built)
@@ -127,13 +127,13 @@ class _Search:
             self._take_turns(
                 name,
                 lineup,
-                RunContext(record, self._improvers(lineup, annealer, line_search), tree),
+                RunContext(record, self._improvers(lineup, annealer, line_search), proofs),
             )
         record.reserve = 0
         ties.drop_needless_stops(self._works, record)
         figures_before = record.figures
         if name == "exact":
-            tree.settle(record.tuning.work_on_ties)
+            proofs.settle(record.tuning.work_on_ties)
         if has_ties:
             ties.break_ties(annealer, record)
         if record.figures != figures_before:
@@ -174,25 +174,25 @@ class _Search:
         return [plain.PlainAnnealer(self._works, record, thread) for thread in threads]
 
     def _take_turns(self, name: str, lineup: Lineup, context: RunContext) -> None:
-        record, jobs_to_place = self.record, self._shop.jobs - self._works.fixed
+        record, jobs = self.record, jobs_to_place(self._works)
         if name == "exact":
             for_ties = record.reserve, record.longest_reserve
             if lineup.walkers is None:
-                _keep_the_last_part(record, jobs_to_place)
+                _keep_the_last_part(record, jobs)
             take_turns(context, in_equal_turns(lineup.provers(), record.tuning))
             record.reserve, record.longest_reserve = for_ties
             patience = NEVER
         else:
-            patience = 3_000_000 + 10 * jobs_to_place**5 * self._works.times.size
+            patience = 3_000_000 + 10 * jobs**5 * self._works.times.size
         improve_alone(context, patience)
 
 
-def _keep_the_last_part(record: Record, jobs_to_place: int) -> None:
+def _keep_the_last_part(record: Record, jobs: int) -> None:
     """While a proof is likely, the heuristics get little. They catch up if it does not come."""
     tuning, options = record.tuning, record.options
-    if jobs_to_place > tuning.provable_works or options.threads > 1:
+    if jobs > tuning.provable_works or options.threads > 1:
         return
-    need = (jobs_to_place / tuning.provable_works) ** 5
+    need = (jobs / tuning.provable_works) ** 5
     part = tuning.last_part
     if options.work_limit:
         part = min(part, need * tuning.last_work / options.work_limit)

@@ -148,6 +148,26 @@ def stages_of(works: Works) -> list[slice]:
     return list(itertools.starmap(slice, itertools.pairwise(works.edges.tolist())))
 
 
+def to_come(works: Works) -> Array:
+    """[machine, job]: whether it may yet take the job."""
+    return np.asarray(works.allowed & (works.begun_ends == NEVER))
+
+
+def jobs_to_place(works: Works) -> int:
+    """How many come after the opening. With stages, how many have an operation to come."""
+    if works.has_stages:
+        return int(np.count_nonzero(to_come(works).any(axis=0)))
+    return len(works.due) - works.fixed
+
+
+def ready_after_the_past(works: Works) -> Array:
+    """[job]: when it has left its last operation that has begun, or else its release."""
+    ready = works.release.copy()
+    for machine, job in np.argwhere(works.begun_ends != NEVER):
+        ready[job] = works.begun_ends[machine, job] + works.waits[machine, job]
+    return ready
+
+
 def _allowed(shop: Instance, pasts: list[Past]) -> Array:
     allowed = shop.allowed
     for stage in shop.machines_by_stage:

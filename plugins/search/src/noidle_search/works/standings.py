@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from noidle import Answer, Options
+from noidle import Options
 from noidle_search.common.kernels.arrays import NEVER, Array
-from noidle_search.common.record import Record
+from noidle_search.common.record import CountedAnswer, Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.works.shop import Works, as_pairs, no_stops
 from noidle_search.works.stages import layout
@@ -46,10 +46,8 @@ class Standings(Record):
 
     @property
     def queues(self) -> list[list[int]]:
-        """Each machine's jobs in the best plan, with those that have begun in front."""
-        if self._works.has_stages:
-            return layout.queues_of(self._works, self.sequence)
-        return [self.sequence.tolist() for _ in self._works.times]
+        """With stages: each machine's jobs in the best plan, with those that have begun first."""
+        return layout.queues_of(self._works, self.sequence)
 
     def judge_queues(self, queues: Sequence[Sequence[int]], stops: Array | None = None) -> None:
         """As `judge`, for a shop with stages. The queues may leave out what has begun."""
@@ -74,7 +72,7 @@ class Standings(Record):
             self.value = found[COST]
             self.report()
 
-    def answer(self) -> Answer:
+    def answer(self) -> CountedAnswer:
         answer = replace(super().answer(), stops=as_pairs(self.stops))
         if not self._works.has_stages:
             return answer

@@ -4,9 +4,9 @@ import numpy as np
 
 from noidle_search.common.cooling import Cooling
 from noidle_search.works.annealing import WorksAnnealer
+from noidle_search.works.kernels import adopt_the_stops, kernels_for
 from noidle_search.works.shop import Works
 from noidle_search.works.standings import Standings
-from noidle_search.works.steps import adopt_the_stops, steps_for
 from noidle_search.works.timing import (
     FIGURES,
     FRONTS,
@@ -20,8 +20,8 @@ from noidle_search.works.timing import (
 
 # The most work, in timings of a whole plan for each pair of jobs.
 _TIMINGS = 200
-# The temperature falls from a mean time to this part, in so many stages.
-_COLDEST, _STAGES = 0.01, 16
+# The temperature falls from a mean time to this part, in so many cooling steps.
+_COLDEST, _COOLING_STEPS = 0.01, 16
 
 
 def break_ties(annealer: WorksAnnealer, record: Standings) -> None:
@@ -35,8 +35,9 @@ def break_ties(annealer: WorksAnnealer, record: Standings) -> None:
     open_ties.append(MAKESPAN)
     jobs = len(annealer.walker.works.due)
     work = min(_TIMINGS * jobs**2 * annealer.timing_work, record.tuning.work_on_ties)
+    work_per_step = work // _COOLING_STEPS + 1
     for figure in open_ties:
-        _lower(annealer, record, figure, work // len(open_ties), stage=work // _STAGES + 1)
+        _lower(annealer, record, figure, work // len(open_ties), work_per_step)
 
 
 def drop_needless_stops(works: Works, record: Standings) -> None:
@@ -51,14 +52,16 @@ def load_kernels(works: Works, record: Standings) -> None:
 
 def _drop_stops(works: Works, record: Standings, most: int) -> None:
     if len(works.kilns):
-        steps, sequence = steps_for(works), record.sequence.copy()
-        timing = steps.make_timing(works, sequence, takes_free_stops=False)
-        record.spend(steps.take_in_hand(works, timing, sequence, record.stops))
-        record.spend(steps.drop_stops(works, timing, sequence, most))
-        record.enter(sequence, steps.stops_in_hand(timing, sequence), timing.figures)
+        kernels, sequence = kernels_for(works), record.sequence.copy()
+        timing = kernels.make_timing(works, sequence, takes_free_stops=False)
+        record.spend(kernels.take_in_hand(works, timing, sequence, record.stops))
+        record.spend(kernels.drop_stops(works, timing, sequence, most))
+        record.enter(sequence, kernels.stops_in_hand(timing, sequence), timing.figures)
 
 
-def _lower(annealer: WorksAnnealer, record: Standings, figure: int, work: int, stage: int) -> None:
+def _lower(
+    annealer: WorksAnnealer, record: Standings, figure: int, work: int, work_per_step: int
+) -> None:
     """Cool once with this figure as the score, and keep those that rank before it."""
     walk, timing, mean_time = annealer.walk, annealer.walker.timing, annealer.mean_time
     emphasis = np.zeros(FIGURES)
@@ -76,8 +79,8 @@ def _lower(annealer: WorksAnnealer, record: Standings, figure: int, work: int, s
     walk.best_figures[:] = record.figures
     walker.best_stops[:] = record.stops
     cooling = Cooling(mean_time, _COLDEST * mean_time, work)
-    began = record.work
+    wander, began = kernels_for(walker.works).wander, record.work
     while record.figures[figure] and (quota := record.chunk_beyond_the_proof(began + work)):
         temperature = cooling.temperature((record.work - began) / work)
-        record.spend(steps_for(walker.works).wander(walker, walk, min(quota, stage), temperature))
+        record.spend(wander(walker, walk, min(quota, work_per_step), temperature))
         record.enter(walk.best, walker.best_stops, walk.best_figures)

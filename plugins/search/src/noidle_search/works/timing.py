@@ -103,6 +103,19 @@ def first_campaign(works: Works, machine: int, high: int) -> Campaign:
 
 
 @step
+def stage_count(works: Works) -> int:
+    return len(works.edges) - 1
+
+
+@step
+def stage_of(works: Works, machine: int) -> int:
+    stage = 0
+    while works.edges[stage + 1] <= machine:
+        stage += 1
+    return stage
+
+
+@step
 def has_begun(works: Works, machine: int, position: int, job: int) -> bool:
     """If so, the operation's end is a fact."""
     return bool(position < works.fixed and works.begun_ends[machine, job] != NEVER)

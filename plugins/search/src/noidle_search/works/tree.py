@@ -14,7 +14,7 @@ from noidle_search.common.tree.targets import Targets
 from noidle_search.works.backlog import make_backlog
 from noidle_search.works.boxes import BoxDiver
 from noidle_search.works.pricing import Pricer, can_be_priced
-from noidle_search.works.shop import Clock, Works
+from noidle_search.works.shop import Clock, Works, jobs_to_place
 from noidle_search.works.standings import Standings
 from noidle_search.works.timing import COST, STANDSTILL, STOPS
 
@@ -77,20 +77,24 @@ class Tree(RankingProver):
         self._diver.bound_the_root()
         self._diver.make_the_first_box()
 
+    def new_prover(self, in_line_order: bool) -> Prover:
+        """One sequence has only this tree, which goes on from its root's bound."""
+        return self
+
     def settle(self, work: int) -> None:
         """Only in a small works with relighting."""
         works = self._works
-        if len(works.due) - works.fixed <= _ONE_PASS_JOBS and len(works.kilns):
+        if jobs_to_place(works) <= _ONE_PASS_JOBS and len(works.kilns):
             super().settle(work)
 
     def _before_the_cost(self) -> Iterator[int]:
         if can_be_priced(self._works):
             yield from self._price()
         yield from self._prove_the_standstill()
-        jobs_to_place = len(self._works.due) - self._works.fixed
-        if jobs_to_place <= _ONE_PASS_JOBS:
+        jobs = jobs_to_place(self._works)
+        if jobs <= _ONE_PASS_JOBS:
             self._targets = Targets(in_one_pass=True)
-            self._nodes_before = 2 ** (jobs_to_place + 3)  # There is none, so this is a guess.
+            self._nodes_before = 2 ** (jobs + 3)  # There is none, so this is a guess.
 
     def _price(self) -> Iterator[int]:
         """Give the diver the two bounds for a sum, from what its root has found."""

@@ -74,6 +74,7 @@ class Timing(NamedTuple):
     ends: Array  # [position]: when the job is done, after its last wait
     figures: Array
     # On each machine, the trial has its own cells for the positions from `lows` up to `highs`.
+    # With stages, it has them up to its queue's end, so `highs` is that queue's length.
     lows: Array
     highs: Array
     trial_cells: Array
@@ -333,15 +334,23 @@ def fill_the_figures(works: Works, timing: Timing, trial: Array, length: int) ->
             moved += abs(works.ranks[job] - rank)
             rank += 1
 
+    set_the_main_figures(works, figures, standstill, stops, total, worst, makespan)
+    figures[MOVED] = moved
+    figures[FRONTS] = fronts
+    return length + 3 * machines
+
+
+@step
+def set_the_main_figures(
+    works: Works, figures: Array, standstill: int, stops: int, total: int, worst: int, makespan: int
+) -> None:
+    """Those that mean the same with stages and without. `total` and `worst` are of the costs."""
     figures[EXCESS] = excess_of(works, standstill)
     figures[COST] = worst if works.worst else total
     figures[STANDSTILL] = standstill
     figures[STOPS] = stops
-    figures[MOVED] = moved
     figures[TOTAL] = total
     figures[MAKESPAN] = makespan
-    figures[FRONTS] = fronts
-    return length + 3 * machines
 
 
 @step

@@ -29,14 +29,14 @@ class Stack(NamedTuple):
     counters: Array
 
 
-def make_stack(jobs: int, depth: int = 0) -> Stack:
-    """A tree with more levels than jobs gives its `depth`. Each further level has two children."""
+def make_stack(jobs: int, depth: int = 0, children_a_level: int = 2) -> Stack:
+    """A tree with more levels than jobs gives its `depth`, and how wide a further level is."""
     counters = np.zeros(6, np.int64)
     counters[LEVEL] = -1
     counters[FOUND] = NEVER
     return Stack(
         levels=np.zeros((max(jobs, depth) + 1, 4), np.int64),
-        children=np.empty(jobs * (jobs + 1) // 2 + 2 * depth, JOB),
+        children=np.empty(jobs * (jobs + 1) // 2 + children_a_level * depth, JOB),
         sequence=np.zeros(jobs, JOB),
         best=np.zeros(jobs, JOB),
         counters=counters,

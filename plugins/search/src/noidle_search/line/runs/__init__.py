@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy.random  # noqa: F401 - It would load on first use, on the clock.
 
-from noidle import Answer, Options
+from noidle import Options
 from noidle_search.common.kernels.watching import announcing, off_the_clock
-from noidle_search.common.record import Record
+from noidle_search.common.record import CountedAnswer, Record
 from noidle_search.common.tuning import Tuning
 from noidle_search.line.bounds.johnson import lower_bound
 from noidle_search.line.dated import Book
@@ -20,7 +20,7 @@ from noidle_search.line.shop import Line
 
 def run(
     name: str, line: Line, options: Options, book: Book | None = None, tuning: Tuning | None = None
-) -> Answer:
+) -> CountedAnswer:
     """The answer's sequence is of the line's jobs, and so lacks the book's opening."""
     record = Record(options, lower_bound(line), line.tick, tuning)
     with off_the_clock(options.untimed, options.should_stop):

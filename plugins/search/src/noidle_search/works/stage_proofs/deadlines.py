@@ -10,10 +10,11 @@ from noidle_search.works.stage_proofs.node import (
     TAKES,
     Node,
     confined_to,
+    done_at,
     has,
     setup_at,
 )
-from noidle_search.works.timing import cost_of, reading_at, time_at
+from noidle_search.works.timing import cost_of, reading_at, stage_count, time_at
 
 
 @step
@@ -26,14 +27,13 @@ def latest_time_at(works: Works, machine: int, reading: int) -> int:
 @step
 def set_the_last_deadlines(works: Works, node: Node, alone: int, limit: int) -> None:
     """In a sum, a job may use up what the limit leaves over the jobs' costs `alone`."""
-    stages = len(node.loose)
     for job in range(len(works.due)):
         allowance, deadline = limit, node.horizon
         if not works.worst:
-            allowance -= alone - cost_of(works, job, node.ready[stages, job])
+            allowance -= alone - cost_of(works, job, done_at(node, job))
         if works.weights[job]:
             deadline = min(deadline, works.due[job] + allowance // works.weights[job])
-        node.deadlines[stages, job] = deadline
+        node.deadlines[stage_count(works), job] = deadline
 
 
 @step

@@ -1,7 +1,7 @@
 """The kernel of the trees for stages.
 
 A node bounds the children of each of its questions (see `questions`), and branches on the one with
-the fewest children left for its *weight*. A question's weight rises when it leaves no child at all.
+the fewest children left for its *blame*. A question's blame rises when it leaves no child at all.
 So the search turns to the stages that make plans fail, wherever in the line they are.
 """
 
@@ -36,24 +36,33 @@ from noidle_search.works.stage_proofs.node import (
     STOPS_AT,
     Node,
     combined,
+    done_at,
     time_from,
 )
 from noidle_search.works.stage_proofs.pools import Pool, extra_cost
 from noidle_search.works.stage_proofs.questions import (
     COMPLETE,
     GO_OUT,
-    NO_MACHINE,
+    NOT_ASKED,
     Questions,
     ask,
     go_to_a_child,
 )
 from noidle_search.works.stage_proofs.states import Entry, is_dominated
-from noidle_search.works.timing import COST, EXCESS, STANDSTILL, STOPS, cost_of, excess_of
+from noidle_search.works.timing import (
+    COST,
+    EXCESS,
+    STANDSTILL,
+    STOPS,
+    cost_of,
+    excess_of,
+    stage_count,
+    stage_of,
+)
 
-# At each failure, all weights fade by this part, towards the least weight.
-_FADING, _LEAST_WEIGHT = 0.05, 0.05
+# At each failure, all blame fades by this part, towards the least.
+_FADING, _LEAST_BLAME = 0.05, 0.05
 _NODE_WORK = 60
-_JOBS = (1 << COMPLETE) - 1  # the children that are jobs
 
 
 class Path(NamedTuple):
@@ -62,15 +71,15 @@ class Path(NamedTuple):
     choices: Array  # [level, machine, column]
     loose: Array  # [level, stage]
     bounds: Array  # [child]: of the question in hand, on the figure that is being proved
-    weights: Array  # [question]
+    blame: Array  # [question]
 
 
 def make_path(node: Node, questions: Questions, depth: int) -> Path:
     return Path(
         choices=np.zeros((depth, *node.choices.shape), np.int64),
-        loose=np.zeros((depth, len(node.loose)), np.int64),
+        loose=np.zeros((depth, *node.loose.shape), np.int64),
         bounds=np.zeros(GO_OUT + 1, np.int64),
-        weights=np.full(len(questions.machines), 2 * _LEAST_WEIGHT),
+        blame=np.full(len(questions.machines), 2 * _LEAST_BLAME),
     )
 
 
@@ -127,45 +136,46 @@ def _branch(
     level, best_score, work = stack.counters[LEVEL], math.inf, 0
     for question in range(len(questions.machines) - 1, -1, -1):
         machine, children = questions.machines[question], questions.children[question]
-        if machine == NO_MACHINE:
+        if machine == NOT_ASKED:
             continue
         kept = 0
         if count_bits(children) == 1:
-            kept, children = children, 0
-        most_kept = max(best_score * path.weights[question], 1.0)
+            kept, children = children, 0  # A forced child needs no bound.
+        # With more children than this, the question loses to the best so far. One is always good.
+        most_kept = max(best_score * path.blame[question], 1.0)
         while children and count_bits(kept) <= most_kept:
             child = lowest_bit(children)
             children &= children - 1
             go_to_a_child(works, node, questions, machine, child)
-            work += _bound_each_job_alone(works, node, aim, questions.stages[machine])
+            work += _bound_each_job_alone(works, node, aim, stage_of(works, machine))
             work += _bound_them_together(works, node, pool, aim)
             path.bounds[child] = aim.bounds[aim.figure]
             if _is_within_the_limits(aim, stack):
                 kept |= 1 << child
-            else:
-                path.choices[level, machine, REFUTED] |= (1 << child) & _JOBS
+            elif child < COMPLETE:  # It is a job.
+                path.choices[level, machine, REFUTED] |= 1 << child
             _copy(path.choices[level], path.loose[level], node.choices, node.loose)
         count = count_bits(kept)
         if count > most_kept:
             continue
-        best_score = count / path.weights[question]
+        best_score = count / path.blame[question]
         stack.levels[level, BRANCHING] = machine
         drop_the_children(stack, level)
         while kept:
             add_child(stack, level, lowest_bit(kept), path.bounds)
             kept &= kept - 1
         if count == 0:
-            _blame(path.weights, question)
+            _add_blame(path.blame, question)
         if count <= 1:
             break
     return work
 
 
 @step
-def _blame(weights: Array, question: int) -> None:
-    for other in range(len(weights)):
-        weights[other] += _FADING * (_LEAST_WEIGHT - weights[other])
-    weights[question] += _FADING
+def _add_blame(blame: Array, question: int) -> None:
+    for other in range(len(blame)):
+        blame[other] += _FADING * (_LEAST_BLAME - blame[other])
+    blame[question] += _FADING
 
 
 @step
@@ -183,11 +193,11 @@ def _bound_each_job_alone(works: Works, node: Node, aim: Aim, first_stage: int) 
     time_from(works, node, first_stage)
     standstill = stops = 0
     for machine in range(len(works.times)):
-        standstill += node.fronts[machine, STANDS]
+        standstill += node.after_the_queue[machine, STANDS]
         stops += count_bits(node.choices[machine, STOPS_AT])
     cost = node.past_cost
     for job in range(len(works.due)):
-        cost = combined(works, cost, cost_of(works, job, node.ready[len(node.loose), job]))
+        cost = combined(works, cost, cost_of(works, job, done_at(node, job)))
     aim.bounds[EXCESS], aim.bounds[COST] = excess_of(works, standstill), cost
     aim.bounds[STANDSTILL], aim.bounds[STOPS] = standstill, stops
     return int(_NODE_WORK + 4 * len(works.due) * (len(works.times) - works.edges[first_stage]))
@@ -200,7 +210,7 @@ def _bound_them_together(works: Works, node: Node, pool: Pool, aim: Aim) -> int:
     if aim.figure == EXCESS or alone > limit:
         return work
     set_the_last_deadlines(works, node, alone, limit)
-    for stage in range(len(node.loose) - 1, -1, -1):
+    for stage in range(stage_count(works) - 1, -1, -1):
         work += 6 * len(works.due) * (works.edges[stage + 1] - works.edges[stage])
         if not pass_deadlines_back(works, node, stage):
             aim.bounds[COST] = limit + 1

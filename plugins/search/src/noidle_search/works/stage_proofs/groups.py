@@ -95,13 +95,15 @@ class Group:
         return np.stack([clock.in_work(times) for clock in self._clocks])
 
     def _capacity(self, starts: Array, last_ends: Array) -> Array:
-        """Both arrays are by rank, machine and case.
+        """Both arrays are by rank, machine and case. The result is by case.
 
-        The machine that is the r-th to begin does so no earlier than the r-th arrival. In the same
-        way, only one machine can end with the last job. Which machine takes which rank is open, so
-        each rank costs the least that it costs any machine.
+        A *case* is one span of time whose capacity is asked for. The machine that is the r-th to
+        begin has the *rank* r, and begins no earlier than the r-th arrival. In the same way, the
+        r-th from the last to end does so by the r-th latest deadline. Which machine takes which
+        rank is open, so each rank costs the least that it costs any machine.
         """
-        # A machine may get no job, so no start may lie after an end.
+        # Moving starts down and ends up to any one time only adds capacity, and leaves an unused
+        # machine 0 rather than less.
         middle = np.clip(last_ends[0], starts[0], starts[-1])
         starts, ends = np.minimum(starts, middle), np.maximum(last_ends, middle)
         whole = self._prices @ (ends[0] - starts[0] + self._spare[:, None])

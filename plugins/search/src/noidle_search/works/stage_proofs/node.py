@@ -21,6 +21,7 @@ from noidle_search.works.timing import (
     make_bench,
     pass_campaign_on,
     reading_at,
+    stage_count,
     time_at,
     unpaused,
 )
@@ -32,7 +33,7 @@ DECIDED = 2  # before each place under this one, it is decided whether the machi
 STOPS_AT = 3  # the set of the places before which it does
 REFUTED = 4  # the jobs that a bound has ruled out as its next
 
-# Columns of `Node.fronts`, which describe a machine after its queue so far.
+# Columns of `Node.after_the_queue`, which describe a machine with its queue so far.
 LAST_END, IN_WORK = 0, 1  # when it is free, by the clock and in work
 STANDS = 2  # its standstill
 DECIDED_END = 3  # its last end before the first undecided gap
@@ -46,7 +47,7 @@ class Node(NamedTuple):
     loose: Array  # [stage]: a set of jobs
     ready: Array  # [stage, job]: when it arrives; a last row has when it is done
     deadlines: Array  # [stage, job]: the latest for those times
-    fronts: Array  # [machine, column]
+    after_the_queue: Array  # [machine, column]
     # By machine and loose job: its least and its longest set-up there, and its earliest end.
     least_setups: Array
     most_setups: Array
@@ -76,7 +77,7 @@ def make_root(rest: Rest) -> Node:
         queues=np.zeros((machines, jobs), np.int64),
         loose=np.bitwise_or.reduceat(choices[:, TAKES], works.edges[:-1]),
         ready=ready,
-        fronts=np.zeros((machines, 4), np.int64),
+        after_the_queue=np.zeros((machines, 4), np.int64),
         least_setups=np.zeros_like(works.times),
         most_setups=np.zeros_like(works.times),
         ends=np.zeros_like(works.times),
@@ -91,6 +92,12 @@ def make_root(rest: Rest) -> Node:
 @step
 def has(members: int, member: int) -> bool:
     return bool((members >> member) & 1)
+
+
+@step
+def done_at(node: Node, job: int) -> int:
+    """When it has left the last stage."""
+    return int(node.ready[-1, job])
 
 
 @step
@@ -124,7 +131,7 @@ def setup_at(works: Works, node: Node, machine: int, place: int) -> int:
 @step
 def time_from(works: Works, node: Node, first_stage: int) -> None:
     """Fill the later rows of `ready`. Each loose job goes as if no other were loose."""
-    for stage in range(first_stage, len(node.loose)):
+    for stage in range(first_stage, stage_count(works)):
         arrivals, leaves = node.ready[stage], node.ready[stage + 1]
         for job in range(len(arrivals)):
             leaves[job] = NEVER if has(node.loose[stage], job) else arrivals[job]
@@ -162,21 +169,17 @@ def _bound_the_setups(works: Works, node: Node, machine: int) -> None:
 @step
 def _time_the_queue(works: Works, node: Node, stage: int, machine: int) -> None:
     """Campaign by campaign. From its first undecided gap on, the machine may idle."""
-    queue, bench, front = node.queues[machine], node.bench, node.fronts[machine]
+    queue, bench, after = node.queues[machine], node.bench, node.after_the_queue[machine]
     length, stops = node.choices[machine, LENGTH], node.choices[machine, STOPS_AT]
     decided = min(node.choices[machine, DECIDED], length)
     for place in range(length):
         bench.ready[place] = node.ready[stage, queue[place]]
     mode, free, row = works.modes[machine], works.free[machine], works.first_rows[machine]
     available, period = reading_at(works.periods, works.first_periods[machine], free)
-    front[STANDS], front[DECIDED_END] = 0, free
+    after[STANDS], after[DECIDED_END] = 0, free
     low = as_variable(0)
     while True:
-        high = length
-        if low < decided:
-            high = low + 1
-            while high < decided and not has(stops, high):
-                high += 1
+        high = _end_of_the_campaign(stops, low, decided, length)
         if has(stops, low):
             mode = HELD_BACK
             free = free + works.relight[machine] if low else works.relit_from[machine]
@@ -187,21 +190,34 @@ def _time_the_queue(works: Works, node: Node, stage: int, machine: int) -> None:
         last_delay = delay
         if mode != MAY_IDLE and works.relight[machine] == LIT_ONCE:
             last_delay = max(delay, _begin_of_the_loose(works, node, stage, machine) - load)
+        # A running machine stands for the loose jobs' delay; one that is held back starts later
+        # by it.
         if mode == RUNNING:
-            front[STANDS] = last_delay - available
+            after[STANDS] = last_delay - available
         else:
             delay = last_delay
         free = pass_campaign_on(works, bench, machine, queue, campaign, delay)
         if high == decided:
-            front[DECIDED_END] = free
+            after[DECIDED_END] = free
         low = high
         if low == length:
             break
-    front[IN_WORK] = load + delay
+    after[IN_WORK] = load + delay
     last_end, _ = time_at(works.periods, period, load + delay)
-    front[LAST_END] = max(last_end, free)
+    after[LAST_END] = max(last_end, free)
     for place in range(length):
         node.ready[stage + 1, queue[place]] = bench.ready[place]
+
+
+@step
+def _end_of_the_campaign(stops: int, low: int, decided: int, length: int) -> int:
+    """The place of the next stop or of the first undecided gap. All after that gap goes as one."""
+    if low >= decided:
+        return length
+    high = low + 1
+    while high < decided and not has(stops, high):
+        high += 1
+    return high
 
 
 @step
@@ -236,10 +252,10 @@ def _begin_of_the_loose(works: Works, node: Node, stage: int, machine: int) -> i
 
 @step
 def _earliest_end(works: Works, node: Node, machine: int, job: int, arrival: int) -> int:
-    front, time = node.fronts[machine], works.times[machine, job]
+    after, time = node.after_the_queue[machine], works.times[machine, job]
     arrives, period = reading_at(works.periods, works.first_periods[machine], arrival)
-    start = max(arrives, front[IN_WORK] + node.least_setups[machine, job])
+    start = max(arrives, after[IN_WORK] + node.least_setups[machine, job])
     if not works.may_pause[machine]:
         start, period = unpaused(works.periods, period, start, time)
     end, _ = time_at(works.periods, period, start + time)
-    return int(max(end, arrival, front[LAST_END]))
+    return int(max(end, arrival, after[LAST_END]))

@@ -13,13 +13,23 @@ from noidle_search.common.kernels.bits import count_bits, lowest_bit
 from noidle_search.common.kernels.compiling import step
 from noidle_search.works.shop import Works
 from noidle_search.works.stage_proofs.deadlines import latest_time_at
-from noidle_search.works.stage_proofs.node import IN_WORK, LAST_END, TAKES, Node, confined_to, has
+from noidle_search.works.stage_proofs.node import (
+    IN_WORK,
+    LAST_END,
+    TAKES,
+    Node,
+    confined_to,
+    done_at,
+    has,
+)
 from noidle_search.works.stage_proofs.rest import least_tails
 from noidle_search.works.timing import reading_at
 
 # The bound on a sum goes through all sets of so many of a pool's jobs.
 _MOST_IN_SETS = 9
-_NO_CALENDAR_YET = -1
+# In place of a calendar's first period. Machines with different calendars share the real clock,
+# which is that of a machine that never closes.
+_NO_CALENDAR_YET, _REAL_CLOCK = -1, 0
 
 # Columns of `Pool.jobs`. Times are on the calendar that the pool's machines share, if they do.
 _HEAD = 0  # its arrival, less its set-up
@@ -65,11 +75,14 @@ def extra_cost(works: Works, node: Node, pool: Pool, stage: int) -> tuple[int, i
     """
     low, high = works.edges[stage], works.edges[stage + 1]
     extra = work = 0
-    for machine in range(low, high + 1):
-        is_whole_stage = machine == high
+    # Each machine's pool, and then the stage's. One loop, so that the steps are inlined only once.
+    pool_count = high - low + 1
+    for number in range(pool_count):
+        is_whole_stage = number == pool_count - 1
         if is_whole_stage:
             first, beyond, jobs = low, high, node.loose[stage]
         else:
+            machine = low + number
             first, beyond, jobs = machine, machine + 1, confined_to(works, node, stage, machine)
         count = count_bits(jobs)
         if count < 2:
@@ -96,12 +109,13 @@ def _gather_machines(
     calendar = _NO_CALENDAR_YET
     for machine in range(first, beyond):
         if node.choices[machine, TAKES] and works.first_periods[machine] != calendar:
-            calendar = works.first_periods[machine] if calendar == _NO_CALENDAR_YET else 0
+            is_the_first = calendar == _NO_CALENDAR_YET
+            calendar = works.first_periods[machine] if is_the_first else _REAL_CLOCK
     count = 0
     for machine in range(first, beyond):
         if node.choices[machine, TAKES]:
             is_on_it = works.first_periods[machine] == calendar
-            front = node.fronts[machine, IN_WORK if is_on_it else LAST_END]
+            front = node.after_the_queue[machine, IN_WORK if is_on_it else LAST_END]
             place = count
             while place and pool.fronts[place - 1] > front:
                 pool.fronts[place] = pool.fronts[place - 1]
@@ -137,7 +151,7 @@ def _gather_jobs(
                 if works.first_periods[machine] != calendar:
                     latest_end = latest_time_at(works, machine, latest_end)
                 deadline = max(deadline, latest_end)
-        done = node.ready[len(node.loose), job]
+        done = done_at(node, job)
         costs_from = max(done, works.due[job]) - pool.tails[stage, job]
         arrives, period = reading_at(works.periods, period, node.ready[stage, job])
         head = arrives - (size - time)
@@ -183,7 +197,12 @@ def _least_extra(pool: Pool, machines: int, count: int) -> int:
 
     costs[S] = the least, over j in S, of costs[S - j] + weight[j] * (done[S] - costs_from[j])
 
-    A bracket that is negative counts as 0.
+    A bracket that is negative counts as 0. With h as the job of S that has the latest head,
+
+    filled[S] = max(filled[S - h], the capacity before h's head) + size[h]
+    done[S] = the least, over k, of (filled[S] + the sum of the first k fronts) / k, rounded up
+
+    But done[S] is no earlier than h's own end, or than done[S - h].
     """
     filled, done, costs, jobs = pool.filled, pool.done, pool.costs, pool.jobs
     for rank in range(count):

@@ -26,22 +26,24 @@ from noidle_search.works.stage_proofs.node import (
     confined_to,
     setup_at,
 )
-from noidle_search.works.timing import reading_at
+from noidle_search.works.timing import reading_at, stage_of
 
 # A child is the job that comes next in the queue, or one of these.
 COMPLETE, STAY_LIT, GO_OUT = 60, 61, 62
 _EITHER = (1 << STAY_LIT) | (1 << GO_OUT)
 _ALL_JOBS = -1
-NO_MACHINE = -1
+NOT_ASKED = -1
+NO_TWIN = -1
+# The questions are numbered stage by stage, and within a stage like this.
+_ON_A_JOB, _ON_A_GAP = range(2)
+_QUESTIONS_A_STAGE = 2
 
 
 class Questions(NamedTuple):
     in_line_order: bool  # whether a node asks only its first question
-    stages: Array  # [machine]
     followers: Array  # [job]: those that `first` allows after it in a queue
-    twins: Array  # [machine]: the last one before it that is equal in everything, or NO_MACHINE
-    # By question of the node in hand: its machine, or NO_MACHINE if it is not asked, and the set of
-    # its children.
+    twins: Array  # [machine]: the last one before it that is equal in everything, or NO_TWIN
+    # By question of the node in hand: its machine or NOT_ASKED, and the set of its children.
     machines: Array
     children: Array
 
@@ -50,20 +52,19 @@ def make_questions(works: Works, in_line_order: bool) -> Questions:
     ranks = np.full(len(works.due), len(works.first))
     ranks[works.first] = range(len(works.first))
     stages = stages_of(works)
-    twins = np.full(len(works.times), NO_MACHINE)
+    twins = np.full(len(works.times), NO_TWIN)
     for machines in stages:
         last_with: dict[bytes, int] = {}
         for machine in range(machines.start, machines.stop):
             traits = _traits(works, machine)
-            twins[machine] = last_with.get(traits, NO_MACHINE)
+            twins[machine] = last_with.get(traits, NO_TWIN)
             last_with[traits] = machine
     return Questions(
         in_line_order=in_line_order,
-        stages=np.repeat(np.arange(len(stages)), np.diff(works.edges)),
         followers=bits_of(ranks[:, None] <= ranks),
         twins=twins,
-        machines=np.zeros(2 * len(stages), np.int64),
-        children=np.zeros(2 * len(stages), np.int64),
+        machines=np.zeros(_QUESTIONS_A_STAGE * len(stages), np.int64),
+        children=np.zeros(_QUESTIONS_A_STAGE * len(stages), np.int64),
     )
 
 
@@ -79,29 +80,47 @@ def _traits(works: Works, machine: int) -> bytes:
 def ask(works: Works, node: Node, questions: Questions, counts_stops: bool) -> bool:
     """Fill the questions of a node that is timed. Returns whether it has any."""
     has_any = False
-    for stage in range(len(node.loose)):
-        on_a_job = on_a_gap = as_variable(NO_MACHINE)
-        earliest = NEVER
-        for machine in range(works.edges[stage], works.edges[stage + 1]):
-            if node.choices[machine, TAKES] and node.fronts[machine, LAST_END] < earliest:
-                on_a_job, earliest = machine, node.fronts[machine, LAST_END]
-            if node.choices[machine, DECIDED] < node.choices[machine, LENGTH]:
-                on_a_gap = machine
-        if questions.in_line_order and has_any:
-            on_a_job = NO_MACHINE
-        if on_a_job != NO_MACHINE:
-            has_any = True
-            questions.children[2 * stage] = _next_jobs(works, node, questions, on_a_job)
-        if questions.in_line_order and has_any:
-            on_a_gap = NO_MACHINE
-        if on_a_gap != NO_MACHINE:
-            decisions = _EITHER
-            if not has_any:
-                decisions = _useful_decisions(works, node, stage, on_a_gap, counts_stops)
-            has_any = True
-            questions.children[2 * stage + 1] = decisions
-        questions.machines[2 * stage], questions.machines[2 * stage + 1] = on_a_job, on_a_gap
+    for question in range(len(questions.machines)):
+        questions.machines[question] = NOT_ASKED
+        if has_any and questions.in_line_order:
+            continue
+        stage, topic = question // _QUESTIONS_A_STAGE, question % _QUESTIONS_A_STAGE
+        if topic == _ON_A_JOB:
+            machine = _machine_that_is_free_first(works, node, stage)
+        else:
+            machine = _machine_with_an_undecided_gap(works, node, stage)
+        if machine == NOT_ASKED:
+            continue
+        if topic == _ON_A_JOB:
+            children = _next_jobs(works, node, questions, machine)
+        elif has_any:
+            children = _EITHER  # An earlier question may yet change the queue or its arrivals.
+        else:
+            children = _useful_decisions(works, node, stage, machine, counts_stops)
+        questions.machines[question], questions.children[question] = machine, children
+        has_any = True
     return has_any
+
+
+@step
+def _machine_that_is_free_first(works: Works, node: Node, stage: int) -> int:
+    """Of those whose queue is not complete, or NOT_ASKED."""
+    chosen, earliest = as_variable(NOT_ASKED), NEVER
+    for machine in range(works.edges[stage], works.edges[stage + 1]):
+        last_end = node.after_the_queue[machine, LAST_END]
+        if node.choices[machine, TAKES] and last_end < earliest:
+            chosen, earliest = machine, last_end
+    return int(chosen)
+
+
+@step
+def _machine_with_an_undecided_gap(works: Works, node: Node, stage: int) -> int:
+    """The last one, or NOT_ASKED."""
+    chosen = as_variable(NOT_ASKED)
+    for machine in range(works.edges[stage], works.edges[stage + 1]):
+        if node.choices[machine, DECIDED] < node.choices[machine, LENGTH]:
+            chosen = machine
+    return int(chosen)
 
 
 @step
@@ -110,7 +129,7 @@ def first_jobs(works: Works, node: Node, questions: Questions, machine: int) -> 
     twin = questions.twins[machine]
     if works.set_up_for[machine] != NO_JOB:
         return int(1 << works.set_up_for[machine])
-    if twin == NO_MACHINE:
+    if twin == NO_TWIN:
         return _ALL_JOBS
     if node.choices[twin, LENGTH] == 0:
         return 0
@@ -120,7 +139,7 @@ def first_jobs(works: Works, node: Node, questions: Questions, machine: int) -> 
 @step
 def _next_jobs(works: Works, node: Node, questions: Questions, machine: int) -> int:
     """No child may leave a confined job without a machine."""
-    stage, takes = questions.stages[machine], node.choices[machine, TAKES]
+    stage, takes = stage_of(works, machine), node.choices[machine, TAKES]
     confined = confined_to(works, node, stage, machine)
     children = 0 if confined else 1 << COMPLETE
     jobs = takes
@@ -143,36 +162,52 @@ def _followers(works: Works, questions: Questions, machine: int, job: int) -> in
 def _useful_decisions(
     works: Works, node: Node, stage: int, machine: int, counts_stops: bool
 ) -> int:
-    """For the first undecided gap of a complete queue whose arrivals are final.
+    """For the first undecided gap of a complete queue whose arrivals are final."""
+    choices = node.choices[machine]
+    place, waited_for = choices[DECIDED], _first_place_waited_for(works, node, stage, machine)
+    # A stop cannot pay if no job from there on is waited for.
+    if waited_for == choices[LENGTH]:
+        return 1 << STAY_LIT
+    # Before a job that is there already, it could as well follow that job. That does not hold if
+    # it may lie in closed hours, or counts from the past.
+    if waited_for > place:
+        could_follow = place > 0 and works.first_periods[machine] == 0
+        return 1 << STAY_LIT if could_follow else _EITHER
+    # A stop that delays no job is always taken, unless stops count or the machine may stand.
+    is_still_running = works.modes[machine] == RUNNING and choices[STOPS_AT] == 0
+    if counts_stops or is_still_running or not _is_relit_in_time(works, node, stage, machine):
+        return _EITHER
+    return 1 << GO_OUT
 
-    A stop cannot pay if no job from there on is waited for. Nor can it before a job that is there
-    already, as it could follow that job, unless it may lie in closed hours or counts from the past.
-    A stop that delays no job is always taken, unless stops count or the machine may stand instead.
-    """
-    choices, queue, periods = node.choices[machine], node.queues[machine], works.periods
-    place, arrivals = choices[DECIDED], node.ready[stage]
-    last_end = node.fronts[machine, DECIDED_END]
-    relit_at = last_end + works.relight[machine] if place else works.relit_from[machine]
-    front, period = reading_at(periods, works.first_periods[machine], last_end)
-    relit, period = reading_at(periods, period, relit_at)
-    may_stand = works.modes[machine] == RUNNING and choices[STOPS_AT] == 0
-    for later in range(place, choices[LENGTH]):
-        job, setup = queue[later], setup_at(works, node, machine, later)
-        arrives, period = reading_at(periods, period, arrivals[job])
+
+@step
+def _first_place_waited_for(works: Works, node: Node, stage: int, machine: int) -> int:
+    """From the first undecided gap on, if the machine stays lit. If none is, the queue's length."""
+    choices, last_end = node.choices[machine], node.after_the_queue[machine, DECIDED_END]
+    front, period = reading_at(works.periods, works.first_periods[machine], last_end)
+    for place in range(choices[DECIDED], choices[LENGTH]):
+        job, setup = node.queues[machine, place], setup_at(works, node, machine, place)
+        arrives, period = reading_at(works.periods, period, node.ready[stage, job])
         if arrives > front + setup:
-            is_free = later == place and relit + setup <= arrives and relit_at <= arrivals[job]
-            if is_free and not (counts_stops or may_stand):
-                return 1 << GO_OUT
-            return _EITHER
-        if place and works.first_periods[machine] == 0:
-            break
+            return place
         front += setup + works.times[machine, job]
-    return 1 << STAY_LIT
+    return int(choices[LENGTH])
+
+
+@step
+def _is_relit_in_time(works: Works, node: Node, stage: int, machine: int) -> bool:
+    """Whether a stop in the first undecided gap, and the set-up, end before the job arrives."""
+    place, last_end = node.choices[machine, DECIDED], node.after_the_queue[machine, DECIDED_END]
+    arrival = node.ready[stage, node.queues[machine, place]]
+    relit_at = last_end + works.relight[machine] if place else works.relit_from[machine]
+    relit, period = reading_at(works.periods, works.first_periods[machine], relit_at)
+    arrives, _ = reading_at(works.periods, period, arrival)
+    return bool(relit_at <= arrival and relit + setup_at(works, node, machine, place) <= arrives)
 
 
 @step
 def go_to_a_child(works: Works, node: Node, questions: Questions, machine: int, child: int) -> None:
-    choices, stage = node.choices[machine], questions.stages[machine]
+    choices, stage = node.choices[machine], stage_of(works, machine)
     if child == COMPLETE:
         choices[TAKES] = 0
     elif child == STAY_LIT:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from noidle_search.common.kernels.arrays import NEVER, Array
-from noidle_search.works.shop import NO_JOB, Works, stages_of
+from noidle_search.works.shop import NO_JOB, Works, ready_after_the_past, stages_of, to_come
 
 
 class Rest(NamedTuple):
@@ -18,18 +18,15 @@ class Rest(NamedTuple):
 
 
 def rest_of(works: Works, horizon: int) -> Rest:
-    has_begun = works.begun_ends != NEVER
-    to_come = works.allowed & ~has_begun
-    ready = works.release.copy()
-    for machine, job in np.argwhere(has_begun):
-        ready[job] = works.begun_ends[machine, job] + works.waits[machine, job]
-    is_left = to_come.any(axis=0)
+    is_to_come, ready = to_come(works), ready_after_the_past(works)
+    is_left = np.asarray(is_to_come.any(axis=0))
     jobs = np.flatnonzero(is_left)
     numbers = np.cumsum(is_left) - 1
 
     def of_the_jobs(by_job: Array) -> Array:
         return np.ascontiguousarray(by_job[..., jobs])
 
+    # Even arrays that no proof reads are cut, so that none goes by the jobs' old numbers.
     rest = works._replace(
         times=of_the_jobs(works.times),
         waits=of_the_jobs(works.waits),
@@ -37,7 +34,7 @@ def rest_of(works: Works, horizon: int) -> Rest:
         begun_places=np.full_like(of_the_jobs(works.begun_places), -1),
         ranks=of_the_jobs(works.ranks),
         old_places=of_the_jobs(works.old_places),
-        allowed=of_the_jobs(to_come),
+        allowed=of_the_jobs(is_to_come),
         release=of_the_jobs(ready),
         due=of_the_jobs(works.due),
         weights=of_the_jobs(works.weights),

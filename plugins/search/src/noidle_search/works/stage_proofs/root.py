@@ -40,7 +40,7 @@ class Root:
         self._changes = make_changes(works)
         self._groups: list[Group] = []  # the one that ends latest comes first
         self._starts = np.full_like(works.times, NEVER)  # in work
-        self._ends = works.release
+        self._ready = works.release  # [job]: after the stages so far, with its wait
         self.standstill = 0
         for stage, machines in enumerate(stages_of(works)):
             self._pass(stage, machines)
@@ -48,17 +48,17 @@ class Root:
     def cost(self) -> int:
         """The bound on the objective."""
         works = self._works
-        costs = costs_of(works, self._ends)
+        costs = costs_of(works, self._ready)
         alone = objective_of(works, np.append(costs, self._past_cost))
         groups = itertools.takewhile(lambda _: not self._is_out_of_time(), self._groups)
         if works.worst:
             return self._largest_cost(groups, alone)
-        latest = np.maximum(self._ends, works.due) - least_tails(works)
+        latest = np.maximum(self._ready, works.due) - least_tails(works)
         backlogs = (self._backlog(group, latest[group.stage, group.jobs]) for group in groups)
         return alone + max(backlogs, default=0)
 
     def _pass(self, stage: int, machines: slice) -> None:
-        works, arrivals = self._works, self._ends
+        works, arrivals = self._works, self._ready
         allowed = works.allowed[machines]
         leaves = np.zeros(allowed.shape, np.int64)
         for row, machine in enumerate(range(machines.start, machines.stop)):
@@ -78,7 +78,7 @@ class Root:
             ends = np.maximum(clock.earliest_time(starts + times), arrivals)
             leaves[row] = np.maximum(ends, works.free[machine]) + works.waits[machine]
             self._starts[machine] = np.where(allowed[row], starts, NEVER)
-        self._ends = np.where(allowed.any(axis=0), least_of(leaves, allowed), arrivals)
+        self._ready = np.where(allowed.any(axis=0), least_of(leaves, allowed), arrivals)
         if self._is_out_of_time():
             return
         for part, jobs in _parts(allowed):
@@ -102,13 +102,14 @@ class Root:
         times, setups = works.times[machine], self._changes.most[machine]
         loads = np.where(works.allowed[machine], times + setups, 0)
         jobs = np.flatnonzero(confined)
-        jobs = jobs[np.argsort(-self._ends[jobs])]
+        jobs = jobs[np.argsort(-self._ready[jobs])]
         before = loads.sum() - np.cumsum(loads[jobs]) + np.maximum.accumulate(setups[jobs])
-        delay = int((clock.in_work(self._ends[jobs]) - before).max())
+        delay = int((clock.in_work(self._ready[jobs]) - before).max())
         for earlier in self._groups[:_FEEDERS]:
             is_coming = confined[earlier.jobs]
             if is_coming.any():
-                last_arrives = clock.in_work(np.array(earlier.end_of(earlier.sizes @ is_coming)))
+                last_leaves = earlier.end_of(earlier.sizes[is_coming].sum())
+                last_arrives = clock.in_work(np.array(last_leaves))
                 delay = max(delay, int(last_arrives - loads.sum() + times[jobs].min()))
         return delay
 
@@ -139,18 +140,20 @@ class Root:
         """[stage, job]: its latest end there, if it is to cost no more."""
         works, stages = self._works, stages_of(self._works)
         spare = np.minimum(cost // np.maximum(works.weights, 1), self._horizon - works.due)
-        ready = np.where(works.weights > 0, works.due + spare, self._horizon)
-        deadlines = np.zeros((len(stages), len(ready)), np.int64)
+        leave_by = np.where(works.weights > 0, works.due + spare, self._horizon)
+        deadlines = np.zeros((len(stages), len(leave_by)), np.int64)
         for stage in reversed(range(first_stage, len(stages))):
             machines = stages[stage]
             allowed = works.allowed[machines]
-            ends = ready - works.waits[machines]
+            ends = leave_by - works.waits[machines]
             deadlines[stage] = ends.max(axis=0, where=allowed, initial=0)
+            arrive_by = np.zeros_like(ends)
             for row, machine in enumerate(range(machines.start, machines.stop)):
                 clock = self._clocks[machine]
                 start = clock.latest_time(clock.in_work(ends[row]) - works.times[machine])
-                ends[row] = np.minimum(ends[row], start)
-            ready = np.where(allowed.any(axis=0), ends.max(axis=0, where=allowed, initial=0), ready)
+                arrive_by[row] = np.minimum(ends[row], start)
+            latest_arrivals = arrive_by.max(axis=0, where=allowed, initial=0)
+            leave_by = np.where(allowed.any(axis=0), latest_arrivals, leave_by)
         return deadlines
 
     def _backlog(self, group: Group, latest: Array) -> int:

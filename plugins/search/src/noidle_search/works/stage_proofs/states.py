@@ -23,14 +23,18 @@ from noidle_search.works.stage_proofs.node import (
     TAKES,
     Node,
     combined,
+    done_at,
     has,
     row_at,
 )
 from noidle_search.works.stage_proofs.questions import Questions, first_jobs
-from noidle_search.works.timing import cost_of, reading_at
+from noidle_search.works.timing import cost_of, reading_at, stage_count
 
 # The first parts of a state. Then come the jobs' arrivals, and the machines' last ends.
 _COST, _STANDSTILL, _STOPS, _ARRIVALS = range(4)
+# A key has so many words for each machine, and then the hash of the arrivals.
+_WORDS_A_MACHINE = 3
+_NO_ROW = -1
 
 
 class Entry(NamedTuple):
@@ -41,7 +45,8 @@ class Entry(NamedTuple):
 def make_entry(works: Works) -> Entry:
     machines, jobs = works.times.shape
     return Entry(
-        np.zeros(2 * machines + 1, np.int64), np.zeros(_ARRIVALS + jobs + machines, np.int64)
+        key=np.zeros(_WORDS_A_MACHINE * machines + 1, np.int64),
+        state=np.zeros(_ARRIVALS + jobs + machines, np.int64),
     )
 
 
@@ -77,49 +82,60 @@ def _describe_the_machines(
     state[_STANDSTILL] = state[_STOPS] = 0
     for machine in range(len(works.times)):
         length, takes = node.choices[machine, LENGTH], node.choices[machine, TAKES]
-        last_end = node.fronts[machine, LAST_END]
+        last_end = node.after_the_queue[machine, LAST_END]
+        setup_row, may_begin = _NO_ROW, 0
         if takes == 0:
-            state[_STANDSTILL] += node.fronts[machine, STANDS]
-            last_end = before_the_next = 0
+            state[_STANDSTILL] += node.after_the_queue[machine, STANDS]
+            last_end = 0
         elif length:
-            before_the_next = -1 - row_at(works, node, machine, length)
+            setup_row = row_at(works, node, machine, length)
         else:
-            before_the_next = takes & first_jobs(works, node, questions, machine)
+            may_begin = takes & first_jobs(works, node, questions, machine)
         if counts_stops:
             state[_STOPS] += count_bits(node.choices[machine, STOPS_AT])
-        key[1 + 2 * machine], key[2 + 2 * machine] = takes, before_the_next
+        word = _WORDS_A_MACHINE * machine
+        key[word], key[word + 1], key[word + 2] = takes, setup_row, may_begin
         state[_ARRIVALS + len(works.due) + machine] = last_end
 
 
 @step
 def _describe_the_jobs(works: Works, node: Node, entry: Entry) -> None:
-    state, stages, jobs = entry.state, len(node.loose), len(works.due)
+    state, stages, jobs = entry.state, stage_count(works), len(works.due)
     state[_COST] = 0
     for job in range(jobs):
         stage = as_variable(0)
         while stage < stages and not has(node.loose[stage], job):
             stage += 1
         if stage == stages:
-            cost = cost_of(works, job, node.ready[stages, job])
+            cost = cost_of(works, job, done_at(node, job))
             state[_COST] = combined(works, state[_COST], cost)
             state[_ARRIVALS + job] = 0
         else:
             state[_ARRIVALS + job] = _latest_like_arrival(works, node, stage, job)
-    # One key has room for few entries, so only those compare whose jobs arrive in the same order.
-    order = 0
+    entry.key[-1] = _hash_of_the_arrivals(state, jobs)
+
+
+@step
+def _hash_of_the_arrivals(state: Array, jobs: int) -> int:
+    """A key has room for few entries, so only nodes with the same sequence of arrivals compare.
+
+    It has a digit for each job: how many arrive before it. It may overflow, which only lets more
+    nodes compare.
+    """
+    digits = 0
     for job in range(jobs):
-        order *= jobs
+        digits *= jobs
         for other in range(jobs):
             if state[_ARRIVALS + other] < state[_ARRIVALS + job]:
-                order += 1
-    entry.key[0] = order
+                digits += 1
+    return digits
 
 
 @step
 def _is_final(works: Works, node: Node) -> bool:
     """Not while a no-idle machine is under way, or a queue has a job that is loose before it."""
     loose_before = 0
-    for stage in range(len(node.loose)):
+    for stage in range(stage_count(works)):
         for machine in range(works.edges[stage], works.edges[stage + 1]):
             choices = node.choices[machine]
             if choices[DECIDED] < choices[LENGTH]:
@@ -139,7 +155,7 @@ def _latest_like_arrival(works: Works, node: Node, stage: int, job: int) -> int:
     latest = NEVER
     for machine in range(works.edges[stage], works.edges[stage + 1]):
         if has(node.choices[machine, TAKES], job):
-            time = max(node.ready[stage, job], node.fronts[machine, LAST_END])
+            time = max(node.ready[stage, job], node.after_the_queue[machine, LAST_END])
             if works.times[machine, job]:
                 reading, _ = reading_at(works.periods, works.first_periods[machine], time)
                 time = latest_time_at(works, machine, reading)

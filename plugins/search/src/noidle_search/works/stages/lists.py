@@ -5,6 +5,7 @@ from noidle_search.common.kernels.compiling import inlined, step
 from noidle_search.common.sequences import move_job
 from noidle_search.works.shop import Works
 from noidle_search.works.stages.layout import NO_MACHINE
+from noidle_search.works.timing import stage_count
 
 # A job is overtaken only by one of so many after it.
 _LOOK_AHEAD = 7
@@ -12,15 +13,15 @@ _LOOK_AHEAD = 7
 
 # A step cannot return a view.
 @inlined
-def list_at(works: Works, sequence: Array, stage: int) -> Array:
+def list_at(works: Works, plan: Array, stage: int) -> Array:
     jobs = len(works.due)
-    return sequence[stage * jobs : (stage + 1) * jobs]
+    return plan[stage * jobs : (stage + 1) * jobs]
 
 
 @inlined
-def machines_at(works: Works, sequence: Array, stage: int) -> Array:
-    jobs, part = len(works.due), len(works.edges) - 1 + stage
-    return sequence[part * jobs : (part + 1) * jobs]
+def machines_at(works: Works, plan: Array, stage: int) -> Array:
+    jobs, part = len(works.due), stage_count(works) + stage
+    return plan[part * jobs : (part + 1) * jobs]
 
 
 @step

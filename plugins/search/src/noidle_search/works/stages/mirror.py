@@ -60,10 +60,10 @@ class Mirror:
         return work
 
 
-def _turned(walker: Walker, sequence: Array) -> Array:
+def _turned(walker: Walker, plan: Array) -> Array:
     """The plan in hand as one of the other shop, whose lists go by falling ends."""
     works, passage = walker.works, walker.timing.passage
-    lists, machines = parts_of(works, sequence)
+    lists, machines = parts_of(works, plan)
     backward = lists[:, ::-1]
     ends = np.take_along_axis(passage.ready[1:], backward, axis=1)
     new_lists = np.take_along_axis(backward, np.argsort(-ends, axis=1, kind="stable"), axis=1)
@@ -71,4 +71,4 @@ def _turned(walker: Walker, sequence: Array) -> Array:
         passage.is_uniform[:, None], ANY_MACHINE, len(works.times) - 1 - machines
     )
     new_machines[machines == NO_MACHINE] = NO_MACHINE
-    return np.concatenate([new_lists[::-1], new_machines[::-1]], axis=None).astype(sequence.dtype)
+    return np.concatenate([new_lists[::-1], new_machines[::-1]], axis=None).astype(plan.dtype)

@@ -12,6 +12,7 @@ from noidle_search.works.shop import Works
 from noidle_search.works.stages.layout import ANY_MACHINE, NO_MACHINE
 from noidle_search.works.stages.lists import list_at, machines_at
 from noidle_search.works.stages.passage import Passage, begin_a_change
+from noidle_search.works.timing import stage_count
 
 # The share of the moves of jobs that go any distance, and the longest distance of the others.
 _FAR, _NEAR = 0.3, 8
@@ -26,7 +27,7 @@ _CHOOSE_ANEW, _HAND_OVER, _EXCHANGE = range(3)
 @step
 def move_jobs(works: Works, passage: Passage, trial: Array, stream: Array) -> bool:
     """At a range of stages, take a job to another's place and machine, or swap the two."""
-    stages, jobs = len(passage.fixed), len(works.due)
+    stages, jobs = stage_count(works), len(works.due)
     first_stage, last_stage = _draw_stages(stream, stages)
     stage = first_stage + below(stream, last_stage + 1 - first_stage)
     if jobs - passage.fixed[stage] < 2:
@@ -60,7 +61,7 @@ def move_jobs(works: Works, passage: Passage, trial: Array, stream: Array) -> bo
 @step
 def change_machines(works: Works, passage: Passage, trial: Array, stream: Array) -> bool:
     """At one stage, give the jobs of a range of positions other machines."""
-    stage, jobs = below(stream, len(passage.fixed)), len(works.due)
+    stage, jobs = below(stream, stage_count(works)), len(works.due)
     first, count = works.edges[stage], works.edges[stage + 1] - works.edges[stage]
     own_list, machines = list_at(works, trial, stage), machines_at(works, trial, stage)
     position = below(stream, jobs)
@@ -139,7 +140,7 @@ def _begin_around(
     if uniform(stream) < _OVERTAKING:
         change["overtaking_from"], change["overtaking_to"] = low, high + _BEYOND
     # A uniform stage then chooses all later machines anew.
-    for stage in range(first, len(passage.fixed)):
+    for stage in range(first, stage_count(works)):
         if passage.is_uniform[stage]:
             _open_the_choices(works, trial, stage, low, min(low + 2, len(works.due)))
 

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from noidle_search.common.kernels.arrays import JOB, NEVER, Array
+from noidle_search.common.kernels.arrays import JOB, Array
 from noidle_search.common.kernels.compiling import step
 from noidle_search.works import trials
-from noidle_search.works.shop import MAY_IDLE, Works, stages_of
-from noidle_search.works.stages.layout import NO_MACHINE, fixed_jobs, to_come
+from noidle_search.works.shop import MAY_IDLE, Works, ready_after_the_past, stages_of, to_come
+from noidle_search.works.stages.layout import NO_MACHINE, fixed_jobs
 from noidle_search.works.trials import Timing
 
 # The weight of each of the last stage's fronts, where only those count.
@@ -42,18 +42,15 @@ class Passage(NamedTuple):
     trial_ready: Array
     trial_fronts: Array
     trial_lows: Array  # [stage]: the first position that the trial has timed
-    trial_turns: Array  # [stage, job]: when the job has arrived and its machine is free
+    trial_decided_at: Array  # [stage, job]: when the job has arrived and its machine is free
     trial_queues: Array  # [machine, position in its queue]
-    old_queue: Array  # room for `figures._count_the_changes`
+    new_rank_at_old_place: Array  # room for `figures._switched_and_moved`
 
 
-def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing:
+def make_timing(works: Works, plan: Array, takes_free_stops: bool) -> Timing:
     """The first trial must time everything."""
     (machines, jobs), stages = works.times.shape, stages_of(works)
-    ready = np.tile(works.release, (len(stages) + 1, 1))
-    for machine, ends in enumerate(works.begun_ends):
-        has_begun = ends != NEVER
-        ready[:, has_begun] = (ends + works.waits[machine])[has_begun]
+    ready = np.tile(ready_after_the_past(works), (len(stages) + 1, 1))
     has_a_previous_plan = bool((works.old_places >= 0).any())
     passage = Passage(
         fixed=np.array([len(fixed_jobs(works, stage)) for stage in stages], np.int64),
@@ -66,9 +63,9 @@ def make_timing(works: Works, sequence: Array, takes_free_stops: bool) -> Timing
         trial_ready=ready.copy(),
         trial_fronts=np.zeros(machines, np.int64),
         trial_lows=np.zeros(len(stages), np.int64),
-        trial_turns=np.zeros((len(stages), jobs), np.int64),
+        trial_decided_at=np.zeros((len(stages), jobs), np.int64),
         trial_queues=np.zeros((machines, jobs), JOB),
-        old_queue=np.full(jobs, -1, np.int64),
+        new_rank_at_old_place=np.full(jobs, -1, np.int64),
     )
     timing = trials.make_timing(works, np.arange(jobs), takes_free_stops)
     # The cells have only the operations to come, and there are none yet.
@@ -100,8 +97,9 @@ def _is_uniform(works: Works, stage: slice) -> bool:
     if stage.stop - stage.start > 1 and (works.old_places[stage] >= 0).any():
         return False
     is_to_come = to_come(works)[stage]
-    tables = is_to_come, works.times[stage] * is_to_come, works.waits[stage] * is_to_come
-    return all((table == table[0]).all() for table in tables)
+    times = np.where(is_to_come, works.times[stage], 0)
+    waits = np.where(is_to_come, works.waits[stage], 0)
+    return all((table == table[0]).all() for table in (is_to_come, times, waits))
 
 
 @step

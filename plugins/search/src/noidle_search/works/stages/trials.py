@@ -15,6 +15,7 @@ from noidle_search.works.stages.layout import ANY_MACHINE, NO_MACHINE
 from noidle_search.works.stages.lists import let_one_overtake, list_at, machines_at, sort_by
 from noidle_search.works.stages.passage import Passage
 from noidle_search.works.stages.uniform import time_a_uniform_stage
+from noidle_search.works.timing import stage_count
 from noidle_search.works.trials import (
     Timing,
     decided_at,
@@ -36,7 +37,7 @@ def time_a_trial(works: Works, timing: Timing, trial: Array, length: int) -> int
     copy_into(passage.fronts, passage.trial_fronts)
     copy_into(passage.ready[first_stage], passage.trial_ready[first_stage])
     work = 0
-    for stage in range(first_stage, len(passage.fixed)):
+    for stage in range(first_stage, stage_count(works)):
         low = _first_difference(works, passage, trial, stage, length)
         passage.trial_lows[stage] = low
         copy_into(passage.ready[stage + 1], passage.trial_ready[stage + 1])
@@ -71,31 +72,32 @@ def _time_a_stage(
     passage = timing.passage
     jobs, machines = list_at(works, trial, stage), machines_at(works, trial, stage)
     arrivals, ready = passage.trial_ready[stage], passage.trial_ready[stage + 1]
-    turns, change, lengths = passage.trial_turns[stage], passage.changes[0], timing.highs
+    decided, trial_lengths = passage.trial_decided_at[stage], timing.highs
+    change = passage.changes[0]
     _take_over_the_queues(works, timing, trial, stage, low)
     overtaking_from = max(change["overtaking_from"], passage.fixed[stage])
-    work, last_turn = length // 2 + 16, 0
+    work, last_decided = length // 2 + 16, 0
     for position in range(unsigned(low), unsigned(length)):
         if overtaking_from <= position < change["overtaking_to"]:
             # A machine that nobody takes would be free from long ago.
-            free = max(_first_free(works, timing, stage), last_turn)
+            free = max(_first_free(works, timing, stage), last_decided)
             let_one_overtake(jobs, machines, arrivals, as_variable(position), length, free)
         job = jobs[position]
         if machines[job] == NO_MACHINE:
-            ready[job] = turns[job] = arrivals[job]
+            ready[job] = decided[job] = arrivals[job]
             continue
         first, beyond = as_variable(machines[job]), machines[job] + 1
         if machines[job] == ANY_MACHINE or change["is_bare"]:
             first, beyond = works.edges[stage], works.edges[stage + 1]
         machine = unsigned(_choose_a_machine(works, timing, job, arrivals[job], first, beyond))
-        place, cells = lengths[machine], timing.trial_cells[machine]
+        place, cells = trial_lengths[machine], timing.trial_cells[machine]
         machines[job], passage.trial_queues[machine, unsigned(place)] = machine, job
-        lengths[machine] = place + 1
-        turns[job] = last_turn = decided_at(cells[place - 1], cells[unsigned(place)])
+        trial_lengths[machine] = place + 1
+        decided[job] = last_decided = decided_at(cells[place - 1], cells[unsigned(place)])
         ready[job] = cells[unsigned(place)]["end"] + works.waits[machine, job]
         work += 3 * (beyond - first)
     for own in range(works.edges[stage], works.edges[stage + 1]):
-        passage.trial_fronts[own] = timing.trial_cells[own, lengths[own] - 1]["front"]
+        passage.trial_fronts[own] = timing.trial_cells[own, trial_lengths[own] - 1]["front"]
         if works.modes[own] != MAY_IDLE:
             work += _add_the_lags(works, timing, own, ready)
     return work
@@ -105,17 +107,17 @@ def _time_a_stage(
 def _take_over_the_queues(works: Works, timing: Timing, trial: Array, stage: int, low: int) -> None:
     """Those of the list's jobs before `low`, with each machine's last cell."""
     jobs, machines = list_at(works, trial, stage), machines_at(works, trial, stage)
-    queues, lengths = timing.passage.trial_queues, timing.highs
+    queues, trial_lengths = timing.passage.trial_queues, timing.highs
     for own in range(works.edges[stage], works.edges[stage + 1]):
-        lengths[own] = 0
+        trial_lengths[own] = 0
     for position in range(unsigned(low)):
         machine = machines[jobs[position]]
         if machine != NO_MACHINE:
-            queues[machine, unsigned(lengths[machine])] = jobs[position]
-            lengths[machine] += 1
+            queues[machine, unsigned(trial_lengths[machine])] = jobs[position]
+            trial_lengths[machine] += 1
     for own in range(works.edges[stage], works.edges[stage + 1]):
-        timing.lows[own] = lengths[own]
-        timing.trial_cells[own, lengths[own] - 1] = timing.cells[own, lengths[own] - 1]
+        timing.lows[own] = trial_lengths[own]
+        timing.trial_cells[own, trial_lengths[own] - 1] = timing.cells[own, trial_lengths[own] - 1]
 
 
 @step
@@ -131,7 +133,7 @@ def _choose_a_machine(
     works: Works, timing: Timing, job: int, arrival: int, first: int, beyond: int
 ) -> int:
     """Time the job as the next on each of the machines `first:beyond`. The first to end wins."""
-    chosen, earliest = first, NEVER + 1
+    chosen, earliest = first, NEVER
     for machine in range(unsigned(first), unsigned(beyond)):
         if not works.allowed[machine, job]:
             continue
@@ -139,9 +141,11 @@ def _choose_a_machine(
         before, cell = cells[place - 1], cells[unsigned(place)]
         cell["arrival"] = arrival
         time_an_operation(works, timing.rules, as_variable(machine), place, job, before, cell)
-        end = NEVER if machine == timing.passage.changes[0]["avoided"] else cell["end"]
-        if end < earliest:
-            chosen, earliest = as_variable(machine), end
+        if machine == timing.passage.changes[0]["avoided"]:
+            if earliest == NEVER:
+                chosen = as_variable(machine)  # until another can take the job
+        elif cell["end"] < earliest:
+            chosen, earliest = as_variable(machine), cell["end"]
     return chosen
 
 
@@ -157,10 +161,10 @@ def _add_the_lags(works: Works, timing: Timing, machine: int, ready: Array) -> i
 
 
 @step
-def keep_the_passage(works: Works, timing: Timing, sequence: Array, length: int) -> int:
-    """The trial becomes the plan in hand, and `sequence` must be its copy. Returns the work done.
+def keep_the_passage(works: Works, timing: Timing, plan: Array, length: int) -> int:
+    """The trial becomes the plan in hand, and `plan` must be its copy. Returns the work done.
 
-    Its lists are sorted by the jobs' turns. That changes no queue, and keeps jobs that meet in time
+    Its lists are sorted by `decided_at`. That changes no queue, and keeps jobs that meet in time
     close in the list.
     """
     passage, work = timing.passage, 0
@@ -168,10 +172,10 @@ def keep_the_passage(works: Works, timing: Timing, sequence: Array, length: int)
     keep_the_trial(timing)
     copy_into(timing.highs, timing.lengths)
     copy_into(passage.trial_fronts, passage.fronts)
-    for stage in range(change["stage"], len(passage.fixed)):
+    for stage in range(change["stage"], stage_count(works)):
         copy_into(passage.trial_ready[stage + 1], passage.ready[stage + 1])
         low = max(passage.trial_lows[stage], passage.fixed[stage])
         if not change["is_bare"]:
-            sort_by(list_at(works, sequence, stage), passage.trial_turns[stage], low, low, length)
+            sort_by(list_at(works, plan, stage), passage.trial_decided_at[stage], low, low, length)
         work += length - low
     return work

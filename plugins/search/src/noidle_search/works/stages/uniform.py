@@ -20,7 +20,7 @@ def time_a_uniform_stage(
     jobs, machines = list_at(works, trial, stage), machines_at(works, trial, stage)
     arrivals, ready = passage.trial_ready[stage], passage.trial_ready[stage + 1]
     first, beyond = works.edges[stage], works.edges[stage + 1]
-    times, waits, turns = works.times[first], works.waits[first], passage.trial_turns[stage]
+    times, waits, decided = works.times[first], works.waits[first], passage.trial_decided_at[stage]
     fronts, change = passage.trial_fronts, passage.changes[0]
     _find_the_fronts(works, passage, trial, stage, low)
     overtaking_from = max(change["overtaking_from"], passage.fixed[stage])
@@ -34,13 +34,13 @@ def time_a_uniform_stage(
             let_one_overtake(jobs, machines, arrivals, as_variable(position), length, free)
         job = jobs[position]
         if machines[job] == NO_MACHINE:
-            ready[job] = turns[job] = arrivals[job]
+            ready[job] = decided[job] = arrivals[job]
             continue
         if chooses or machines[job] == ANY_MACHINE:
             chooses, machines[job] = True, machine
         else:
             machine, free = unsigned(machines[job]), fronts[machines[job]]
-        turns[job] = start = max(free, arrivals[job])
+        decided[job] = start = max(free, arrivals[job])
         fronts[machine] = end = start + times[job]
         ready[job] = end + waits[job]
     return 2 * (length - low) + length // 4 + 8

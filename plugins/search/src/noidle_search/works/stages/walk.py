@@ -16,7 +16,7 @@ from noidle_search.works.stages.lists import list_at, machines_at
 from noidle_search.works.stages.moves import change_machines, move_jobs
 from noidle_search.works.stages.passage import begin_a_change
 from noidle_search.works.stages.trials import keep_the_passage, time_a_trial
-from noidle_search.works.timing import STOPS
+from noidle_search.works.timing import STOPS, stage_count, stage_of
 from noidle_search.works.trials import NO_STOP, Timing
 from noidle_search.works.walk import (
     CHANGED_MACHINE,
@@ -34,17 +34,17 @@ _OF_MACHINES = 0.15
 _MOST_DRAWS = 50
 
 
-def take_in_hand(works: Works, timing: Timing, sequence: Array, stops: Array) -> int:
+def take_in_hand(works: Works, timing: Timing, plan: Array, stops: Array) -> int:
     """Time a whole plan with these stops given, and return the work done.
 
-    It settles the sequence's open choices, and sorts its lists.
+    It settles the plan's open choices, and sorts its lists.
     """
     timing.rules.given[:] = stops
     timing.rules.cutoffs[:, 0] = NEVER
-    return _time_all(works, timing, sequence)
+    return _time_all(works, timing, plan)
 
 
-def stops_in_hand(timing: Timing, sequence: Array) -> Array:
+def stops_in_hand(timing: Timing, plan: Array) -> Array:
     """Right after `take_in_hand`."""
     stops = np.zeros_like(timing.rules.given)
     for machine, length in enumerate(timing.lengths):
@@ -53,8 +53,11 @@ def stops_in_hand(timing: Timing, sequence: Array) -> Array:
     return stops
 
 
-def drop_stops(works: Works, timing: Timing, sequence: Array, most: int) -> int:
-    """Drop given stops of the plan in hand for as long as it gains, or up to the `most` work."""
+def drop_stops(works: Works, timing: Timing, plan: Array, most: int) -> int:
+    """Drop given stops of the plan in hand for as long as it gains, or up to the `most` work.
+
+    Unlike `works.walk.drop_stops`, it times each trial in full, and so needs no kernel of its own.
+    """
     given, least = timing.rules.given, timing.figures[: STOPS + 1].tolist()
     work, has_dropped = 0, True
     while has_dropped:
@@ -63,51 +66,51 @@ def drop_stops(works: Works, timing: Timing, sequence: Array, most: int) -> int:
             if work >= most:
                 break
             given[machine, job] = False
-            work += _time_all(works, timing, sequence)
+            work += _time_all(works, timing, plan)
             figures = timing.figures[: STOPS + 1].tolist()
             if figures < least:
                 least, has_dropped = figures, True
             else:
                 given[machine, job] = True
-    return work + _time_all(works, timing, sequence)
+    return work + _time_all(works, timing, plan)
 
 
 @kernel
-def _time_all(works: Works, timing: Timing, sequence: Array) -> int:
+def _time_all(works: Works, timing: Timing, plan: Array) -> int:
     works, timing = held(works), held(timing)
     begin_a_change(timing.passage, as_variable(0), as_variable(0))
-    return _time_and_keep(works, timing, sequence, len(works.due))
+    return _time_and_keep(works, timing, plan, len(works.due))
 
 
 @step
-def _time_and_keep(works: Works, timing: Timing, sequence: Array, length: int) -> int:
-    work = time_a_trial(whole(works), whole(timing), sequence, length)
-    return work + keep_the_passage(works, timing, sequence, length)
+def _time_and_keep(works: Works, timing: Timing, plan: Array, length: int) -> int:
+    work = time_a_trial(whole(works), whole(timing), plan, length)
+    return work + keep_the_passage(works, timing, plan, length)
 
 
 @kernel
 def insert(
-    works: Works, timing: Timing, emphasis: Array, sequence: Array, last: int, earliest: int
+    works: Works, timing: Timing, emphasis: Array, plan: Array, last: int, earliest: int
 ) -> tuple[float, int]:
     """As `works.walk.insert`, for the first list as a bare sequence.
 
     All lists must have the same jobs after `last`.
     """
     works, timing = held(works), held(timing)
-    passage = timing.passage
+    passage, first_list = timing.passage, list_at(works, plan, 0)
     best_place, least, work = last, math.inf, 0
     earliest = max(earliest, passage.fixed[0])
     for place in range(last, earliest - 1, -1):
         low = as_variable(0)
         if place < last:
-            move_job(sequence, place + 1, place)
+            move_job(first_list, place + 1, place)
             low = place
         begin_a_change(passage, as_variable(0), low)["is_bare"] = True
-        work += _time_and_keep(works, timing, sequence, last + 1)
+        work += _time_and_keep(works, timing, plan, last + 1)
         score = score_of(emphasis, timing.figures)
         if score < least:
             best_place, least = place, score
-    move_job(sequence, earliest, best_place)
+    move_job(first_list, earliest, best_place)
     return least, work
 
 
@@ -126,10 +129,11 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
     work = len(walk.trial) // 32
     if len(works.kilns) and uniform(stream) < walker.settings.stops:
         change_a_stop(walker, stream)
-        stage = _stage_of(works, walker.counters[CHANGED_MACHINE])
+        stage = stage_of(works, walker.counters[CHANGED_MACHINE])
         begin_a_change(passage, stage, as_variable(0))
         return 0, len(walk.trial), work + len(works.due)
-    begin_a_change(passage, len(passage.fixed), as_variable(0))
+    # Unless a move is found, nothing changes: the first stage that differs is beyond the last.
+    begin_a_change(passage, stage_count(works), as_variable(0))
     for _ in range(_MOST_DRAWS):
         work += _DRAWING_WORK
         if uniform(stream) < _OF_MACHINES:
@@ -138,14 +142,6 @@ def _draw_a_move(walker: Walker, walk: Walk) -> tuple[int, int, int]:
         elif move_jobs(works, passage, walk.trial, stream):
             break
     return 0, len(walk.trial), work
-
-
-@step
-def _stage_of(works: Works, machine: int) -> int:
-    stage = 0
-    while works.edges[stage + 1] <= machine:
-        stage += 1
-    return stage
 
 
 @step
@@ -163,7 +159,7 @@ def _try_move(
 @step
 def _keep_the_stops(walker: Walker, trial: Array, kiln: int) -> None:
     works, timing = walker.works, walker.timing
-    stage = _stage_of(works, kiln)
+    stage = stage_of(works, kiln)
     machines, place = machines_at(works, trial, stage), 0
     for job in list_at(works, trial, stage):
         walker.best_stops[kiln, job] = False

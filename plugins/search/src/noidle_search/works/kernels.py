@@ -14,11 +14,11 @@ from noidle_search.works.trials import Timing
 
 
 class _MakeTiming(Protocol):
-    def __call__(self, works: Works, sequence: Array, takes_free_stops: bool) -> Timing: ...
+    def __call__(self, works: Works, sequence: Array, /, takes_free_stops: bool) -> Timing: ...
 
 
-class Steps(NamedTuple):
-    """`walk` and `trials` say what each does. Only the kernels that are called get compiled."""
+class Kernels(NamedTuple):
+    """`walk` and `trials` say what each does. Only those that are called get compiled."""
 
     make_timing: _MakeTiming
     take_in_hand: Callable[[Works, Timing, Array, Array], int]
@@ -28,7 +28,7 @@ class Steps(NamedTuple):
     drop_stops: Callable[[Works, Timing, Array, int], int]
 
 
-_FOR_ONE_SEQUENCE = Steps(
+_FOR_ONE_SEQUENCE = Kernels(
     trials.make_timing,
     walk.take_in_hand,
     trials.stops_in_hand,
@@ -36,7 +36,7 @@ _FOR_ONE_SEQUENCE = Steps(
     walk.wander,
     walk.drop_stops,
 )
-_FOR_STAGES = Steps(
+_FOR_STAGES = Kernels(
     passage.make_timing,
     stage_walk.take_in_hand,
     stage_walk.stops_in_hand,
@@ -46,7 +46,7 @@ _FOR_STAGES = Steps(
 )
 
 
-def steps_for(works: Works) -> Steps:
+def kernels_for(works: Works) -> Kernels:
     return _FOR_STAGES if works.has_stages else _FOR_ONE_SEQUENCE
 
 
@@ -55,5 +55,5 @@ def adopt_the_stops(walker: walk.Walker, record: Standings) -> None:
     works, timing = walker.works, walker.timing
     if len(works.kilns):
         sequence = record.sequence.copy()
-        record.spend(steps_for(works).take_in_hand(works, timing, sequence, record.stops))
+        record.spend(kernels_for(works).take_in_hand(works, timing, sequence, record.stops))
         walk.turn_stops_into_cutoffs(timing)
