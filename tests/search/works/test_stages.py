@@ -174,3 +174,13 @@ def test_two_threads_share_one_plan():
     shop = hybrid(20, (3, 2, 2), seed=4)
     answer = search(shop, "makespan", 10**7, threads=2)
     assert rank(shop, None, "makespan", answer.queues, answer.stops)[1] == answer.value
+
+
+@pytest.mark.parametrize("stages", [(), ("press", "press", "kiln")])
+def test_a_large_shop_starts_from_its_releases(stages):
+    """Otherwise the longest jobs would come first, although they are released last."""
+    times = [[1 + job // 100] * 3 for job in range(400)]
+    release = [20 * job for job in range(400)]
+    shop = noidle.Instance(times=times, release=release, stages=stages)
+    sequence, _ = first_sequence(make_works(shop, Objective.MAKESPAN), ())
+    assert sequence[:400].tolist() == list(range(400))

@@ -23,6 +23,8 @@ from noidle_search.works.walk import (
 
 # NEH tries only the last places for a job where all of them would take more work than this.
 _BUILD_WORK = 600_000_000
+# So with more jobs than this, it takes them by release: it could not take a job far enough back.
+_BY_RELEASE = 300
 # Once this part of the limit is used, it tries only so many, in order to finish.
 _HURRY_FROM, _PLACES_IN_A_HURRY = 0.4, 6
 # Temperatures, in what it costs to delay a machine by a mean time.
@@ -201,7 +203,8 @@ def first_sequence(works: Works, first: tuple[int, ...]) -> tuple[Array, int]:
     """The sequence in which NEH takes the jobs, and how many have their place already.
 
     Those are the opening, and then the previous sequence. Of the others, the earliest due comes
-    first. Then long jobs come first for a largest cost, and short ones for a sum.
+    first, and in a large shop then the earliest released. Then long jobs come first for a largest
+    cost, and short ones for a sum.
     """
     places = np.where(works.ranks < 0, NEVER, works.ranks)
     places[list(first)] = np.arange(-len(first), 0)
@@ -210,7 +213,10 @@ def first_sequence(works: Works, first: tuple[int, ...]) -> tuple[Array, int]:
             fixed = layout.fixed_jobs(works, stage)
             places[fixed] = np.minimum(places[fixed], len(places))
     sizes = sum(works.times[stage].max(axis=0) for stage in stages_of(works))
-    sequence = np.lexsort((-sizes if works.worst else sizes, works.due, places))
+    keys = [places, works.due, -sizes if works.worst else sizes]
+    if len(sizes) > _BY_RELEASE:
+        keys.insert(2, works.release)
+    sequence = np.lexsort(keys[::-1])
     if works.has_stages:
         sequence = layout.from_one_sequence(works, sequence)
     return sequence.astype(JOB), int((places < NEVER).sum())
