@@ -20,10 +20,9 @@ from common import (
     require,
 )
 from noidle.toolkit import ABSENT, find_violations
-from order_books import WORKS, book_with_stages
+from order_books import book_with_stages
 
 LIMIT = 10
-SHORT_LIMIT = 2
 
 _SOLVE_A_FILE = """
 import sys, noidle
@@ -62,15 +61,6 @@ def hybrid(arguments: Namespace) -> None:
         print(f"over {title}: mean {fmean(own):+.2%}, worst {max(own):+.2%}", flush=True)
 
 
-def kinds(arguments: Namespace) -> None:
-    """What the search gains on `neh` in other works. It needs no data folder. 20 seconds."""
-    for kind, objective in itertools.product(WORKS, ("makespan", "total-tardiness")):
-        shop = book_with_stages(kind, 80, seed=101)
-        built = noidle.solve(shop, objective=objective, method="neh")
-        (result,) = exact(arguments, f"stages-{kind}-{objective}", [shop], objective, SHORT_LIMIT)
-        print(f"{objective}, {_figures(result)}; neh {built.value}", flush=True)
-
-
 def overtaking(arguments: Namespace) -> None:
     """What the rule of one sequence costs. It needs no data folder. 30 seconds."""
     for name, no_idle in itertools.product(("ta011", "ta021", "ta051"), ("none", "all")):
@@ -86,9 +76,10 @@ def large(arguments: Namespace) -> None:
     """2,000 orders on 20 machines with every rule. It needs Linux, but no data. 30 seconds."""
     shop = book_with_stages("forge", 2000, seed=1, sizes=[4] * 5)
     release = [max(due - 14 * 24 * 60, 0) for due in shop.due]
+    first = sorted(range(shop.jobs), key=release.__getitem__)[:2]
     arguments.out.mkdir(parents=True, exist_ok=True)
     file = arguments.out / "stages-2000.json"
-    noidle.write(shop.model_copy(update={"release": release, "first": (0, 1)}), file)
+    noidle.write(shop.model_copy(update={"release": release, "first": tuple(first)}), file)
     for objective in ("makespan", "total-tardiness"):
         output, peak = output_and_peak(_SOLVE_A_FILE, file, objective, LIMIT)
         print(f"{objective}: {output}, {peak:.0f} MB", flush=True)
@@ -138,4 +129,4 @@ def _figures(result: noidle.Result) -> str:
 
 
 if __name__ == "__main__":
-    main(__doc__, books, hybrid, kinds, overtaking, large, pyjobshop)
+    main(__doc__, books, hybrid, overtaking, large, pyjobshop)
