@@ -379,3 +379,8 @@ def test_the_pottery_with_three_presses():
         stored.due,
         stored.stages,
     )
+
+
+def test_a_size_without_jobs_is_no_hybrid_file(read):
+    shop, _ = read("0 5\n")
+    assert shop.times == ((0, 5),)

@@ -45,7 +45,7 @@ def read_hybrid(rows: list[Row], source: Source) -> Instance | None:
     jobs, stages = size.numbers
     if len(below) not in (jobs, jobs + 1) or not all(_has_times(row, stages) for row in below):
         return None
-    if not _are_counts(below, size, source):
+    if len(below) < 2 or not _are_counts(below, size, source):
         return None
     if len(below) == jobs:
         if size.row_count == 2 and _is_far_below(below):
@@ -95,7 +95,7 @@ def _are_counts(rows: list[Row], size: Size, source: Source) -> bool:
     """Whether the first of these rows counts machines, and is not a job too many or a header."""
     cells = rows[0].cells
     counts = list(map(whole_or_zero, cells))
-    if len(rows) < 2 or not 1 <= min(counts) <= max(counts) <= MOST_LABELLED:
+    if not 1 <= min(counts) <= max(counts) <= MOST_LABELLED:
         return False
     if far_row(rows, size.numbers):
         return False  # The row too many holds due dates.
