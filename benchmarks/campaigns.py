@@ -3,10 +3,9 @@
 import itertools
 import json
 from argparse import Namespace
-from statistics import fmean
 
 import noidle
-from common import data_folder, exact, main, proved, reference_values
+from common import compare_books, data_folder, exact, main, proved
 from order_books import WORKS, order_book
 
 LIMIT = 10
@@ -18,16 +17,7 @@ SMALL_BOOK = 24
 
 def weeks(arguments: Namespace) -> None:
     """The books of the data folder, against the values of a plain annealer. Two minutes."""
-    known = reference_values(arguments, "stages.csv")
-    shops = noidle.read_all(data_folder(arguments) / "instances/works/weeks_*")
-    for objective in ("makespan", "total-tardiness"):
-        print(objective)
-        excesses = []
-        for result in exact(arguments, f"weeks-{objective}", shops, objective, LIMIT):
-            theirs = known[result.instance, objective]
-            excesses.append(result.value / theirs - 1)
-            print(f"  {_figures(result)}; {excesses[-1]:+.1%} over {theirs}")
-        print(f"  mean {fmean(excesses):+.1%}, worst {max(excesses):+.1%}", flush=True)
+    compare_books(arguments, "weeks", LIMIT, _figures)
 
 
 def small(arguments: Namespace) -> None:

@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import noidle
@@ -125,6 +126,25 @@ def exact(
     return study(
         arguments, folder, instances, methods="exact", objectives=objective, time_limit=limit
     )
+
+
+def compare_books(
+    arguments: argparse.Namespace,
+    prefix: str,
+    limit: float,
+    describe: Callable[[noidle.Result], str],
+) -> None:
+    """Print how far `exact` is over the plain annealer, on the books whose names begin so."""
+    known = reference_values(arguments, "stages.csv")
+    shops = noidle.read_all(data_folder(arguments) / f"instances/works/{prefix}_*")
+    for objective in ("makespan", "total-tardiness"):
+        print(objective)
+        excesses = []
+        for result in exact(arguments, f"{prefix}-{objective}", shops, objective, limit):
+            theirs = known[result.instance, objective]
+            excesses.append(result.value / theirs - 1)
+            print(f"  {describe(result)}; {excesses[-1]:+.1%} over {theirs}")
+        print(f"  mean {fmean(excesses):+.1%}, worst {max(excesses):+.1%}", flush=True)
 
 
 def proved(results: list[noidle.Result]) -> str:

@@ -11,12 +11,12 @@ import numpy as np
 
 import noidle
 from common import (
+    compare_books,
     data_folder,
     exact,
     main,
     output_and_peak,
     reference_rows,
-    reference_values,
     require,
 )
 from noidle.toolkit import ABSENT, find_violations
@@ -33,16 +33,7 @@ print(f"{result.status} {result.value}, gap {result.gap:.1%}, after {result.seco
 
 def books(arguments: Namespace) -> None:
     """The books of the data folder, against the values of a plain annealer. Two minutes."""
-    known = reference_values(arguments, "stages.csv")
-    shops = noidle.read_all(data_folder(arguments) / "instances/works/stages_*")
-    for objective in ("makespan", "total-tardiness"):
-        print(objective)
-        excesses = []
-        for result in exact(arguments, f"stages-{objective}", shops, objective, LIMIT):
-            theirs = known[result.instance, objective]
-            excesses.append(result.value / theirs - 1)
-            print(f"  {_figures(result)}; {excesses[-1]:+.1%} over {theirs}")
-        print(f"  mean {fmean(excesses):+.1%}, worst {max(excesses):+.1%}", flush=True)
+    compare_books(arguments, "stages", LIMIT, _figures)
 
 
 def hybrid(arguments: Namespace) -> None:

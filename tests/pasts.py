@@ -10,10 +10,17 @@ def with_a_past(rng, shop):
     others = [job for job in range(shop.jobs) if job not in shop.first]
     sequence = (*shop.first, *rng.sample(others, len(others)))
     rows, ends, _ = simulation.simulate(shop, sequence)
+    pasts, state = at_a_random_time(rng, rows, ends, [sequence] * shop.machines)
+    first = dict.fromkeys([*pasts[0].jobs, *shop.first])
+    return changed(shop, past=pasts, first=list(first), may_stand=rng.choice([0, 2, 9])), state
+
+
+def at_a_random_time(rng, rows, ends, queues):
+    """Each machine's `Past` in a simulated plan, and the simulation's state."""
     now = rng.randrange(max(ends) // 3 + 1)
     pasts, state = [], []
-    for row in rows:
-        begun = {job: row[job] for job in sequence if row[job][0] < now}
+    for row, queue in zip(rows, queues, strict=True):
+        begun = {job: row[job] for job in queue if row[job][0] < now}
         last = next(reversed(begun), None)
         # A machine may also be running on an order that has since been deleted.
         last_end = begun[last][1] if begun else now - rng.randrange(3)
@@ -31,8 +38,7 @@ def with_a_past(rng, shop):
         )
         pasts.append(past)
         state.append((begun, free, last, running, last_end))
-    first = dict.fromkeys([*pasts[0].jobs, *shop.first])
-    return changed(shop, past=pasts, first=list(first), may_stand=rng.choice([0, 2, 9])), state
+    return pasts, state
 
 
 def rank(shop, state, objective, sequence, stops):

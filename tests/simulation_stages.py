@@ -4,7 +4,8 @@ import itertools
 import random
 
 import simulation
-from noidle import Instance, Past
+from noidle import Instance
+from pasts import at_a_random_time
 
 NOTHING_BEGUN = ({}, 0, None, False)
 
@@ -149,26 +150,6 @@ def with_a_past(rng, shop):
     """The shop at some time of a random plan, and the simulation's state for that."""
     queues, _ = random_plan(rng, shop)
     rows, ends, _ = simulate(shop, queues)
-    now = rng.randrange(max(ends) // 3 + 1)
-    pasts, state = [], []
-    for row, queue in zip(rows, queues, strict=True):
-        begun = {job: row[job] for job in queue if row[job][0] < now}
-        last = next(reversed(begun), None)
-        # A machine may also be running on an order that has since been deleted.
-        last_end = begun[last][1] if begun else now - rng.randrange(3)
-        free, running = max(now, last_end), rng.random() < 0.7
-        past = Past(
-            now=now,
-            free=free,
-            running=running,
-            last_end=last_end,
-            jobs=list(begun),
-            starts=[start for start, _ in begun.values()],
-            ends=[end for _, end in begun.values()],
-            setup_starts=[0] * len(begun),
-            setups=[0] * len(begun),
-        )
-        pasts.append(past)
-        state.append((begun, free, last, running, last_end))
+    pasts, state = at_a_random_time(rng, rows, ends, queues)
     rules = {"past": pasts, "may_stand": rng.choice([0, 2, 9]), "previous_queues": queues}
     return Instance(**dict(shop) | rules), state

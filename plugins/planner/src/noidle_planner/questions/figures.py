@@ -1,11 +1,13 @@
 """How the side questions measure a gain, and how they advise."""
 
+import datetime as dt
 import math
 from fractions import Fraction
 
 from noidle import Instance, Tardiness
 from noidle.toolkit import (
     Goal,
+    moment,
     speaks_of_flags,
     value_unit,
 )
@@ -46,3 +48,9 @@ def as_typed(**options: list[str]) -> str:
         quoted = ", ".join(f'"{value}"' for value in values)
         parts.append(f"{name}={quoted}" if len(values) == 1 else f"{name}=[{quoted}]")
     return ", ".join(parts)
+
+
+def closed_from_now(shop: Instance, machine: int, until: dt.datetime) -> str:
+    """The option that keeps a machine out until then, when planning again."""
+    name, now = shop.machine_names[machine], moment(shop, shop.past[machine].now)
+    return as_typed(closed=[f"{name}={now:%Y-%m-%d %H:%M}..{until:%Y-%m-%d %H:%M}"])

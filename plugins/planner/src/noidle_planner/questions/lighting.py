@@ -5,7 +5,7 @@ import datetime as dt
 from noidle import Instance, Schedule
 from noidle.toolkit import Timetable, WallClock, in_full, moment, origin_of
 from noidle_planner.plan.campaigns import campaigns_of
-from noidle_planner.questions.figures import as_typed
+from noidle_planner.questions.figures import closed_from_now
 
 
 def earlier_lighting_notes(schedule: Schedule) -> list[str]:
@@ -25,9 +25,8 @@ def earlier_lighting_notes(schedule: Schedule) -> list[str]:
 
 def _note(shop: Instance, machine: int, lit: int, previous: dt.datetime) -> str:
     name = shop.machine_names[machine]
-    now = moment(shop, shop.past[machine].now)
-    closure = f"{name}={now:%Y-%m-%d %H:%M}..{previous:%Y-%m-%d %H:%M}"
+    closure = closed_from_now(shop, machine, previous)
     return (
         f"{name} is out, and must be hot by {WallClock(shop).in_full(lit)}, although the previous "
-        f"plan said {in_full(previous)}. If that is too soon, add {as_typed(closed=[closure])}"
+        f"plan said {in_full(previous)}. If that is too soon, add {closure}"
     )

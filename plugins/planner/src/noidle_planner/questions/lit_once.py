@@ -19,7 +19,7 @@ from noidle.toolkit import (
     stage_around,
     ticks_at,
 )
-from noidle_planner.questions.figures import an_hour, as_typed
+from noidle_planner.questions.figures import an_hour, as_typed, closed_from_now
 
 _HOURS_A_DAY = 24
 
@@ -135,12 +135,11 @@ def lit_again_notes(schedule: Schedule) -> Iterator[str]:
         if jobs.isdisjoint(shop.previous) and lit - went_out >= dt.timedelta(days=1):
             continue
         name = shop.machine_names[machine]
-        now = moment(shop, shop.past[machine].now)
-        for_a_year = f"{name}={now:%Y-%m-%d %H:%M}..{now + dt.timedelta(days=365):%Y-%m-%d %H:%M}"
+        in_a_year = moment(shop, shop.past[machine].now) + dt.timedelta(days=365)
         yield (
             f"{name} went out after its last work at {in_full(went_out)}, and this plan lights it "
             f"again at {in_full(lit)}, though no time to relight is given. To keep it out, add "
-            f"{as_typed(closed=[for_a_year])}; or give "
+            f"{closed_from_now(shop, machine, in_a_year)}; or give "
             f"{as_typed(relight=[f'{name}={_HOURS_A_DAY} h'])}, with the time that it really takes"
         )
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from noidle import Instance, Schedule
-from noidle.toolkit import WallClock, dispatch, job_ends, listing, shown_names
+from noidle.toolkit import WallClock, dispatch, job_ends, listing, routes_of, shown_names
 from noidle_planner.questions.figures import an_hour, as_typed
 
 # A job ends clearly sooner if it gains an hour, or this share of the time that it still takes.
@@ -20,13 +20,15 @@ def slow_rush_note(ours: Schedule) -> str | None:
     queues, stops = dispatch(shop, ours.order, kept=others)
     hurried = Schedule(instance=shop, order=ours.order, queues=queues, stops=stops)
     ends, sooner_ends = job_ends(shop, ours.ends), job_ends(shop, hurried.ends)
+    routes, quick_routes = routes_of(shop, ours.queues), routes_of(shop, hurried.queues)
+    names = shown_names(shop)
     for job in shop.first:
         end, sooner = int(ends[job]), int(sooner_ends[job])
         if not _is_clearly_sooner(shop, sooner, end):
             continue
-        route, quick_route = _route(ours, job), _route(hurried, job)
-        slow = listing(name for name in route if name not in quick_route)
-        quick = listing(name for name in quick_route if name not in route)
+        route, quick_route = routes[job], quick_routes[job]
+        slow = listing(names[machine] for machine in route if machine not in quick_route)
+        quick = listing(names[machine] for machine in quick_route if machine not in route)
         if slow:
             return (
                 f"{shop.job_names[job]} goes first on the machines that it takes, but ends at "
@@ -43,11 +45,6 @@ def _is_clearly_sooner(shop: Instance, sooner: int, end: int) -> bool:
         return True
     now = shop.past[0].now if shop.past else 0
     return gain > 0 and gain >= _CLEARLY * (end - now)
-
-
-def _route(plan: Schedule, job: int) -> list[str]:
-    names = shown_names(plan.instance)
-    return [name for name, queue in zip(names, plan.queues, strict=True) if job in queue]
 
 
 def _spelled(shop: Instance, ticks: int) -> str:
